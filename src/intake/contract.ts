@@ -1,0 +1,42 @@
+import type { Day } from '../records/dates.ts';
+import type { Activity, BatchKind, Item, OwnerBalance, RecordStream, Reject, SupplyClass } from '../records/model.ts';
+
+export interface IntakeOptions {
+  kind: BatchKind;
+  /** The owner's RIC. A record addressed to another is rejected. */
+  owner: string;
+  /** The known activities by RIC. Null accepts any RIC, for inspecting a file on its own. */
+  activities: ReadonlyMap<string, Activity> | null;
+  /** Short dates resolve to no later than the day after this one. */
+  asOf: Day;
+  /** The cutoff that the sender named: it fills in for a DZH with none, and a DZH with another is rejected. */
+  cutoff: Day | null;
+  /** The RIC that the sender is bound to. A record of any other activity is rejected. */
+  onlyRic: string | null;
+  /** Stands in where a table has no RIC column. */
+  defaultRic: string | null;
+}
+
+/** Where accepted and rejected records go, in the order of the file. */
+export interface BatchSink {
+  /** `row` is a row as records/rows.ts defines it, and is reused after the call. `day` is a DZH's cutoff. */
+  record(stream: RecordStream, ric: string, row: Buffer, day: Day): void;
+  balance(ric: string, balance: OwnerBalance): void;
+  item(item: Item): void;
+  activity(activity: Activity): void;
+  supplyClass(supplyClass: SupplyClass): void;
+  reject(reject: Reject): void;
+  /** Awaited at least once per MiB read, so that the sink can write out what it holds. */
+  drain(): Promise<void>;
+}
+
+export interface Receipt {
+  form: 'records' | 'delimited' | 'xlsx' | 'json' | 'json-lines';
+  encoding: string;
+  /** Includes DZK that say "no history", which are not handed to the sink. */
+  accepted: number;
+  rejected: number;
+  /** Blank lines, titles and the header. */
+  skipped: number;
+  warnings: { code: string; message: string }[];
+}

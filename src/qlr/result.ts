@@ -1,0 +1,132 @@
+import type { Side } from '../records/model.ts';
+
+export const OUTCOMES = [
+  'balanced',
+  'infloat',
+  'adjusted',
+  'litigation',
+  'invalid-condition',
+  'discrepant',
+  'not-compared',
+] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** In the order that decides a stock number's net error on F-024C. */
+export const ERROR_KINDS = [
+  'III-nsn',
+  'III-manager',
+  'I',
+  'II',
+  'III-unit',
+  'III-condition',
+  'III-security',
+  'III-shelf-life',
+  'III-category',
+  'IV',
+] as const;
+export type ErrorKind = (typeof ERROR_KINDS)[number];
+
+export const LINE_LISTS = ['F-024B', 'F-024D-1', 'F-024D-2', 'F-024F', 'F-024G'] as const;
+export type LineList = (typeof LINE_LISTS)[number];
+
+export const CAUSES = [
+  'correction-in-infloat',
+  'settled-earlier',
+  'corrected-earlier',
+  'late-posting',
+  'already-posted',
+  'violated',
+  'same-transaction',
+  'rekeyed-in-infloat',
+  'missing-at-owner',
+  'missing-at-depot',
+  'unexplained',
+] as const;
+export type Cause = (typeof CAUSES)[number];
+
+export interface Warning {
+  code: string;
+  message: string;
+}
+
+/** A transaction as it bears on one line. */
+export interface Posting {
+  side: Side;
+  /** For a DZK, the original DIC. */
+  dic: string;
+  documentNumber: string;
+  /** Signed, on this line's balance. */
+  effect: number;
+  date: string;
+  image: string;
+}
+
+export interface Unmatched extends Posting {
+  infloat: boolean;
+  /** Says so when a receipt's day of off-loading stands in for its posting date. */
+  note?: string;
+}
+
+export const EVIDENCE_ROLES = ['unmatched', 'infloat', 'twin', 'violation', 'earlier-adjustment', 'reversal'] as const;
+
+export interface Evidence extends Posting {
+  role: (typeof EVIDENCE_ROLES)[number];
+  /** What the record matches on. Equal keys on the two sides are one transaction. */
+  key: string;
+}
+
+export interface Finding {
+  /** Stable for a line: the same cause on the same records has the same id whenever it is worked out. */
+  id: string;
+  cause: Cause;
+  /** The signed part of the adjustment that it accounts for. */
+  quantity: number;
+  evidence: Evidence[];
+}
+
+export interface ExplainedFinding extends Finding {
+  summary: string;
+  steps: string[];
+  /** The paragraphs of E-024P that apply. */
+  reference: string;
+}
+
+export interface Line<F extends Finding = Finding> {
+  nsn: string;
+  condition: string;
+  ownerQuantity: number;
+  /** 0 with no DZH, null when the DZH's quantity is unreadable. */
+  depotQuantity: number | null;
+  outcome: Outcome;
+  adjustment: number;
+  errors: ErrorKind[];
+  reports: LineList[];
+  unmatched: Unmatched[];
+  findings: F[];
+  /** In dollars: the adjustment at acquisition cost, or, at an activity that is not accountable, the difference at standard price. */
+  value: string;
+  /** Why the line is not compared, or why nothing was posted for it. */
+  reason?: Warning;
+  /** Set where a Type I balance that stays on hand is frozen. */
+  freezeCode?: 'D';
+  /** Adjustments of earlier runs that are in `ownerQuantity` because the cutoff balance could not hold them yet. */
+  carried?: number;
+  /** On a loss above what is on hand: the part posted as an offsetting D8B and D9B. */
+  offset?: number;
+}
+
+/** A record that goes out. */
+export interface Outbound {
+  dic: string;
+  nsn: string;
+  condition?: string;
+  /** Never negative; see `reversal`. */
+  quantity?: number;
+  reversal?: boolean;
+  /** A DZB's correction code, a DZG's reject advice, or an inventory request's management code. */
+  code?: string;
+  /** Who acts on it. */
+  to: Side;
+  remarks: string;
+  image: string;
+}

@@ -1,0 +1,94 @@
+/** First and last position of a field, counted from 1. */
+export type Span = readonly [from: number, to: number];
+
+export const RECORD_LENGTH = 80;
+
+const common = {
+  dic: [1, 3],
+  ricTo: [4, 6],
+  nsn: [8, 22],
+  unit: [23, 24],
+  ricFrom: [67, 69],
+} as const;
+
+const movement = {
+  ...common,
+  quantity: [25, 29],
+  documentNumber: [30, 43],
+  suffix: [44, 44],
+  lineItem: [45, 50],
+  advice: [65, 66],
+  /** On a DAC only; it shares its position with the advice code. */
+  newCondition: [66, 66],
+  purpose: [70, 70],
+  condition: [71, 71],
+  managementCode: [72, 72],
+} as const;
+
+/** The one table that drives reading and writing. `ricFrom` is the depot, except on records addressed to one. */
+export const LAYOUTS = {
+  dzh: {
+    ...common,
+    requestType: [7, 7],
+    quantity: [25, 34],
+    managerOwner: [42, 42],
+    shelfLife: [51, 51],
+    securityCode: [52, 52],
+    consecutiveNumber: [60, 66],
+    purpose: [70, 70],
+    condition: [71, 71],
+    inventoryCategory: [72, 72],
+    cutoff: [73, 76],
+  },
+  dzk: { ...movement, historyCode: [7, 7], originalDic: [54, 56], date: [73, 76] },
+  /** An owner transaction, a violation, and our own D8A, D8B and D9B. */
+  transaction: { ...movement, inventoryType: [7, 7], date: [73, 75] },
+  dzb: {
+    ...common,
+    correctionCode: [7, 7],
+    newNsn: [29, 43],
+    newUnit: [44, 45],
+    shelfLife: [51, 51],
+    securityCode: [52, 52],
+    managerRic: [56, 58],
+    date: [73, 76],
+  },
+  dzg: { ...common, quantity: [25, 34], managerRic: [54, 56], condition: [71, 71], rejectAdvice: [79, 80] },
+  /** DJA and ZJA. */
+  dja: { ...common, inventoryType: [7, 7], cutoff: [61, 64], managementCode: [72, 72], date: [73, 76] },
+  ck6: { ...common, inventoryCategory: [72, 72] },
+  zlc: { ...common, retentionQuantity: [25, 29], condition: [71, 71] },
+} as const satisfies Record<string, Record<string, Span>>;
+
+export type LayoutName = keyof typeof LAYOUTS;
+export type FieldOf<Name extends LayoutName> = keyof (typeof LAYOUTS)[Name] & string;
+
+/** An activity's own positions for some fields; null says that its records do not carry the field. */
+export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Span | null>>>;
+
+export function readField(image: string, [from, to]: Span): string {
+  return image.slice(from - 1, to).trim();
+}
+
+export function withField(image: string, [from, to]: Span, value: string): string {
+  const width = to - from + 1;
+  if (value.length > width) throw new RangeError(`"${value}" does not fit positions ${from}-${to}`);
+  return image.slice(0, from - 1) + value.padEnd(width) + image.slice(to);
+}
+
+const BLANK = ' '.repeat(RECORD_LENGTH);
+
+export function writeRecord<Name extends LayoutName>(
+  name: Name,
+  values: Partial<Record<FieldOf<Name>, string>>,
+  overrides?: LayoutOverrides,
+): string {
+  const standard: Record<string, Span> = LAYOUTS[name];
+  const own = overrides?.[name];
+  let image = BLANK;
+  for (const [field, value] of Object.entries<string | undefined>(values)) {
+    const span = own?.[field] === undefined ? standard[field] : own[field];
+    if (span && value) image = withField(image, span, value);
+  }
+  return image;
+}

@@ -1,0 +1,133 @@
+import type { Day } from './dates.ts';
+import type { LayoutOverrides } from './layouts.ts';
+
+export const BATCH_KINDS = [
+  'activities',
+  'supply-classes',
+  'items',
+  'owner-balances',
+  'owner-history',
+  'violations',
+  'depot',
+] as const;
+export type BatchKind = (typeof BATCH_KINDS)[number];
+
+export const OPERATORS = ['dla', 'army', 'navy', 'air-force', 'marine-corps'] as const;
+export const VALID_CONDITIONS = 'ABCDEFGHJKLMNPQRS';
+
+export function isValidCondition(condition: string): boolean {
+  return condition.length === 1 && VALID_CONDITIONS.includes(condition);
+}
+
+export interface Activity {
+  ric: string;
+  name: string;
+  accountable: boolean;
+  operator: (typeof OPERATORS)[number];
+  dds: boolean;
+  /** Its own reconciliation months, 1 to 12, in place of the standard schedule. */
+  months?: number[] | null;
+  layouts?: LayoutOverrides | null;
+}
+
+/** Codes are upper case, and '' where blank. No text holds a tab or a line break. */
+export interface Item {
+  nsn: string;
+  name: string;
+  unit: string;
+  standardPriceCents: number;
+  acquisitionCostCents: number;
+  securityCode: string;
+  /** Null when the catalog has no such column, so there is nothing to compare. */
+  shelfLifeCode: string | null;
+  inventoryCategory: string;
+  keyCode: string;
+  replacedBy: string;
+  managerRic: string;
+  backordered: boolean;
+}
+
+export interface OwnerBalance {
+  nsn: string;
+  purpose: string;
+  condition: string;
+  quantity: number;
+  underInventory: boolean;
+}
+
+export interface SupplyClass {
+  fsc: string;
+  managerRic: string;
+}
+
+export interface Dzh {
+  nsn: string;
+  unit: string;
+  purpose: string;
+  /** One character; a blank is kept as ' '. */
+  condition: string;
+  /** Null when blank or not numeric. */
+  quantity: number | null;
+  managerOwner: string;
+  /** These three are null when the depot's layout or table does not carry them. */
+  shelfLife: string | null;
+  securityCode: string | null;
+  inventoryCategory: string | null;
+  image: string;
+}
+
+export type Side = 'owner' | 'depot';
+
+export interface Transaction {
+  side: Side;
+  /** For a DZK, the original DIC. */
+  dic: string;
+  nsn: string;
+  /** Negative for a reversal. */
+  quantity: number;
+  documentNumber: string;
+  suffix: string;
+  lineItem: string;
+  advice: string;
+  purpose: string;
+  condition: string;
+  /** A DAC's new condition, otherwise ''. */
+  newCondition: string;
+  managementCode: string;
+  day: Day;
+  /** False when positions 73-76 stand in for a posting date that was not given. */
+  postingDateGiven: boolean;
+  image: string;
+}
+
+/** The kinds of 80-column record that are kept apart in storage. */
+export type RecordStream = 'dzh' | 'depot-history' | 'owner-history' | 'violations';
+
+/** What could still be read from a bad record. Null is "cannot tell", never a guess: holds depend on it. */
+export interface RejectClues {
+  stream: RecordStream | 'owner-balances' | 'items' | null;
+  /** Only ever a known activity. */
+  ric: string | null;
+  nsn: string | null;
+  /** Only ever a valid condition. */
+  condition: string | null;
+  /** A DZH's cutoff, or a transaction's day. */
+  day: Day | null;
+  consecutiveNumber: number | null;
+}
+
+export interface Reject extends RejectClues {
+  /** In the file, from 1. For a JSON array or unbroken blocks, the number of the element. */
+  line: number;
+  code: string;
+  /** Names the cause and says how to mend it. */
+  message: string;
+  field: string | null;
+  /** In an 80-column record, such as '25-29'. */
+  positions: string | null;
+  /** In a table, the header as the file spells it. */
+  column: string | null;
+  value: string | null;
+  /** The 80-column line, or a table row as a JSON object by field name. Either is itself a valid one-record file. */
+  record: string;
+}

@@ -1,0 +1,71 @@
+import type { Day } from './dates.ts';
+import { LAYOUTS, RECORD_LENGTH, readField } from './layouts.ts';
+import type { Dzh, Side, Transaction } from './model.ts';
+import { readQuantity } from './quantity.ts';
+
+/**
+ * A row is an accepted record as it is stored: the image in upper-case ASCII and the standard layout, a byte of flags,
+ * three bytes of zero, and a quantity that is 0 unless WIDE_QUANTITY is set.
+ */
+export const ROW_WIDTH = 88;
+export const FLAGS_OFFSET = 80;
+export const WIDE_QUANTITY_OFFSET = 84;
+
+export const FLAG = {
+  POSTING_DATE_GIVEN: 1,
+  /** A table gave a quantity that five positions cannot hold: it is a little-endian int32, and the image shows *****. */
+  WIDE_QUANTITY: 2,
+  NO_SHELF_LIFE: 4,
+  NO_SECURITY_CODE: 8,
+  NO_INVENTORY_CATEGORY: 16,
+} as const;
+
+const character = (image: string, [position]: readonly [number, number]): string => image.charAt(position - 1);
+
+export function decodeDzh(row: Buffer, at = 0): Dzh {
+  const image = row.toString('latin1', at, at + RECORD_LENGTH);
+  const flags = row[at + FLAGS_OFFSET] ?? 0;
+  const { dzh } = LAYOUTS;
+  const quantity = readField(image, dzh.quantity);
+  return {
+    nsn: readField(image, dzh.nsn),
+    unit: readField(image, dzh.unit),
+    purpose: character(image, dzh.purpose),
+    condition: character(image, dzh.condition),
+    quantity: /^\d+$/.test(quantity) ? Number(quantity) : null,
+    managerOwner: character(image, dzh.managerOwner),
+    shelfLife: flags & FLAG.NO_SHELF_LIFE ? null : readField(image, dzh.shelfLife),
+    securityCode: flags & FLAG.NO_SECURITY_CODE ? null : readField(image, dzh.securityCode),
+    inventoryCategory: flags & FLAG.NO_INVENTORY_CATEGORY ? null : readField(image, dzh.inventoryCategory),
+    image,
+  };
+}
+
+export function decodeTransaction(row: Buffer, at: number, side: Side, day: Day): Transaction {
+  const image = row.toString('latin1', at, at + RECORD_LENGTH);
+  const flags = row[at + FLAGS_OFFSET] ?? 0;
+  const layout = LAYOUTS.transaction;
+  const dic = readField(image, side === 'depot' ? LAYOUTS.dzk.originalDic : layout.dic);
+  const quantity =
+    flags & FLAG.WIDE_QUANTITY
+      ? row.readInt32LE(at + WIDE_QUANTITY_OFFSET)
+      : readQuantity(readField(image, layout.quantity));
+  if (quantity === null) throw new Error(`A stored record has no quantity: ${image}`);
+  return {
+    side,
+    dic,
+    nsn: readField(image, layout.nsn),
+    quantity,
+    documentNumber: readField(image, layout.documentNumber),
+    suffix: readField(image, layout.suffix),
+    lineItem: readField(image, layout.lineItem),
+    advice: dic === 'DAC' ? '' : readField(image, layout.advice),
+    purpose: character(image, layout.purpose),
+    condition: character(image, layout.condition),
+    newCondition: dic === 'DAC' ? character(image, layout.newCondition) : '',
+    managementCode: readField(image, layout.managementCode),
+    day,
+    postingDateGiven: (flags & FLAG.POSTING_DATE_GIVEN) !== 0,
+    image,
+  };
+}
