@@ -1,0 +1,85 @@
+import { LAYOUTS, type LayoutOverrides, RECORD_LENGTH, type Span } from '../records/layouts.ts';
+import { Refusal } from '../records/refusal.ts';
+
+/** The layouts that an activity can override, each with the fields that it cannot do without. */
+const REQUIRED = {
+  dzh: ['nsn', 'unit', 'quantity', 'condition'],
+  dzk: ['nsn', 'quantity', 'documentNumber', 'originalDic', 'condition'],
+  transaction: ['nsn', 'quantity', 'documentNumber', 'condition'],
+  dzb: ['nsn', 'correctionCode'],
+  dzg: ['nsn', 'rejectAdvice'],
+  dja: ['nsn'],
+} as const;
+export type OverridableLayout = keyof typeof REQUIRED;
+
+/** These two say which layout a record is in, so they must be found without one. */
+const FIXED = ['dic', 'ricFrom'];
+
+export const positionsOf = ([from, to]: Span): string => (from === to ? `${from}` : `${from}-${to}`);
+export const widthOf = ([from, to]: Span): number => to - from + 1;
+
+/** The fields that an activity's records carry, and where. */
+export function layoutOf(name: OverridableLayout, overrides?: LayoutOverrides | null): Map<string, Span> {
+  const fields = Object.entries<Span | null>({ ...LAYOUTS[name], ...overrides?.[name] });
+  return new Map(fields.filter((field): field is [string, Span] => field[1] !== null));
+}
+
+function refuse(message: string): never {
+  throw new Refusal('bad-layout', message);
+}
+
+const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function isSpan(span: unknown): boolean {
+  if (!Array.isArray(span) || span.length !== 2 || !span.every(Number.isInteger)) return false;
+  return span[0] >= 1 && span[0] <= span[1] && span[1] <= RECORD_LENGTH;
+}
+
+function checkField(name: OverridableLayout, field: string, span: Span | null): void {
+  const standard = layoutOf(name);
+  const usual = standard.get(field);
+  const label = `${name}.${field}`;
+  if (!usual) refuse(`${label} is not a field. The fields are ${[...standard.keys()].join(', ')}.`);
+  if (span !== null && !isSpan(span)) {
+    refuse(`${label} must be null, or its first and last position from 1 to ${RECORD_LENGTH}, such as [25, 29].`);
+  }
+  if (FIXED.includes(field) && (span === null || positionsOf(span) !== positionsOf(usual))) {
+    refuse(`${label} stays at ${positionsOf(usual)}: it tells which layout a record is in.`);
+  }
+  if (span === null && REQUIRED[name].some((required) => required === field)) {
+    refuse(`${label} cannot be dropped: the record has no meaning without it.`);
+  }
+  if (span && widthOf(span) > widthOf(usual)) {
+    refuse(`${label} at ${positionsOf(span)} is wider than the standard field, which has ${widthOf(usual)} positions.`);
+  }
+}
+
+function checkOverlaps(name: OverridableLayout, overrides: LayoutOverrides): void {
+  const fields = [...layoutOf(name, overrides)];
+  for (const [index, [field, span]] of fields.entries()) {
+    for (const [other, otherSpan] of fields.slice(index + 1)) {
+      // A DAC has a new condition and no advice, so the two may share a position.
+      if (field === 'advice' && other === 'newCondition') continue;
+      if (span[0] > otherSpan[1] || otherSpan[0] > span[1]) continue;
+      refuse(
+        `${name}.${field} at ${positionsOf(span)} overlaps ${other} at ${positionsOf(otherSpan)}. ` +
+          'Move one of them, or drop it with null.',
+      );
+    }
+  }
+}
+
+/** Throws a Refusal that names the first fault. The value may come straight from a user's JSON. */
+export function checkLayoutOverrides(overrides: LayoutOverrides): void {
+  const example = 'such as {"dzh": {"quantity": [25, 31]}}';
+  if (!isObject(overrides)) refuse(`Layout overrides are an object, ${example}.`);
+  const names = Object.keys(REQUIRED) as OverridableLayout[];
+  for (const [given, fields] of Object.entries(overrides)) {
+    if (fields === undefined) continue;
+    const name = names.find((known) => known === given);
+    if (!name) refuse(`"${given}" is not a layout that can be overridden. Use ${names.join(', ')}.`);
+    if (!isObject(fields)) refuse(`${name} must be an object of fields, ${example}.`);
+    for (const [field, span] of Object.entries(fields)) checkField(name, field, span);
+    checkOverlaps(name, overrides);
+  }
+}
