@@ -1,0 +1,89 @@
+import { randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
+import { chmod, lchown, mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Refusal } from '../../src/records/refusal.ts';
+import { ignore, readIfThere, renameDurably, writePrivately } from './files.ts';
+import { type Account, type Programs, run, spawnOptions } from './programs.ts';
+
+const NOBODY = { uid: 65534, gid: 65534 };
+const DRAFT = 'postgres.new-';
+
+export const clusterPath = (dataDir: string): string => join(dataDir, 'postgres');
+const passwordPath = (dataDir: string): string => join(dataDir, 'password');
+
+/** Root runs a cluster as its present owner, and a new one as `nobody`. */
+export async function accountFor(dataDir: string): Promise<Account> {
+  if (process.getuid?.() !== 0) return null;
+  const cluster = await stat(clusterPath(dataDir)).catch(ignore('ENOENT'));
+  return cluster && cluster.uid !== 0 ? { uid: cluster.uid, gid: cluster.gid } : NOBODY;
+}
+
+/**
+ * How a program started inside `cluster` names it. The account may be unable to enter the folders above, but root
+ * enters for it, and Linux lets a process name its own working folder without them.
+ */
+export function nameFromInside(cluster: string, account: Account): string {
+  return account && existsSync('/proc/self/cwd') ? '/proc/self/cwd' : cluster;
+}
+
+/** Shown in the title of each server process. It follows the folder through a move, and a copy gets another. */
+export async function clusterName(dataDir: string): Promise<string> {
+  const { dev, ino } = await stat(clusterPath(dataDir), { bigint: true });
+  return `qlr-${dev}-${ino}`;
+}
+
+export async function connectionUrl(dataDir: string, port: number): Promise<string> {
+  const password = (await readIfThere(passwordPath(dataDir)))?.trim();
+  if (password) return `postgres://qlr:${password}@127.0.0.1:${port}/postgres`;
+  throw new Refusal(
+    'data-folder-unusable',
+    `${passwordPath(dataDir)} is missing or empty. It holds the database's password: put it back, or restore a backup.`,
+  );
+}
+
+/** Makes the cluster if there is none. It gets its name only once complete, so a kill leaves only a draft. */
+export async function prepareCluster(dataDir: string, programs: Programs, durable: boolean): Promise<void> {
+  const cluster = clusterPath(dataDir);
+  for (const name of await readdir(dataDir)) {
+    // A killed owner's initdb may still be writing there; what cannot go now goes at the next start.
+    if (name.startsWith(DRAFT)) await rm(join(dataDir, name), { recursive: true, force: true }).catch(() => {});
+  }
+  if (!existsSync(cluster)) return initialise(dataDir, programs, durable);
+  if (!existsSync(join(cluster, 'PG_VERSION'))) {
+    throw new Refusal('data-folder-unusable', `${cluster} is not a database that this user can read.`);
+  }
+  // Copying a data folder loses its owner and mode, and PostgreSQL insists on both.
+  if (programs.account && (await stat(cluster)).uid === 0) await handOver(cluster, programs.account);
+  await chmod(cluster, 0o700);
+}
+
+async function initialise(dataDir: string, { bin, account }: Programs, durable: boolean): Promise<void> {
+  const password = randomBytes(24).toString('hex');
+  await writePrivately(passwordPath(dataDir), password);
+  const draft = await mkdtemp(join(dataDir, DRAFT));
+  const cluster = join(draft, 'cluster');
+  try {
+    await mkdir(cluster, { mode: 0o700 });
+    await writeFile(join(draft, 'password'), password, { mode: 0o600 });
+    if (account) await handOver(draft, account);
+    const flags = ['--username=qlr', '--pwfile=../password', '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C'];
+    if (!durable) flags.push('--no-sync');
+    await run(join(bin, 'initdb'), ['-D', nameFromInside(cluster, account), ...flags], {
+      ...spawnOptions(account),
+      cwd: cluster,
+    }).catch((error: Error & { stderr?: string }) => {
+      const why = error.stderr?.trim() || error.message;
+      throw new Refusal('postgres-failed', `PostgreSQL could not make its database in ${dataDir}: ${why}`, 503);
+    });
+    await renameDurably(cluster, clusterPath(dataDir));
+  } finally {
+    await rm(draft, { recursive: true, force: true });
+  }
+}
+
+/** The folder itself goes last, so that a handover cut short is done again. */
+async function handOver(folder: string, { uid, gid }: NonNullable<Account>): Promise<void> {
+  for (const name of await readdir(folder, { recursive: true })) await lchown(join(folder, name), uid, gid);
+  await lchown(folder, uid, gid);
+}

@@ -1,0 +1,39 @@
+import { open, readFile, rename } from 'node:fs/promises';
+import { dirname } from 'node:path';
+
+/** The system's name for an error (`ENOENT`), if it has one. */
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** For `.catch`: these errors give null, and any other is thrown on. */
+export function ignore(...codes: string[]): (error: unknown) => null {
+  return (error) => {
+    if (codes.includes(errorCode(error) ?? '')) return null;
+    throw error;
+  };
+}
+
+export function readIfThere(path: string): Promise<string | null> {
+  return readFile(path, 'utf8').catch(ignore('ENOENT', 'ENOTDIR'));
+}
+
+/** A rename survives a power cut only once its folder is flushed. */
+export async function renameDurably(from: string, to: string): Promise<void> {
+  await rename(from, to);
+  if (process.platform === 'win32') return;
+  const folder = await open(dirname(to), 'r');
+  await folder.sync().finally(() => folder.close());
+}
+
+/** Writes a file whole or not at all, for its owner's eyes only. */
+export async function writePrivately(path: string, text: string): Promise<void> {
+  const file = await open(`${path}.new`, 'w', 0o600);
+  try {
+    await file.writeFile(text);
+    await file.sync();
+  } finally {
+    await file.close();
+  }
+  await renameDurably(`${path}.new`, path);
+}

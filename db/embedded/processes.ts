@@ -1,0 +1,77 @@
+import { readdir, readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Refusal } from '../../src/records/refusal.ts';
+import { errorCode, readIfThere } from './files.ts';
+import { type Programs, run } from './programs.ts';
+
+/** How long a server gets to write its checkpoint before it is told to quit; its log then keeps every commit. */
+export const PATIENCE_MS = 60_000;
+
+interface Process {
+  pid: number;
+  command: string;
+}
+
+/** What a server last wrote of itself. It may have died since. */
+export async function readPidFile(cluster: string): Promise<{ pid: number; port: number; status: string } | null> {
+  const lines = (await readIfThere(join(cluster, 'postmaster.pid')))?.split('\n');
+  return lines ? { pid: Number(lines[0]), port: Number(lines[3]), status: lines[7]?.trim() ?? '' } : null;
+}
+
+/** A cluster's server and its children, known by the name in their titles and never by a pid, which gets reused. */
+export async function findProcesses(name: string): Promise<{ servers: number[]; children: number[] }> {
+  const all = await listProcesses();
+  const matching = (title: RegExp): number[] => all.filter(({ command }) => title.test(command)).map(({ pid }) => pid);
+  return {
+    servers: matching(new RegExp(`[/\\\\]postgres(\\.exe)?"? --cluster_name=${name} -D `)),
+    children: matching(new RegExp(`^postgres: ${name}: `)),
+  };
+}
+
+/** Stops whatever a killed owner or a killed server left running on a cluster whose lock we hold. */
+export async function stopLeftovers(name: string, programs: Programs): Promise<void> {
+  const started = performance.now();
+  for (;;) {
+    const { servers, children } = await findProcesses(name);
+    const left = servers.length > 0 ? servers : children;
+    if (left.length === 0) return;
+    const waited = performance.now() - started;
+    if (waited > 2 * PATIENCE_MS) {
+      throw new Refusal('data-folder-in-use', `PostgreSQL process ${left[0]} of an earlier start does not stop.`, 409);
+    }
+    for (const pid of left) signal(programs, pid, servers.length > 0 && waited < PATIENCE_MS ? 'INT' : 'QUIT');
+    await sleep(100);
+  }
+}
+
+/** INT is PostgreSQL's orderly stop and QUIT its immediate one. */
+export function signal(programs: Programs, pid: number, name: 'INT' | 'QUIT'): void {
+  if (process.platform === 'win32') {
+    run(join(programs.bin, 'pg_ctl'), ['kill', name, String(pid)], { windowsHide: true }).catch(() => {});
+    return;
+  }
+  try {
+    process.kill(pid, `SIG${name}`);
+  } catch (error) {
+    if (errorCode(error) !== 'ESRCH') throw error;
+  }
+}
+
+async function listProcesses(): Promise<Process[]> {
+  if (process.platform === 'linux') {
+    const found: Process[] = [];
+    for (const pid of (await readdir('/proc')).filter((entry) => /^\d+$/.test(entry))) {
+      // A process can end between the listing and the reading.
+      const command = await readFile(`/proc/${pid}/cmdline`, 'utf8').catch(() => '');
+      found.push({ pid: Number(pid), command: command.replaceAll('\0', ' ') });
+    }
+    return found;
+  }
+  const query = "Get-CimInstance Win32_Process | % { '{0} {1}' -f $_.ProcessId, $_.CommandLine }";
+  const options = { maxBuffer: 2 ** 26, windowsHide: true };
+  const { stdout } = await (process.platform === 'win32'
+    ? run('powershell', ['-NoProfile', '-Command', query], options)
+    : run('ps', ['-axww', '-o', 'pid=,command='], options));
+  return [...stdout.matchAll(/^ *(\d+) +(.*)$/gm)].map(([, pid, command = '']) => ({ pid: Number(pid), command }));
+}
