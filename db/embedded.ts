@@ -1,27 +1,17 @@
 import { mkdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { Refusal } from '../src/records/refusal.ts';
 import { accountFor, clusterName, clusterPath, connectionUrl, prepareCluster } from './embedded/cluster.ts';
-import { errorCode, readIfThere, writePrivately } from './embedded/files.ts';
+import { explainFolder, readIfThere, writePrivately } from './embedded/files.ts';
 import { lockFolder } from './embedded/lock.ts';
 import { freePort, isFree } from './embedded/port.ts';
 import { findProcesses, readPidFile, stopLeftovers } from './embedded/processes.ts';
 import { findPrograms } from './embedded/programs.ts';
-import { keepRunning, launch, type Plan } from './embedded/server.ts';
+import { keepRunning, launch, type Plan, type Server } from './embedded/server.ts';
 
 export interface EmbeddedPostgres {
   url: string;
   stop(): Promise<void>;
 }
-
-const FOLDER_FAULTS: Record<string, string> = {
-  EACCES: 'this user lacks permission',
-  EPERM: 'this user lacks permission',
-  EROFS: 'it is read-only',
-  ENOSPC: 'the disk is full',
-  EEXIST: 'it is a file',
-  ENOTDIR: 'its path leads through a file',
-};
 
 /**
  * Runs PostgreSQL on loopback with its data under `dataDir`, and keeps it running until `stop`.
@@ -41,7 +31,7 @@ export async function startEmbeddedPostgres(
     return { url, stop: () => (stopped ??= stop().finally(unlock)) };
   } catch (error) {
     await unlock?.();
-    throw explain(error, folder);
+    throw explainFolder(error, folder);
   }
 }
 
@@ -54,7 +44,7 @@ export async function embeddedUrl(dataDir: string): Promise<string | null> {
     const { servers } = await findProcesses(await clusterName(folder));
     return servers.includes(server.pid) ? await connectionUrl(folder, server.port) : null;
   } catch (error) {
-    throw explain(error, folder);
+    throw explainFolder(error, folder);
   }
 }
 
@@ -74,16 +64,13 @@ async function startLocked(dataDir: string, durable: boolean): Promise<EmbeddedP
     await writePrivately(portFile, `${port} ${name}`);
     const plan: Plan = { dataDir, name, port, durable, programs };
     try {
-      const relaunch = async () => launch({ ...plan, programs: await findPrograms(account) });
-      return { url, stop: keepRunning(await launch(plan), relaunch) };
+      const relaunch = async (): Promise<Server> => launch({ ...plan, programs: await findPrograms(account) });
+      const stop = keepRunning(await launch(plan), relaunch);
+      // A server killed just now leaves children behind.
+      return { url, stop: () => stop().then(() => stopLeftovers(name, programs)) };
     } catch (error) {
       // Another program can take the port between our look and the server's start.
       if (attempt === 3 || (await isFree(port))) throw error;
     }
   }
-}
-
-function explain(error: unknown, folder: string): unknown {
-  const why = FOLDER_FAULTS[errorCode(error) ?? ''];
-  return why ? new Refusal('data-folder-unusable', `The data folder ${folder} cannot be used: ${why}.`) : error;
 }

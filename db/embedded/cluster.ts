@@ -10,7 +10,9 @@ const NOBODY = { uid: 65534, gid: 65534 };
 const DRAFT = 'postgres.new-';
 
 export const clusterPath = (dataDir: string): string => join(dataDir, 'postgres');
-const passwordPath = (dataDir: string): string => join(dataDir, 'password');
+export const passwordPath = (dataDir: string): string => join(dataDir, 'password');
+/** A data folder within the data folder, where a restore works until it is complete. */
+export const restoringPath = (dataDir: string): string => join(dataDir, 'restoring');
 
 /** Root runs a cluster as its present owner, and a new one as `nobody`. */
 export async function accountFor(dataDir: string): Promise<Account> {
@@ -48,6 +50,9 @@ export async function prepareCluster(dataDir: string, programs: Programs, durabl
   for (const name of await readdir(dataDir)) {
     // A killed owner's initdb may still be writing there; what cannot go now goes at the next start.
     if (name.startsWith(DRAFT)) await rm(join(dataDir, name), { recursive: true, force: true }).catch(() => {});
+  }
+  if (!existsSync(cluster) && existsSync(restoringPath(dataDir))) {
+    throw new Refusal('restore-unfinished', `A restore into ${dataDir} was cut short. Run qlr restore again.`);
   }
   if (!existsSync(cluster)) return initialise(dataDir, programs, durable);
   if (!existsSync(join(cluster, 'PG_VERSION'))) {

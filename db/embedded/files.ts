@@ -1,5 +1,17 @@
 import { open, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { Refusal } from '../../src/records/refusal.ts';
+
+const FAULTS: Record<string, string> = {
+  EACCES: 'this user lacks permission',
+  EPERM: 'this user lacks permission',
+  EROFS: 'it is read-only',
+  ENOSPC: 'the disk is full',
+  ENOENT: 'there is no such file or folder',
+  EEXIST: 'it is a file',
+  EISDIR: 'it is a folder',
+  ENOTDIR: 'its path leads through a file',
+};
 
 /** The system's name for an error (`ENOENT`), if it has one. */
 export function errorCode(error: unknown): string | undefined {
@@ -36,4 +48,14 @@ export async function writePrivately(path: string, text: string): Promise<void> 
     await file.close();
   }
   await renameDurably(`${path}.new`, path);
+}
+
+/** A fault of the file system as a refusal that names it. Any other error comes back as it is. */
+export function explain(error: unknown, code: string, subject: string): unknown {
+  const why = FAULTS[errorCode(error) ?? ''];
+  return why ? new Refusal(code, `${subject} cannot be used: ${why}.`) : error;
+}
+
+export function explainFolder(error: unknown, dataDir: string): unknown {
+  return explain(error, 'data-folder-unusable', `The data folder ${dataDir}`);
 }
