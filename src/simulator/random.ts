@@ -39,10 +39,14 @@ export class Random {
   }
 
   shuffled<T>(values: readonly T[]): T[] {
-    return values
-      .map((value) => ({ value, rank: this.fraction() }))
-      .sort((a, b) => a.rank - b.rank)
-      .map(({ value }) => value);
+    const result = [...values];
+    for (let last = result.length - 1; last > 0; last--) {
+      const other = this.between(0, last);
+      const value = result[last] as T;
+      result[last] = result[other] as T;
+      result[other] = value;
+    }
+    return result;
   }
 
   /** A stream of its own, so that draws in one part of the world do not disturb another. */
