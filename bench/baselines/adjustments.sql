@@ -19,28 +19,29 @@ where purpose <> 'L' and quantity <> 0
 
 -- Only unequal lines have their histories compared. Equal transactions pair off earliest first, so the latest are left.
 create table unmatched as
-with numbered as (
-  select legs.*,
-         row_number() over (partition by nsn, condition, matches_as, document, suffix, line_item, effect, side
-                            order by posted) as copy,
-         sum(case when side = 'owner' then 1 else 0 end) over equals as owner_copies,
-         sum(case when side = 'depot' then 1 else 0 end) over equals as depot_copies
+with counted as (
+  select nsn, condition, matches_as, document, suffix, line_item, effect, max(posted) as last_posted,
+         sum(case when side = 'depot' then 1 else -1 end) as depot_excess,
+         count(*) filter (where side = 'depot' and posted >= (select cutoff - 6 from run)) as depot_in_window,
+         count(*) filter (where side = 'owner' and posted >= (select cutoff - 6 from run)) as owner_in_window
   from legs
   join lines using (nsn, condition)
   where owner_quantity <> depot_quantity
     and posted between (select previous_cutoff - 6 from run) and (select cutoff from run)
-  window equals as (partition by nsn, condition, matches_as, document, suffix, line_item, effect)
+  group by nsn, condition, matches_as, document, suffix, line_item, effect
 )
-select side, nsn, condition, matches_as, document, suffix, line_item, effect, posted,
-       posted >= (select cutoff - 6 from run) as infloat
-from numbered
-where copy > least(owner_copies, depot_copies);
+select nsn, condition, matches_as, document, suffix, line_item, effect, last_posted,
+       case when depot_excess > 0 then 'depot' else 'owner' end as side,
+       abs(depot_excess) as copies,
+       least(abs(depot_excess), case when depot_excess > 0 then depot_in_window else owner_in_window end) as infloat_copies
+from counted
+where depot_excess <> 0;
 
 create table adjustments as
 with backed_out as (
-  select nsn, condition, sum(case when side = 'depot' then effect else -effect end) as quantity
+  select nsn, condition, sum(case when side = 'depot' then effect else -effect end * infloat_copies) as quantity
   from unmatched
-  where infloat
+  where infloat_copies > 0
   group by nsn, condition
 )
 select nsn, condition, acquisition_cost,
