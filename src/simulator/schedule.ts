@@ -26,12 +26,12 @@ export const LONGEST_DELAY = 6;
 export const DAYS_TO_POSTING = 2;
 
 const TUESDAY = 2;
-const SEMIANNUAL = { dla: [1, 7], army: [2, 8], navy: [5, 11], 'air-force': [3, 9], 'marine-corps': [1, 7] };
+const SEMIANNUAL = { dla: [2, 8], army: [2, 8], navy: [5, 11], 'air-force': [3, 9], 'marine-corps': [1, 7] };
 
 function reconcilesIn(activity: Activity, month: number): boolean {
   if (activity.months) return activity.months.includes(month);
   if (activity.dds) return true;
-  return (activity.accountable ? [1, 4, 7, 10] : SEMIANNUAL[activity.operator]).includes(month);
+  return (activity.accountable ? [2, 5, 8, 11] : SEMIANNUAL[activity.operator]).includes(month);
 }
 
 /** The nearest cutoff after `day` (direction 1) or before it (direction -1). */
