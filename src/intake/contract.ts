@@ -1,4 +1,5 @@
 import type { Day } from '../records/dates.ts';
+import type { LayoutOverrides } from '../records/layouts.ts';
 import type { Activity, BatchKind, Item, OwnerBalance, RecordStream, Reject, SupplyClass } from '../records/model.ts';
 
 export interface IntakeOptions {
@@ -15,6 +16,8 @@ export interface IntakeOptions {
   onlyRic: string | null;
   /** Stands in where a table has no RIC column. */
   defaultRic: string | null;
+  /** Used in place of every activity's own overrides, to try a layout before it is saved. */
+  layouts?: LayoutOverrides | null;
 }
 
 /** Where accepted and rejected records go, in the order of the file. */

@@ -1,13 +1,26 @@
+import { Refusal } from '../records/refusal.ts';
+
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
 export const LIMITS = {
   /** After decompression. */
   batchBytes: 2048 * MIB,
-  /** Both the file and its parts once inflated: a workbook is the one form that is held whole. */
+  /** The file, and also its parts once inflated. */
   workbookBytes: 100 * MIB,
   /** A line, a table row or a JSON element. */
   lineBytes: 64 * KIB,
   jsonDepth: 16,
   rejects: 100_000,
+  /** How much of a file's start tells its encoding, its form and its header. */
+  headBytes: 64 * KIB,
+  /** The most that is read between two calls of the sink's `drain`. */
+  chunkBytes: MIB,
+  /** How far a table is read ahead for evidence that settles an ambiguous date or number. */
+  heldRows: 50_000,
+  heldCharacters: 8 * MIB,
 } as const;
+
+export function overLimit(code: string, message: string): Refusal {
+  return new Refusal(code, message, 413);
+}

@@ -1,0 +1,39 @@
+import type { BatchKind } from '../records/model.ts';
+import { Refusal } from '../records/refusal.ts';
+
+/** Why one record is rejected. The reader that catches it adds the line and the positions or column. */
+export class Fault extends Error {
+  constructor(
+    readonly code: string,
+    message: string,
+    readonly field: string | null = null,
+  ) {
+    super(message);
+  }
+}
+
+const SHOWN = 100;
+
+export function shorten(text: string): string {
+  return text.length > SHOWN ? `${text.slice(0, SHOWN)}…` : text;
+}
+
+export const quote = (value: string | number): string => `"${shorten(String(value))}"`;
+
+/** PostgreSQL's text holds neither a NUL nor half a surrogate pair. */
+export function storable(text: string): string {
+  return text.replace(/[\0\p{Cs}]/gu, '\uFFFD');
+}
+
+export function wrongKind(kind: BatchKind | null, looksLike: string, advice: string): Refusal {
+  const expected = kind ? `a batch of kind ${kind}` : 'a batch of any kind';
+  return new Refusal('wrong-kind', storable(`This file is not ${expected}: it looks like ${looksLike}. ${advice}`));
+}
+
+export function emptyFile(): Refusal {
+  return new Refusal('empty-file', 'The file holds no record. Check that the export finished, and send it again.');
+}
+
+export function damagedFile(cause: string): Refusal {
+  return new Refusal('damaged-file', storable(`${cause} Make the file again and resend it.`));
+}

@@ -1,0 +1,172 @@
+import { type Day, parseIso, resolveShortDate, toIso } from '../records/dates.ts';
+import { LAYOUTS, RECORD_LENGTH, readField, type Span } from '../records/layouts.ts';
+import type { BatchKind, Reject } from '../records/model.ts';
+import { toDecimal } from '../records/money.ts';
+import { readQuantity } from '../records/quantity.ts';
+import { decodeDzh, decodeTransaction } from '../records/rows.ts';
+import { Batch, type Seen } from './batch.ts';
+import type { BatchSink, IntakeOptions } from './contract.ts';
+import { emptyFile, storable } from './fault.ts';
+import { withFile } from './file/open.ts';
+import { identify } from './identify.ts';
+import { layoutOf, positionsOf } from './overrides.ts';
+import { layoutFor, type RecordLayout } from './records/shape.ts';
+import { overridesFor, widenQuantity } from './records/transcode.ts';
+import { columnName } from './tables/columns.ts';
+
+export interface InspectedField {
+  name: string;
+  positions: string | null;
+  column: string | null;
+  raw: string;
+  /** What it is read as. Null when it is not read. */
+  value: string | null;
+  /** No source confirms these positions, and the activity has not set its own. */
+  unconfirmed: boolean;
+}
+
+export interface InspectedRecord {
+  line: number;
+  record: string;
+  accepted: boolean;
+  fields: InspectedField[];
+  problem: { code: string; message: string } | null;
+}
+
+export interface Inspection {
+  kind: BatchKind;
+  form: string;
+  encoding: string;
+  records: InspectedRecord[];
+}
+
+/** The fields that the documentation marks †. */
+export const UNCONFIRMED: Record<RecordLayout, readonly string[]> = {
+  dzh: 'ricTo requestType nsn unit quantity shelfLife securityCode purpose condition inventoryCategory cutoff'.split(
+    ' ',
+  ),
+  dzk: 'ricTo unit quantity documentNumber suffix lineItem advice newCondition purpose managementCode'.split(' '),
+  transaction: [],
+};
+
+/** By the field's name in a table. */
+type Values = Record<string, string | null>;
+
+function valuesOf(object: object): Values {
+  const entries = Object.entries(object).map(([field, value]) => [
+    columnName(field),
+    value === null ? null : `${value}`,
+  ]);
+  return Object.fromEntries(entries);
+}
+
+function valuesOfRow(row: Buffer, day: Day, asOf: Day): Values {
+  const image = row.toString('latin1', 0, RECORD_LENGTH);
+  const layout = layoutFor(readField(image, LAYOUTS.dzh.dic));
+  const spans = Object.entries<Span>(LAYOUTS[layout]);
+  const values = valuesOf(Object.fromEntries(spans.map(([field, span]) => [field, readField(image, span)])));
+  if (layout === 'dzh') return { ...values, ...valuesOf({ quantity: decodeDzh(row).quantity, cutoff: toIso(day) }) };
+  const side = layout === 'dzk' ? 'depot' : 'owner';
+  const { quantity, advice, newCondition, postingDateGiven } = decodeTransaction(row, 0, side, day);
+  const date = postingDateGiven ? dateValue(values.date ?? '', Math.min(day, asOf)) : toIso(day);
+  const postingDate = postingDateGiven ? toIso(day) : null;
+  return { ...values, ...valuesOf({ quantity, reversal: quantity < 0, advice, newCondition, date, postingDate }) };
+}
+
+function dateValue(text: string, asOf: Day): string | null {
+  const day = parseIso(text) ?? resolveShortDate(text, asOf);
+  return day === null ? null : toIso(day);
+}
+
+/** For a record that the sink was not given: what each field would be read as, taken alone. */
+function valueAlone(layout: RecordLayout, field: string, raw: string, asOf: Day): string | null {
+  const text = raw.trim().toUpperCase();
+  if (field === 'date' || field === 'cutoff' || field === 'postingDate') return dateValue(text, asOf);
+  if (field !== 'quantity') return text;
+  if (layout === 'dzh') return /^\d+$/.test(text) ? String(Number(text)) : null;
+  return raw === raw.trim() ? (readQuantity(widenQuantity(text))?.toString() ?? null) : null;
+}
+
+/** A sink that keeps only what it was last given. */
+class Preview implements BatchSink {
+  private values: Values | null = null;
+  private rejected: Reject | null = null;
+
+  constructor(private readonly options: IntakeOptions) {}
+
+  record: BatchSink['record'] = (_stream, _ric, row, day) => {
+    this.values = valuesOfRow(row, day, this.options.asOf);
+  };
+  balance: BatchSink['balance'] = (ric, balance) => {
+    this.values = valuesOf({ ric, ...balance });
+  };
+  item: BatchSink['item'] = (item) => {
+    const prices = { standardPrice: item.standardPriceCents, acquisitionCost: item.acquisitionCostCents };
+    const dollars = Object.entries(prices).map(([field, cents]) => [field, toDecimal(cents)]);
+    this.values = valuesOf({ ...item, unitOfIssue: item.unit, ...Object.fromEntries(dollars) });
+  };
+  activity: BatchSink['activity'] = (activity) => {
+    this.values = valuesOf(activity);
+  };
+  supplyClass: BatchSink['supplyClass'] = (supplyClass) => {
+    this.values = valuesOf(supplyClass);
+  };
+  reject: BatchSink['reject'] = (reject) => {
+    this.rejected = reject;
+  };
+  drain = async (): Promise<void> => {};
+
+  describe({ line, record, cells }: Seen): InspectedRecord {
+    const { values, rejected } = this;
+    const fields =
+      cells?.map((cell) => ({ ...cell, positions: null, value: values?.[cell.name] ?? null, unconfirmed: false })) ??
+      this.fieldsOf(record);
+    this.values = this.rejected = null;
+    const problem = rejected && { code: rejected.code, message: rejected.message };
+    return { line, record: storable(record), accepted: rejected === null, fields, problem };
+  }
+
+  private fieldsOf(record: string): InspectedField[] {
+    const { values, rejected, options } = this;
+    const layout = layoutFor(readField(record, LAYOUTS.dzh.dic).toUpperCase());
+    const overrides = overridesFor(options.onlyRic ?? readField(record, LAYOUTS.dzh.ricFrom).toUpperCase(), options);
+    const spans = [...layoutOf(layout, overrides)].sort(([, a], [, b]) => a[0] - b[0]);
+    const end = record.trimEnd().length;
+    if (end > RECORD_LENGTH) spans.push(['postingDate', [RECORD_LENGTH + 1, end]]);
+    return spans.map(([name, span]) => {
+      const raw = storable(record.padEnd(RECORD_LENGTH).slice(span[0] - 1, span[1]));
+      const value = values ? (values[columnName(name)] ?? null) : valueAlone(layout, name, raw, options.asOf);
+      const unconfirmed = UNCONFIRMED[layout].includes(name) && !overrides?.[layout]?.[name];
+      const positions = positionsOf(span);
+      return { name, positions, column: null, raw, value: rejected?.field === name ? null : value, unconfirmed };
+    });
+  }
+}
+
+/** Ends the reading once enough has been seen. */
+class Enough extends Error {}
+
+/** Shows how the first `limit` records would be read, by reading them as `readBatch` does. Stores nothing. */
+export function inspectBatch(
+  source: AsyncIterable<Uint8Array>,
+  options: Omit<IntakeOptions, 'kind'> & { kind: BatchKind | null },
+  limit: number,
+): Promise<Inspection> {
+  return withFile(source, async (file) => {
+    const { kind, form, read } = await identify(file, options.kind);
+    const settled = { ...options, kind };
+    const preview = new Preview(settled);
+    const records: InspectedRecord[] = [];
+    const batch = new Batch(settled, preview, form, file.encoding, (seen) => {
+      if (records.length < limit) records.push(preview.describe(seen));
+      if (records.length >= limit) throw new Enough();
+    });
+    try {
+      await read(batch);
+      if (records.length === 0) throw emptyFile();
+    } catch (error) {
+      if (!(error instanceof Enough)) throw error;
+    }
+    return { kind, form, encoding: batch.encoding, records };
+  });
+}

@@ -1,0 +1,227 @@
+import { isUtf8 } from 'node:buffer';
+import type { Day } from '../../records/dates.ts';
+import { LAYOUTS, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
+import { FLAG, FLAGS_OFFSET } from '../../records/rows.ts';
+import type { Batch } from '../batch.ts';
+import { Fault, quote } from '../fault.ts';
+import type { Chunks } from '../file/bytes.ts';
+import { afterLineEnd, CR, LF, wholeLines } from '../file/lines.ts';
+import { positionsOf } from '../overrides.ts';
+import { diagnose } from './clues.ts';
+import { BLANK, NO_DAY, skipBlanks } from './fields.ts';
+import { RecordRules } from './rules.ts';
+import { hasSecondRecord, type RecordLayout } from './shape.ts';
+import { type Transcoder, transcoder } from './transcode.ts';
+
+const TAB = 0x09;
+const LOWER_A = 0x61;
+const LOWER_Z = 0x7a;
+const TILDE = 0x7e;
+const CASE_BIT = 0x20;
+const FOUR_BLANKS = 0x20202020;
+const RIC_END = LAYOUTS.dzh.ricFrom[1];
+
+/** Whether all four bytes lie from the blank to the backquote: printable, and not lower case. */
+function isPlain(word: number): boolean {
+  return ((word | (word - FOUR_BLANKS) | (word + 0x1f1f1f1f)) & 0x80808080) === 0;
+}
+
+/** Marks that tools leave around a line, and that move no column: a byte-order mark, a form feed, Ctrl-Z, NULs. */
+function withoutMarks(line: string): string {
+  let end = line.length;
+  while (end > 0 && ' \t\f\0\x1a'.includes(line.charAt(end - 1))) end--;
+  return line.slice(0, end).replace(/^[\uFEFF\f]+/, '');
+}
+
+const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+class RecordReader {
+  private readonly rules: RecordRules;
+  private readonly row: Buffer;
+  private readonly rowWords: DataView;
+  private readonly transcoders = new Map<string, Record<RecordLayout, Transcoder | null>>();
+  private readonly anyOverrides: boolean;
+  private line = 0;
+  /** Of the line last copied: whether its first 80 bytes are all printable ASCII. */
+  private printable = true;
+
+  constructor(private readonly batch: Batch) {
+    const { layouts, activities } = batch.options;
+    this.rules = new RecordRules(batch);
+    this.row = this.rules.row;
+    this.rowWords = viewOf(this.row);
+    this.anyOverrides = Boolean(layouts) || [...(activities?.values() ?? [])].some((activity) => activity.layouts);
+  }
+
+  /** `bytes` ends with a line end. */
+  read(bytes: Buffer): void {
+    const words = viewOf(bytes);
+    for (let start = 0; start < bytes.length; ) {
+      this.line++;
+      let end = start;
+      if (bytes[start] === LF) this.batch.skipped++;
+      else {
+        end = this.copyLine(bytes, words, start);
+        this.take(bytes, start, end);
+      }
+      start = afterLineEnd(bytes, end);
+    }
+  }
+
+  /** Copies a line into the row, in upper case and padded with blanks. Returns where the line ends. */
+  private copyLine(bytes: Buffer, words: DataView, start: number): number {
+    const { row, rowWords } = this;
+    const lastWord = Math.min(RECORD_LENGTH, bytes.length - start) - 4;
+    this.printable = true;
+    let at = 0;
+    while (at < RECORD_LENGTH) {
+      // Four bytes at a time while they need nothing done, then one.
+      for (; at <= lastWord; at += 4) {
+        const word = words.getInt32(start + at, true);
+        if (!isPlain(word)) break;
+        rowWords.setInt32(at, word, true);
+      }
+      if (at === RECORD_LENGTH) break;
+      const byte = bytes[start + at] as number;
+      if (byte === LF || byte === CR) {
+        for (let rest = at; rest < RECORD_LENGTH; rest++) row[rest] = BLANK;
+        return start + at;
+      }
+      if (byte < BLANK || byte > TILDE) this.printable = false;
+      row[at++] = byte >= LOWER_A && byte <= LOWER_Z ? byte - CASE_BIT : byte;
+    }
+    let end = start + RECORD_LENGTH;
+    while (bytes[end] !== LF && bytes[end] !== CR) end++;
+    return end;
+  }
+
+  private take(bytes: Buffer, start: number, end: number): void {
+    const { rules, row, batch } = this;
+    if (!this.printable) {
+      this.takeUnprintable(lineText(bytes, start, end));
+      return;
+    }
+    if (row[0] === BLANK && skipBlanks(bytes, start, end) === end) {
+      batch.skipped++;
+      return;
+    }
+    try {
+      const layout = rules.layout();
+      const ric = rules.activity();
+      const posted = end - start > RECORD_LENGTH ? this.postingDate(bytes, start + RECORD_LENGTH, end, layout) : NO_DAY;
+      row[FLAGS_OFFSET] = posted === NO_DAY ? 0 : FLAG.POSTING_DATE_GIVEN;
+      if (this.anyOverrides) this.transcodersOf(ric)[layout]?.(row);
+      rules.admit(layout, ric, posted, this.line);
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error;
+      this.takeBad(lineText(bytes, start, end), error);
+      return;
+    }
+    batch.watch?.({ line: this.line, record: lineText(bytes, start, end), cells: null });
+  }
+
+  private postingDate(bytes: Buffer, from: number, to: number, layout: RecordLayout): Day {
+    let [start, end] = [from, to];
+    while (start < end && (bytes[start] === BLANK || bytes[start] === TAB)) start++;
+    while (start < end && (bytes[end - 1] as number) <= BLANK) end--;
+    if (start === end) return NO_DAY;
+    const day = layout !== 'dzh' && end - start > 3 ? this.rules.days.read(bytes, start, end) : NO_DAY;
+    if (day !== NO_DAY) return day;
+    const text = `${quote(lineText(bytes, start, end))} after position 80`;
+    throw layout === 'dzh'
+      ? new Fault('record-too-long', `${text} is no part of a DZH. Remove it.`, 'postingDate')
+      : new Fault('bad-date', `${text} is not a posting date. Write it as 2026-08-14, 26226 or 6226.`, 'postingDate');
+  }
+
+  private transcodersOf(ric: string): Record<RecordLayout, Transcoder | null> {
+    let known = this.transcoders.get(ric);
+    if (!known) {
+      const make = (layout: RecordLayout): Transcoder | null => transcoder(layout, ric, this.batch.options);
+      known = { dzh: make('dzh'), dzk: make('dzk'), transaction: make('transaction') };
+      this.transcoders.set(ric, known);
+    }
+    return known;
+  }
+
+  /** Reads a part of the current line as a record of its own. */
+  private takeText(text: string): void {
+    const bytes = Buffer.from(`${text}\n`);
+    this.take(bytes, 0, this.copyLine(bytes, viewOf(bytes), 0));
+  }
+
+  private takeUnprintable(line: string): void {
+    const text = withoutMarks(line);
+    const at = text.slice(0, RECORD_LENGTH).search(/[^ -~]/);
+    if (at < 0) {
+      this.takeText(text);
+      return;
+    }
+    const point = (text.codePointAt(at) ?? 0).toString(16).toUpperCase().padStart(4, '0');
+    const what = text[at] === '\t' ? 'a tab' : `the character U+${point}`;
+    const message = `Position ${at + 1} holds ${what}, which shifts the columns after it.`;
+    this.reject(text, new Fault('bad-character', `${message} Use only plain letters, digits and blanks.`), [
+      at + 1,
+      at + 1,
+    ]);
+  }
+
+  private takeBad(line: string, fault: Fault): void {
+    // Files joined with no line end between them: neither record may hide the other.
+    if (!hasSecondRecord(line)) this.reject(line, fault, null);
+    else for (const record of joinedRecords(line)) this.takeText(record);
+  }
+
+  private reject(record: string, found: Fault, place: Span | null): void {
+    const { clues, fields, shift } = diagnose(record, this.batch);
+    const length = record.trimEnd().length;
+    let fault = found;
+    let span = place ?? fields.get(found.field ?? '') ?? null;
+    if (found.field === 'postingDate') span = [RECORD_LENGTH + 1, length];
+    // A RIC or DIC that cannot be read is often only the sign of another fault.
+    const mayHaveMoved = found.field === 'ricFrom' || found.field === 'dic';
+    const { onlyRic } = this.batch.options;
+    if (mayHaveMoved && shift !== 0 && (onlyRic === null || onlyRic === clues.ric)) fault = shifted(shift);
+    else if (found.field === 'ricFrom' && length < RIC_END) fault = tooShort(length);
+    if (fault !== found) span = LAYOUTS.dzh.ricFrom;
+    const value = span && record.slice(span[0] - 1, span[1]);
+    this.batch.reject(
+      fault,
+      { line: this.line, positions: span && positionsOf(span), column: null, value, record },
+      clues,
+    );
+    this.batch.watch?.({ line: this.line, record, cells: null });
+  }
+}
+
+/** The records of a line that holds several. The last keeps what follows it, which may be its posting date. */
+function joinedRecords(line: string): string[] {
+  const records: string[] = [];
+  let rest = line;
+  for (; hasSecondRecord(rest); rest = rest.slice(RECORD_LENGTH)) records.push(rest.slice(0, RECORD_LENGTH));
+  return [...records, rest];
+}
+
+function lineText(bytes: Buffer, start: number, end: number): string {
+  const line = bytes.subarray(start, end);
+  return line.toString(isUtf8(line) ? 'utf8' : 'latin1');
+}
+
+function shifted(shift: number): Fault {
+  const [size, way, mend] =
+    shift > 0 ? [shift, 'right', 'Remove what was added'] : [-shift, 'left', 'Put back what is missing'];
+  const message = `The depot's RIC is ${size} position${size === 1 ? '' : 's'} to the ${way} of 67-69, so the columns have shifted.`;
+  return new Fault('shifted-record', `${message} ${mend} before it.`, 'ricFrom');
+}
+
+function tooShort(length: number): Fault {
+  const message = `The record ends at position ${length}, before the depot's RIC in 67-69. Send all of it.`;
+  return new Fault('record-too-short', message, 'ricFrom');
+}
+
+export async function readRecords(chunks: Chunks, batch: Batch): Promise<void> {
+  const reader = new RecordReader(batch);
+  for await (const lines of wholeLines(chunks)) {
+    reader.read(lines);
+    await batch.sink.drain();
+  }
+}

@@ -1,0 +1,178 @@
+import { type Day, toIso, toYddd } from '../../records/dates.ts';
+import { LAYOUTS } from '../../records/layouts.ts';
+import type { RecordStream } from '../../records/model.ts';
+import { FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../../records/rows.ts';
+import type { Batch } from '../batch.ts';
+import { Fault, quote } from '../fault.ts';
+import {
+  BLANK,
+  DayReader,
+  isBlank,
+  isCode,
+  isNumber,
+  isQuantity,
+  isStockNumber,
+  keyAt,
+  keyOf,
+  NO_DAY,
+  type Range,
+  rangesOf,
+  saysNoHistory,
+  textAt,
+} from './fields.ts';
+import type { RecordLayout } from './shape.ts';
+
+const DZH = rangesOf(LAYOUTS.dzh);
+const DZK = rangesOf(LAYOUTS.dzk);
+const TRANSACTION = rangesOf(LAYOUTS.transaction);
+const DZH_KEY = keyOf('DZH');
+const DZK_KEY = keyOf('DZK');
+
+/**
+ * What makes a DZH, a DZK or an owner transaction good, whether it came as 80 columns or as a table row. A reader
+ * fills `row` and calls `layout`, `activity` and `admit`; each throws a Fault for a bad record.
+ */
+export class RecordRules {
+  readonly row = Buffer.alloc(ROW_WIDTH);
+  readonly days: DayReader;
+  private readonly rics = new Map<number, string>();
+  private lastRicKey = -1;
+  private lastRic = '';
+  private readonly ownerKey: number;
+  private readonly fromDepot: boolean;
+  private readonly history: RecordStream;
+
+  constructor(private readonly batch: Batch) {
+    const { kind, owner, asOf } = batch.options;
+    this.days = new DayReader(asOf);
+    this.ownerKey = keyOf(owner);
+    this.fromDepot = kind === 'depot';
+    this.history = kind === 'depot' ? 'depot-history' : kind === 'violations' ? kind : 'owner-history';
+  }
+
+  layout(): RecordLayout {
+    const dic = keyAt(this.row, DZH.dic);
+    const layout = dic === DZH_KEY ? 'dzh' : dic === DZK_KEY ? 'dzk' : 'transaction';
+    if (layout === 'transaction' && !isCode(this.row, DZH.dic)) {
+      throw this.fault('bad-dic', 'dic', DZH.dic, 'is not a DIC. A record starts with three letters or digits.');
+    }
+    if (this.fromDepot === (layout === 'transaction')) throw this.wrongType();
+    return layout;
+  }
+
+  activity(): string {
+    const key = keyAt(this.row, DZH.ricFrom);
+    if (key !== this.lastRicKey) {
+      this.lastRic = this.rics.get(key) ?? this.firstRecordOf(key);
+      this.lastRicKey = key;
+    }
+    return this.lastRic;
+  }
+
+  /** `day` is a date given in full, after position 80 or in a table; NO_DAY leaves it to positions 73-76. */
+  admit(layout: RecordLayout, ric: string, day: Day, line: number): void {
+    const { row } = this;
+    if (keyAt(row, DZH.ricTo) !== this.ownerKey) {
+      const advice = `is not this owner's RIC, ${this.batch.options.owner}. Correct it, or send the record to its owner.`;
+      throw this.fault('other-owner', 'ricTo', DZH.ricTo, advice);
+    }
+    if (layout === 'dzh') this.admitDzh(ric, day, line);
+    else if (layout === 'transaction') this.admitHistory(ric, day, TRANSACTION.date);
+    else if (!saysNoHistory(row, DZK.documentNumber)) {
+      if (!isCode(row, DZK.originalDic)) {
+        const advice = 'is not a DIC. Give the DIC of the transaction that this DZK reports, such as D7A.';
+        throw this.fault('bad-dic', 'originalDic', DZK.originalDic, advice);
+      }
+      this.admitHistory(ric, day, DZK.date);
+    }
+    this.batch.accepted++;
+  }
+
+  private admitDzh(ric: string, given: Day, line: number): void {
+    const { row, batch } = this;
+    this.checkItem();
+    if (!isNumber(row, DZH.consecutiveNumber) && !isBlank(row, DZH.consecutiveNumber)) {
+      const advice = 'is not a consecutive number. Write up to seven digits, or leave it blank.';
+      throw this.fault('bad-consecutive-number', 'consecutiveNumber', DZH.consecutiveNumber, advice);
+    }
+    const cutoff = this.cutoff(given);
+    if (!isNumber(row, DZH.quantity)) {
+      batch.warn('unreadable-quantity', line, 'A DZH has a blank or non-numeric quantity, so its line is not compared');
+    }
+    batch.sink.record('dzh', ric, row, cutoff);
+  }
+
+  private cutoff(given: Day): Day {
+    const { row } = this;
+    const named = this.batch.options.cutoff;
+    const day = given === NO_DAY ? this.days.read(row, DZH.cutoff.start, DZH.cutoff.end) : given;
+    if (day !== NO_DAY && (named === null || day === named)) return day;
+    const text = textAt(row, DZH.cutoff);
+    if (named !== null && given === NO_DAY && (text.trim() === '' || text === toYddd(named))) {
+      row.write(toYddd(named), DZH.cutoff.start, 'latin1');
+      return named;
+    }
+    if (named !== null && day !== NO_DAY) {
+      const message = `The cutoff is ${toIso(day)}, but the batch was sent for ${toIso(named)}.`;
+      throw new Fault('other-cutoff', `${message} Correct it, or send the record with its own cutoff.`, 'cutoff');
+    }
+    if (text.trim() === '') {
+      throw new Fault('missing-value', 'The DZH has no cutoff. Fill it in, or name one for the batch.', 'cutoff');
+    }
+    const advice = "is not a cutoff. Write the year's last digit and the day of the year, such as 6226.";
+    throw this.fault('bad-date', 'cutoff', DZH.cutoff, advice);
+  }
+
+  private admitHistory(ric: string, given: Day, date: Range): void {
+    const { row } = this;
+    this.checkItem();
+    if (!isQuantity(row, DZK.quantity) && ((row[FLAGS_OFFSET] as number) & FLAG.WIDE_QUANTITY) === 0) {
+      const advice = 'is not a quantity. Write five digits (00050), }0050 for its reversal, or 0120M for thousands.';
+      throw this.fault('bad-quantity', 'quantity', DZK.quantity, advice);
+    }
+    const end = date === DZK.date && row[date.end - 1] === BLANK ? date.end - 1 : date.end;
+    const day = given === NO_DAY ? this.days.read(row, date.start, end) : given;
+    // A posting date wins, but letters beneath it mean that the condition before them may have moved too.
+    if (day === NO_DAY || (given !== NO_DAY && !isNumber(row, date) && !isBlank(row, date))) {
+      const advice = 'is not a date. Write the day of the year, 001 to 366, or add a posting date after position 80.';
+      throw this.fault('bad-date', 'date', date, advice);
+    }
+    this.batch.sink.record(this.history, ric, row, day);
+  }
+
+  /** Every layout has the stock number and the unit in the same place. */
+  private checkItem(): void {
+    const { row } = this;
+    if (!isStockNumber(row, DZH.nsn)) this.dropHyphens();
+    if (!isCode(row, DZH.unit) && !isBlank(row, DZH.unit)) {
+      throw this.fault('bad-unit', 'unit', DZH.unit, 'is not a unit of issue. Write its two letters, such as EA.');
+    }
+  }
+
+  private dropHyphens(): void {
+    const text = textAt(this.row, DZH.nsn);
+    if (!/^[A-Z0-9]+(-[A-Z0-9]+)+ *$/.test(text) || text.replace(/[- ]/g, '').length < 13) {
+      const advice = 'is not a stock number. Write up to 15 letters and digits, from the start of the field.';
+      throw this.fault('bad-stock-number', 'nsn', DZH.nsn, advice);
+    }
+    this.row.write(text.replaceAll('-', '').padEnd(text.length), DZH.nsn.start, 'latin1');
+  }
+
+  private firstRecordOf(key: number): string {
+    const ric = textAt(this.row, DZH.ricFrom);
+    this.batch.checkActivity(ric, 'ricFrom');
+    this.rics.set(key, ric);
+    return ric;
+  }
+
+  private wrongType(): Fault {
+    const advice = this.fromDepot
+      ? "is not DZH or DZK. Correct it, or send the record with the owner's history."
+      : "is a depot's record. Send it in a depot batch.";
+    return this.fault('wrong-record-type', 'dic', DZH.dic, advice);
+  }
+
+  private fault(code: string, field: string, range: Range, advice: string): Fault {
+    return new Fault(code, `${quote(textAt(this.row, range))} ${advice}`, field);
+  }
+}

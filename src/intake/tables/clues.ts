@@ -1,0 +1,56 @@
+import type { Day } from '../../records/dates.ts';
+import { isValidCondition, type RejectClues } from '../../records/model.ts';
+import { type Batch, holdsRecords, NO_CLUES } from '../batch.ts';
+import { Fault } from '../fault.ts';
+import { streamOf } from '../records/clues.ts';
+import { layoutFor } from '../records/shape.ts';
+import { activityOf, readStockNumber } from './codes.ts';
+import { Unsettled } from './conventions.ts';
+import type { DateReader } from './dates.ts';
+import { cutoffColumn, dicOf } from './record-rows.ts';
+import type { Row } from './row.ts';
+
+function orNull<Value>(read: () => Value): Value | null {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Fault || error instanceof Unsettled) return null;
+    throw error;
+  }
+}
+
+/** In a row whose cells may have moved, a stock number is known only by its 13 digits, or by coming first. */
+function stockNumberOf(row: Row): string | null {
+  const own = orNull(() => readStockNumber(row, 'nsn')) || null;
+  if (!row.damage || (own !== null && /^\d{13}$/.test(own))) return own;
+  const text = `${row.cells.join(' ')} ${row.damage.text}`;
+  const named = /"nsn"\s*:\s*"([A-Z0-9]{1,15})"/i.exec(text)?.[1]?.toUpperCase();
+  const shaped = new Set(text.match(/\b\d{4}-?\d\d-?\d{3}-?\d{4}\b/g)?.map((nsn) => nsn.replaceAll('-', '')));
+  if (named || shaped.size === 1) return named ?? [...shaped][0] ?? null;
+  return (row.header.columns.get('nsn') ?? 2) <= 1 && /\d/.test(own ?? '') ? own : null;
+}
+
+function dayOf(row: Row, isDzh: boolean, batch: Batch, dates: DateReader): Day | null {
+  const named = batch.options.cutoff;
+  const column = isDzh ? cutoffColumn(row) : row.code('posting_date') === '' ? 'date' : 'posting_date';
+  const day = row.damage ? null : orNull(() => dates.read(row, column));
+  if (!isDzh || named === null) return day;
+  return day === null || day === named ? named : null;
+}
+
+export function cluesOf(row: Row, batch: Batch, dates: DateReader): RejectClues {
+  const { kind } = batch.options;
+  if (kind === 'activities' || kind === 'supply-classes') return NO_CLUES;
+  const nsn = stockNumberOf(row);
+  if (kind === 'items') return { ...NO_CLUES, stream: kind, nsn };
+  const activity = activityOf(row, batch);
+  const ric = batch.isKnown(activity) ? activity : null;
+  const condition = !row.damage && isValidCondition(row.code('condition')) ? row.code('condition') : null;
+  if (!holdsRecords(kind)) return { ...NO_CLUES, stream: 'owner-balances', ric, nsn, condition };
+
+  const shown = row.cells.length > 0 ? dicOf(row, batch) : (/\bDZ[HK]\b/.exec(row.damage?.text ?? '')?.[0] ?? '');
+  const stream = streamOf(kind, layoutFor(shown));
+  const number = stream === 'dzh' && !row.damage ? row.code('consecutive_number') : '';
+  const consecutiveNumber = /^\d{1,7}$/.test(number) ? Number(number) : null;
+  return { stream, ric, nsn, condition, day: dayOf(row, stream === 'dzh', batch, dates), consecutiveNumber };
+}

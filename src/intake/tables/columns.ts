@@ -1,0 +1,114 @@
+import type { BatchKind } from '../../records/model.ts';
+
+type Fields = Record<string, readonly string[]>;
+
+export interface TableShape {
+  /** Each field, with the other names that people give it. Case, blanks and punctuation do not count. */
+  fields: Fields;
+  /** One field of each group must have a column. */
+  required: readonly (readonly string[])[];
+  /** Headers that give away another kind of table, though the required columns are there. */
+  foreign: readonly string[];
+}
+
+const ric = ['ric_from', 'depot', 'depot_ric', 'activity', 'activity_ric', 'storage_activity', 'routing_identifier'];
+const nsn = ['stock_number', 'stock_no', 'national_stock_number', 'nato_stock_number'];
+const unit = ['ui', 'uoi', 'uom', 'unit_of_measure'];
+const quantity = ['qty', 'on_hand', 'quantity_on_hand', 'qty_on_hand', 'on_hand_quantity', 'on_hand_qty', 'balance'];
+const purpose = ['purpose_code', 'ownership_purpose', 'ownership_purpose_code', 'op', 'op_code'];
+const condition = ['cc', 'cond', 'condition_code', 'cond_code', 'supply_condition', 'supply_condition_code'];
+const security = ['ciic', 'security', 'physical_security_code'];
+const category = ['icc', 'inventory_category_code'];
+const manager = ['manager', 'managing_ric', 'source_of_supply', 'sos'];
+
+const history = {
+  dic: ['document_identifier', 'document_identifier_code', 'doc_id'],
+  ric_to: ['owner', 'owner_ric'],
+  ric,
+  nsn,
+  unit: ['unit_of_issue', ...unit],
+  quantity,
+  reversal: ['reversed', 'reversal_indicator'],
+  document_number: ['document', 'document_no', 'doc', 'doc_no', 'doc_num', 'doc_number', 'contract_number'],
+  suffix: ['sfx', 'suffix_code'],
+  line_item: ['clin', 'contract_line_item'],
+  advice: ['advice_code'],
+  new_condition: ['new_cc', 'new_cond', 'new_condition_code', 'to_condition'],
+  purpose,
+  condition,
+  management_code: ['mgmt_code', 'mgt_code'],
+  date: ['transaction_date', 'day', 'julian_date'],
+  posting_date: ['posted', 'post_date', 'date_posted'],
+};
+
+const ownerHistory: TableShape = {
+  fields: { ...history, inventory_type: ['inventory_type_code'] },
+  required: [['dic'], ['nsn'], ['quantity'], ['document_number'], ['condition'], ['date', 'posting_date']],
+  foreign: ['original_dic', 'consecutive_number'],
+};
+
+/** Where a header fits two kinds equally well, the earlier one is named. */
+export const TABLES: Record<BatchKind, TableShape> = {
+  'owner-history': ownerHistory,
+  violations: ownerHistory,
+  'owner-balances': {
+    fields: { ric, nsn, purpose, condition, quantity, under_inventory: ['inventory_in_progress'] },
+    required: [['nsn'], ['condition'], ['quantity']],
+    foreign: ['dic', 'document_number', 'original_dic', 'consecutive_number', 'request_type', 'manager_owner'],
+  },
+  depot: {
+    fields: {
+      ...history,
+      history_code: [],
+      original_dic: ['orig_dic'],
+      request_type: [],
+      manager_owner: ['manager_owner_identifier'],
+      shelf_life: ['shelf_life_code', 'slc'],
+      security_code: security,
+      consecutive_number: ['consecutive_no', 'sequence_number'],
+      inventory_category: category,
+      cutoff: ['cutoff_date'],
+    },
+    required: [['nsn'], ['quantity'], ['condition'], ['unit', 'original_dic']],
+    foreign: ['under_inventory', 'inventory_type'],
+  },
+  items: {
+    fields: {
+      nsn,
+      name: ['item_name', 'nomenclature', 'description', 'item_description'],
+      unit_of_issue: ['unit', ...unit],
+      standard_price: ['price', 'unit_price', 'std_price', 'standard_unit_price'],
+      acquisition_cost: ['mauc', 'cost', 'unit_cost', 'acq_cost', 'acquisition_unit_cost'],
+      security_code: security,
+      shelf_life_code: ['shelf_life', 'slc'],
+      inventory_category: category,
+      key_code: [],
+      replaced_by: ['replacement', 'replacement_nsn'],
+      manager_ric: manager,
+      backordered: ['backorder', 'backorders'],
+    },
+    required: [['nsn'], ['unit_of_issue'], ['standard_price', 'acquisition_cost']],
+    foreign: [],
+  },
+  activities: {
+    fields: {
+      ric,
+      name: ['activity_name', 'depot_name'],
+      accountable: [],
+      operator: ['service', 'operated_by'],
+      dds: [],
+    },
+    required: [['ric'], ['accountable'], ['operator']],
+    foreign: [],
+  },
+  'supply-classes': {
+    fields: { fsc: ['supply_class', 'federal_supply_class', 'class'], manager_ric: [...manager, 'ric'] },
+    required: [['fsc'], ['manager_ric']],
+    foreign: ['nsn'],
+  },
+};
+
+/** A layout's field as a table names it. */
+export function columnName(field: string): string {
+  return field === 'ricFrom' ? 'ric' : field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}

@@ -1,0 +1,193 @@
+import { type Day, toDdd, toYddd } from '../../records/dates.ts';
+import { LAYOUTS, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
+import { fitsQuantityField, readQuantity, writeQuantity } from '../../records/quantity.ts';
+import { FLAG, FLAGS_OFFSET, WIDE_QUANTITY_OFFSET } from '../../records/rows.ts';
+import type { Batch } from '../batch.ts';
+import { Fault } from '../fault.ts';
+import { widthOf } from '../overrides.ts';
+import { BLANK, NO_DAY, rangesOf, saysNoHistory } from '../records/fields.ts';
+import { RecordRules } from '../records/rules.ts';
+import { notCarried } from '../records/transcode.ts';
+import { readActivity, readCode, readFlag, readOwnStockNumber, readRic, readUnit } from './codes.ts';
+import { columnName } from './columns.ts';
+import type { Conventions } from './conventions.ts';
+import type { DateReader } from './dates.ts';
+import { isScientific, LARGEST_BALANCE, readInteger } from './numbers.ts';
+import type { Row } from './row.ts';
+
+const { dzh: DZH, dzk: DZK, transaction: TRANSACTION } = LAYOUTS;
+const DOCUMENT_NUMBER = rangesOf(DZK).documentNumber;
+const LARGEST_WIDE_QUANTITY = 2 ** 31 - 1;
+
+type Copied = readonly (readonly [column: string, span: Span])[];
+
+function copied<Field extends string>(layout: Record<Field, Span>, ...fields: NoInfer<Field>[]): Copied {
+  return fields.map((field) => [columnName(field), layout[field]]);
+}
+
+/** The fields that go into the image as they are. */
+const DZH_CODES = copied(
+  DZH,
+  'requestType',
+  'managerOwner',
+  'shelfLife',
+  'securityCode',
+  'purpose',
+  'condition',
+  'inventoryCategory',
+);
+const MOVEMENT = ['suffix', 'lineItem', 'purpose', 'condition', 'managementCode'] as const;
+const DZK_CODES = copied(DZK, ...MOVEMENT, 'historyCode', 'originalDic');
+const TRANSACTION_CODES = copied(TRANSACTION, ...MOVEMENT, 'inventoryType');
+
+/** A depot's table needs no `dic` column: history is what has an original DIC or a document number. */
+export function dicOf(row: Row, batch: Batch): string {
+  const dic = row.code('dic');
+  if (dic !== '' || batch.options.kind !== 'depot') return dic;
+  return row.code('original_dic') || row.code('document_number') ? 'DZK' : 'DZH';
+}
+
+export const cutoffColumn = (row: Row): string => (row.has('cutoff') || !row.has('date') ? 'cutoff' : 'date');
+
+/** Turns a table row into the row of its 80-column twin, which then meets the same rules. */
+export class RecordRows {
+  private readonly rules: RecordRules;
+  private readonly image: Buffer;
+
+  constructor(
+    private readonly batch: Batch,
+    private readonly conventions: Conventions,
+    private readonly dates: DateReader,
+  ) {
+    this.rules = new RecordRules(batch);
+    this.image = this.rules.row;
+  }
+
+  take(row: Row): void {
+    const { batch, rules } = this;
+    this.image.fill(BLANK, 0, RECORD_LENGTH).fill(0, RECORD_LENGTH);
+    const dic = dicOf(row, batch);
+    if (dic === '') throw row.missing('dic');
+    if (!/^[A-Z0-9]{3}$/.test(dic)) throw row.fault('bad-dic', 'dic', 'is not a DIC. Write its three characters.');
+    this.put(DZH.dic, dic);
+    const layout = rules.layout();
+    const ric = readActivity(row, batch);
+    this.put(DZH.ricFrom, ric);
+    this.put(DZH.ricTo, readRic(row, 'ric_to') || batch.options.owner);
+    const day = layout === 'dzh' ? this.fillDzh(row) : this.fillHistory(row, layout === 'dzk');
+    rules.admit(layout, ric, day, row.line);
+  }
+
+  private put([from]: Span, text: string): void {
+    for (let at = 0; at < text.length; at++) this.image[from - 1 + at] = text.charCodeAt(at);
+  }
+
+  private flag(flags: number): void {
+    this.image[FLAGS_OFFSET] = (this.image[FLAGS_OFFSET] ?? 0) | flags;
+  }
+
+  private copy(row: Row, codes: Copied): void {
+    for (const [column, span] of codes) this.put(span, readCode(row, column, widthOf(span)));
+    this.put(DZH.unit, readUnit(row, 'unit'));
+  }
+
+  private fillDzh(row: Row): Day {
+    // These may be blank, but a row that leaves them out altogether has said nothing about them.
+    for (const field of ['unit', 'condition']) if (!row.has(field)) throw row.missing(field);
+    this.copy(row, DZH_CODES);
+    this.flag(notCarried((field) => row.has(columnName(field))));
+
+    const quantity = readInteger(row, 'quantity', this.conventions);
+    if (quantity !== null && quantity > LARGEST_BALANCE) {
+      throw row.fault('bad-quantity', 'quantity', 'has over ten digits. Check the quantity.');
+    }
+    const width = widthOf(DZH.quantity);
+    if (quantity !== null && quantity >= 0) this.put(DZH.quantity, String(quantity).padStart(width, '0'));
+    else this.put(DZH.quantity, unreadable(row.code('quantity'), width));
+
+    const number = row.code('consecutive_number').replace(/\.0+$/, '');
+    if (!/^\d{0,7}$/.test(number)) {
+      throw row.fault('bad-consecutive-number', 'consecutive_number', 'is not a number of up to seven digits.');
+    }
+    if (number !== '') this.put(DZH.consecutiveNumber, number.padStart(widthOf(DZH.consecutiveNumber), '0'));
+
+    const named = this.batch.options.cutoff;
+    const column = cutoffColumn(row);
+    const cutoff = named !== null && row.code(column) === toYddd(named) ? named : this.dates.read(row, column);
+    if (cutoff !== null) this.put(DZH.cutoff, toYddd(cutoff));
+    this.put(DZH.nsn, readOwnStockNumber(row, this.batch));
+    return cutoff ?? NO_DAY;
+  }
+
+  private fillHistory(row: Row, isDzk: boolean): Day {
+    this.put(DZK.documentNumber, documentNumber(row));
+    if (isDzk && saysNoHistory(this.image, DOCUMENT_NUMBER)) return NO_DAY;
+    if (isDzk && !row.has('history_code')) this.put(DZK.historyCode, 'W');
+    this.copy(row, isDzk ? DZK_CODES : TRANSACTION_CODES);
+
+    const dic = row.code(isDzk ? 'original_dic' : 'dic');
+    if (dic === '') throw row.missing('original_dic');
+    if (dic === 'DAC') this.put(DZK.newCondition, newCondition(row));
+    else this.put(DZK.advice, readCode(row, 'advice', widthOf(DZK.advice)));
+    if (dic.startsWith('D4') && /^[1-9]\d{0,2}$/.test(row.code('line_item'))) {
+      const advice = 'has lost its leading zeros, so it would match no receipt. Write it as the contract does: 0001.';
+      throw row.fault('lost-zeros', 'line_item', advice);
+    }
+
+    const quantity = this.signedQuantity(row);
+    if (quantity !== 0 && !row.has('condition')) throw row.missing('condition');
+    if (fitsQuantityField(quantity)) this.put(DZK.quantity, writeQuantity(quantity));
+    else {
+      this.put(DZK.quantity, '*'.repeat(widthOf(DZK.quantity)));
+      this.image.writeInt32LE(quantity, WIDE_QUANTITY_OFFSET);
+      this.flag(FLAG.WIDE_QUANTITY);
+    }
+
+    const posted = this.dates.read(row, 'posting_date');
+    const date = this.dates.read(row, 'date') ?? posted;
+    if (date === null) throw row.missing(row.has('posting_date') ? 'posting_date' : 'date');
+    if (isDzk) this.put(DZK.date, toYddd(date));
+    else this.put(TRANSACTION.date, toDdd(date));
+    if (posted !== null) this.flag(FLAG.POSTING_DATE_GIVEN);
+    this.put(DZK.nsn, readOwnStockNumber(row, this.batch));
+    return posted ?? date;
+  }
+
+  private signedQuantity(row: Row): number {
+    const text = row.code('quantity');
+    if (text === '') throw row.missing('quantity');
+    const quantity = readInteger(row, 'quantity', this.conventions) ?? readQuantity(text);
+    if (quantity === null || Math.abs(quantity) > LARGEST_WIDE_QUANTITY) {
+      const advice = 'is not a quantity. Write a whole number up to 2,147,483,647, with a minus for a reversal.';
+      throw row.fault('bad-quantity', 'quantity', advice);
+    }
+    return readFlag(row, 'reversal') ? -Math.abs(quantity) : quantity;
+  }
+}
+
+/** A DZH's unreadable quantity stays in its image where it fits, and never as anything that reads as a number. */
+function unreadable(text: string, width: number): string {
+  return text.length <= width && /^[ -~]*$/.test(text) && !/^\d+$/.test(text) ? text : '*'.repeat(width);
+}
+
+function documentNumber(row: Row): string {
+  const field = 'document_number';
+  const width = widthOf(DZK.documentNumber);
+  const text = row.code(field);
+  if (!row.has(field)) throw row.missing(field);
+  if (isScientific(text)) {
+    const advice = 'has lost digits in a spreadsheet. Export it again with the column formatted as text.';
+    throw row.fault('scientific-notation', field, advice);
+  }
+  // Contract numbers are printed with hyphens that records leave out.
+  const bare = text.length > width ? text.replace(/[- ]/g, '') : '';
+  return bare.length <= width && /^[A-Z0-9]+$/.test(bare) ? bare : readCode(row, field, width);
+}
+
+/** A table that mirrors the record may hold it as the advice code, whose position it shares. */
+function newCondition(row: Row): string {
+  if (row.has('new_condition')) return readCode(row, 'new_condition', 1);
+  const advice = readCode(row, 'advice', widthOf(DZK.advice));
+  if (advice !== '') return advice.slice(-1);
+  throw new Fault('missing-value', 'A DAC needs its new condition. Give it as new_condition.', 'new_condition');
+}

@@ -1,0 +1,91 @@
+import { type Activity, isValidCondition, OPERATORS, VALID_CONDITIONS } from '../../records/model.ts';
+import type { Batch } from '../batch.ts';
+import {
+  readActivity,
+  readCode,
+  readFlag,
+  readName,
+  readOwnStockNumber,
+  readRic,
+  readStockNumber,
+  readUnit,
+} from './codes.ts';
+import type { Conventions } from './conventions.ts';
+import { LARGEST_BALANCE, readInteger, readPrice } from './numbers.ts';
+import type { Row } from './row.ts';
+
+// The four kinds that come only as tables. Each function hands one row to the sink, or throws a Fault.
+
+function required(row: Row, field: string, value: string): string {
+  if (value === '') throw row.missing(field);
+  return value;
+}
+
+export function takeBalance(row: Row, batch: Batch, conventions: Conventions): void {
+  const ric = readActivity(row, batch);
+  const nsn = readOwnStockNumber(row, batch);
+  const purpose = readCode(row, 'purpose', 1) || 'A';
+  const condition = row.code('condition');
+  if (!isValidCondition(condition)) {
+    throw row.fault('bad-condition', 'condition', `is not a condition. Write one of ${VALID_CONDITIONS}.`);
+  }
+  const quantity = readInteger(row, 'quantity', conventions);
+  if (quantity === null && row.code('quantity') === '') throw row.missing('quantity');
+  if (quantity !== null && quantity < 0) {
+    throw row.fault('negative-balance', 'quantity', 'is negative. Correct the balance in the books first.');
+  }
+  if (quantity === null || quantity > LARGEST_BALANCE) {
+    throw row.fault('bad-quantity', 'quantity', 'is not a quantity. Write a whole number of up to ten digits.');
+  }
+  batch.sink.balance(ric, { nsn, purpose, condition, quantity, underInventory: readFlag(row, 'under_inventory') });
+  batch.accepted++;
+}
+
+export function takeItem(row: Row, batch: Batch, conventions: Conventions): void {
+  const price = readPrice(row, 'standard_price', conventions);
+  const cost = readPrice(row, 'acquisition_cost', conventions);
+  const nsn = readOwnStockNumber(row, batch);
+  const either = price ?? cost;
+  if (either === null) throw row.missing(row.has('acquisition_cost') ? 'acquisition_cost' : 'standard_price');
+  batch.sink.item({
+    nsn,
+    name: readName(row),
+    unit: required(row, 'unit_of_issue', readUnit(row, 'unit_of_issue')),
+    standardPriceCents: either,
+    acquisitionCostCents: cost ?? either,
+    securityCode: readCode(row, 'security_code', 1),
+    shelfLifeCode: row.has('shelf_life_code') ? readCode(row, 'shelf_life_code', 1) : null,
+    inventoryCategory: readCode(row, 'inventory_category', 1),
+    keyCode: readCode(row, 'key_code', 2),
+    replacedBy: readStockNumber(row, 'replaced_by'),
+    managerRic: readRic(row, 'manager_ric'),
+    backordered: readFlag(row, 'backordered'),
+  });
+  batch.accepted++;
+}
+
+const OPERATOR_BY_NAME = new Map<string, Activity['operator']>([
+  ...OPERATORS.map((operator) => [operator.replace('-', '').toUpperCase(), operator] as const),
+  ['USAF', 'air-force'],
+  ['USMC', 'marine-corps'],
+  ['MARINES', 'marine-corps'],
+]);
+
+export function takeActivity(row: Row, batch: Batch): void {
+  const ric = required(row, 'ric', readRic(row, 'ric'));
+  required(row, 'accountable', row.code('accountable'));
+  const operator = OPERATOR_BY_NAME.get(required(row, 'operator', row.code('operator')).replace(/[-_ ]/g, ''));
+  if (!operator) throw row.fault('bad-operator', 'operator', `is not an operator. Write ${OPERATORS.join(', ')}.`);
+  const accountable = readFlag(row, 'accountable');
+  batch.sink.activity({ ric, name: readName(row), accountable, operator, dds: readFlag(row, 'dds') });
+  batch.accepted++;
+}
+
+export function takeSupplyClass(row: Row, batch: Batch): void {
+  const fsc = required(row, 'fsc', row.code('fsc')).replace(/\.0+$/, '');
+  if (!/^\d{4}$/.test(fsc)) {
+    throw row.fault('bad-supply-class', 'fsc', 'is not a supply class. Write its four digits, with any leading zero.');
+  }
+  batch.sink.supplyClass({ fsc, managerRic: required(row, 'manager_ric', readRic(row, 'manager_ric')) });
+  batch.accepted++;
+}

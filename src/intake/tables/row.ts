@@ -1,0 +1,60 @@
+import { Fault, quote } from '../fault.ts';
+import type { Cell, Header } from './header.ts';
+
+/** The key under which a rejected row keeps text that belongs to no column, until someone puts it in its place. */
+export const UNPLACED = 'unplaced';
+
+export interface Damage {
+  fault: Fault;
+  text: string;
+}
+
+const APOSTROPHE = 0x27;
+const EQUALS = 0x3d;
+const LOWER_A = 0x61;
+
+/** Cheaper than `toUpperCase` on text that needs none, and it leaves ß and other letters outside ASCII alone. */
+function upperCase(text: string): string {
+  for (let at = 0; at < text.length; at++) {
+    if (text.charCodeAt(at) >= LOWER_A) return text.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
+  }
+  return text;
+}
+
+/** One row of any form of table, read by field name. */
+export class Row {
+  constructor(
+    readonly line: number,
+    readonly cells: readonly Cell[],
+    readonly header: Header,
+    /** Set when the row could not be split into its cells with certainty. */
+    readonly damage: Damage | null = null,
+  ) {}
+
+  has(field: string): boolean {
+    return this.header.columns.has(field);
+  }
+
+  cell(field: string): Cell {
+    const column = this.header.columns.get(field);
+    return column === undefined ? '' : (this.cells[column] ?? '');
+  }
+
+  /** Trimmed and in upper case, without the ="…" or the apostrophe that keeps a spreadsheet from changing it. */
+  code(field: string): string {
+    const cell = this.cell(field);
+    if (cell === '') return cell;
+    const text = typeof cell === 'string' ? cell.trim() : String(cell);
+    const first = text.charCodeAt(0);
+    const isGuarded = first === APOSTROPHE || first === EQUALS;
+    return upperCase(isGuarded ? text.replace(/^="(.*)"$|^'(.+)$/, '$1$2').trim() : text);
+  }
+
+  fault(code: string, field: string, advice: string): Fault {
+    return new Fault(code, `${quote(String(this.cell(field)).trim())} in ${field} ${advice}`, field);
+  }
+
+  missing(field: string): Fault {
+    return new Fault('missing-value', `The row has no ${field}. Fill it in.`, field);
+  }
+}

@@ -1,0 +1,154 @@
+import { Refusal } from '../../records/refusal.ts';
+import { type Batch, holdsRecords } from '../batch.ts';
+import { Fault } from '../fault.ts';
+import { LIMITS } from '../limits.ts';
+import { cluesOf } from './clues.ts';
+import { activityOf } from './codes.ts';
+import { columnName } from './columns.ts';
+import { Conventions, Unsettled } from './conventions.ts';
+import { DateReader } from './dates.ts';
+import { type Cell, checkClash, type Header } from './header.ts';
+import { noteDecimalMark } from './numbers.ts';
+import { RecordRows } from './record-rows.ts';
+import { takeActivity, takeBalance, takeItem, takeSupplyClass } from './reference-rows.ts';
+import { type Row, UNPLACED } from './row.ts';
+
+const NUMBER_FIELDS = ['quantity', 'standard_price', 'acquisition_cost'];
+const DATE_FIELDS = ['date', 'posting_date', 'cutoff'];
+
+export const isBlankCell = (cell: Cell): boolean => typeof cell === 'string' && cell.trim() === '';
+
+/** Takes the rows of a table of any form, in order, and hands each to the sink as accepted or rejected. */
+export class Table {
+  readonly conventions = new Conventions();
+  private readonly dates: DateReader;
+  private readonly takeRow: (row: Row) => void;
+  private readonly namesActivity: boolean;
+  /** From the first row with an ambiguous value on, rows wait here for evidence. */
+  private held: Row[] = [];
+  private heldCharacters = 0;
+
+  constructor(private readonly batch: Batch) {
+    const { kind, asOf } = batch.options;
+    const { conventions } = this;
+    this.dates = new DateReader(asOf, conventions);
+    this.namesActivity = holdsRecords(kind) || kind === 'owner-balances';
+    if (holdsRecords(kind)) {
+      const records = new RecordRows(batch, conventions, this.dates);
+      this.takeRow = (row) => records.take(row);
+    } else if (kind === 'owner-balances') this.takeRow = (row) => takeBalance(row, batch, conventions);
+    else if (kind === 'items') this.takeRow = (row) => takeItem(row, batch, conventions);
+    else if (kind === 'activities') this.takeRow = (row) => takeActivity(row, batch);
+    else this.takeRow = (row) => takeSupplyClass(row, batch);
+  }
+
+  /** For a header that all the rows share. */
+  checkHeader(header: Header): void {
+    const { defaultRic, onlyRic } = this.batch.options;
+    checkClash(header);
+    if (!this.namesActivity || header.columns.has('ric') || defaultRic !== null || onlyRic !== null) return;
+    throw new Refusal('missing-column', "The table has no column for ric. Add one with the depot's RIC.");
+  }
+
+  /** Skips a blank row, and a header that a paged or joined export repeats. */
+  isFiller(cells: readonly Cell[], header: Header): boolean {
+    const { names } = header;
+    const repeats = (name: string, column: number): boolean => String(cells[column] ?? '').trim() === name;
+    if (!cells.every(isBlankCell) && !names.every(repeats)) return false;
+    this.batch.skipped++;
+    return true;
+  }
+
+  add(row: Row): void {
+    if (this.held.length > 0) this.hold(row);
+    else this.read(row);
+  }
+
+  finish(): void {
+    this.release();
+  }
+
+  private read(row: Row): void {
+    try {
+      if (row.damage) this.reject(row, row.damage.fault);
+      else this.takeRow(row);
+    } catch (error) {
+      if (error instanceof Unsettled) {
+        this.hold(row);
+        return;
+      }
+      if (!(error instanceof Fault)) throw error;
+      this.noteEvidence(row);
+      this.reject(row, error);
+    }
+    this.batch.watch?.({
+      line: row.line,
+      record: this.recordOf(row),
+      cells: [...row.header.columns].map(([name, column]) => ({
+        name,
+        column: row.header.names[column] ?? name,
+        raw: String(row.cell(name)),
+      })),
+    });
+    const { decimalMark, dateOrder } = this.conventions;
+    if (decimalMark.isContradicted || dateOrder.isContradicted) this.contradicted(row);
+  }
+
+  /** Earlier rows have gone to the sink under the other reading, so none of the file can be trusted. */
+  private contradicted(row: Row): never {
+    const [what, mend] = this.conventions.dateOrder.isContradicted
+      ? ['dates both day first and month first', 'Write them all as year-month-day']
+      : ['decimals both with a point and with a comma', 'Write them all with a point and no thousands mark'];
+    const message = `By line ${row.line} the file has written ${what}, so earlier values may be misread. ${mend}.`;
+    throw new Refusal('mixed-conventions', message);
+  }
+
+  private noteEvidence(row: Row): void {
+    if (row.damage) return;
+    for (const field of NUMBER_FIELDS) if (row.has(field)) noteDecimalMark(row, field, this.conventions);
+    for (const field of DATE_FIELDS) if (row.has(field)) this.dates.note(row, field);
+  }
+
+  private hold(row: Row): void {
+    this.noteEvidence(row);
+    this.held.push(row);
+    this.heldCharacters += row.damage?.text.length ?? 0;
+    for (const cell of row.cells) this.heldCharacters += typeof cell === 'string' ? cell.length + 1 : 8;
+    if (this.held.length >= LIMITS.heldRows || this.heldCharacters >= LIMITS.heldCharacters) this.release();
+  }
+
+  private release(): void {
+    const rows = this.held;
+    this.held = [];
+    this.heldCharacters = 0;
+    this.conventions.isSettling = true;
+    for (const row of rows) this.read(row);
+    this.conventions.isSettling = false;
+  }
+
+  /** The row as a file of its own: one JSON object. What was no JSON to begin with stays as it came. */
+  private recordOf(row: Row): string {
+    if (row.damage && row.cells.length === 0) return row.damage.text;
+    const record: Record<string, Cell> = {};
+    if (this.namesActivity && !row.has('ric')) record.ric = activityOf(row, this.batch);
+    for (const field of row.header.columns.keys()) record[field] = row.cell(field);
+    if (row.damage) record[UNPLACED] = row.damage.text;
+    return JSON.stringify(record);
+  }
+
+  private reject(row: Row, fault: Fault): void {
+    const field = fault.field && columnName(fault.field);
+    const column = row.header.columns.get(field ?? '');
+    this.batch.reject(
+      new Fault(fault.code, fault.message, field),
+      {
+        line: row.line,
+        positions: null,
+        column: column === undefined ? null : (row.header.names[column] ?? null),
+        value: column === undefined ? null : String(row.cells[column] ?? ''),
+        record: this.recordOf(row),
+      },
+      cluesOf(row, this.batch, this.dates),
+    );
+  }
+}

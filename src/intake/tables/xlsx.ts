@@ -1,0 +1,84 @@
+import type { BatchKind } from '../../records/model.ts';
+import { Refusal } from '../../records/refusal.ts';
+import type { Batch } from '../batch.ts';
+import { emptyFile, quote, storable, wrongKind } from '../fault.ts';
+import { type Cell, fits, headerRefusal, kindOfHeader, readHeader, TITLE_ROWS } from './header.ts';
+import { Row } from './row.ts';
+import { Table } from './table.ts';
+import { type Sheet, Workbook } from './workbook.ts';
+
+const DAYS_FROM_1900_TO_1904 = 1462;
+
+/** A row that may be the header. */
+interface Candidate {
+  sheet: Sheet;
+  line: number;
+  cells: Cell[];
+}
+
+export interface OpenWorkbook {
+  book: Workbook;
+  candidates: Candidate[];
+}
+
+export async function openWorkbook(bytes: Buffer, kind: BatchKind | null): Promise<OpenWorkbook> {
+  const book = await Workbook.open(bytes);
+  if (!book) throw wrongKind(kind, 'a zip archive that is no xlsx workbook', 'Unpack it, or save it as xlsx or CSV.');
+  const candidates: Candidate[] = [];
+  for (const sheet of book.sheets) {
+    const top: Candidate[] = [];
+    for await (const rows of book.rows(sheet)) {
+      for (const { line, cells } of rows.slice(0, TITLE_ROWS + 1 - top.length)) {
+        top.push({ sheet, line, cells: Array.from(cells, (cell) => cell ?? '') });
+      }
+      if (top.length > TITLE_ROWS) break;
+    }
+    candidates.push(...top);
+  }
+  if (candidates.length === 0) throw emptyFile();
+  return { book, candidates };
+}
+
+export function kindOfWorkbook({ candidates }: OpenWorkbook): BatchKind | null {
+  return candidates.map(({ cells }) => kindOfHeader(cells)).find((kind) => kind !== null) ?? null;
+}
+
+/** Reading one of two fitting sheets would leave out records with no word said. */
+function chooseHeader({ candidates }: OpenWorkbook, kind: BatchKind): Candidate {
+  const fitting = candidates.filter(({ cells }) => fits(readHeader(cells, kind)));
+  const named = fitting.find(({ sheet }) => sheet.name.toLowerCase().replace(/[ _]/g, '-') === kind);
+  const found = named ?? fitting[0];
+  if (!found) {
+    const rows = candidates.map(({ cells }) => cells);
+    const advice = 'Put the names of the fields in a row above the data.';
+    throw headerRefusal(rows, kind) ?? wrongKind(kind, 'a workbook with no header that we know', advice);
+  }
+  const other = fitting.find(({ sheet }) => sheet !== found.sheet);
+  if (named || !other) return found;
+  const message = `The sheets ${quote(found.sheet.name)} and ${quote(other.sheet.name)} both look like ${kind}.`;
+  throw new Refusal('several-sheets', storable(`${message} Join them, or name the right one "${kind}".`));
+}
+
+export async function readWorkbook(workbook: OpenWorkbook, batch: Batch): Promise<void> {
+  const { book, candidates } = workbook;
+  const found = chooseHeader(workbook, batch.options.kind);
+  const header = readHeader(found.cells, batch.options.kind);
+  const table = new Table(batch);
+  table.checkHeader(header);
+  if (book.countsFrom1904) table.conventions.serialEpoch += DAYS_FROM_1900_TO_1904;
+  if (candidates.some(({ sheet }) => sheet !== found.sheet)) {
+    batch.warn('other-sheets', found.line, storable(`Of several sheets, only ${quote(found.sheet.name)} was read`));
+  }
+  let last = 0;
+  for await (const rows of book.rows(found.sheet)) {
+    for (const row of rows) {
+      batch.skipped += row.line - last - 1;
+      last = row.line;
+      const cells = header.names.map((_, column) => row.cells[column] ?? '');
+      if (row.line <= found.line) batch.skipped++;
+      else if (!table.isFiller(cells, header)) table.add(new Row(row.line, cells, header));
+    }
+    await batch.sink.drain();
+  }
+  table.finish();
+}
