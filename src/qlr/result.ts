@@ -44,6 +44,10 @@ export const CAUSES = [
 ] as const;
 export type Cause = (typeof CAUSES)[number];
 
+/** Most closely controlled first. */
+export const CONTROLS = ['classified', 'sensitive', 'pilferable', 'none'] as const;
+export type Control = (typeof CONTROLS)[number];
+
 export interface Warning {
   code: string;
   message: string;
@@ -76,11 +80,13 @@ export interface Evidence extends Posting {
 }
 
 export interface Finding {
-  /** Stable for a line: the same cause on the same records has the same id whenever it is worked out. */
+  /** Unique on its line: the first of `unmatched`, or `unexplained`. */
   id: string;
   cause: Cause;
   /** The signed part of the adjustment that it accounts for. */
   quantity: number;
+  /** Which of the line's unmatched transactions it explains, counted from 1. */
+  unmatched: number[];
   evidence: Evidence[];
 }
 
@@ -94,6 +100,11 @@ export interface ExplainedFinding extends Finding {
 export interface Line<F extends Finding = Finding> {
   nsn: string;
   condition: string;
+  /** The item's name; left out on a balanced line with no error. */
+  name?: string;
+  unitOfIssue: string;
+  /** The purpose with the largest cutoff balance, which adjustments are posted to. */
+  purpose: string;
   ownerQuantity: number;
   /** 0 with no DZH, null when the DZH's quantity is unreadable. */
   depotQuantity: number | null;
@@ -111,6 +122,8 @@ export interface Line<F extends Finding = Finding> {
   freezeCode?: 'D';
   /** Adjustments of earlier runs that are in `ownerQuantity` because the cutoff balance could not hold them yet. */
   carried?: number;
+  /** How closely the item is controlled, on a tested line. */
+  control?: Control;
   /** On a loss above what is on hand: the part posted as an offsetting D8B and D9B. */
   offset?: number;
 }
@@ -127,6 +140,16 @@ export interface Outbound {
   code?: string;
   /** Who acts on it. */
   to: Side;
+  remarks: string;
+  image: string;
+}
+
+/** A row of F-024A that sends nothing: a DZH that was set aside, or a balance that is frozen. */
+export interface Notice {
+  dic: string;
+  nsn: string;
+  condition: string;
+  to: 'none';
   remarks: string;
   image: string;
 }

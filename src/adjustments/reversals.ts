@@ -1,0 +1,69 @@
+import type { Outbound } from '../qlr/result.ts';
+import { splitQuantity } from '../records/quantity.ts';
+import { type Account, adjustmentRecord, type Books, documentOf, REMARKS } from './records.ts';
+
+/** A quantity of one adjustment record: what stands of it, or, in the ledger, a change to that. */
+export interface Piece {
+  dic: 'D8B' | 'D9B';
+  documentNumber: string;
+  /** On a loss above what was on hand: the D8B that offsets it, which moves with it. */
+  offsetDocumentNumber?: string;
+  quantity: number;
+}
+
+const keyOf = (piece: Piece): string => `${piece.dic} ${piece.documentNumber}`;
+
+/** A line's posted records as pieces, the plain loss ahead of the offset one. */
+export function piecesOf(records: readonly Pick<Outbound, 'dic' | 'quantity' | 'remarks' | 'image'>[]): Piece[] {
+  const offsets = records.filter((record) => record.remarks === REMARKS.offsetGain);
+  return records.flatMap(({ dic, quantity, remarks, image }): Piece[] => {
+    if ((dic !== 'D8B' && dic !== 'D9B') || !quantity || remarks === REMARKS.offsetGain) return [];
+    const offset = remarks === REMARKS.offsetLoss ? offsets.shift() : undefined;
+    const pair = offset ? { offsetDocumentNumber: documentOf(offset.image) } : {};
+    return [{ dic, documentNumber: documentOf(image), ...pair, quantity }];
+  });
+}
+
+export function applyChanges(pieces: readonly Piece[], changes: readonly Piece[]): Piece[] {
+  const standing = new Map<string, Piece>();
+  for (const piece of [...pieces, ...changes]) {
+    const known = standing.get(keyOf(piece));
+    standing.set(keyOf(piece), { ...(known ?? piece), quantity: (known?.quantity ?? 0) + piece.quantity });
+  }
+  return [...standing.values()];
+}
+
+/**
+ * E-024P 2c: takes a signed part out of an adjustment. It reverses what stands with that sign, and makes a new
+ * adjustment of the other sign for any excess.
+ */
+export function takeOut(standing: readonly Piece[], part: number, nextDocumentNumber: () => string): Piece[] {
+  const [same, opposite] = part > 0 ? (['D8B', 'D9B'] as const) : (['D9B', 'D8B'] as const);
+  const plainFirst = standing.toSorted((a, b) => Number(!!a.offsetDocumentNumber) - Number(!!b.offsetDocumentNumber));
+  const changes: Piece[] = [];
+  let left = Math.abs(part);
+  for (const piece of plainFirst) {
+    const taken = piece.dic === same ? Math.min(left, piece.quantity) : 0;
+    if (taken > 0) changes.push({ ...piece, quantity: -taken });
+    left -= Math.max(taken, 0);
+  }
+  for (const quantity of splitQuantity(left)) {
+    changes.push({ dic: opposite, documentNumber: nextDocumentNumber(), quantity });
+  }
+  return changes;
+}
+
+/** The records that carry changes to the books. Those that add stock come first, so that no balance dips below 0. */
+export function changeRecords(books: Books, account: Account, changes: readonly Piece[]): Outbound[] {
+  return changes.flatMap(({ dic, documentNumber, offsetDocumentNumber, quantity }) =>
+    splitQuantity(Math.abs(quantity)).flatMap((size) => {
+      const signed = Math.sign(quantity) * size;
+      const remarks = quantity < 0 ? 'REVERSAL' : 'FURTHER ADJUSTMENT';
+      const records = [adjustmentRecord(books, account, dic, signed, remarks, documentNumber)];
+      if (offsetDocumentNumber) {
+        records.push(adjustmentRecord(books, account, 'D8B', signed, `${remarks} (OFFSET)`, offsetDocumentNumber));
+      }
+      return quantity < 0 ? records : records.reverse();
+    }),
+  );
+}

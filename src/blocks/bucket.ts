@@ -1,0 +1,56 @@
+import type { Dzh, Item, OwnerBalance } from '../records/model.ts';
+import { decodeDzh } from '../records/rows.ts';
+import { seekSlot } from './chunk.ts';
+import { slotOf } from './hash.ts';
+import type { HeldRows } from './history.ts';
+import { readBalances, readItems } from './text.ts';
+
+/** The chunks of one bucket for one activity and cutoff, each list from the earliest batch to the latest. */
+export interface Bucket {
+  items: string[];
+  'owner-balances': string[];
+  dzh: HeldRows[];
+  'depot-history': HeldRows[];
+  'owner-history': HeldRows[];
+  violations: HeldRows[];
+}
+
+export function emptyBucket(): Bucket {
+  return { items: [], 'owner-balances': [], dzh: [], 'depot-history': [], 'owner-history': [], violations: [] };
+}
+
+/** What the two sides say of one stock number at the cutoff. */
+export interface Stock {
+  nsn: string;
+  item: Item | undefined;
+  balances: OwnerBalance[];
+  /** In the order received. */
+  dzh: { batch: number; record: Dzh }[];
+}
+
+/** Every stock number that has a DZH or an owner balance, or just the one named. */
+export function stocksIn(bucket: Bucket, only?: string): Stock[] {
+  const stocks = new Map<string, Stock>();
+  const stockOf = (nsn: string): Stock => {
+    let stock = stocks.get(nsn);
+    if (!stock) {
+      stock = { nsn, item: undefined, balances: [], dzh: [] };
+      stocks.set(nsn, stock);
+    }
+    return stock;
+  };
+  for (const balance of readBalances(bucket['owner-balances'], only)) stockOf(balance.nsn).balances.push(balance);
+  for (const { batch, rows } of bucket.dzh) {
+    const first = only === undefined ? 0 : seekSlot(rows.slots, slotOf(only));
+    const end = only === undefined ? rows.slots.length : seekSlot(rows.slots, slotOf(only) + 1);
+    for (let i = first; i < end; i++) {
+      const record = decodeDzh(rows.row(i));
+      if (only === undefined || record.nsn === only) stockOf(record.nsn).dzh.push({ batch, record });
+    }
+  }
+  for (const item of readItems(bucket.items, only)) {
+    const stock = stocks.get(item.nsn);
+    if (stock) stock.item = item;
+  }
+  return [...stocks.values()];
+}

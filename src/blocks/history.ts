@@ -1,0 +1,103 @@
+import type { Day } from '../records/dates.ts';
+import { LAYOUTS, readField } from '../records/layouts.ts';
+import type { Side, Transaction } from '../records/model.ts';
+import { decodeTransaction } from '../records/rows.ts';
+import { type Rows, seekSlot } from './chunk.ts';
+import { slotOf } from './hash.ts';
+
+/** A chunk's rows, and the batch that they came in. Lists of these run from the earliest batch to the latest. */
+export interface HeldRows {
+  /** A re-entered reject counts as part of the batch that it was rejected from. */
+  batch: number;
+  append: boolean;
+  rows: Rows;
+}
+
+/** Every field that has meaning; the consecutive number has none. */
+export function meaningOf(t: Transaction): string {
+  const { unit, date, inventoryType } = LAYOUTS.transaction;
+  const identity = `${t.nsn}|${t.dic}|${t.documentNumber}|${t.suffix}|${t.lineItem}|${t.quantity}|${t.day}`;
+  const codes = `${t.advice}|${t.purpose}${t.condition}${t.newCondition}${t.managementCode}`;
+  const type = t.side === 'owner' ? readField(t.image, inventoryType) : '';
+  const dayOfYear = t.side === 'depot' ? readField(t.image, LAYOUTS.dzk.date).slice(-3) : readField(t.image, date);
+  return `${identity}|${codes}|${readField(t.image, unit)}|${dayOfYear}|${type}`;
+}
+
+/** A record counts as often as the batch with most copies holds it. In an appended batch, every copy counts. */
+export function mergeBatches<T>(batches: { append: boolean; records: T[] }[], keyOf: (record: T) => string): T[] {
+  if (batches.length <= 1) return batches[0]?.records ?? [];
+  const merged: T[] = [];
+  const held = new Map<string, number>();
+  for (const { append, records } of batches) {
+    const seen = new Map<string, number>();
+    for (const record of records) {
+      const key = keyOf(record);
+      const copies = (seen.get(key) ?? 0) + 1;
+      const before = held.get(key) ?? 0;
+      seen.set(key, copies);
+      if (!append && copies <= before) continue;
+      held.set(key, before + 1);
+      merged.push(record);
+    }
+  }
+  return merged;
+}
+
+/** One side's history in one bucket. */
+export class History {
+  constructor(
+    private readonly held: readonly HeldRows[],
+    private readonly side: Side,
+  ) {}
+
+  /** One stock number's transactions dated `from` through `to`. */
+  of(nsn: string, from: Day, to: Day): Transaction[] {
+    const slot = slotOf(nsn);
+    return this.collect((rows, found) => {
+      for (let i = seekSlot(rows.slots, slot); rows.slots[i] === slot; i++) {
+        const day = rows.days[i] as number;
+        if (day < from || day > to) continue;
+        const transaction = decodeTransaction(rows.row(i), 0, this.side, day);
+        if (transaction.nsn === nsn) found.push(transaction);
+      }
+    });
+  }
+
+  /** The transactions in a range of days whose DIC is wanted, up to `most` a chunk. Only the DIC of the rest is read. */
+  withDic(from: Day, to: Day, wanted: (dic: string) => boolean, most = Number.POSITIVE_INFINITY): Transaction[] {
+    const column = (this.side === 'depot' ? LAYOUTS.dzk.originalDic : LAYOUTS.transaction.dic)[0] - 1;
+    const answers = new Map<number, boolean>();
+    return this.collect((rows, found) => {
+      for (let i = 0, taken = 0; i < rows.days.length && taken < most; i++) {
+        const day = rows.days[i] as number;
+        if (day < from || day > to) continue;
+        const code = (rows.byte(i, column) << 16) | (rows.byte(i, column + 1) << 8) | rows.byte(i, column + 2);
+        let answer = answers.get(code);
+        if (answer === undefined) {
+          answer = wanted(String.fromCharCode(code >>> 16, (code >>> 8) & 255, code & 255).trim());
+          answers.set(code, answer);
+        }
+        if (!answer) continue;
+        found.push(decodeTransaction(rows.row(i), 0, this.side, day));
+        taken++;
+      }
+    });
+  }
+
+  private collect(read: (rows: Rows, found: Transaction[]) => void): Transaction[] {
+    const batches: { batch: number; append: boolean; records: Transaction[] }[] = [];
+    let records: Transaction[] = [];
+    for (const { batch, append, rows } of this.held) {
+      const current = batches.at(-1);
+      if (current?.batch === batch) {
+        read(rows, current.records);
+        continue;
+      }
+      read(rows, records);
+      if (records.length === 0) continue;
+      batches.push({ batch, append, records });
+      records = [];
+    }
+    return mergeBatches(batches, meaningOf);
+  }
+}

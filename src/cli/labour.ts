@@ -1,0 +1,33 @@
+import { open } from 'node:fs/promises';
+import type { IntakeOptions } from '../intake/contract.ts';
+import { Refusal } from '../records/refusal.ts';
+import { loadIntoMemory, type MemoryBatch, workThrough } from '../runs/memory.ts';
+
+const PIECE_BYTES = 1 << 20;
+
+async function* readPieces(path: string): AsyncGenerator<Uint8Array> {
+  const file = await open(path);
+  try {
+    yield* file.createReadStream({ highWaterMark: PIECE_BYTES, autoClose: false });
+  } finally {
+    await file.close();
+  }
+}
+
+async function loadFiles(files: { path: string; options: IntakeOptions }[]): Promise<(MemoryBatch | null)[]> {
+  const loaded: (MemoryBatch | null)[] = [];
+  for (const { path, options } of files) {
+    try {
+      loaded.push(await loadIntoMemory(readPieces(path), options));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      if (error.code !== 'empty-file') throw new Refusal(error.code, `${path}: ${error.message}`);
+      loaded.push(null);
+    }
+  }
+  return loaded;
+}
+
+/** What either thread of `qlr reconcile` can be asked to do. */
+export const TASKS = { loadFiles, workThrough };
+export type Tasks = typeof TASKS;

@@ -1,0 +1,113 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { Command, CommanderError, Option } from 'commander';
+import { BATCH_KINDS } from '../records/model.ts';
+import { Refusal } from '../records/refusal.ts';
+import { SecondThread } from './second-thread.ts';
+import { type OwnerFlags, SETTINGS, wholeNumber } from './settings.ts';
+
+// Each command imports its own code, so that `qlr reconcile` does not wait for the server's.
+
+/** Below this, starting a thread costs more than it saves. */
+const SECOND_THREAD_BYTES = 4 << 20;
+
+// Compose files and shells leave unset variables as empty strings.
+for (const [name, value] of Object.entries(process.env)) {
+  if (value === '' && /^(QLR_|DATABASE_URL$|REDIS_URL$)/.test(name)) delete process.env[name];
+}
+
+const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
+const program = new Command('qlr')
+  .description("Reconciles an owner's stock records with its depots'.")
+  .version(version)
+  .showHelpAfterError('(add --help for usage)')
+  .exitOverride();
+
+function command(usage: string, description: string, ...options: Option[]): Command {
+  return options.reduce((all, option) => all.addOption(option), program.command(usage).description(description));
+}
+
+const ownerOptions = (): Option[] => [SETTINGS.owner(), SETTINGS.ownerAddress()];
+const workerOptions = (): Option[] => [
+  SETTINGS.databaseUrl(),
+  SETTINGS.redisUrl(),
+  SETTINGS.shards(),
+  SETTINGS.lockSeconds(),
+];
+const serveOptions = (): Option[] => [
+  ...[
+    SETTINGS.host(),
+    SETTINGS.port(),
+    SETTINGS.adminKey(),
+    SETTINGS.workers(),
+    SETTINGS.rateLimit(),
+    SETTINGS.idleSeconds(),
+  ],
+  ...ownerOptions(),
+];
+const clientOptions = (): Option[] => [SETTINGS.url(), SETTINGS.key()];
+
+function folderBytes(folder: string): number {
+  return readdirSync(folder).reduce(
+    (all, name) => all + (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0),
+    0,
+  );
+}
+
+command('reconcile <folder>', 'reconcile one folder, with no server or database', ...ownerOptions())
+  .option('--json', 'print the whole result as JSON')
+  .option('--out <dir>', 'write every report and outbound record there')
+  .action(async (folder: string, flags: OwnerFlags & { json?: boolean; out?: string }) => {
+    const thread =
+      availableParallelism() > 1 && folderBytes(folder) > SECOND_THREAD_BYTES ? new SecondThread() : undefined;
+    try {
+      const { reconcileCommand } = await import('./reconcile.ts');
+      await reconcileCommand(folder, flags, { ric: flags.owner, addressCode: flags.ownerAddress }, thread);
+    } finally {
+      thread?.stop();
+    }
+  });
+
+//SERVER-COMMANDS
+
+command('inspect <file>', 'show how the first records of a file would be read, and store nothing', SETTINGS.owner())
+  .addOption(new Option('--kind <kind>', 'the batch kind (default: told from the content)').choices(BATCH_KINDS))
+  .option('--as-of <date>', 'the day that short dates count back from (default: today)')
+  .option('--layout <file>', 'a JSON file of layout overrides')
+  .option('--limit <n>', 'how many records', wholeNumber(1, 1000), 5)
+  .option('--json', 'print JSON')
+  .action(async (file, flags) => (await import('./inspect.ts')).inspectCommand(file, flags));
+
+command('backup <file>', 'write the embedded database to one file', SETTINGS.data()).action(async (file, flags) =>
+  (await import('./backup.ts')).backupCommand(file, flags),
+);
+
+command('restore <file>', 'restore a backup into a new data folder', SETTINGS.data()).action(async (file, flags) =>
+  (await import('./backup.ts')).restoreCommand(file, flags),
+);
+
+const FILE_PROBLEMS: Record<string, string> = {
+  ENOENT: 'does not exist',
+  ENOTDIR: 'is not a folder',
+  EISDIR: 'is a folder, not a file',
+  EEXIST: 'is a file, not a folder',
+  EACCES: 'cannot be opened by this user',
+};
+
+function explain(error: unknown): string {
+  if (error instanceof Refusal) return `${error.message} (${error.code})`;
+  const { code = '', path, stack } = error as NodeJS.ErrnoException;
+  return path && FILE_PROBLEMS[code] ? `${path} ${FILE_PROBLEMS[code]}.` : String(stack ?? error);
+}
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else if ((error as NodeJS.ErrnoException).code !== 'EPIPE') {
+    process.stderr.write(`qlr: ${explain(error).replace(/[^\P{Cc}\n]/gu, ' ')}\n`);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,31 @@
+import { pipeline } from 'node:stream/promises';
+import type { Warning } from '../qlr/result.ts';
+import { plural } from '../records/collections.ts';
+import { inPieces, type Source } from '../reports/table.ts';
+
+const REJECTS_SHOWN = 20;
+
+export async function print(text: Source<string>): Promise<void> {
+  await pipeline(inPieces(text), process.stdout, { end: false });
+}
+
+/** A user's text must not steer the terminal. */
+export const plain = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
+
+export interface Remarks {
+  warnings: readonly Warning[];
+  /** The first few are enough. */
+  rejects: readonly { kind: string; line: number; message: string }[];
+  rejected: number;
+  /** Where to find them all. */
+  moreRejects: string;
+}
+
+export function remarksText({ warnings, rejects, rejected, moreRejects }: Remarks): string {
+  const lines = warnings.map(({ code, message }) => `Warning (${code}): ${message}`);
+  if (rejected > 0) lines.push(`${plural(rejected, 'record was', 'records were')} rejected:`);
+  for (const { kind, line, message } of rejects.slice(0, REJECTS_SHOWN))
+    lines.push(`  ${kind}, line ${line}: ${message}`);
+  if (rejected > REJECTS_SHOWN) lines.push(`  and ${rejected - REJECTS_SHOWN} more; ${moreRejects}.`);
+  return lines.map((line) => `${plain(line)}\n`).join('');
+}

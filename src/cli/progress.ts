@@ -1,0 +1,18 @@
+/** One line on standard error that is rewritten as work goes on. Off a terminal, a line for each stage of long work. */
+export class Progress {
+  private readonly started = Date.now();
+  private shown = '';
+
+  show(stage: string, fraction?: number): void {
+    if (process.stderr.isTTY) {
+      process.stderr.write(`\r\x1b[K${stage}${fraction === undefined ? '' : ` ${Math.floor(fraction * 100)}%`}`);
+    } else if (stage !== this.shown && Date.now() - this.started > 2000) {
+      process.stderr.write(`${stage}\n`);
+      this.shown = stage;
+    }
+  }
+
+  clear(): void {
+    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+  }
+}

@@ -1,0 +1,42 @@
+import { once } from 'node:events';
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
+import { Refusal } from '../records/refusal.ts';
+import type { Tasks } from './labour.ts';
+
+const NAME = 'qlr-second-thread';
+
+/** Runs one task at a time on another core. It starts at once, so that its modules load while ours do. */
+export class SecondThread {
+  private readonly worker = new Worker(new URL(import.meta.url), {
+    workerData: NAME,
+    resourceLimits: { maxYoungGenerationSizeMb: 96 },
+  });
+
+  async run<Name extends keyof Tasks>(
+    name: Name,
+    input: Parameters<Tasks[Name]>[0],
+  ): Promise<Awaited<ReturnType<Tasks[Name]>>> {
+    this.worker.postMessage({ name, input });
+    const [{ output, refusal, failure }] = await once(this.worker, 'message');
+    if (refusal) throw new Refusal(refusal.code, refusal.message);
+    if (failure) throw failure;
+    return output;
+  }
+
+  stop(): void {
+    this.worker.unref();
+    void this.worker.terminate();
+  }
+}
+
+if (!isMainThread && workerData === NAME) {
+  const { TASKS } = await import('./labour.ts');
+  parentPort?.on('message', async ({ name, input }: { name: keyof Tasks; input: never }) => {
+    try {
+      parentPort?.postMessage({ output: await TASKS[name](input) });
+    } catch (error) {
+      const refusal = error instanceof Refusal && { code: error.code, message: error.message };
+      parentPort?.postMessage(refusal ? { refusal } : { failure: error });
+    }
+  });
+}

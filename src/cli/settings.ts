@@ -1,0 +1,95 @@
+import { InvalidArgumentError, Option } from 'commander';
+
+function matching(pattern: RegExp, rule: string): (value: string) => string {
+  return (value) => {
+    if (!pattern.test(value)) throw new InvalidArgumentError(`It must be ${rule}.`);
+    return value.toUpperCase();
+  };
+}
+
+export function wholeNumber(least: number, most: number): (value: string) => number {
+  return (value) => {
+    if (!/^\d+$/.test(value) || Number(value) < least || Number(value) > most) {
+      throw new InvalidArgumentError(`It must be a whole number from ${least} to ${most}.`);
+    }
+    return Number(value);
+  };
+}
+
+const option = (flags: string, description: string, variable: string): Option =>
+  new Option(flags, description).env(variable);
+
+/** Each setting is a flag or a variable of the environment; the flag wins. */
+export const SETTINGS = {
+  owner: () =>
+    option('--owner <ric>', "the owner's RIC", 'QLR_OWNER_RIC')
+      .default('S9C')
+      .argParser(matching(/^[0-9A-Z]{3}$/i, 'three letters or digits')),
+  ownerAddress: () =>
+    option('--owner-address <code>', 'the address code that opens document numbers', 'QLR_OWNER_ADDRESS')
+      .default('SC0700')
+      .argParser(matching(/^[0-9A-Z]{6}$/i, 'six letters or digits')),
+  data: (folder = '.qlr') =>
+    option('--data <dir>', 'the folder of the embedded PostgreSQL', 'QLR_DATA').default(folder),
+  databaseUrl: () => option('--database-url <url>', 'use this PostgreSQL instead of the embedded one', 'DATABASE_URL'),
+  redisUrl: () => option('--redis-url <url>', 'keep the queue on this Redis instead of PostgreSQL', 'REDIS_URL'),
+  host: () => option('--host <address>', 'the address to listen on', 'QLR_HOST').default('127.0.0.1'),
+  port: () =>
+    option('--port <n>', 'the port to listen on; 0 for any', 'QLR_PORT')
+      .default(8080)
+      .argParser(wholeNumber(0, 65_535)),
+  adminKey: () => option('--admin-key <key>', 'the admin key; otherwise one is made on first start', 'QLR_ADMIN_KEY'),
+  workers: () =>
+    option('--workers <n>', 'worker processes (default: one a core, up to 4)', 'QLR_WORKERS').argParser(
+      wholeNumber(1, 64),
+    ),
+  shards: () =>
+    option('--shards <n>', 'shards a run (default: by its size)', 'QLR_SHARDS').argParser(wholeNumber(1, 256)),
+  lockSeconds: () =>
+    option('--lock-seconds <n>', "how long a dead worker's job waits for another", 'QLR_LOCK_SECONDS')
+      .default(15)
+      .argParser(wholeNumber(1, 3600)),
+  rateLimit: () =>
+    option('--rate-limit <n>', 'requests a minute for each key', 'QLR_RATE_LIMIT')
+      .default(6000)
+      .argParser(wholeNumber(1, 1e9)),
+  idleSeconds: () =>
+    option('--idle-seconds <n>', 'how long an upload may stall', 'QLR_IDLE_SECONDS')
+      .default(60)
+      .argParser(wholeNumber(1, 3600)),
+  logLevel: (level = 'info') =>
+    option('--log-level <level>', 'what is logged to standard error', 'QLR_LOG_LEVEL')
+      .default(level)
+      .choices(['debug', 'info', 'warn', 'error', 'silent']),
+  url: () => option('--url <url>', "the service's address", 'QLR_URL').default('http://127.0.0.1:8080'),
+  key: () => option('--key <key>', 'an API key (default: QLR_ADMIN_KEY)', 'QLR_KEY'),
+} as const satisfies Record<string, (fallback?: string) => Option>;
+
+export interface OwnerFlags {
+  owner: string;
+  ownerAddress: string;
+}
+
+export interface WorkerFlags {
+  data: string;
+  databaseUrl?: string;
+  redisUrl?: string;
+  shards?: number;
+  lockSeconds: number;
+  logLevel: string;
+}
+
+export interface ServeFlags extends OwnerFlags, WorkerFlags {
+  host: string;
+  port: number;
+  adminKey?: string;
+  worker: boolean;
+  workers?: number;
+  rateLimit: number;
+  idleSeconds: number;
+}
+
+export interface ClientFlags {
+  url: string;
+  key?: string;
+}

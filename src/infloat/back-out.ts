@@ -1,0 +1,34 @@
+import { sum } from '../records/collections.ts';
+import type { Day } from '../records/dates.ts';
+import type { Side } from '../records/model.ts';
+import type { ComparedLeg } from './legs.ts';
+import { findTwins, type Matching, matchLegs } from './match.ts';
+
+export interface Comparison extends Matching {
+  /** The unmatched legs that are taken to be between the two systems. */
+  infloat: Set<ComparedLeg>;
+  backedOut: Record<Side, number>;
+}
+
+/**
+ * E-024P 2a(4): matches a line's histories over the period and backs out what is unmatched in the infloat window.
+ * Given `earlier`, the legs before the period, a leg whose twin lies there is not backed out.
+ */
+export function backOutInfloat(
+  period: readonly ComparedLeg[],
+  windowStart: Day,
+  earlier?: () => ComparedLeg[],
+): Comparison {
+  const { partners, unmatched } = matchLegs(period);
+  const infloat = new Set(unmatched.filter((leg) => leg.day >= windowStart));
+  if (earlier && infloat.size > 0) {
+    for (const leg of findTwins(unmatched, earlier(), []).before.keys()) infloat.delete(leg);
+  }
+  const total = (side: Side): number => sum(infloat, (leg) => (leg.side === side ? leg.effect : 0));
+  return { partners, unmatched, infloat, backedOut: { owner: total('owner'), depot: total('depot') } };
+}
+
+/** What a transaction that only one side posted adds to the adjustment. */
+export function shareOf(leg: ComparedLeg): number {
+  return leg.side === 'depot' ? leg.effect : 0 - leg.effect;
+}

@@ -1,0 +1,92 @@
+import type { HeldRows } from '../blocks/history.ts';
+import { plural } from '../records/collections.ts';
+import { LAYOUTS, RECORD_LENGTH } from '../records/layouts.ts';
+import type { LooseReject } from './holds.ts';
+import type { Warning } from './result.ts';
+
+const [FIRST, LAST] = LAYOUTS.dzh.consecutiveNumber;
+const ZERO = 48;
+
+/** Counts the DZH that arrived, so that a part sent twice cannot stand in for one that is missing. */
+export class Arrivals {
+  private readonly seen = new Uint8Array(10 ** (LAST - FIRST + 1));
+  private highest = 0;
+  private numbered = 0;
+  private unnumbered = 0;
+  private nameless = 0;
+  private readonly rejectedLines = new Set<string>();
+
+  get count(): number {
+    return this.numbered + this.unnumbered;
+  }
+
+  /** `rejects` are the rejected DZH of the stock numbers in this bucket. */
+  addBucket(held: readonly HeldRows[], rejects: readonly LooseReject[]): void {
+    const images = new Set<string>();
+    for (const { rows } of held) {
+      for (let i = 0; i < rows.slots.length; i++) {
+        let number = 0;
+        for (let column = FIRST - 1; column < LAST; column++) {
+          const digit = rows.byte(i, column) - ZERO;
+          if (digit >= 0 && digit <= 9) number = number * 10 + digit;
+        }
+        if (number > 0) this.mark(number);
+        else images.add(rows.row(i).toString('latin1', 0, RECORD_LENGTH));
+      }
+    }
+    this.unnumbered += images.size;
+    for (const reject of rejects) {
+      // An unnumbered reject that was sent again, mended, has already been counted.
+      if (reject.consecutiveNumber === null && [...images].some((image) => isOf(image, reject))) continue;
+      this.addReject(reject);
+    }
+  }
+
+  addReject(reject: LooseReject): void {
+    if (reject.nsn === null && !reject.dismissed) this.nameless++;
+    if (reject.ric === null) return;
+    const line = `${reject.nsn} ${reject.condition}`;
+    if (reject.consecutiveNumber) this.mark(reject.consecutiveNumber);
+    else if (!this.rejectedLines.has(line) && this.highest === 0) this.unnumbered++;
+    this.rejectedLines.add(line);
+  }
+
+  /** A DZH whose activity is unreadable may fill a place in this one's numbering, but cannot extend it. */
+  addStray({ consecutiveNumber }: LooseReject, expected: number | undefined): void {
+    if (consecutiveNumber && consecutiveNumber <= Math.max(this.highest, expected ?? 0)) this.mark(consecutiveNumber);
+  }
+
+  /** The reasons to think that some DZH are missing. */
+  shortfalls(expected: number | undefined): Warning[] {
+    const found: Warning[] = [];
+    if (expected !== undefined && this.count < expected) {
+      found.push({
+        code: 'dzh-short',
+        message: `${plural(expected, 'DZH was', 'DZH were')} announced, and ${this.count} arrived.`,
+      });
+    }
+    if (this.numbered < this.highest) {
+      const missing = plural(this.highest - this.numbered, 'number is', 'numbers are');
+      const message = `The DZH consecutive numbers have a gap: ${missing} missing, the first being ${this.seen.indexOf(0, 1)}.`;
+      found.push({ code: 'dzh-gap', message });
+    }
+    if (this.nameless > 0) {
+      const message = `${plural(this.nameless, 'rejected DZH shows', 'rejected DZH show')} no stock number.`;
+      found.push({ code: 'dzh-without-stock-number', message });
+    }
+    return found;
+  }
+
+  private mark(number: number): void {
+    if (this.seen[number] !== 0) return;
+    this.seen[number] = 1;
+    this.numbered++;
+    this.highest = Math.max(this.highest, number);
+  }
+}
+
+function isOf(image: string, { nsn, condition }: LooseReject): boolean {
+  const { dzh } = LAYOUTS;
+  const sameCondition = condition === null || image[dzh.condition[0] - 1] === condition;
+  return sameCondition && image.slice(dzh.nsn[0] - 1, dzh.nsn[1]).trim() === nsn;
+}

@@ -1,0 +1,19 @@
+import type { Hold } from './holds.ts';
+import type { Warning } from './result.ts';
+import type { Terms } from './terms.ts';
+
+/** All that a stock number's reconciliation needs beyond its own records. Plain data: it is stored with the run. */
+export interface Plan extends Terms {
+  /** Managers' RICs by supply class. */
+  supplyClasses: Record<string, string>;
+  /** Some DZH are missing and the run goes ahead all the same. */
+  incomplete: boolean;
+  /** Stock numbers that replace one that the depot still reports. */
+  replacements: string[];
+  /** By stock number. */
+  holds: Record<string, Hold[]>;
+  /** Stock numbers with an open inventory request. */
+  underInventory: string[];
+  /** What was known to be amiss before any line was compared. */
+  warnings: Warning[];
+}

@@ -1,0 +1,105 @@
+import type { History } from '../blocks/history.ts';
+import { inOrder, isCompared, type Leg, type TransactionTable } from '../infloat/legs.ts';
+import { groupBy, sum } from '../records/collections.ts';
+import { type Day, LAST_DAY } from '../records/dates.ts';
+import type { Transaction } from '../records/model.ts';
+import type { PastCorrection } from '../research/earlier.ts';
+import type { Terms } from './terms.ts';
+
+/** What earlier posted runs of the activity did to one stock number. */
+export interface Past {
+  /** Their D8A, D8B and D9B, each dated on its run's posting date. */
+  adjustments: Transaction[];
+  /** Those made by the cutoff: a later one is not in the balances. */
+  corrections: PastCorrection[];
+}
+
+export interface Histories {
+  owner: History;
+  depot: History;
+  violations: History;
+  past(nsn: string): Past | undefined;
+}
+
+type Span = 'before' | 'period' | 'after' | 'violations';
+
+const isSameRecord = (a: Transaction, b: Transaction): boolean =>
+  a.documentNumber === b.documentNumber && a.dic === b.dic && a.quantity === b.quantity;
+
+/** One stock number's histories. Each span is decoded only if a rule asks for it. */
+export class StockHistory {
+  private readonly spans: Partial<Record<Span, Map<string, Leg[]>>> = {};
+  private readonly past: Past | undefined;
+
+  constructor(
+    private readonly nsn: string,
+    private readonly histories: Histories,
+    private readonly terms: Terms,
+    private readonly table: TransactionTable,
+  ) {
+    this.past = histories.past(nsn);
+  }
+
+  /** Both sides' legs on one line, earliest first. */
+  legs(span: Span, condition: string): Leg[] {
+    return this.byCondition(span).get(condition) ?? [];
+  }
+
+  /** Whether the owner has a compared transaction dated after the previous cutoff. */
+  ownerWasActive(): boolean {
+    const { previousCutoff, cutoff } = this.terms;
+    return this.table.legsOf(this.histories.owner.of(this.nsn, previousCutoff + 1, cutoff)).some(isCompared);
+  }
+
+  /** Earlier runs' adjustments that were posted too late to be in the cutoff balance. */
+  carried(): Leg[] {
+    const late = this.past?.adjustments.filter((adjustment) => adjustment.day > this.terms.cutoff);
+    return late?.length ? this.table.legsOf(late) : [];
+  }
+
+  /** The cutoff balance plus the owner's history through the posting date, never below 0. */
+  onHand(condition: string, cutoffBalance: number): number {
+    const carried = this.carried();
+    const counts = (leg: Leg): boolean =>
+      leg.side === 'owner' &&
+      leg.day <= this.terms.postingDate &&
+      !carried.some(({ transaction }) => isSameRecord(transaction, leg.transaction));
+    return Math.max(0, cutoffBalance + sum(this.legs('after', condition).filter(counts), (leg) => leg.effect));
+  }
+
+  conditionsAfterCutoff(): string[] {
+    return [...this.byCondition('after').keys()];
+  }
+
+  /** The owner's legs through the cutoff, with any earlier adjustment of ours that its history has not sent back. */
+  ownerLegs(condition: string): Leg[] {
+    const held = [...this.legs('before', condition), ...this.legs('period', condition)].filter(
+      (leg) => leg.side === 'owner',
+    );
+    const missing = (this.past?.adjustments ?? []).filter(
+      (ours) => ours.condition === condition && !held.some((leg) => isSameRecord(leg.transaction, ours)),
+    );
+    return missing.length ? [...held, ...this.table.legsOf(missing)].sort(inOrder) : held;
+  }
+
+  corrections(condition: string): PastCorrection[] {
+    return (this.past?.corrections ?? []).filter((c) => c.condition === condition);
+  }
+
+  private byCondition(span: Span): Map<string, Leg[]> {
+    this.spans[span] ??= groupBy(this.table.legsOf(this.read(span)), (leg) => leg.condition);
+    return this.spans[span];
+  }
+
+  private read(span: Span): Transaction[] {
+    const { lookbackStart, periodStart, cutoff } = this.terms;
+    const { owner, depot, violations } = this.histories;
+    const both = (from: Day, to: Day): Transaction[] => [
+      ...owner.of(this.nsn, from, to),
+      ...depot.of(this.nsn, from, to),
+    ];
+    if (span === 'before') return both(lookbackStart, periodStart - 1);
+    if (span === 'period') return both(periodStart, cutoff);
+    return span === 'after' ? both(cutoff + 1, LAST_DAY) : violations.of(this.nsn, lookbackStart, LAST_DAY);
+  }
+}

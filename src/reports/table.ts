@@ -1,0 +1,53 @@
+import type { Day } from '../records/dates.ts';
+
+/** A string is always text, whatever it looks like. */
+export type Cell = string | number | null | { money: string } | { percent: number | null } | { nsn: string };
+
+export interface Column {
+  header: string;
+  /** In the fixed-width layout; 0 leaves the column to the spreadsheet formats. */
+  width: number;
+  right?: boolean;
+}
+
+export interface Row {
+  cells: Cell[];
+  /** Takes the place of the cells in the fixed-width layout. */
+  text?: string;
+  /** A new page starts where this changes. */
+  group?: string;
+}
+
+/** A report as data, for any renderer. */
+export interface Table {
+  id: string;
+  title: string;
+  /** Lines under the heading of each page. */
+  captions: string[];
+  owner: string;
+  date: Day;
+  doubleSpaced?: boolean;
+  columns: Column[];
+  rows: Iterable<Row> | AsyncIterable<Row>;
+}
+
+export type Source<T> = Iterable<T> | AsyncIterable<T>;
+
+export const left = (header: string, width: number): Column => ({ header, width });
+export const right = (header: string, width: number): Column => ({ header, width, right: true });
+
+export async function* rowsOf<T>(source: Source<T>, toRows: (value: T) => Row[]): AsyncGenerator<Row> {
+  for await (const value of source) yield* toRows(value);
+}
+
+/** Joins small strings into pieces worth writing. */
+export async function* inPieces(strings: Source<string>): AsyncGenerator<string> {
+  let piece = '';
+  for await (const string of strings) {
+    piece += string;
+    if (piece.length < 65_536) continue;
+    yield piece;
+    piece = '';
+  }
+  if (piece) yield piece;
+}

@@ -1,0 +1,195 @@
+import type { Books } from '../adjustments/records.ts';
+import { applyChanges, changeRecords, type Piece, takeOut } from '../adjustments/reversals.ts';
+import { otherSide, reversedKey } from '../infloat/legs.ts';
+import type { Evidence, Finding, Line, Outbound } from '../qlr/result.ts';
+import { toIso } from '../records/dates.ts';
+import { Refusal } from '../records/refusal.ts';
+import { companionOf, reverseRecord } from './companions.ts';
+import {
+  type Companion,
+  type Correction,
+  type CorrectionPart,
+  type LedgerEntry,
+  partsOn,
+  resolvedBy,
+  standing,
+} from './ledger.ts';
+
+/** One run's adjustment of a line, as it was posted. */
+export interface Adjustment {
+  runId: number | null;
+  pieces: Piece[];
+  /** Absent when the adjustment is known only from the owner's history. */
+  line?: Line;
+}
+
+export interface Resolution {
+  /** With the day of the correction as its posting date. */
+  books: Books;
+  runId: number;
+  line: Line;
+  pieces: Piece[];
+  finding: Finding;
+  /** The adjustment that a late posting names. */
+  earlier: Adjustment | undefined;
+  /** Every entry for this stock number at this activity. */
+  ledger: readonly LedgerEntry[];
+  /** Reversals in the owner's history that the ledger did not make. */
+  outsideReversals: Piece[];
+  reverseOwnerTransaction: boolean;
+  nextDocumentNumber(): string;
+}
+
+export interface Proposal {
+  correction: Correction;
+  /** What the researcher must confirm before it is made, if anything. */
+  confirmation: string | null;
+}
+
+function checkResolvable({ finding, line, ledger, runId, reverseOwnerTransaction }: Resolution): void {
+  if (finding.cause === 'unexplained') {
+    const message = 'Only a part whose cause is known can be reversed (E-024P 5). Close the case if no cause is found.';
+    throw new Refusal('nothing-to-correct', message);
+  }
+  if (finding.quantity === 0) {
+    throw new Refusal('nothing-to-correct', `This finding (${finding.cause}) did not cause any of the adjustment.`);
+  }
+  if (reverseOwnerTransaction && finding.cause !== 'missing-at-depot') {
+    throw new Refusal('invalid-request', "Only a missing-at-depot finding can reverse the owner's transaction.", 400);
+  }
+  const earlier = resolvedBy(ledger, { runId, condition: line.condition }, finding.unmatched);
+  if (earlier)
+    throw new Refusal('already-corrected', `Correction ${earlier.id} has already resolved this finding.`, 409);
+}
+
+function partOf(resolution: Resolution, adjustment: Adjustment, quantity: number, unmatched: number[]): CorrectionPart {
+  const { ledger, line, outsideReversals, nextDocumentNumber } = resolution;
+  const { runId, pieces } = adjustment;
+  if (line.outcome !== 'adjusted') return { runId, quantity, unmatched, changes: [] };
+  const made = partsOn(ledger, runId, line.condition).flatMap((part) => part.changes);
+  const own = (change: Piece): boolean => runId !== null || touches(pieces, change);
+  const stands = applyChanges(pieces, [...made.filter(own), ...outsideReversals.filter((r) => touches(pieces, r))]);
+  return { runId, quantity, unmatched, changes: takeOut(stands, quantity, nextDocumentNumber) };
+}
+
+const touches = (pieces: readonly Piece[], change: Piece): boolean =>
+  pieces.some((piece) => piece.dic === change.dic && piece.documentNumber === change.documentNumber);
+
+/** The earlier run's share of a late posting, unless a correction there has already taken it out. */
+function earlierPart(resolution: Resolution): CorrectionPart[] {
+  const { earlier, finding, ledger, line } = resolution;
+  if (finding.cause !== 'late-posting' || !earlier) return [];
+  const twin = finding.evidence.find((record) => record.role === 'twin');
+  const isTwin = (record: Evidence): boolean =>
+    record.role === 'unmatched' && record.side === twin?.side && record.key === twin.key;
+  const caused = (earlier.line?.findings ?? []).filter(
+    (f) => f.quantity === -finding.quantity && f.evidence.some(isTwin),
+  );
+  const open = caused.find(
+    (f) => !resolvedBy(ledger, { runId: earlier.runId ?? 0, condition: line.condition }, f.unmatched),
+  );
+  if (caused.length > 0 && !open) return [];
+  return [partOf(resolution, earlier, -finding.quantity, open?.unmatched ?? [])];
+}
+
+function confirmationOf(resolution: Resolution, companion: Companion | null): string | null {
+  const { finding, line, earlier, outsideReversals } = resolution;
+  const needs: string[] = [];
+  if (finding.cause === 'violated') needs.push('the violation has been re-entered');
+  if (finding.cause === 'missing-at-depot' && !companion) needs.push('the depot has posted the transaction');
+  if (finding.cause === 'missing-at-owner' && !companion) needs.push("the owner's books have been corrected by hand");
+  if (finding.cause === 'late-posting' && !earlier && line.outcome === 'adjusted') {
+    needs.push('the earlier adjustment, which the history held does not show, has been reversed');
+  }
+  if (outsideReversals.some((reversal) => touches([...resolution.pieces, ...(earlier?.pieces ?? [])], reversal))) {
+    needs.push("the reversal that the owner's history already holds was made for something else");
+  }
+  return needs.length > 0 ? `Confirm that ${needs.join(', and that ')}.` : null;
+}
+
+/** The transactions that the next run will find unmatched because of this finding, and must not blame. */
+function settledBy(finding: Finding, companion: Companion | null): Correction['settles'] {
+  if (companion) return [{ side: 'owner', key: companion.key }];
+  const { cause, evidence } = finding;
+  if (cause === 'late-posting') return [];
+  if (cause === 'correction-in-infloat' || cause === 'rekeyed-in-infloat') {
+    return evidence.filter(({ role }) => role === 'infloat').map(({ side, key }) => ({ side, key }));
+  }
+  return evidence.slice(0, 1).map(({ side, key }) => ({ side: otherSide(side), key }));
+}
+
+const isNeeded = (ledger: readonly LedgerEntry[], companion: Companion, but?: LedgerEntry): boolean =>
+  standing(ledger).some((entry) => entry !== but && entry.companion?.id === companion.id);
+
+/** A transaction that adds stock goes ahead of the reversal that takes it out again. */
+function inPostingOrder(companionEffect: number, companion: Outbound[], adjustments: Outbound[]): Outbound[] {
+  return companionEffect > 0 ? [...companion, ...adjustments] : [...adjustments, ...companion];
+}
+
+/** Takes a finding's quantity out of the adjustment, with whatever goes with that for its cause. */
+export function resolveFinding(resolution: Resolution): Proposal {
+  checkResolvable(resolution);
+  const { books, runId, line, pieces, finding, ledger } = resolution;
+  const companion = companionOf(resolution);
+  const parts = [
+    partOf(resolution, { runId, pieces }, finding.quantity, finding.unmatched),
+    ...earlierPart(resolution),
+  ];
+  const byStock = finding.quantity > 0 ? parts.toReversed() : parts;
+  const adjustments = byStock.flatMap((part) => changeRecords(books, line, part.changes));
+  const posted = companion && !isNeeded(ledger, companion) ? [companion.record] : [];
+  const correction: Correction = {
+    runId,
+    nsn: line.nsn,
+    condition: line.condition,
+    findingId: finding.id,
+    cause: finding.cause,
+    quantity: finding.quantity,
+    date: toIso(books.postingDate),
+    undoes: null,
+    parts,
+    companion,
+    settles: settledBy(finding, companion),
+    records: inPostingOrder(finding.quantity, posted, adjustments),
+  };
+  return { correction, confirmation: confirmationOf(resolution, companion) };
+}
+
+/** The counter-entry that puts back all that a correction did. */
+export function counterEntry(books: Books, line: Line, entry: LedgerEntry, ledger: readonly LedgerEntry[]): Correction {
+  if (!standing(ledger).includes(entry)) {
+    const why =
+      entry.undoes === null
+        ? 'has already been undone'
+        : 'is itself a counter-entry; resolve the finding again instead';
+    throw new Refusal('already-undone', `Correction ${entry.id} ${why}.`, 409);
+  }
+  const made = ledger
+    .flatMap((other) => (other.condition === entry.condition ? other.parts : []))
+    .flatMap((p) => p.changes);
+  const parts = entry.parts.map((part) => ({
+    ...part,
+    quantity: -part.quantity,
+    changes: part.changes.map((change) => ({ ...change, quantity: -change.quantity })),
+  }));
+  const reversals = parts.flatMap((part) => part.changes).filter((change) => change.quantity < 0);
+  if (applyChanges(made, reversals).some((piece) => piece.quantity < 0 && touches(reversals, piece))) {
+    const message = `A later correction has reversed the adjustment that correction ${entry.id} made. Undo that one first.`;
+    throw new Refusal('undo-later-first', message, 409);
+  }
+  const { companion } = entry;
+  const withdrawn = companion && !isNeeded(ledger, companion, entry) ? companion : null;
+  const byStock = entry.quantity > 0 ? parts : parts.toReversed();
+  const adjustments = byStock.flatMap((part) => changeRecords(books, line, part.changes));
+  const { runId, nsn, condition, findingId, cause } = entry;
+  return {
+    ...{ runId, nsn, condition, findingId, cause, parts },
+    quantity: -entry.quantity,
+    date: toIso(books.postingDate),
+    undoes: entry.id,
+    companion: null,
+    // The transaction and its reversal are both in the owner's history now, and cancel out.
+    settles: withdrawn ? [withdrawn.key, reversedKey(withdrawn.key)].map((key) => ({ side: 'owner', key })) : [],
+    records: inPostingOrder(-entry.quantity, withdrawn ? [reverseRecord(books, withdrawn.record)] : [], adjustments),
+  };
+}

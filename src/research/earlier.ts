@@ -1,0 +1,90 @@
+import { shareOf } from '../infloat/back-out.ts';
+import type { ComparedLeg, Leg } from '../infloat/legs.ts';
+import type { Posting } from '../qlr/result.ts';
+import { groupBy, sum } from '../records/collections.ts';
+import type { Day } from '../records/dates.ts';
+import type { Side } from '../records/model.ts';
+
+/** An entry in the ledger, as a later run needs to know it. */
+export interface PastCorrection {
+  condition: string;
+  /** The transactions that it accounts for, should they show as unmatched. */
+  settles: { side: Side; key: string }[];
+  /** Its reversals and further adjustments. */
+  postings: Posting[];
+}
+
+const isAccountingAdjustment = ({ transaction: t }: Leg): boolean =>
+  t.side === 'owner' && (t.dic === 'D8B' || t.dic === 'D9B') && t.managementCode === 'P' && t.quantity !== 0;
+
+/** All records of one run's adjustment share the address and date of their document numbers. */
+const runOf = (leg: Leg): string => `${leg.transaction.documentNumber.slice(0, 10)} ${leg.day}`;
+
+/** A line's earlier gains and losses with code P, and the reversals that were made of them. */
+export class EarlierAdjustments {
+  /** The records of each adjustment, earliest adjustment first. */
+  private readonly adjustments: Leg[][];
+  /** Reversals that the ledger does not know, by day, with how much of them no finding has used yet. */
+  private readonly reversals: { legs: Leg[]; day: Day; left: number }[];
+  private readonly settled = new Map<string, PastCorrection[]>();
+
+  /** `legs` are the line's owner legs up to the cutoff; only reversals from `periodStart` on can bear on this run. */
+  constructor(legs: readonly Leg[], corrections: readonly PastCorrection[], periodStart: Day) {
+    const inLedger = new Set(corrections.flatMap((c) => c.postings).map((posting) => posting.image));
+    const own = legs.filter((leg) => isAccountingAdjustment(leg) && !inLedger.has(leg.transaction.image));
+    const posted = own.filter((leg) => leg.transaction.quantity > 0);
+    const reversed = own.filter((leg) => leg.transaction.quantity < 0 && leg.day >= periodStart);
+    this.adjustments = [...groupBy(posted, runOf).values()];
+    this.reversals = [...groupBy(reversed, (leg) => `${leg.day} ${leg.effect > 0}`).values()].map((group) => ({
+      legs: group,
+      day: (group[0] as Leg).day,
+      left: sum(group, (leg) => leg.effect),
+    }));
+    for (const correction of corrections) {
+      for (const { side, key } of correction.settles) {
+        const known = this.settled.get(`${side} ${key}`);
+        if (known) known.push(correction);
+        else this.settled.set(`${side} ${key}`, [correction]);
+      }
+    }
+  }
+
+  anyBetween(from: Day, to: Day): boolean {
+    return this.adjustments.some(([first]) => first && first.day >= from && first.day <= to);
+  }
+
+  /** The ledger's correction that went with this leg. Each is used once. */
+  takeCorrection(leg: ComparedLeg): PastCorrection | undefined {
+    return this.settled.get(`${leg.side} ${leg.key}`)?.pop();
+  }
+
+  /** The reversals in the owner's history that went with these legs: one of the same size, or else a share of a day's. */
+  takeReversals(legs: readonly ComparedLeg[]): Map<ComparedLeg, Leg[]> {
+    const found = new Map<ComparedLeg, Leg[]>();
+    const sameDay = (left: number, share: number, days: number): boolean => days === 0 && left / share >= 1;
+    const sameSize = (left: number, share: number): boolean => left === share;
+    const ownRecord = (left: number, share: number, _days: number, group: Leg[]): boolean =>
+      left / share >= 1 && group.some((reversal) => reversal.effect === share);
+    for (const fits of [sameDay, sameSize, ownRecord]) {
+      for (const leg of legs) {
+        const share = shareOf(leg);
+        const reversal = found.has(leg)
+          ? undefined
+          : this.reversals.find(({ left, day, legs: group }) => fits(left, share, day - leg.day, group));
+        if (!reversal) continue;
+        reversal.left -= share;
+        found.set(leg, reversal.legs);
+      }
+    }
+    return found;
+  }
+
+  /** The adjustment that a twin caused while it stood alone: the first after it, best of all one of just its size. */
+  causedBy(twin: ComparedLeg): Leg[] {
+    const later = this.adjustments.filter(([first]) => first && first.day >= twin.day);
+    const share = shareOf(twin);
+    const gained = (records: Leg[]): number => sum(records, (leg) => leg.effect);
+    const lost = (records: Leg[]): number => sum(records, (leg) => Math.min(leg.effect, 0));
+    return later.find((records) => gained(records) === share || lost(records) === share) ?? later[0] ?? [];
+  }
+}

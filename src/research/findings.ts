@@ -1,0 +1,136 @@
+import { type Comparison, shareOf } from '../infloat/back-out.ts';
+import { type ComparedLeg, inOrder, isCompared, type Leg, toPosting } from '../infloat/legs.ts';
+import { findTwins } from '../infloat/match.ts';
+import type { Cause, Evidence, Finding } from '../qlr/result.ts';
+import { groupBy, sum } from '../records/collections.ts';
+import type { Day } from '../records/dates.ts';
+import { EarlierAdjustments, type PastCorrection } from './earlier.ts';
+import { findEvents } from './same-event.ts';
+
+/** All that is known of one line. Lists of legs run earliest first. */
+export interface Research {
+  adjustment: number;
+  comparison: Pick<Comparison, 'unmatched' | 'infloat'>;
+  periodStart: Day;
+  previousCutoff: Day;
+  /** Both sides' legs before the period. */
+  before: readonly Leg[];
+  /** Both sides' legs after the cutoff, and any of the period that arrived after the run. */
+  after: readonly Leg[];
+  /** The owner's legs through the cutoff, with earlier runs' adjustments. */
+  ownerLegs: readonly Leg[];
+  violations: readonly Leg[];
+  corrections: readonly PastCorrection[];
+}
+
+function evidence(role: Evidence['role'], leg: Leg): Evidence {
+  return { role, ...toPosting(leg), key: leg.key ?? '' };
+}
+
+/** The unmatched legs that no finding has used yet, and the findings so far. */
+class Worksheet {
+  readonly findings: Finding[] = [];
+  private readonly open: Set<ComparedLeg>;
+  private readonly numbers: Map<ComparedLeg, number>;
+
+  constructor(private readonly comparison: Research['comparison']) {
+    this.open = new Set(comparison.unmatched);
+    this.numbers = new Map(comparison.unmatched.map((leg, index) => [leg, index + 1]));
+  }
+
+  get all(): ComparedLeg[] {
+    return [...this.open];
+  }
+
+  get infloat(): ComparedLeg[] {
+    return this.all.filter((leg) => this.comparison.infloat.has(leg));
+  }
+
+  get outsideWindow(): ComparedLeg[] {
+    return this.all.filter((leg) => !this.comparison.infloat.has(leg));
+  }
+
+  add(cause: Cause, quantity: number, legs: ComparedLeg[], proof: Evidence[] = []): void {
+    const numbers = legs.map((leg) => this.numbers.get(leg) ?? 0).sort((a, b) => a - b);
+    const own = legs
+      .toSorted(inOrder)
+      .map((leg) => evidence(this.comparison.infloat.has(leg) ? 'infloat' : 'unmatched', leg));
+    for (const leg of legs) this.open.delete(leg);
+    this.findings.push({ id: String(numbers[0]), cause, quantity, unmatched: numbers, evidence: [...own, ...proof] });
+  }
+}
+
+/** The rows of the table of causes that rest on a twin before the period, or on the ledger. */
+function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Map<ComparedLeg, ComparedLeg>): void {
+  if (twins.size === 0 && research.corrections.length === 0) return;
+  const earlier = new EarlierAdjustments(research.ownerLegs, research.corrections, research.periodStart);
+  const withTwin = (legs: ComparedLeg[]): [ComparedLeg, ComparedLeg][] =>
+    legs.flatMap((leg) => {
+      const twin = twins.get(leg);
+      return twin ? [[leg, twin] as [ComparedLeg, ComparedLeg]] : [];
+    });
+
+  for (const [leg, twin] of withTwin(sheet.infloat)) {
+    sheet.add('correction-in-infloat', 0 - shareOf(leg), [leg], [evidence('twin', twin)]);
+  }
+  for (const [leg, twin] of withTwin(sheet.outsideWindow)) {
+    if (leg.day > research.previousCutoff || earlier.anyBetween(twin.day, leg.day)) continue;
+    sheet.add('settled-earlier', 0, [leg], [evidence('twin', twin)]);
+  }
+  // The ledger names its transactions, so it needs no twin: a reversed or rekeyed transaction has none.
+  for (const leg of sheet.outsideWindow) {
+    const correction = earlier.takeCorrection(leg);
+    if (!correction) continue;
+    const twin = twins.get(leg);
+    const reversals = correction.postings.map((posting): Evidence => ({ role: 'reversal', ...posting, key: '' }));
+    sheet.add('corrected-earlier', 0, [leg], [...(twin ? [evidence('twin', twin)] : []), ...reversals]);
+  }
+  const reversals = earlier.takeReversals(sheet.outsideWindow.filter((leg) => twins.has(leg)));
+  for (const [leg, twin] of withTwin(sheet.outsideWindow)) {
+    const reversal = reversals.get(leg);
+    const proof = reversal
+      ? reversal.map((record) => evidence('reversal', record))
+      : earlier.causedBy(twin).map((record) => evidence('earlier-adjustment', record));
+    const cause = reversal ? 'corrected-earlier' : 'late-posting';
+    sheet.add(cause, reversal ? 0 : shareOf(leg), [leg], [evidence('twin', twin), ...proof]);
+  }
+}
+
+/** Why a line was adjusted. Each cause is finished over the whole line before the next, and the findings add up. */
+export function findCauses(research: Research): Finding[] {
+  const { comparison } = research;
+  const sheet = new Worksheet(comparison);
+  const twins = findTwins(comparison.unmatched, research.before.filter(isCompared), research.after.filter(isCompared));
+
+  explainByEarlierPeriods(sheet, research, twins.before);
+
+  for (const leg of sheet.outsideWindow) {
+    const twin = twins.after.get(leg);
+    if (twin) sheet.add('already-posted', shareOf(leg), [leg], [evidence('twin', twin)]);
+  }
+
+  const violations = groupBy(research.violations.toReversed(), (leg) => leg.key);
+  for (const leg of sheet.outsideWindow) {
+    const violation = leg.side === 'depot' ? violations.get(leg.key)?.pop() : undefined;
+    if (violation) sheet.add('violated', shareOf(leg), [leg], [evidence('violation', violation)]);
+  }
+
+  for (const event of findEvents(sheet.outsideWindow)) sheet.add('same-transaction', 0, event);
+
+  // An infloat leg whose twin came after the cutoff was simply in flight: it is not another's rekeyed form.
+  const candidates = sheet.all.filter((leg) => !twins.after.has(leg));
+  for (const event of findEvents(candidates, comparison.infloat)) {
+    const outside = event.filter((leg) => !comparison.infloat.has(leg));
+    sheet.add('rekeyed-in-infloat', sum(outside, shareOf), event);
+  }
+
+  for (const leg of sheet.outsideWindow) {
+    sheet.add(leg.side === 'depot' ? 'missing-at-owner' : 'missing-at-depot', shareOf(leg), [leg]);
+  }
+
+  return [...sheet.findings, ...unexplained(research.adjustment - sum(sheet.findings, (finding) => finding.quantity))];
+}
+
+export function unexplained(quantity: number): Finding[] {
+  return quantity === 0 ? [] : [{ id: 'unexplained', cause: 'unexplained', quantity, unmatched: [], evidence: [] }];
+}

@@ -1,0 +1,88 @@
+import { documentOf } from '../adjustments/records.ts';
+import type { Piece } from '../adjustments/reversals.ts';
+import type { Cause, Outbound, Posting } from '../qlr/result.ts';
+import { sum } from '../records/collections.ts';
+import type { Side } from '../records/model.ts';
+import type { PastCorrection } from './earlier.ts';
+
+/** What a correction does to one run's adjustment. A late posting has two parts: this run's and the earlier one's. */
+export interface CorrectionPart {
+  /** Null for an adjustment that is known only from the owner's history. */
+  runId: number | null;
+  /** Signed; it is taken out of the adjustment. */
+  quantity: number;
+  /** The line's unmatched transactions that it resolves. No two standing corrections share one. */
+  unmatched: number[];
+  changes: Piece[];
+}
+
+/** A transaction that goes with a correction. The two lines of a DAC need the same one, and it is posted once. */
+export interface Companion {
+  id: string;
+  record: Outbound;
+  /** What it matches on, on this line. */
+  key: string;
+}
+
+export interface Correction {
+  runId: number;
+  nsn: string;
+  condition: string;
+  findingId: string;
+  cause: Cause;
+  quantity: number;
+  date: string;
+  /** On a counter-entry, the correction that it undoes. */
+  undoes: number | null;
+  parts: CorrectionPart[];
+  companion: Companion | null;
+  settles: { side: Side; key: string }[];
+  records: Outbound[];
+}
+
+export interface LedgerEntry extends Correction {
+  id: number;
+}
+
+/** The corrections that have not been undone. */
+export function standing<Entry extends LedgerEntry>(ledger: readonly Entry[]): Entry[] {
+  const undone = new Set(ledger.map((entry) => entry.undoes));
+  return ledger.filter((entry) => entry.undoes === null && !undone.has(entry.id));
+}
+
+export function partsOn(ledger: readonly Correction[], runId: number | null, condition: string): CorrectionPart[] {
+  return ledger.flatMap((entry) => (entry.condition === condition ? entry.parts.filter((p) => p.runId === runId) : []));
+}
+
+/** What is left of a line's adjustment. */
+export function remainder(adjustment: number, ledger: readonly Correction[], runId: number, condition: string): number {
+  return adjustment - sum(partsOn(ledger, runId, condition), (part) => part.quantity);
+}
+
+/** The standing correction that has resolved any of these unmatched transactions. */
+export function resolvedBy<Entry extends LedgerEntry>(
+  ledger: readonly Entry[],
+  line: { runId: number; condition: string },
+  unmatched: readonly number[],
+): Entry | undefined {
+  const wanted = new Set(unmatched);
+  return standing(ledger).find((entry) =>
+    partsOn([entry], line.runId, line.condition).some((part) => part.unmatched.some((number) => wanted.has(number))),
+  );
+}
+
+function postingOf({ dic, quantity = 0, reversal, image }: Outbound, date: string): Posting {
+  const effect = (dic === 'D8B') === !reversal ? quantity : -quantity;
+  return { side: 'owner', dic, documentNumber: documentOf(image), effect, date, image };
+}
+
+/** One stock number's ledger as it stood on a day, for a later run's findings. */
+export function pastCorrections(ledger: readonly LedgerEntry[], through: string): PastCorrection[] {
+  const made = ledger.filter((entry) => entry.date <= through);
+  const undone = new Set(made.map((entry) => entry.undoes));
+  return made.map(({ id, condition, date, settles, records }) => ({
+    condition,
+    settles: undone.has(id) ? [] : settles,
+    postings: records.filter(({ dic }) => dic === 'D8B' || dic === 'D9B').map((record) => postingOf(record, date)),
+  }));
+}

@@ -1,0 +1,151 @@
+import type { IntakeOptions } from '../intake/contract.ts';
+import { checkLayoutOverrides } from '../intake/overrides.ts';
+import { changePolicy, DEFAULT_POLICY, describeIssues } from '../qlr/policy.ts';
+import { type RunRequest, runRequestSchema } from '../qlr/request.ts';
+import { DEFAULT_OWNER, settleTerms, unknownActivity } from '../qlr/terms.ts';
+import { toDay, toIso } from '../records/dates.ts';
+import type { LayoutOverrides } from '../records/layouts.ts';
+import type { Activity, BatchKind } from '../records/model.ts';
+import { Refusal } from '../records/refusal.ts';
+import { type FinishedRun, finishRun } from './finish.ts';
+import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, workThrough } from './memory.ts';
+import { pinBatches } from './pins.ts';
+import { preparePlan, rejectsOf } from './prepare.ts';
+import { type BatchReject, type Result, toResult } from './result.ts';
+import { bucketRange, type ShardResult } from './shard.ts';
+import { today } from './today.ts';
+
+export interface BatchDescription {
+  kind: BatchKind;
+  /** By default, the run's posting date. */
+  asOf?: string;
+  /** Of owner balances; by default, the run's. */
+  cutoff?: string;
+  append?: boolean;
+}
+
+export interface LocalRun<Batch> {
+  owner: string;
+  /** The six characters that open the document number of each adjustment. */
+  addressCode?: string;
+  request: RunRequest;
+  /** The activity's own record positions. */
+  layouts?: LayoutOverrides | undefined;
+  /** Earliest first. */
+  batches: Batch[];
+}
+
+/** How a local run's work gets done: on this thread, or on several. */
+export interface Labour<Batch> {
+  /** Null for a file that may be left out and turns out to be empty. */
+  load(batches: { batch: Batch; options: IntakeOptions }[]): Promise<(MemoryBatch | null)[]>;
+  reconcile(job: Pick<ShardJob, 'plan' | 'pins' | 'held'>): Promise<ShardResult[]>;
+}
+
+export function bucketCounter(first: number): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(4)).fill(first);
+}
+
+/** One run from start to finish with no database: the same steps as the service's, over chunks held in memory. */
+export async function runLocally<Batch extends BatchDescription>(
+  input: LocalRun<Batch>,
+  labour: Labour<Batch>,
+): Promise<FinishedRun & { rejects: BatchReject[] }> {
+  const parsed = runRequestSchema.safeParse(input.request);
+  if (!parsed.success)
+    throw new Refusal('invalid-request', `The run is not valid. ${describeIssues(parsed.error)}.`, 400);
+  const request = { ...parsed.data, postingDate: parsed.data.postingDate ?? toIso(today()) };
+  const policy = changePolicy(DEFAULT_POLICY, request.policy);
+  if (input.layouts) checkLayoutOverrides(input.layouts);
+
+  const activities = new Map<string, Activity>();
+  const loaded: (MemoryBatch & { batch: Batch; options: IntakeOptions })[] = [];
+  const load = async (batches: Batch[]): Promise<void> => {
+    const jobs = batches.map((batch) => {
+      const cutoff = batch.cutoff ?? (batch.kind === 'owner-balances' ? request.cutoff : undefined);
+      const dates = { asOf: toDay(batch.asOf ?? request.postingDate), cutoff: cutoff ? toDay(cutoff) : null };
+      return {
+        batch,
+        options: { kind: batch.kind, owner: input.owner, activities, ...dates, onlyRic: null, defaultRic: request.ric },
+      };
+    });
+    const results = await labour.load(jobs);
+    for (const [index, job] of jobs.entries()) if (results[index]) loaded.push({ ...results[index], ...job });
+  };
+  await load(input.batches.filter(({ kind }) => kind === 'activities'));
+  for (const activity of loaded.flatMap((batch) => batch.activities)) activities.set(activity.ric, activity);
+  const activity = activities.get(request.ric);
+  if (!activity) {
+    const [reject] = loaded.flatMap((batch) => batch.rejects);
+    throw reject
+      ? new Refusal(reject.code, `activities, line ${reject.line}: ${reject.message}`)
+      : unknownActivity(request.ric);
+  }
+  if (input.layouts) activity.layouts = input.layouts;
+  const owner = { ric: input.owner, addressCode: input.addressCode ?? DEFAULT_OWNER.addressCode };
+  const terms = settleTerms(request, { owner, activity, policy });
+  await load(input.batches.filter(({ kind }) => kind !== 'activities'));
+
+  const span = { ric: request.ric, cutoff: terms.cutoff, lookbackStart: terms.lookbackStart };
+  const known = loaded.map(({ batch, parts }, id) => ({
+    id,
+    family: id,
+    append: !!batch.append,
+    expectedCount: null,
+    parts,
+  }));
+  const pins = pinBatches(known, span);
+  const held = loaded.map((batch) => batch.chunks);
+  const loose = loaded.flatMap(({ batch, options, parts, rejects }, family) => {
+    if (batch.kind === 'activities' || batch.kind === 'supply-classes') return [];
+    const cutoffs = options.cutoff === null ? parts.map((part) => part.cutoff).filter(Boolean) : [options.cutoff];
+    const context = { batchRics: parts.map((part) => part.ric), batchCutoffs: cutoffs, batchAsOf: options.asOf };
+    return rejects.map((reject) => ({ ...reject, ...context, family, dismissed: false }));
+  });
+  const inputs = {
+    pins,
+    announced: undefined,
+    rejects: rejectsOf(loose, terms, pins),
+    supplyClasses: loaded.flatMap((batch) => batch.supplyClasses),
+    replaced: loaded.flatMap((batch) => batch.replaced),
+    underInventory: [],
+    warnings: [],
+  };
+  const plan = await preparePlan(terms, request, inputs, new MemorySource(held, pins, span));
+  const rejects = loaded.flatMap(({ batch, rejects: own }) => own.map((reject) => ({ kind: batch.kind, ...reject })));
+  return { ...finishRun(plan, await labour.reconcile({ plan, pins, held })), rejects };
+}
+
+export interface BatchInput extends BatchDescription {
+  /** The content of the file. */
+  source: AsyncIterable<Uint8Array> | Uint8Array | string;
+}
+
+async function* bytesOf(source: BatchInput['source']): AsyncGenerator<Uint8Array> {
+  if (typeof source === 'string') yield Buffer.from(source);
+  else if (source instanceof Uint8Array) yield source;
+  else yield* source;
+}
+
+/** An idle month's history is an empty file. What a run cannot do without is refused later, by name. */
+export function unlessEmpty(error: unknown): null {
+  if (error instanceof Refusal && error.code === 'empty-file') return null;
+  throw error;
+}
+
+/** Reconciles one activity at one cutoff, with no server or database. `shards` changes how, never what. */
+export async function reconcileBatches(input: LocalRun<BatchInput> & { shards?: number }): Promise<Result> {
+  const { shards = 1 } = input;
+  const run = await runLocally(input, {
+    load: (jobs) =>
+      Promise.all(jobs.map(({ batch, options }) => loadIntoMemory(bytesOf(batch.source), options).catch(unlessEmpty))),
+    reconcile: (job) =>
+      Promise.all(
+        Array.from({ length: shards }, (_, shard) => {
+          const [first, end] = bucketRange(shard, shards);
+          return workThrough({ ...job, keepLines: true, next: bucketCounter(first), end });
+        }),
+      ),
+  });
+  return toResult(run);
+}

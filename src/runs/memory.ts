@@ -1,0 +1,80 @@
+import type { Bucket } from '../blocks/bucket.ts';
+import { type Chunk, type Stream, viewRows } from '../blocks/chunk.ts';
+import { BUCKETS } from '../blocks/hash.ts';
+import type { IntakeOptions, Receipt } from '../intake/contract.ts';
+import type { Plan } from '../qlr/plan.ts';
+import type { Reject } from '../records/model.ts';
+import { Refusal } from '../records/refusal.ts';
+import { type BatchFacts, loadBatch } from './load.ts';
+import type { Pins } from './pins.ts';
+import { Shard, type ShardResult } from './shard.ts';
+import { fileChunks, type Source, STREAMS, type StoredChunk } from './source.ts';
+
+export interface MemoryBatch extends Receipt, BatchFacts {
+  chunks: Chunk[];
+  rejects: Reject[];
+}
+
+export async function loadIntoMemory(source: AsyncIterable<Uint8Array>, options: IntakeOptions): Promise<MemoryBatch> {
+  const chunks: Chunk[][] = [];
+  const rejects: Reject[][] = [];
+  try {
+    const loaded = await loadBatch(source, options, {
+      keepsChunks: true,
+      chunks: async (more) => void chunks.push(more),
+      rejects: async (more) => void rejects.push(more),
+    });
+    return { ...loaded, chunks: chunks.flat(), rejects: rejects.flat() };
+  } catch (error) {
+    const [first] = rejects.flat();
+    if (!first || !(error instanceof Refusal) || error.message.includes(first.message)) throw error;
+    throw new Refusal(error.code, `${error.message} Line ${first.line}: ${first.message}`, error.status);
+  }
+}
+
+/** Each batch's chunks, by the batch's id. */
+export type HeldChunks = Chunk[][];
+
+export class MemorySource implements Source {
+  private readonly buckets: Bucket[];
+
+  constructor(held: HeldChunks, pins: Pins, { ric, cutoff }: { ric: string; cutoff: number }) {
+    const stored = held.flatMap((chunks, batch) =>
+      chunks
+        .filter(
+          (chunk) => chunk.stream === 'items' || (chunk.ric === ric && (chunk.cutoff === 0 || chunk.cutoff === cutoff)),
+        )
+        .map(
+          ({ stream, bucket, content }): StoredChunk => ({
+            ...{ batch, stream, bucket },
+            content: typeof content === 'string' ? content : viewRows(content),
+          }),
+        ),
+    );
+    this.buckets = fileChunks(stored, pins, 0, BUCKETS);
+  }
+
+  async read(_streams: readonly Stream[], first: number, end: number): Promise<Bucket[]> {
+    return this.buckets.slice(first, end);
+  }
+}
+
+export interface ShardJob {
+  plan: Plan;
+  pins: Pins;
+  held: HeldChunks;
+  keepLines: boolean;
+  /** The next bucket that nobody has taken, shared between threads. */
+  next: Int32Array;
+  end: number;
+}
+
+/** Takes buckets until none is left. */
+export async function workThrough({ plan, pins, held, keepLines, next, end }: ShardJob): Promise<ShardResult> {
+  const source = new MemorySource(held, pins, { ric: plan.activity.ric, cutoff: plan.cutoff });
+  const shard = new Shard(plan, keepLines);
+  for (let number = Atomics.add(next, 0, 1); number < end; number = Atomics.add(next, 0, 1)) {
+    for (const bucket of await source.read(STREAMS, number, number + 1)) shard.add(bucket);
+  }
+  return shard.result;
+}

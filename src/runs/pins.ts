@@ -1,0 +1,66 @@
+import type { Part, Stream } from '../blocks/chunk.ts';
+import type { Day } from '../records/dates.ts';
+
+/** A loaded batch, as far as choosing a run's inputs goes. */
+export interface KnownBatch {
+  id: number;
+  /** The batch that it mends a reject of; otherwise its own id. */
+  family: number;
+  append: boolean;
+  expectedCount: number | null;
+  parts: readonly Part[];
+}
+
+export interface Pin {
+  batch: number;
+  family: number;
+  append: boolean;
+  firstDay: Day;
+  count: number;
+}
+
+/** The batches that a run reads, earliest first. Batches never change, so neither do the run's inputs. */
+export type Pins = Record<Stream, Pin[]>;
+
+export interface Span {
+  ric: string;
+  cutoff: Day;
+  lookbackStart: Day;
+}
+
+function bearsOn(part: Part, { ric, cutoff, lookbackStart }: Span): boolean {
+  if (part.stream === 'items') return true;
+  if (part.ric !== ric) return false;
+  return part.stream === 'dzh' || part.stream === 'owner-balances'
+    ? part.cutoff === cutoff
+    : part.lastDay >= lookbackStart;
+}
+
+/** `batches` run from the earliest to the latest, each followed by its re-entered rejects. */
+export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
+  const pins: Pins = {
+    items: [],
+    'owner-balances': [],
+    dzh: [],
+    'depot-history': [],
+    'owner-history': [],
+    violations: [],
+  };
+  for (const { id, family, append, parts } of batches) {
+    for (const part of parts.filter((candidate) => bearsOn(candidate, span))) {
+      pins[part.stream].push({ batch: id, family, append, firstDay: part.firstDay, count: part.count });
+    }
+  }
+  // A later batch replaces an activity's balances for that cutoff.
+  const latest = pins['owner-balances'].at(-1)?.family;
+  pins['owner-balances'] = pins['owner-balances'].filter((pin) => pin.family === latest);
+  return pins;
+}
+
+/** The total that the depot last announced for this cutoff. */
+export function announcedCount(batches: readonly KnownBatch[], pins: Pins): number | undefined {
+  const announcing = batches.filter(
+    ({ id, expectedCount }) => expectedCount !== null && pins.dzh.some((pin) => pin.batch === id),
+  );
+  return announcing.at(-1)?.expectedCount ?? undefined;
+}

@@ -1,0 +1,65 @@
+import { type Bucket, stocksIn } from '../blocks/bucket.ts';
+import { BUCKETS } from '../blocks/hash.ts';
+import type { Listed } from '../qlr/lines.ts';
+import type { Plan } from '../qlr/plan.ts';
+import { Reconciler } from '../qlr/reconciler.ts';
+import { candidateOf } from '../qlr/research-lists.ts';
+import type { Line } from '../qlr/result.ts';
+import type { Histories, Past } from '../qlr/stock-history.ts';
+import { emptyTally, increment, type Tally, tallyStock } from '../qlr/tally.ts';
+import { historiesOf } from './source.ts';
+
+/** Some buckets' share of a run. Until it is finished, adjustments are unnumbered and the sample is not drawn. */
+export interface ShardResult {
+  tally: Tally;
+  candidates: string[];
+  lines: Line[];
+  listed: Listed[];
+}
+
+export function bucketRange(shard: number, shards: number): [first: number, end: number] {
+  return [Math.floor((shard * BUCKETS) / shards), Math.floor(((shard + 1) * BUCKETS) / shards)];
+}
+
+export class Shard {
+  readonly result: ShardResult = { tally: emptyTally(), candidates: [], lines: [], listed: [] };
+  private readonly reconciler: Reconciler;
+
+  /** Without `keepLines` all is worked out, and only the tally is kept. */
+  constructor(
+    private readonly plan: Plan,
+    private readonly keepLines = true,
+  ) {
+    this.reconciler = new Reconciler(plan);
+  }
+
+  add(bucket: Bucket, past?: ReadonlyMap<string, Past>): void {
+    const histories = historiesOf(bucket, past);
+    const { tally, lines, listed, candidates } = this.result;
+    for (const stock of stocksIn(bucket)) {
+      const result = this.reconciler.reconcile(stock, histories);
+      tallyStock(tally, result);
+      if (!this.keepLines) continue;
+      for (const line of result.lines) lines.push(line);
+      for (const record of result.listed) listed.push(record);
+      for (const line of result.candidates) candidates.push(candidateOf(line));
+    }
+    this.survey(histories);
+  }
+
+  /** The two warnings that concern all of the period's history, and not only that of unequal lines. */
+  private survey(histories: Histories): void {
+    const { periodStart, cutoff, postingDate } = this.plan;
+    const { table } = this.reconciler;
+    const { tally } = this.result;
+    for (const side of ['owner', 'depot'] as const) {
+      const history = histories[side];
+      if (history.withDic(periodStart, cutoff, (dic) => table.compares(dic), 1).length > 0)
+        tally.bucketsWithHistory[side]++;
+      const through = side === 'owner' ? postingDate : cutoff;
+      for (const transaction of history.withDic(periodStart, through, (dic) => !table.alwaysKnows(dic))) {
+        if (!table.ruleFor(transaction)) increment(tally.unknownDics, transaction.dic);
+      }
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import { type Bucket, emptyBucket } from '../blocks/bucket.ts';
+import type { Rows, Stream } from '../blocks/chunk.ts';
+import { History } from '../blocks/history.ts';
+import type { Histories, Past } from '../qlr/stock-history.ts';
+import type { Pins } from './pins.ts';
+
+export const STREAMS: readonly Stream[] = [
+  'items',
+  'owner-balances',
+  'dzh',
+  'depot-history',
+  'owner-history',
+  'violations',
+];
+
+/** A run's pinned chunks, in memory or in the database. */
+export interface Source {
+  /** The buckets from `first` up to but not including `end`. */
+  read(streams: readonly Stream[], first: number, end: number): Promise<Bucket[]>;
+}
+
+export interface StoredChunk {
+  batch: number;
+  stream: Stream;
+  bucket: number;
+  content: Rows | string;
+}
+
+/** Files chunks under their buckets in the order of the pins. A batch's own chunks must come in the order written. */
+export function fileChunks(chunks: readonly StoredChunk[], pins: Pins, first: number, end: number): Bucket[] {
+  const buckets = Array.from({ length: end - first }, emptyBucket);
+  const places = new Map(
+    STREAMS.map((stream) => [stream, new Map(pins[stream].map((pin, place) => [pin.batch, place]))]),
+  );
+  const placeOf = (chunk: StoredChunk): number => places.get(chunk.stream)?.get(chunk.batch) ?? -1;
+  for (const chunk of chunks.toSorted((a, b) => placeOf(a) - placeOf(b))) {
+    const { stream, content } = chunk;
+    const pin = pins[stream][placeOf(chunk)];
+    const bucket = buckets[chunk.bucket - first];
+    if (!pin || !bucket) continue;
+    if (stream === 'items' || stream === 'owner-balances') bucket[stream].push(content as string);
+    else bucket[stream].push({ batch: pin.family, append: pin.append, rows: content as Rows });
+  }
+  return buckets;
+}
+
+export function historiesOf(bucket: Bucket, past?: ReadonlyMap<string, Past>): Histories {
+  return {
+    owner: new History(bucket['owner-history'], 'owner'),
+    depot: new History(bucket['depot-history'], 'depot'),
+    violations: new History(bucket.violations, 'owner'),
+    past: (nsn) => past?.get(nsn),
+  };
+}
