@@ -1,0 +1,89 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { Bucket } from '../src/blocks/bucket.ts';
+import type { Chunk, Stream } from '../src/blocks/chunk.ts';
+import { PackedRows, packRows } from '../src/blocks/packing.ts';
+import type { Pins, Span } from '../src/runs/pins.ts';
+import { fileChunks, type Source, type StoredChunk } from '../src/runs/source.ts';
+import { type Db, raw } from './client.ts';
+import { type BinaryField, copyBinary } from './copy.ts';
+
+const isText = (stream: Stream): boolean => stream === 'items' || stream === 'owner-balances';
+
+export interface EncodedChunk extends Omit<Chunk, 'content'> {
+  data: Buffer;
+}
+
+export function encodeChunk({ content, ...chunk }: Chunk): EncodedChunk {
+  return { ...chunk, data: typeof content === 'string' ? deflateRawSync(content, { level: 1 }) : packRows(content) };
+}
+
+export async function writeChunks(
+  db: Db,
+  batchId: number,
+  segment: number,
+  chunks: readonly EncodedChunk[],
+): Promise<void> {
+  const rows = chunks.map(({ stream, ric, cutoff, bucket, lastDay, data }): [...BinaryField[], Buffer] => [
+    ...[batchId, stream, ric, cutoff, { smallint: bucket }, segment, lastDay],
+    data,
+  ]);
+  await copyBinary(db, 'chunks (batch_id, stream, ric, cutoff, bucket, segment, last_day, data)', rows);
+}
+
+export interface PartKey {
+  batchId: number;
+  stream: Stream;
+  ric: string;
+  cutoff: number;
+}
+
+/** The chunks of some parts in a range of buckets, each part's in the order written. */
+export async function readChunks(
+  db: Db,
+  parts: readonly PartKey[],
+  first: number,
+  end: number,
+  notBefore = 0,
+): Promise<(StoredChunk & { part: PartKey })[]> {
+  if (parts.length === 0) return [];
+  const column = <Key extends keyof PartKey>(key: Key): PartKey[Key][] => parts.map((part) => part[key]);
+  // The subquery's order makes it an index scan for each part, whatever the statistics say of a table just loaded.
+  const rows = await raw(db)<{ place: number; bucket: number; data: Buffer }[]>`
+    select p.place::int, c.bucket, c.data
+    from unnest(${column('batchId')}::int[], ${column('stream')}::text[], ${column('ric')}::text[], ${column('cutoff')}::int[])
+      with ordinality as p (batch_id, stream, ric, cutoff, place)
+    cross join lateral (
+      select bucket, data from chunks
+      where batch_id = p.batch_id and stream = p.stream and ric = p.ric and cutoff = p.cutoff
+        and bucket >= ${first} and bucket < ${end} and (stream = 'items' or last_day >= ${notBefore})
+      order by bucket, segment
+    ) c`;
+  return rows.map(({ place, bucket, data }) => {
+    const part = parts[place - 1] as PartKey;
+    const content = isText(part.stream)
+      ? inflateRawSync(data, { chunkSize: 1 << 16 }).toString()
+      : new PackedRows(data);
+    return { part, batch: part.batchId, stream: part.stream, bucket, content };
+  });
+}
+
+export class DatabaseSource implements Source {
+  constructor(
+    private readonly db: Db,
+    private readonly pins: Pins,
+    private readonly span: Span,
+  ) {}
+
+  async read(streams: readonly Stream[], first: number, end: number): Promise<Bucket[]> {
+    const { ric, cutoff, lookbackStart } = this.span;
+    const parts = streams.flatMap((stream) =>
+      this.pins[stream].map(({ batch }) => ({
+        batchId: batch,
+        stream,
+        ric: stream === 'items' ? '' : ric,
+        cutoff: stream === 'dzh' || stream === 'owner-balances' ? cutoff : 0,
+      })),
+    );
+    return fileChunks(await readChunks(this.db, parts, first, end, lookbackStart), this.pins, first, end);
+  }
+}

@@ -1,0 +1,68 @@
+import { sql } from 'drizzle-orm';
+import type { PgDatabase } from 'drizzle-orm/pg-core';
+import { drizzle, type PostgresJsQueryResultHKT } from 'drizzle-orm/postgres-js';
+import postgres, { type ISql } from 'postgres';
+
+/** The pool, or a transaction on it. */
+export type Db = PgDatabase<PostgresJsQueryResultHKT>;
+
+export interface Connection {
+  db: Db;
+  close(): Promise<void>;
+}
+
+export function connect(url: string, max = 10): Connection {
+  const client = postgres(url, {
+    max,
+    connect_timeout: 5,
+    onnotice: () => {},
+    connection: { application_name: 'qlr', DateStyle: 'ISO', TimeZone: 'UTC' },
+  });
+  return { db: drizzle(client, { casing: 'snake_case' }), close: () => client.end({ timeout: 5 }) };
+}
+
+/** The postgres.js client under a pool or transaction, for COPY and for reading bytes in binary. */
+export function raw(db: Db): ISql {
+  return (db._.session as unknown as { client: ISql }).client;
+}
+
+/** Advisory locks, under one class so that they meet no other application's. */
+export const LOCK_CLASS = 0x716c72;
+export const LOCKS = { migrations: 1, books: 2, listings: 3 } as const;
+
+/**
+ * A transaction that is alone in changing what runs read or post. That puts uploads, loads, withdrawals, postings and
+ * corrections in one order, which is also the order of the outbound feed.
+ */
+export function inTurn<T>(db: Db, work: (tx: Db) => Promise<T>, lock: number = LOCKS.books): Promise<T> {
+  return db.transaction(async (tx) => {
+    await tx.execute(sql`select pg_advisory_xact_lock(${LOCK_CLASS}, ${lock})`);
+    return work(tx);
+  });
+}
+
+/** The row that a statement must return. */
+export function only<T>([row]: readonly T[]): T {
+  if (row === undefined) throw new Error('A statement returned no row');
+  return row;
+}
+
+/** An error as it may be logged. Drizzle's own message holds the SQL and its parameters; its cause's does not. */
+export function describeError(error: unknown): { type: string; code?: string; message: string; stack?: string } {
+  let root = error as Error & { code?: string; query?: unknown };
+  while (root?.cause instanceof Error) root = root.cause;
+  if (!(root instanceof Error)) return { type: 'unknown', message: String(root) };
+  const frames = root.stack?.split('\n').filter((line) => /^\s+at /.test(line));
+  const message = root.message.startsWith('Failed query') ? 'A query failed' : root.message;
+  return {
+    type: root.name,
+    ...(root.code && { code: String(root.code) }),
+    message,
+    ...(frames && { stack: frames.join('\n') }),
+  };
+}
+
+/** Whether the database could not be reached, as opposed to refusing a statement. */
+export function isUnavailable(error: unknown): boolean {
+  return /^(ECONN|EPIPE|ETIMEDOUT|ENOTFOUND|EAI_AGAIN|CONNECT|08|57P|53)/.test(describeError(error).code ?? '');
+}

@@ -1,0 +1,56 @@
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { type Db, raw } from './client.ts';
+
+// `target` is always a constant of ours, such as `chunks (batch_id, data)`.
+
+async function copy(db: Db, statement: string, data: Iterable<Buffer>): Promise<void> {
+  await pipeline(Readable.from(data), await raw(db).unsafe(statement).writable());
+}
+
+const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n', '\r': '\\r' };
+
+/** A value as COPY's text format takes it. */
+export function field(value: string | number | null | undefined): string {
+  if (typeof value === 'string') return value.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character] as string);
+  return value === null || value === undefined ? '\\N' : String(value);
+}
+
+/** Each row is its fields joined by tabs. */
+export async function copyText(db: Db, target: string, rows: readonly string[]): Promise<void> {
+  function* pieces(): Generator<Buffer> {
+    for (let at = 0; at < rows.length; at += 2000) yield Buffer.from(`${rows.slice(at, at + 2000).join('\n')}\n`);
+  }
+  if (rows.length > 0) await copy(db, `copy ${target} from stdin`, pieces());
+}
+
+export type BinaryField = number | { smallint: number } | string | Buffer;
+
+const SIGNATURE = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
+
+function integer(value: number, bytes: 2 | 4): Buffer {
+  const buffer = Buffer.allocUnsafe(bytes);
+  buffer.writeIntBE(value, 0, bytes);
+  return buffer;
+}
+
+function bytesOf(value: BinaryField): Buffer {
+  if (typeof value === 'number') return integer(value, 4);
+  if (typeof value === 'string') return Buffer.from(value);
+  return 'smallint' in value ? integer(value.smallint, 2) : value;
+}
+
+/** For rows that end in a large bytea, which the text format would spell out in hex at twice the size. */
+export async function copyBinary(db: Db, target: string, rows: Iterable<[...BinaryField[], Buffer]>): Promise<void> {
+  function* pieces(): Generator<Buffer> {
+    yield SIGNATURE;
+    for (const row of rows) {
+      const parts = row.map(bytesOf).flatMap((bytes) => [integer(bytes.length, 4), bytes]);
+      const last = parts.pop() as Buffer;
+      yield Buffer.concat([integer(row.length, 2), ...parts]);
+      if (last.length > 0) yield last;
+    }
+    yield integer(-1, 2);
+  }
+  await copy(db, `copy ${target} from stdin (format binary)`, pieces());
+}

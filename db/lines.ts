@@ -1,0 +1,238 @@
+import { bucketOf } from '../src/blocks/hash.ts';
+import type { Listed } from '../src/qlr/lines.ts';
+import type { ErrorKind, Line, LineList, Outcome } from '../src/qlr/result.ts';
+import { groupBy, sum } from '../src/records/collections.ts';
+import { type Db, raw } from './client.ts';
+import { copyText, field } from './copy.ts';
+import type { LineDetail } from './schema/index.ts';
+
+export const FREEZE_TAG = 'freeze';
+
+function detailOf({ name, unmatched, findings, reason, freezeCode, carried, control, offset }: Line): string | null {
+  if (name === undefined && reason === undefined && carried === undefined) return null;
+  return JSON.stringify({ name, unmatched, findings, reason, freezeCode, carried, control, offset });
+}
+
+export interface ShardRows {
+  lines: string[];
+  tags: string[];
+  findings: string[];
+  records: string[];
+}
+
+/** A shard's result as COPY takes it, so that none of this work is done inside its transaction. */
+export function shardRows(runId: number, lines: readonly Line[], listed: readonly Listed[]): ShardRows {
+  const rows: ShardRows = { lines: [], tags: [], findings: [], records: [] };
+  for (const line of lines) {
+    const { outcome, errors, reports, value } = line;
+    const key = `${runId}\t${line.nsn}\t${field(line.condition)}`;
+    const balances = `${field(line.unitOfIssue)}\t${field(line.purpose)}\t${line.ownerQuantity}\t${field(line.depotQuantity)}`;
+    rows.lines.push(
+      `${key}\t${balances}\t${outcome}\t${line.adjustment}\t${value}\t{${errors}}\t{${reports}}\t${field(detailOf(line))}`,
+    );
+    if (outcome === 'balanced' && errors.length === 0) continue;
+    const tags = [
+      ...(outcome === 'balanced' ? [] : [outcome]),
+      ...errors,
+      ...reports,
+      ...(line.freezeCode ? [FREEZE_TAG] : []),
+    ];
+    for (const tag of tags) rows.tags.push(`${key}\t${tag}\t${value}`);
+    for (const [kind, findings] of groupBy(line.findings, (f) => `${f.cause}\t${field(f.evidence[0]?.dic ?? '')}`)) {
+      rows.findings.push(`${key}\t${kind}\t${findings.length}\t${sum(findings, (f) => Math.abs(f.quantity))}`);
+    }
+  }
+  for (const [nsn, records] of groupBy(listed, (record) => record.nsn)) {
+    for (const [seq, record] of records.entries()) {
+      const { quantity, code } = record.to === 'none' ? { quantity: null, code: null } : record;
+      const fields = [
+        runId,
+        nsn,
+        seq,
+        bucketOf(nsn),
+        record.dic,
+        record.condition,
+        quantity,
+        code,
+        record.to,
+        record.remarks,
+        record.image,
+      ];
+      rows.records.push(fields.map(field).join('\t'));
+    }
+  }
+  return rows;
+}
+
+export async function writeShardRows(db: Db, rows: ShardRows): Promise<void> {
+  const key = 'run_id, nsn, condition';
+  const line =
+    'unit_of_issue, purpose, owner_quantity, depot_quantity, outcome, adjustment, value, errors, reports, detail';
+  await copyText(db, `run_lines (${key}, ${line})`, rows.lines);
+  await copyText(db, `run_line_tags (${key}, tag, value)`, rows.tags);
+  await copyText(db, `run_findings (${key}, cause, dic, findings, units)`, rows.findings);
+  await copyText(
+    db,
+    'run_records (run_id, nsn, seq, bucket, dic, condition, quantity, code, recipient, remarks, image)',
+    rows.records,
+  );
+}
+
+export async function deleteRunRows(db: Db, runId: number): Promise<void> {
+  const sql = raw(db);
+  for (const table of [
+    'run_lines',
+    'run_line_tags',
+    'run_findings',
+    'run_records',
+    'run_shards',
+    'run_inputs',
+    'run_plans',
+  ]) {
+    await sql`delete from ${sql(table)} where run_id = ${runId}`;
+  }
+}
+
+interface LineRow {
+  nsn: string;
+  condition: string;
+  unit_of_issue: string;
+  purpose: string;
+  owner_quantity: string;
+  depot_quantity: string | null;
+  outcome: Outcome;
+  adjustment: string;
+  value: string;
+  errors: ErrorKind[];
+  reports: LineList[];
+  detail: LineDetail | null;
+}
+
+function toLine(row: LineRow): Line {
+  const { nsn, condition, purpose, outcome, value, errors, reports } = row;
+  return {
+    nsn,
+    condition,
+    unitOfIssue: row.unit_of_issue,
+    purpose,
+    ownerQuantity: Number(row.owner_quantity),
+    depotQuantity: row.depot_quantity === null ? null : Number(row.depot_quantity),
+    outcome,
+    adjustment: Number(row.adjustment),
+    value,
+    errors,
+    reports,
+    ...(row.detail ?? { unmatched: [], findings: [] }),
+  };
+}
+
+export interface LineFilter {
+  outcome?: Outcome | undefined;
+  error?: ErrorKind | undefined;
+  report?: LineList | undefined;
+  nsn?: string | undefined;
+  /** The start of a stock number. */
+  search?: string | undefined;
+  /** By value, only the lines that some outcome, error or report is named for. */
+  sort?: 'nsn' | '-nsn' | 'value' | '-value' | undefined;
+}
+
+export type LinePosition = [nsn: string, condition: string, value: string];
+export const positionOf = ({ nsn, condition, value }: Line): LinePosition => [nsn, condition, value];
+
+export function tagOf({ report, error, outcome }: LineFilter): string | undefined {
+  return report ?? error ?? (outcome === 'balanced' ? undefined : outcome);
+}
+
+export async function readLines(
+  db: Db,
+  runId: number,
+  filter: LineFilter,
+  limit: number,
+  after?: LinePosition,
+): Promise<Line[]> {
+  const sql = raw(db);
+  const { outcome, error, nsn, search, sort = 'nsn' } = filter;
+  const tag = tagOf(filter);
+  const byValue = sort.endsWith('value');
+  const [direction, beyond] = sort.startsWith('-') ? [sql`desc`, sql`<`] : [sql`asc`, sql`>`];
+  const none = sql``;
+  const past = (position: LinePosition): typeof none =>
+    byValue
+      ? sql`and (k.value, k.nsn, k.condition) ${beyond} (${position[2]}::numeric, ${position[0]}, ${position[1]})`
+      : sql`and (k.nsn, k.condition) ${beyond} (${position[0]}, ${position[1]})`;
+  const line = tag ? sql`l` : sql`k`;
+  const tagged = sql`run_line_tags k cross join lateral (
+    select * from run_lines where run_id = k.run_id and nsn = k.nsn and condition = k.condition limit 1) l`;
+  const rows = await sql<LineRow[]>`
+    select ${line}.* from ${tag ? tagged : sql`run_lines k`}
+    where k.run_id = ${runId} ${tag ? sql`and k.tag = ${tag}` : none} ${byValue ? sql`and k.value >= 0` : none}
+      ${outcome ? sql`and ${line}.outcome = ${outcome}` : none} ${error ? sql`and ${error} = any(${line}.errors)` : none}
+      ${nsn ? sql`and k.nsn = ${nsn}` : none} ${search ? sql`and k.nsn >= ${search} and k.nsn < ${`${search}~`}` : none}
+      ${after ? past(after) : none}
+    order by ${byValue ? sql`k.value ${direction},` : none} k.nsn ${direction}, k.condition ${direction}
+    limit ${limit}`;
+  return rows.map(toLine);
+}
+
+export async function readLinesOf(db: Db, runId: number, nsns: readonly string[]): Promise<Line[]> {
+  const rows = await raw(db)<LineRow[]>`
+    select l.* from unnest(${nsns}::text[]) wanted (nsn)
+    cross join lateral (select * from run_lines where run_id = ${runId} and nsn = wanted.nsn order by condition) l`;
+  return rows.map(toLine);
+}
+
+/** One stock number's lines in several runs. */
+export async function readLinesAcross(
+  db: Db,
+  runIds: readonly number[],
+  nsn: string,
+): Promise<(Line & { runId: number })[]> {
+  const rows = await raw(db)<(LineRow & { run_id: number })[]>`
+    select l.* from unnest(${runIds}::int[]) wanted (id)
+    cross join lateral (select * from run_lines where run_id = wanted.id and nsn = ${nsn} order by condition) l`;
+  return rows.map((row) => ({ ...toLine(row), runId: row.run_id }));
+}
+
+export type Mark = Pick<Line, 'nsn' | 'condition' | 'unitOfIssue' | 'purpose'>;
+
+/** The lines that get a zero mark at an accountable activity. */
+export function readMarkedLines(db: Db, runId: number, limit: number, [nsn, condition] = ['', '']): Promise<Mark[]> {
+  return raw(db)<Mark[]>`
+    select nsn, condition, unit_of_issue as "unitOfIssue", purpose from run_lines
+    where run_id = ${runId} and (nsn, condition) > (${nsn}, ${condition}) and outcome in ('balanced', 'infloat')
+    order by nsn, condition limit ${limit}`;
+}
+
+export interface RecordFilter {
+  to: 'anyone' | 'depot' | 'listing';
+  nsn?: string | undefined;
+  search?: string | undefined;
+  dic?: string | undefined;
+  descending?: boolean;
+}
+
+export type StoredRecord = Listed & { seq: number };
+
+export async function readRecords(
+  db: Db,
+  runId: number,
+  { to, nsn, search, dic, descending }: RecordFilter,
+  limit: number,
+  after?: [nsn: string, seq: number],
+): Promise<StoredRecord[]> {
+  const sql = raw(db);
+  const none = sql``;
+  const recipient = { anyone: sql`and recipient <> 'none'`, depot: sql`and recipient = 'depot'`, listing: none }[to];
+  const [direction, beyond] = descending ? [sql`desc`, sql`<`] : [sql`asc`, sql`>`];
+  const rows = await sql`
+    select dic, nsn, condition, quantity::int, code, recipient as "to", remarks, image, seq from run_records
+    where run_id = ${runId} ${recipient} ${nsn ? sql`and nsn = ${nsn}` : none} ${dic ? sql`and dic = ${dic}` : none}
+      ${search ? sql`and nsn >= ${search} and nsn < ${`${search}~`}` : none}
+      ${after ? sql`and (nsn, seq) ${beyond} (${after[0]}, ${after[1]}::int)` : none}
+    order by nsn ${direction}, seq ${direction} limit ${limit}`;
+  for (const row of rows) for (const key of ['condition', 'quantity', 'code']) if (row[key] === null) delete row[key];
+  return [...rows] as StoredRecord[];
+}
+
+export const withoutSeq = ({ seq: _seq, ...record }: StoredRecord): Listed => record;

@@ -1,0 +1,151 @@
+import { sql } from 'drizzle-orm';
+import {
+  boolean,
+  date,
+  index,
+  integer,
+  jsonb,
+  pgSequence,
+  pgTable,
+  primaryKey,
+  real,
+  smallint,
+  text,
+} from 'drizzle-orm/pg-core';
+import type { Stream } from '../../src/blocks/chunk.ts';
+import type { Warning } from '../../src/qlr/result.ts';
+import { type Activity, BATCH_KINDS, type SupplyClass } from '../../src/records/model.ts';
+import { bytea, code, id, moment, now, quantity } from './columns.ts';
+
+export const BATCH_STATUSES = ['queued', 'loading', 'loaded', 'failed', 'withdrawn'] as const;
+export const REJECT_STATUSES = ['open', 're-entered', 'dismissed'] as const;
+
+export const batchOrder = pgSequence('batch_order');
+
+export const batches = pgTable(
+  'batches',
+  {
+    id: id(),
+    /** Its place among batches, given when the upload is whole. Null until then. */
+    seq: integer().unique(),
+    kind: text({ enum: BATCH_KINDS }).notNull(),
+    status: text({ enum: ['receiving', ...BATCH_STATUSES] }).notNull(),
+    /** The batch that this one mends a reject of. */
+    parentId: integer(),
+    asOf: date().notNull(),
+    cutoff: date(),
+    expectedCount: integer(),
+    append: boolean().notNull(),
+    /** The RIC that the sender's key is bound to. */
+    onlyRic: text(),
+    /** Stands in where a table has no RIC column. */
+    defaultRic: text(),
+    name: text(),
+    /** Of the kind, the parameters as given, and the content. */
+    fingerprint: text(),
+    bytes: quantity().notNull().default(0),
+    progress: real().notNull().default(0),
+    form: text(),
+    encoding: text(),
+    accepted: integer().notNull().default(0),
+    rejected: integer().notNull().default(0),
+    alreadyHeld: integer().notNull().default(0),
+    warnings: jsonb().$type<Warning[]>().notNull().default([]),
+    error: jsonb().$type<Warning>(),
+    /** A later items batch that has every stock number of this one, so that runs need not read this one. */
+    coveredBy: integer(),
+    createdBy: text().notNull(),
+    createdAt: now(),
+    updatedAt: now(),
+  },
+  (t) => [
+    index('batches_fingerprint').on(t.fingerprint),
+    index('batches_kind').on(t.kind, t.status),
+    index('batches_parent').on(t.parentId),
+  ],
+);
+
+const batchId = () =>
+  integer()
+    .notNull()
+    .references(() => batches.id, { onDelete: 'cascade' });
+
+/** The file as it came, in pieces. */
+export const uploads = pgTable(
+  'uploads',
+  { batchId: batchId(), piece: integer().notNull(), data: bytea().notNull() },
+  (t) => [primaryKey({ columns: [t.batchId, t.piece] })],
+);
+
+export const batchFacts = pgTable('batch_facts', {
+  batchId: batchId().primaryKey(),
+  replaced: jsonb().$type<string[]>().notNull(),
+  activities: jsonb().$type<Activity[]>().notNull(),
+  supplyClasses: jsonb().$type<SupplyClass[]>().notNull(),
+});
+
+// Days in the tables below count from 1970-01-01.
+const partKey = () => ({
+  batchId: batchId(),
+  stream: code().$type<Stream>().notNull(),
+  ric: code().notNull(),
+  cutoff: integer().notNull(),
+});
+
+export const batchParts = pgTable(
+  'batch_parts',
+  { ...partKey(), firstDay: integer().notNull(), lastDay: integer().notNull(), count: integer().notNull() },
+  (t) => [
+    primaryKey({ columns: [t.batchId, t.stream, t.ric, t.cutoff] }),
+    index('batch_parts_activity').on(t.ric, t.lastDay),
+  ],
+);
+
+export const chunks = pgTable(
+  'chunks',
+  {
+    ...partKey(),
+    bucket: smallint().notNull(),
+    segment: integer().notNull(),
+    lastDay: integer().notNull(),
+    data: bytea().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.batchId, t.stream, t.ric, t.cutoff, t.bucket, t.segment] })],
+);
+
+export const rejects = pgTable(
+  'rejects',
+  {
+    id: id(),
+    batchId: batchId(),
+    line: integer().notNull(),
+    code: text().notNull(),
+    message: text().notNull(),
+    field: text(),
+    positions: text(),
+    column: text(),
+    value: text(),
+    record: text().notNull(),
+    stream: text().$type<Stream>(),
+    ric: text(),
+    nsn: text(),
+    condition: text(),
+    day: integer(),
+    consecutiveNumber: integer(),
+    status: text({ enum: REJECT_STATUSES }).notNull().default('open'),
+    reason: text(),
+    reenteredIn: integer(),
+    resolvedBy: text(),
+    resolvedAt: moment(),
+  },
+  (t) => [index('rejects_batch').on(t.batchId, t.id), index('rejects_open').on(t.id).where(sql`${t.status} = 'open'`)],
+);
+
+/** Chunks are in no order of stock number. A part that someone lists is copied here, sorted, for a day. */
+export const listings = pgTable('listings', { id: id(), ...partKey(), createdAt: now() });
+
+export const listingRows = pgTable(
+  'listing_rows',
+  { listingId: integer().notNull(), key: code().notNull(), record: text().notNull() },
+  (t) => [primaryKey({ columns: [t.listingId, t.key] })],
+);

@@ -1,0 +1,162 @@
+import { sql } from 'drizzle-orm';
+import {
+  boolean,
+  check,
+  date,
+  index,
+  integer,
+  jsonb,
+  pgTable,
+  primaryKey,
+  smallint,
+  text,
+  unique,
+} from 'drizzle-orm/pg-core';
+import { CAUSES, type LineList, type Outbound } from '../../src/qlr/result.ts';
+import type { Correction } from '../../src/research/ledger.ts';
+import { code, dollars, id, moment, now, quantity } from './columns.ts';
+import { runId } from './runs.ts';
+
+export const CASE_STATUSES = ['open', 'in-progress', 'resolved', 'closed'] as const;
+
+/** What has been posted, in the order of commit. */
+export const feed = pgTable(
+  'feed',
+  {
+    seq: id(),
+    source: text({ enum: ['run', 'correction', 'cancellation'] }).notNull(),
+    ric: code().notNull(),
+    runId: runId(),
+    /** Null for a run, whose records are in its own tables. */
+    records: jsonb().$type<Outbound[]>(),
+    postedAt: now(),
+  },
+  (t) => [index('feed_activity').on(t.ric, t.seq)],
+);
+
+export const cases = pgTable(
+  'cases',
+  {
+    id: id(),
+    runId: runId(),
+    ric: code().notNull(),
+    cutoff: date().notNull(),
+    nsn: code().notNull(),
+    condition: code().notNull(),
+    name: text().notNull(),
+    reports: text().$type<LineList>().array().notNull(),
+    status: text({ enum: CASE_STATUSES }).notNull().default('open'),
+    assignee: text(),
+    cause: text({ enum: CAUSES }),
+    due: date().notNull(),
+    /** Its place in CONTROLS. */
+    control: smallint().notNull(),
+    adjustment: quantity().notNull(),
+    value: dollars().notNull(),
+    remaining: quantity().notNull(),
+    remainingValue: dollars().notNull(),
+    mandatory: boolean().notNull(),
+    openedAt: now(),
+    closedAt: moment(),
+  },
+  (t) => [
+    unique('cases_line').on(t.runId, t.nsn, t.condition),
+    index('cases_queue').on(t.due, t.control, sql`(-${t.value})`, t.id),
+    index('cases_nsn').on(t.nsn),
+  ],
+);
+
+export const caseNotes = pgTable(
+  'case_notes',
+  {
+    id: id(),
+    caseId: integer()
+      .notNull()
+      .references(() => cases.id),
+    author: text().notNull(),
+    text: text().notNull(),
+    createdAt: now(),
+  },
+  (t) => [index('case_notes_case').on(t.caseId)],
+);
+
+/** The ledger. */
+export const corrections = pgTable(
+  'corrections',
+  {
+    id: id(),
+    runId: runId(),
+    ric: code().notNull(),
+    nsn: code().notNull(),
+    condition: code().notNull(),
+    bucket: smallint().notNull(),
+    findingId: text().notNull(),
+    cause: text({ enum: CAUSES }).notNull(),
+    quantity: quantity().notNull(),
+    date: date().notNull(),
+    /** Unique, so that nothing is undone twice. */
+    undoes: integer().unique(),
+    parts: jsonb().$type<Correction['parts']>().notNull(),
+    companion: jsonb().$type<Correction['companion']>(),
+    settles: jsonb().$type<Correction['settles']>().notNull(),
+    records: jsonb().$type<Outbound[]>().notNull(),
+    /** At acquisition cost, net of counter-entries when added up. */
+    gainsReversed: dollars().notNull(),
+    lossesReversed: dollars().notNull(),
+    furtherGains: dollars().notNull(),
+    furtherLosses: dollars().notNull(),
+    /** The last document serial that the run has used, this entry's included. */
+    lastSerial: integer().notNull(),
+    note: text(),
+    createdBy: text().notNull(),
+    createdAt: now(),
+  },
+  (t) => [index('corrections_stock').on(t.ric, t.bucket, t.nsn), index('corrections_run').on(t.runId, t.id)],
+);
+
+/** A posted run's findings by cause and DIC. */
+export const causeTotals = pgTable(
+  'cause_totals',
+  {
+    runId: runId(),
+    cause: text({ enum: CAUSES }).notNull(),
+    dic: text().notNull(),
+    findings: integer().notNull(),
+    lines: integer().notNull(),
+    units: quantity().notNull(),
+    value: dollars().notNull(),
+    /** Stock numbers that had the same cause in one of the cycles before. */
+    repeats: integer().notNull(),
+    repeatStockNumbers: text().array().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.runId, t.cause, t.dic] })],
+);
+
+/** Inventory requests and freezes. */
+export const followUps = pgTable(
+  'follow_ups',
+  {
+    id: id(),
+    runId: runId(),
+    ric: code().notNull(),
+    nsn: code().notNull(),
+    kind: text({ enum: ['inventory', 'freeze'] }).notNull(),
+    dic: text(),
+    /** The management code of a request, or the freeze code. */
+    code: text().notNull(),
+    unitOfIssue: text().notNull(),
+    openedOn: date().notNull(),
+    inventoryCutoff: date(),
+    /** The last day on which it is open. */
+    lapsesAfter: date(),
+    closedOn: date(),
+    closedByDocument: text(),
+    cancelledOn: date(),
+    cancelReason: text(),
+  },
+  (t) => [
+    unique('follow_ups_one').on(t.runId, t.nsn, t.kind),
+    index('follow_ups_activity').on(t.ric, t.id),
+    check('follow_ups_reason', sql`(${t.cancelledOn} is null) = (${t.cancelReason} is null)`),
+  ],
+);

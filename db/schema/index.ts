@@ -1,0 +1,4 @@
+export * from './batches.ts';
+export * from './follow-through.ts';
+export * from './runs.ts';
+export * from './settings.ts';

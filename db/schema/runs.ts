@@ -1,0 +1,178 @@
+import { sql } from 'drizzle-orm';
+import {
+  boolean,
+  date,
+  index,
+  integer,
+  json,
+  jsonb,
+  pgTable,
+  primaryKey,
+  smallint,
+  text,
+  uniqueIndex,
+} from 'drizzle-orm/pg-core';
+import type { Plan } from '../../src/qlr/plan.ts';
+import type { RunRequest } from '../../src/qlr/request.ts';
+import { CAUSES, type ErrorKind, type Line, type LineList, OUTCOMES, type Warning } from '../../src/qlr/result.ts';
+import type { Terms } from '../../src/qlr/terms.ts';
+import type { Pins } from '../../src/runs/pins.ts';
+import { batches } from './batches.ts';
+import { code, dollars, id, moment, now, quantity } from './columns.ts';
+
+export const RUN_STATUSES = ['queued', 'running', 'ready', 'posted', 'failed'] as const;
+
+/** The earlier runs that a run can see, and how much of the ledger. */
+export interface PastPins {
+  runs: { id: number; postingDay: number }[];
+  ledgerThrough: number;
+}
+
+export const runs = pgTable(
+  'runs',
+  {
+    id: id(),
+    ric: code().notNull(),
+    cutoff: date().notNull(),
+    status: text({ enum: RUN_STATUSES }).notNull(),
+    request: jsonb().$type<RunRequest & { postingDate: string }>().notNull(),
+    autoPost: boolean().notNull(),
+    /** It waits for the batches up to this place in their order. */
+    afterSeq: integer().notNull(),
+    terms: jsonb().$type<Terms>(),
+    pins: jsonb().$type<Pins>(),
+    past: jsonb().$type<PastPins>(),
+    /** Of its inputs; a run whose inputs now give another cannot be posted. */
+    fingerprint: text(),
+    shards: integer(),
+    tally: text(),
+    /** How many document serials its adjustments took. */
+    serials: integer(),
+    warnings: jsonb().$type<Warning[]>().notNull().default([]),
+    /** Why it failed, or why it was not posted by itself. */
+    error: jsonb().$type<Warning>(),
+    createdBy: text().notNull(),
+    createdAt: now(),
+    postedBy: text(),
+    postedAt: moment(),
+  },
+  (t) => [
+    uniqueIndex('runs_one_posted').on(t.ric, t.cutoff).where(sql`${t.status} = 'posted'`),
+    index('runs_activity').on(t.ric, t.cutoff),
+  ],
+);
+
+export const runId = () =>
+  integer()
+    .notNull()
+    .references(() => runs.id, { onDelete: 'cascade' });
+
+/** Apart from the run, because its lists can be long and only workers read it. */
+export const runPlans = pgTable('run_plans', { runId: runId().primaryKey(), plan: jsonb().$type<Plan>().notNull() });
+
+export const runInputs = pgTable(
+  'run_inputs',
+  {
+    runId: runId(),
+    batchId: integer()
+      .notNull()
+      .references(() => batches.id),
+  },
+  (t) => [primaryKey({ columns: [t.batchId, t.runId] })],
+);
+
+export const runShards = pgTable(
+  'run_shards',
+  {
+    runId: runId(),
+    shard: integer().notNull(),
+    tally: text().notNull(),
+    candidates: json().$type<string[]>().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.runId, t.shard] })],
+);
+
+// The next four tables are written by COPY, a million rows at a time, so they have no foreign key to check per row.
+const lineKey = () => ({ runId: integer().notNull(), nsn: code().notNull(), condition: code().notNull() });
+
+export type LineDetail = Pick<
+  Line,
+  'name' | 'unmatched' | 'findings' | 'reason' | 'freezeCode' | 'carried' | 'control' | 'offset'
+>;
+
+export const runLines = pgTable(
+  'run_lines',
+  {
+    ...lineKey(),
+    unitOfIssue: text().notNull(),
+    purpose: text().notNull(),
+    ownerQuantity: quantity().notNull(),
+    depotQuantity: quantity(),
+    outcome: text({ enum: OUTCOMES }).notNull(),
+    adjustment: quantity().notNull(),
+    value: dollars().notNull(),
+    errors: text().$type<ErrorKind>().array().notNull(),
+    reports: text().$type<LineList>().array().notNull(),
+    detail: json().$type<LineDetail>(),
+  },
+  (t) => [primaryKey({ columns: [t.runId, t.nsn, t.condition] })],
+);
+
+/** A row for each outcome but `balanced`, each error and each list of a line: an index for paging through the few. */
+export const runLineTags = pgTable(
+  'run_line_tags',
+  { ...lineKey(), tag: code().notNull(), value: dollars().notNull() },
+  (t) => [
+    primaryKey({ columns: [t.runId, t.tag, t.nsn, t.condition] }),
+    // Partial only so that the planner never prefers it for the order of the key.
+    index('run_line_tags_value').on(t.runId, t.tag, t.value, t.nsn, t.condition).where(sql`${t.value} >= 0`),
+  ],
+);
+
+/** The rows of F-024A. Zero marks are not here: each follows from its line. */
+export const runRecords = pgTable(
+  'run_records',
+  {
+    runId: integer().notNull(),
+    nsn: code().notNull(),
+    seq: integer().notNull(),
+    bucket: smallint().notNull(),
+    dic: text().notNull(),
+    condition: text(),
+    quantity: quantity(),
+    code: text(),
+    recipient: text({ enum: ['owner', 'depot', 'none'] }).notNull(),
+    remarks: text().notNull(),
+    image: text().notNull(),
+  },
+  (t) => [
+    primaryKey({ columns: [t.runId, t.nsn, t.seq] }),
+    index('run_records_adjustments').on(t.runId, t.bucket).where(sql`${t.quantity} > 0`),
+    index('run_records_depot').on(t.runId, t.nsn, t.seq).where(sql`${t.recipient} = 'depot'`),
+  ],
+);
+
+/** A line's findings, added up by cause and DIC. */
+export const runFindings = pgTable(
+  'run_findings',
+  {
+    ...lineKey(),
+    cause: text({ enum: CAUSES }).notNull(),
+    dic: text().notNull(),
+    findings: integer().notNull(),
+    units: quantity().notNull(),
+  },
+  (t) => [primaryKey({ columns: [t.runId, t.nsn, t.condition, t.cause, t.dic] })],
+);
+
+/** The work that is not finished. The queue only carries these rows' ids, so losing the queue loses nothing. */
+export const tasks = pgTable('tasks', {
+  id: id(),
+  kind: text({ enum: ['load', 'plan', 'shard', 'finish'] }).notNull(),
+  batchId: integer().references(() => batches.id, { onDelete: 'cascade' }),
+  runId: integer().references(() => runs.id, { onDelete: 'cascade' }),
+  shard: integer(),
+  /** Each start adds one, and only the worker that made the latest start may write. */
+  attempts: integer().notNull().default(0),
+  notBefore: now(),
+});
