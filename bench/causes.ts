@@ -15,8 +15,8 @@ if (!Number.isInteger(seeds) || seeds < 1) {
   process.exit(2);
 }
 
-/** The tests use seeds below this, so the figure does not rest on the data that they were made to pass on. */
-const FIRST_SEED = 1000;
+/** The tests use lower seeds, so the figure does not rest on the data that the engine was made to pass on. */
+const FIRST_SEED = 2000;
 
 const share = (part: number, whole: number): string => `${part} of ${whole} (${percent(part, whole)?.toFixed(1)}%)`;
 const names = (causes: string[]): string => causes.map((cause) => cause.split(' ')[0]).join(' + ') || 'nothing';

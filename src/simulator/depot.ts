@@ -98,17 +98,15 @@ export class Depot {
   /** Plays the days through the next cutoff's posting date. */
   next(options: CycleOptions = {}): Cycle {
     const { activity } = this;
-    const { random, owner, catalog, classes } = this.#setting;
+    const { random, owner } = this.#setting;
     const dates = this.#coming;
     const scope = scopeAt(activity, dates.cutoff);
     const fullScope = scope === 'full';
     const sound = random
       .shuffled(this.#playStocks(options))
       .filter((stock) => reportsOf(stock, dates, fullScope).length);
-    const { errors, stocks, misreported, strays } = plantItemErrors(options.itemErrors ?? 0, {
-      ...{ random, traffic: this.#traffic, dates, fullScope, dlaDepot: activity.operator === 'dla' },
-      ...{ catalog, classes, owner, spare: this.#spare, sound },
-    });
+    const setting = { ...this.#setting, traffic: this.#traffic, spare: this.#spare, dates, fullScope, sound };
+    const { errors, stocks, misreported, strays } = plantItemErrors(options.itemErrors ?? 0, setting);
     for (const stock of stocks) this.#stocks.set(stock.item.nsn, stock);
 
     const parties = { owner, ric: activity.ric };

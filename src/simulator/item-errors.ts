@@ -1,5 +1,5 @@
 import type { ErrorKind } from '../qlr/result.ts';
-import type { Item, Side, SupplyClass } from '../records/model.ts';
+import type { Activity, Item, Side, SupplyClass } from '../records/model.ts';
 import type { Stock } from './books.ts';
 import type { Random } from './random.ts';
 import type { Dates } from './schedule.ts';
@@ -18,7 +18,7 @@ export interface ItemErrorSetting {
   traffic: Traffic;
   dates: Dates;
   fullScope: boolean;
-  dlaDepot: boolean;
+  activity: Activity;
   catalog: readonly Item[];
   classes: readonly SupplyClass[];
   owner: string;
@@ -58,13 +58,13 @@ const KINDS: readonly ErrorKind[] = [
 ];
 
 /** Null where the catalog has nothing for the depot's data to differ from. */
-function wrongData(kind: ErrorKind, item: Item, dlaDepot: boolean): Partial<Item> | null {
+function wrongData(kind: ErrorKind, item: Item, activity: Activity): Partial<Item> | null {
   if (kind === 'III-unit') return { unit: item.unit === 'EA' ? 'BX' : 'EA' };
   if (kind === 'III-security' && item.securityCode) return { securityCode: item.securityCode === 'U' ? 'J' : 'U' };
   if (kind === 'III-shelf-life' && item.shelfLifeCode !== null) {
     return { shelfLifeCode: item.shelfLifeCode === '2' ? '4' : '2' };
   }
-  if (kind === 'III-category' && item.inventoryCategory && dlaDepot) {
+  if (kind === 'III-category' && item.inventoryCategory && activity.operator === 'dla') {
     return { inventoryCategory: item.inventoryCategory === 'L' ? 'M' : 'L' };
   }
   return null;
@@ -101,7 +101,7 @@ function plantOne(kind: ErrorKind, setting: ItemErrorSetting, planted: ItemError
     return item.nsn;
   }
   const item = setting.sound.pop()?.item;
-  const wrong = item && wrongData(kind, item, setting.dlaDepot);
+  const wrong = item && wrongData(kind, item, setting.activity);
   if (!item || !wrong) return null;
   planted.misreported.set(item.nsn, { ...item, ...wrong });
   return item.nsn;
