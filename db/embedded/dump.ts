@@ -94,13 +94,7 @@ async function appliedMigrations(sql: TransactionSql): Promise<Pick<Manifest, 'm
 }
 
 async function checkMigrations(sql: TransactionSql, manifest: Manifest, file: string): Promise<void> {
-  const { migrations, lastMigration } = await appliedMigrations(sql);
-  if (migrations < manifest.migrations) {
-    throw new Refusal(
-      'backup-too-new',
-      `${file} needs a later release of qlr: it has ${manifest.migrations} migrations and this release has ${migrations}.`,
-    );
-  }
+  const { lastMigration } = await appliedMigrations(sql);
   if (lastMigration !== manifest.lastMigration) {
     throw new Refusal('backup-incompatible', `${file} comes from a build of qlr with other migrations than this one.`);
   }

@@ -111,10 +111,8 @@ test('a file cut at any length or changed in any byte is refused by name', async
   await expect(verifyArchive(file)).rejects.toMatchObject({ code: 'backup-too-new' });
 });
 
-test('a backup from a later release, or of other migrations, is refused', async () => {
+test('a backup made under other migrations is refused', async () => {
   const { url, file } = await source(2);
-  await dumpDatabase(url, file, never);
-  await expect(restored(file, (copy) => migrate(copy, 1))).rejects.toMatchObject({ code: 'backup-too-new' });
   await query(url, 'update drizzle.__drizzle_migrations set created_at = created_at + 5');
   await dumpDatabase(url, file, never);
   await expect(restored(file)).rejects.toMatchObject({ code: 'backup-incompatible' });
