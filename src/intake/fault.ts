@@ -18,7 +18,10 @@ export function shorten(text: string): string {
   return text.length > SHOWN ? `${text.slice(0, SHOWN)}…` : text;
 }
 
-export const quote = (value: string | number): string => `"${shorten(String(value))}"`;
+/** For a message, which stays on one line and may reach a terminal. */
+export function quote(value: string | number): string {
+  return `"${shorten(String(value)).replace(/\p{Cc}/gu, '\uFFFD')}"`;
+}
 
 /** PostgreSQL's text holds neither a NUL nor half a surrogate pair. */
 export function storable(text: string): string {

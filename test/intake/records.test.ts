@@ -54,6 +54,13 @@ describe('good records', () => {
     }
   });
 
+  test.each([
+    transaction({ dic: 'DZ9' }),
+    transaction({ nsn: 'LOCAL', quantity: '}012M', documentNumber: 'SOME TEXT' }).toLowerCase(),
+  ])('an unusual record is a file on its own: %s', async (record) => {
+    expect((await read('owner-history', record)).records).toHaveLength(1);
+  });
+
   test('identical records all count', async () => {
     expect((await read('depot', lines(dzk(), dzk(), dzk()))).records).toHaveLength(3);
   });
@@ -191,6 +198,12 @@ describe('a sender bound to one activity', () => {
     expect(rejects[0].message.replace('SRS', 'XYZ')).toBe(rejects[1].message);
     expect(rejects[0]).toMatchObject({ stream: null, ric: null, nsn: null, condition: null, day: null });
     expect(rejects[1]).toMatchObject({ stream: 'dzh', ric: 'SMS', nsn: NSN });
+  });
+
+  test('gets the same answer when its own RIC stands elsewhere in the record', async () => {
+    const file = lines(...['SRS', 'XYZ'].map((ricFrom) => `${dzk({ ricFrom })}SMSAA 220`));
+    const [known, unknown] = (await read('depot', file, bound)).rejects;
+    expect(known.code).toBe(unknown.code);
   });
 
   test("learns nothing from a shifted record, and cannot hold another's stock with a damaged one", async () => {

@@ -40,11 +40,9 @@ describe('values as people write them', () => {
     ]),
     ['items', { nsn: '0107-lf-123' }, { nsn: '0107LF123' }],
     ['items', { nsn: '5305-01234567' }, { nsn: '530501234567' }],
-    ...['$1,234.50', '1234.5', '1.234,50', '1 234,50', '1234,5', 'USD 1234.500', "1'234.50"].map((price) => [
-      'items',
-      { standard_price: price },
-      { standardPriceCents: 123_450, acquisitionCostCents: 123_450 },
-    ]),
+    ...['$1,234.50', '1234.5', '1.234,50', '1 234,50', '1234,5', 'USD 1234.500', "1'234.50", '1.23450E+03'].map(
+      (price) => ['items', { standard_price: price }, { standardPriceCents: 123_450, acquisitionCostCents: 123_450 }],
+    ),
     ['items', { standard_price: '9999999.99' }, { standardPriceCents: 999_999_999 }],
     ['items', { standard_price: '', MAUC: '.07' }, { standardPriceCents: 7, acquisitionCostCents: 7 }],
     [
@@ -121,6 +119,8 @@ describe('a bad row is rejected alone, and can be entered again once mended', ()
     ['items', 'standard_price', '-1.00', 'bad-price'],
     ['items', 'standard_price', '€1.00', 'bad-price'],
     ['items', 'standard_price', '10000000.00', 'bad-price'],
+    ['items', 'standard_price', '2.10003E+04', 'scientific-notation'],
+    ['items', 'nsn', 'inf', 'bad-stock-number'],
     ['items', 'standard_price', '0.125', 'fraction-of-a-cent'],
     ['items', 'standard_price', '', 'missing-value'],
     ['owner-balances', 'quantity', '-1', 'negative-balance'],
@@ -230,6 +230,16 @@ describe('what reads two ways', () => {
   test('a comma in a comma-delimited file marks thousands', async () => {
     const { records } = await read('owner-balances', `ric,nsn,cc,qty\nSMS,${NSN},A,"1,000"`);
     expect(records).toMatchObject([{ quantity: 1000 }]);
+  });
+
+  test('and a mistyped value there does not turn thousands into units', async () => {
+    const file = lines('ric,nsn,cc,qty', `SMS,${NSN},A,"1,000"`, `SMS,${NSN},A,"2,00"`);
+    expect((await read('owner-balances', file)).rejects).toMatchObject([{ line: 2, code: 'ambiguous-number' }]);
+  });
+
+  test('a cutoff is settled by the one named for the batch', async () => {
+    const file = `ric,nsn,ui,cc,qty,cutoff\nSMS,${NSN},EA,A,4,8/11/2026`;
+    expect((await read('depot', file, { cutoff: toDay('2026-08-11') })).records).toMatchObject([{ day: '2026-08-11' }]);
   });
 
   test('waits for evidence only so far', async () => {

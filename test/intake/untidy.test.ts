@@ -34,6 +34,7 @@ const recordFile = {
   'trailing blanks added': (text) => text.replaceAll('\n', '       \t\n'),
   'lower case': (text) => text.toLowerCase(),
   'a BOM on every line, as joined files have': (text) => text.replace(/^(?=D)/gm, '\uFEFF'),
+  'trimmed files joined with no line end': (text) => text.replace(/^((.*\n){3}.*?) *\n/, '$1'),
   'files joined with no line end': (text) => text.replace(/^((.*\n){3}.{80})\n/, '$1'),
 };
 const unbroken = {

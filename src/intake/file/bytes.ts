@@ -5,14 +5,16 @@ import { LIMITS, overLimit } from '../limits.ts';
 
 export type Chunks = AsyncIterable<Buffer>;
 
+export function batchTooLarge(): Error {
+  return overLimit('batch-too-large', 'The batch is over 2 GiB once decompressed. Send it as several batches.');
+}
+
 /** Cuts the source into chunks of a bounded size, and refuses it once it is too long. */
 export async function* bounded(source: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
   let total = 0;
   for await (const chunk of source) {
     total += chunk.length;
-    if (total > LIMITS.batchBytes) {
-      throw overLimit('batch-too-large', 'The batch is over 2 GiB once decompressed. Send it as several batches.');
-    }
+    if (total > LIMITS.batchBytes) throw batchTooLarge();
     for (let at = 0; at < chunk.length; at += LIMITS.chunkBytes) {
       yield Buffer.from(chunk.buffer, chunk.byteOffset + at, Math.min(LIMITS.chunkBytes, chunk.length - at));
     }

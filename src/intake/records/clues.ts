@@ -41,13 +41,15 @@ function layoutShown(text: string, kind: BatchKind): RecordLayout {
 
 /** Off its place, a known RIC counts only with a date where the date should follow. */
 function findActivity(text: string, batch: Batch): { ric: string; shift: number } | null {
-  const { activities } = batch.options;
+  const { activities, onlyRic } = batch.options;
+  // What a bound sender is told must not depend on which other activities exist.
+  const isSenders = (ric: string): boolean => batch.isKnown(ric) && (onlyRic === null || ric === onlyRic);
   const inPlace = cut(text, RIC_FROM);
-  if (activities?.has(inPlace)) return { ric: inPlace, shift: 0 };
+  if (activities && isSenders(inPlace)) return { ric: inPlace, shift: 0 };
   const tail = /(?=([A-Z0-9]{3})[^\d]{3}\d{3,4}(?:\s|$))/g;
   const found = [...text.slice(0, 2 * RECORD_LENGTH).matchAll(tail)]
     .map((match) => ({ ric: match[1] ?? '', shift: match.index - (RIC_FROM[0] - 1) }))
-    .filter(({ ric, shift }) => batch.isKnown(ric) && RIC_FROM[0] + shift > NSN[1]);
+    .filter(({ ric, shift }) => isSenders(ric) && RIC_FROM[0] + shift > NSN[1]);
   if (found.length === 1) return found[0] ?? null;
   return batch.isKnown(inPlace) ? { ric: inPlace, shift: 0 } : null;
 }

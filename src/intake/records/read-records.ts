@@ -10,7 +10,7 @@ import { positionsOf } from '../overrides.ts';
 import { diagnose } from './clues.ts';
 import { BLANK, NO_DAY, skipBlanks } from './fields.ts';
 import { RecordRules } from './rules.ts';
-import { hasSecondRecord, type RecordLayout } from './shape.ts';
+import { type RecordLayout, recordsOnLine } from './shape.ts';
 import { type Transcoder, transcoder } from './transcode.ts';
 
 const TAB = 0x09;
@@ -18,12 +18,20 @@ const LOWER_A = 0x61;
 const LOWER_Z = 0x7a;
 const TILDE = 0x7e;
 const CASE_BIT = 0x20;
-const FOUR_BLANKS = 0x20202020;
 const RIC_END = LAYOUTS.dzh.ricFrom[1];
 
-/** Whether all four bytes lie from the blank to the backquote: printable, and not lower case. */
-function isPlain(word: number): boolean {
-  return ((word | (word - FOUR_BLANKS) | (word + 0x1f1f1f1f)) & 0x80808080) === 0;
+/**
+ * Copies four bytes at a time for as long as all lie from the blank to the backquote: printable, and not lower case.
+ * Returns how many it copied. Adding 1F, or taking away 20, sets the top bit of any byte outside that range.
+ */
+function copyPlain(source: DataView, from: number, target: DataView, to: number, length: number): number {
+  let done = 0;
+  for (; done + 4 <= length; done += 4) {
+    const word = source.getInt32(from + done, true);
+    if (((word | (word + 0x1f1f1f1f) | (word - 0x20202020)) & 0x80808080) !== 0) break;
+    target.setInt32(to + done, word, true);
+  }
+  return done;
 }
 
 /** Marks that tools leave around a line, and that move no column: a byte-order mark, a form feed, Ctrl-Z, NULs. */
@@ -71,16 +79,11 @@ class RecordReader {
   /** Copies a line into the row, in upper case and padded with blanks. Returns where the line ends. */
   private copyLine(bytes: Buffer, words: DataView, start: number): number {
     const { row, rowWords } = this;
-    const lastWord = Math.min(RECORD_LENGTH, bytes.length - start) - 4;
+    const length = Math.min(RECORD_LENGTH, bytes.length - start) | 0;
     this.printable = true;
     let at = 0;
-    while (at < RECORD_LENGTH) {
-      // Four bytes at a time while they need nothing done, then one.
-      for (; at <= lastWord; at += 4) {
-        const word = words.getInt32(start + at, true);
-        if (!isPlain(word)) break;
-        rowWords.setInt32(at, word, true);
-      }
+    for (;;) {
+      at += copyPlain(words, start + at, rowWords, at, length - at);
       if (at === RECORD_LENGTH) break;
       const byte = bytes[start + at] as number;
       if (byte === LF || byte === CR) {
@@ -114,7 +117,7 @@ class RecordReader {
       rules.admit(layout, ric, posted, this.line);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;
-      this.takeBad(lineText(bytes, start, end), error);
+      this.takeBad(lineText(bytes, start, end), error, null);
       return;
     }
     batch.watch?.({ line: this.line, record: lineText(bytes, start, end), cells: null });
@@ -159,16 +162,15 @@ class RecordReader {
     const point = (text.codePointAt(at) ?? 0).toString(16).toUpperCase().padStart(4, '0');
     const what = text[at] === '\t' ? 'a tab' : `the character U+${point}`;
     const message = `Position ${at + 1} holds ${what}, which shifts the columns after it.`;
-    this.reject(text, new Fault('bad-character', `${message} Use only plain letters, digits and blanks.`), [
-      at + 1,
-      at + 1,
-    ]);
+    const fault = new Fault('bad-character', `${message} Use only plain letters, digits and blanks.`);
+    this.takeBad(text, fault, [at + 1, at + 1]);
   }
 
-  private takeBad(line: string, fault: Fault): void {
-    // Files joined with no line end between them: neither record may hide the other.
-    if (!hasSecondRecord(line)) this.reject(line, fault, null);
-    else for (const record of joinedRecords(line)) this.takeText(record);
+  private takeBad(line: string, fault: Fault, place: Span | null): void {
+    // One record must not hide another, or that one's stock would not be held.
+    const records = recordsOnLine(line, this.batch.options.owner);
+    if (records.length === 1) this.reject(line, fault, place);
+    else for (const record of records) this.takeText(record);
   }
 
   private reject(record: string, found: Fault, place: Span | null): void {
@@ -191,14 +193,6 @@ class RecordReader {
     );
     this.batch.watch?.({ line: this.line, record, cells: null });
   }
-}
-
-/** The records of a line that holds several. The last keeps what follows it, which may be its posting date. */
-function joinedRecords(line: string): string[] {
-  const records: string[] = [];
-  let rest = line;
-  for (; hasSecondRecord(rest); rest = rest.slice(RECORD_LENGTH)) records.push(rest.slice(0, RECORD_LENGTH));
-  return [...records, rest];
 }
 
 function lineText(bytes: Buffer, start: number, end: number): string {

@@ -6,7 +6,7 @@ import { unitCode } from './units.ts';
 
 const NSN_LENGTH = 13;
 /** What exports write for a missing value, and what a sum under a table is labelled. */
-const NO_STOCK_NUMBER = /^(NA|NAN|NULL|NONE|(SUB|GRAND)?TOTALS?)$/;
+const NO_STOCK_NUMBER = /^(NA|NAN|NULL|NONE|INF|INFINITY|UNDEFINED|UNKNOWN|(SUB|GRAND)?TOTALS?)$/;
 
 /** The digits of a number that a spreadsheet or a data frame has dressed up but not changed. */
 function undressed(text: string): string {

@@ -1,4 +1,4 @@
-import { calendarDay, type Day, dateOf, LAST_DAY, resolveShortDate, toIso } from '../../records/dates.ts';
+import { calendarDay, type Day, dateOf, LAST_DAY, resolveShortDate, toIso, toYddd } from '../../records/dates.ts';
 import type { Conventions } from './conventions.ts';
 import type { Row } from './row.ts';
 
@@ -45,6 +45,12 @@ export class DateReader {
     if (monthFirst !== null && dayFirst !== null) return null;
     this.conventions.dateOrder.note(monthFirst === null ? 'day-first' : 'month-first');
     return monthFirst ?? dayFirst;
+  }
+
+  /** Whether `day` is one of the ways to read a cell. */
+  mayBe(row: Row, field: string, day: Day): boolean {
+    const { only, monthFirst, dayFirst } = this.readings(row.code(field));
+    return [only, monthFirst, dayFirst].includes(day) || row.code(field) === toYddd(day);
   }
 
   /** Null for a blank cell. */

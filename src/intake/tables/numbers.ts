@@ -10,7 +10,7 @@ interface Written {
   mark: Mark | 'either' | null;
 }
 
-export interface Decimal {
+interface Decimal {
   negative: boolean;
   whole: number;
   /** Without trailing zeros. */
@@ -22,6 +22,12 @@ const LARGEST_PRICE_CENTS = 999_999_999;
 const LONGEST_NUMBER = 64;
 
 export const isScientific = (text: string): boolean => /^\d([.,]\d+E\+?|E\+)\d+$/.test(text);
+
+/** 1.23450E+03 shows every digit down to the cent, so it lost none. Null where one may have been rounded away. */
+function exactScientific(text: string, decimals: number): number | null {
+  const [, whole, fraction = '', exponent] = /^(-?\d)[.,](\d+)E([+-]?\d\d?)$/.exec(text) ?? [];
+  return whole && fraction.length - Number(exponent) >= decimals ? Number(`${whole}.${fraction}E${exponent}`) : null;
+}
 
 function markOf(digits: string): Written['mark'] | undefined {
   if (/^\d+$/.test(digits)) return null;
@@ -52,15 +58,16 @@ function settle(row: Row, field: string, digits: string, conventions: Convention
   conventions.waitForEvidence();
   const isAmerican = digits.includes(',') && (conventions.commaDelimited || row.code(field).startsWith('$'));
   const mark = conventions.decimalMark.choose(isAmerican ? '.' : null);
-  if (mark) return mark;
+  // One mistyped 1,00 must not turn every 1,000 of such a file into 1.
+  if (mark && (mark === '.' || !isAmerican)) return mark;
   const plain = digits.replace(/\D/, '');
   const advice = `may mean ${plain} or a fraction, and the rest of the file does not settle it.`;
   throw row.fault('ambiguous-number', field, `${advice} Write it with no thousands mark and at most two decimals.`);
 }
 
 /** Null for a cell that is blank or no number. */
-export function readDecimal(row: Row, field: string, conventions: Conventions): Decimal | null {
-  const cell = row.cell(field);
+function readDecimal(row: Row, field: string, decimals: number, conventions: Conventions): Decimal | null {
+  const cell = exactScientific(row.code(field), decimals) ?? row.cell(field);
   // A spreadsheet keeps 15 digits; any more are the noise of binary fractions.
   const number = written(typeof cell === 'number' ? String(Number(cell.toPrecision(15))) : row.code(field));
   if (!number) {
@@ -92,7 +99,7 @@ export function readInteger(row: Row, field: string, conventions: Conventions): 
   const cell = row.cell(field);
   const plain = typeof cell === 'string' ? plainDigits(cell, 0, cell.length) : Number.NaN;
   if (plain >= 0) return plain;
-  const decimal = /\$|USD/.test(row.code(field)) ? null : readDecimal(row, field, conventions);
+  const decimal = /\$|USD/.test(row.code(field)) ? null : readDecimal(row, field, 0, conventions);
   if (decimal?.fraction !== '') return null;
   return decimal.negative ? -decimal.whole : decimal.whole;
 }
@@ -108,7 +115,7 @@ export function readPrice(row: Row, field: string, conventions: Conventions): nu
     }
   }
   if (row.code(field) === '') return null;
-  const price = readDecimal(row, field, conventions);
+  const price = readDecimal(row, field, 2, conventions);
   if (!price) throw row.fault('bad-price', field, 'is not a price. Write dollars and cents, such as 1234.50.');
   if (price.negative) throw row.fault('bad-price', field, 'is negative. Write a price of 0 or more.');
   if (price.fraction.length > 2) {

@@ -113,7 +113,7 @@ export class RecordRows {
 
     const named = this.batch.options.cutoff;
     const column = cutoffColumn(row);
-    const cutoff = named !== null && row.code(column) === toYddd(named) ? named : this.dates.read(row, column);
+    const cutoff = named !== null && this.dates.mayBe(row, column, named) ? named : this.dates.read(row, column);
     if (cutoff !== null) this.put(DZH.cutoff, toYddd(cutoff));
     this.put(DZH.nsn, readOwnStockNumber(row, this.batch));
     return cutoff ?? NO_DAY;

@@ -11,7 +11,7 @@ import { Parts, type XmlHandler } from './workbook-parts.ts';
 const BOOK = 'xl/workbook.xml';
 const LINKS = 'xl/_rels/workbook.xml.rels';
 const LAST_COLUMN = 16_384;
-const MOST_SHEETS = 1000;
+const MOST_SHEETS = 256;
 
 export interface Sheet {
   name: string;

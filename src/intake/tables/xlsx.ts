@@ -2,12 +2,16 @@ import type { BatchKind } from '../../records/model.ts';
 import { Refusal } from '../../records/refusal.ts';
 import type { Batch } from '../batch.ts';
 import { emptyFile, quote, storable, wrongKind } from '../fault.ts';
+import { batchTooLarge } from '../file/bytes.ts';
+import { LIMITS } from '../limits.ts';
 import { type Cell, fits, headerRefusal, kindOfHeader, readHeader, TITLE_ROWS } from './header.ts';
 import { Row } from './row.ts';
 import { Table } from './table.ts';
 import { type Sheet, Workbook } from './workbook.ts';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
+/** Columns further right than this are not read. */
+const MOST_COLUMNS = 512;
 
 /** A row that may be the header. */
 interface Candidate {
@@ -29,7 +33,7 @@ export async function openWorkbook(bytes: Buffer, kind: BatchKind | null): Promi
     const top: Candidate[] = [];
     for await (const rows of book.rows(sheet)) {
       for (const { line, cells } of rows.slice(0, TITLE_ROWS + 1 - top.length)) {
-        top.push({ sheet, line, cells: Array.from(cells, (cell) => cell ?? '') });
+        top.push({ sheet, line, cells: Array.from(cells.slice(0, MOST_COLUMNS), (cell) => cell ?? '') });
       }
       if (top.length > TITLE_ROWS) break;
     }
@@ -70,11 +74,15 @@ export async function readWorkbook(workbook: OpenWorkbook, batch: Batch): Promis
     batch.warn('other-sheets', found.line, storable(`Of several sheets, only ${quote(found.sheet.name)} was read`));
   }
   let last = 0;
+  let size = 0;
   for await (const rows of book.rows(found.sheet)) {
     for (const row of rows) {
       batch.skipped += row.line - last - 1;
       last = row.line;
       const cells = header.names.map((_, column) => row.cells[column] ?? '');
+      // A text that many cells share is one more way to be compressed.
+      for (const cell of cells) size += typeof cell === 'string' ? cell.length : 0;
+      if (size > LIMITS.batchBytes) throw batchTooLarge();
       if (row.line <= found.line) batch.skipped++;
       else if (!table.isFiller(cells, header)) table.add(new Row(row.line, cells, header));
     }
