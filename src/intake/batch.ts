@@ -35,7 +35,7 @@ export function wrongSide(kind: BatchKind): Refusal {
 /** One batch being read: what every form of file shares, and the counts for its receipt. */
 export class Batch {
   accepted = 0;
-  skipped = 0;
+  private skipped = 0;
   private rejected = 0;
   private ofOtherSide = 0;
   private firstReject = '';
@@ -98,6 +98,13 @@ export class Batch {
     if (onlyRic === null) return clues;
     const isAnothers = fault.code === 'other-activity' && clues.ric !== null && clues.ric !== onlyRic;
     return isAnothers ? NO_CLUES : { ...clues, ric: onlyRic };
+  }
+
+  /** Blank lines pack so well that a small gzip file could otherwise keep a worker busy for minutes. */
+  skip(lines = 1): void {
+    this.skipped += lines;
+    if (this.skipped <= LIMITS.blankLines + LIMITS.blankLinesPerRecord * this.accepted) return;
+    throw overLimit('too-many-blank-lines', 'The file has millions of blank lines. Remove them, and send it again.');
   }
 
   /** One warning per code, however many lines earn it. */

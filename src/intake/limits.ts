@@ -12,6 +12,9 @@ export const LIMITS = {
   lineBytes: 64 * KIB,
   jsonDepth: 16,
   rejects: 100_000,
+  /** More than a whole sheet of empty rows, and a few more for each record. */
+  blankLines: 2_000_000,
+  blankLinesPerRecord: 4,
   /** How much of a file's start tells its encoding, its form and its header. */
   headBytes: 64 * KIB,
   /** The most that is read between two calls of the sink's `drain`. */

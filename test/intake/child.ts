@@ -25,6 +25,7 @@ const OVER_LIMIT = {
   'JSON Lines nesting': () => ['items', endless('{}\n', `${'{"a":'.repeat(1000)}\n`)],
   rejects: () => ['depot', endless('', lines(dzk({ quantity: 'NONE' })).repeat(100))],
   'ambiguous rows': () => ['owner-balances', endless('ric;nsn;cc;qty\n', `SMS;${NSN};A;1.234\n`.repeat(100))],
+  'blank lines': () => ['items', endless('nsn,ui,price', '\n'.repeat(60_000))],
   workbook: () => ['items', endless('PK\x03\x04', Buffer.alloc(2 ** 20))],
   'zip bomb': () => ['items', bomb()],
   'zip bomb that states a small size': () => ['items', bomb(1000)],

@@ -26,6 +26,7 @@ describe('limits', () => {
     ['JSON Lines nesting', 'json-too-deep', 413],
     ['rejects', 'too-many-rejects', 413],
     ['ambiguous rows', 'too-many-rejects', 413],
+    ['blank lines', 'too-many-blank-lines', 413],
     ['workbook', 'workbook-too-large', 413],
     ['zip bomb', 'workbook-too-large', 413],
     ['zip bomb that states a small size', 'damaged-file', 422],

@@ -29,6 +29,19 @@ function checkLineLengths(bytes: Buffer): void {
   }
 }
 
+const PIECE_BYTES = 32 * 1024;
+
+/** Cuts a run of whole lines into shorter ones. A megabyte is slower to decode and split as one string than in pieces. */
+export function* piecesOf(lines: Buffer): Generator<Buffer> {
+  for (let start = 0; start < lines.length; ) {
+    let end = Math.min(start + PIECE_BYTES, lines.length - 1);
+    while (!isLineEnd(lines[end])) end++;
+    end = afterLineEnd(lines, end);
+    yield lines.subarray(start, end);
+    start = end;
+  }
+}
+
 /** Regroups chunks into runs of whole lines. Every run ends with a line end, and none parts a CR from its LF. */
 export async function* wholeLines(chunks: Chunks): AsyncGenerator<Buffer> {
   let rest: Buffer = Buffer.alloc(0);

@@ -67,7 +67,7 @@ class RecordReader {
     for (let start = 0; start < bytes.length; ) {
       this.line++;
       let end = start;
-      if (bytes[start] === LF) this.batch.skipped++;
+      if (bytes[start] === LF) this.batch.skip();
       else {
         end = this.copyLine(bytes, words, start);
         this.take(bytes, start, end);
@@ -105,7 +105,7 @@ class RecordReader {
       return;
     }
     if (row[0] === BLANK && skipBlanks(bytes, start, end) === end) {
-      batch.skipped++;
+      batch.skip();
       return;
     }
     try {

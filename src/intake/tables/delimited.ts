@@ -2,7 +2,7 @@ import type { Batch } from '../batch.ts';
 import { Fault } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
 import { decodeText } from '../file/encoding.ts';
-import { wholeLines } from '../file/lines.ts';
+import { piecesOf, wholeLines } from '../file/lines.ts';
 import { type Header, readHeader, TITLE_ROWS } from './header.ts';
 import { type Damage, Row } from './row.ts';
 import { Splitter } from './splitter.ts';
@@ -58,13 +58,13 @@ export async function readDelimited(chunks: Chunks, found: Candidate, batch: Bat
   table.conventions.commaDelimited = delimiter === ',';
   const splitter = new Splitter(delimiter, (cells, line, broken) => {
     if (line === found.line) splitter.width = names.length;
-    if (line <= found.line || (cells.length === 1 && cells[0] === '\x1a')) batch.skipped++;
+    if (line <= found.line || (cells.length === 1 && cells[0] === '\x1a')) batch.skip();
     else if (!table.isFiller(cells, header)) {
       table.add(new Row(line, cells, header, damageOf(cells, header, broken, delimiter)));
     }
   });
   for await (const lines of wholeLines(chunks)) {
-    splitter.write(await decodeText(lines, batch));
+    for (const piece of piecesOf(lines)) splitter.write(await decodeText(piece, batch));
     await batch.sink.drain();
   }
   splitter.end();

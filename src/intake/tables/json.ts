@@ -92,7 +92,7 @@ export async function readJsonLines(chunks: Chunks, batch: Batch): Promise<void>
       const text = line.trim();
       const nesting = new Nesting();
       for (let at = 0; at < text.length; at++) nesting.step(text.charCodeAt(at));
-      if (text === '' || text === '\x1a') batch.skipped++;
+      if (text === '' || text === '\x1a') batch.skip();
       else rows.add(text, number);
     }
     await batch.sink.drain();

@@ -55,7 +55,7 @@ export class Table {
     const { names } = header;
     const repeats = (name: string, column: number): boolean => String(cells[column] ?? '').trim() === name;
     if (!cells.every(isBlankCell) && !names.every(repeats)) return false;
-    this.batch.skipped++;
+    this.batch.skip();
     return true;
   }
 

@@ -77,13 +77,13 @@ export async function readWorkbook(workbook: OpenWorkbook, batch: Batch): Promis
   let size = 0;
   for await (const rows of book.rows(found.sheet)) {
     for (const row of rows) {
-      batch.skipped += row.line - last - 1;
+      batch.skip(row.line - last - 1);
       last = row.line;
       const cells = header.names.map((_, column) => row.cells[column] ?? '');
       // A text that many cells share is one more way to be compressed.
       for (const cell of cells) size += typeof cell === 'string' ? cell.length : 0;
       if (size > LIMITS.batchBytes) throw batchTooLarge();
-      if (row.line <= found.line) batch.skipped++;
+      if (row.line <= found.line) batch.skip();
       else if (!table.isFiller(cells, header)) table.add(new Row(row.line, cells, header));
     }
     await batch.sink.drain();
