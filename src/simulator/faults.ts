@@ -135,7 +135,11 @@ export class Planter {
       const lot = random.between(1, entry.quantity - 1);
       ways.push([lot, entry.quantity - lot].map((quantity) => ({ ...entry, quantity })));
     }
-    movement[entry.side] = random.pick(ways);
+    const rekeyed = random.pick(ways);
+    // E-024P 5c(2): the owner keys a receipt anew because it violated, and the violation stays on file.
+    const [violated] = entry.side === 'owner' && entry.offloaded !== undefined ? movement.owner : [];
+    if (violated && violated.documentNumber === rekeyed[0]?.documentNumber) movement.violation = { ...violated };
+    movement[entry.side] = rekeyed;
     movement.fate = 'rekeyed';
   }
 
