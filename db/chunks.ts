@@ -38,15 +38,15 @@ export interface PartKey {
 }
 
 /** The chunks of some parts in a range of buckets, each part's in the order written. */
-export async function readChunks(
+export async function readChunks<Key extends PartKey>(
   db: Db,
-  parts: readonly PartKey[],
+  parts: readonly Key[],
   first: number,
   end: number,
   notBefore = 0,
-): Promise<(StoredChunk & { part: PartKey })[]> {
+): Promise<(StoredChunk & { part: Key })[]> {
   if (parts.length === 0) return [];
-  const column = <Key extends keyof PartKey>(key: Key): PartKey[Key][] => parts.map((part) => part[key]);
+  const column = <Name extends keyof PartKey>(name: Name): PartKey[Name][] => parts.map((part) => part[name]);
   // The subquery's order makes it an index scan for each part, whatever the statistics say of a table just loaded.
   const rows = await raw(db)<{ place: number; bucket: number; data: Buffer }[]>`
     select p.place::int, c.bucket, c.data
@@ -59,7 +59,7 @@ export async function readChunks(
       order by bucket, segment
     ) c`;
   return rows.map(({ place, bucket, data }) => {
-    const part = parts[place - 1] as PartKey;
+    const part = parts[place - 1] as Key;
     const content = isText(part.stream)
       ? inflateRawSync(data, { chunkSize: 1 << 16 }).toString()
       : new PackedRows(data);

@@ -44,7 +44,7 @@ export const cases = pgTable(
     nsn: code().notNull(),
     condition: code().notNull(),
     name: text().notNull(),
-    reports: text().$type<LineList>().array().notNull(),
+    reports: text().array().$type<LineList[]>().notNull(),
     status: text({ enum: CASE_STATUSES }).notNull().default('open'),
     assignee: text(),
     cause: text({ enum: CAUSES }),

@@ -69,7 +69,41 @@ command('reconcile <folder>', 'reconcile one folder, with no server or database'
     }
   });
 
-//SERVER-COMMANDS
+command(
+  'serve',
+  'run the API, the workers and the workbench',
+  SETTINGS.data(),
+  ...serveOptions(),
+  ...workerOptions(),
+  SETTINGS.logLevel(),
+)
+  .option('--no-worker', 'the API alone')
+  .action(async (flags) => (await import('./serve.ts')).serveCommand(flags));
+
+command('worker', 'run a worker alone', SETTINGS.data(), ...workerOptions(), SETTINGS.logLevel()).action(
+  async (flags) => (await import('./worker.ts')).workerCommand(flags),
+);
+
+command('submit <folder>', 'send a folder to a running service and print the summary', ...clientOptions())
+  .option('--post', 'post the run, if it has no warnings')
+  .option('--acknowledge', 'with --post, post it despite its warnings')
+  .option('--json', 'print the whole result as JSON')
+  .action(async (folder, flags) => (await import('./submit.ts')).submitCommand(folder, flags));
+
+// It takes no database from the environment, so that made-up data can never reach real books.
+command(
+  'demo',
+  'serve a simulated year of several depots',
+  ...serveOptions(),
+  SETTINGS.lockSeconds(),
+  SETTINGS.logLevel('warn'),
+)
+  .option('--data <dir>', 'keep the demo there (default: a temporary folder)')
+  .action(async (flags) => (await import('./demo.ts')).demoCommand(flags));
+
+command('verify', 'work a run out again from its stored inputs, and compare', SETTINGS.data(), SETTINGS.databaseUrl())
+  .argument('<run>', "the run's id", wholeNumber(1, 2_147_483_647))
+  .action(async (run, flags) => (await import('./verify.ts')).verifyCommand(run, flags));
 
 command('inspect <file>', 'show how the first records of a file would be read, and store nothing', SETTINGS.owner())
   .addOption(new Option('--kind <kind>', 'the batch kind (default: told from the content)').choices(BATCH_KINDS))

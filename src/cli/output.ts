@@ -9,6 +9,21 @@ export async function print(text: Source<string>): Promise<void> {
   await pipeline(inPieces(text), process.stdout, { end: false });
 }
 
+/** One more member of a JSON object, a line for each value, since the whole may be too long for one string. */
+export async function* jsonList<T>(
+  name: string,
+  values: Source<T>,
+  toJson = (value: T): unknown => value,
+): AsyncGenerator<string> {
+  let separator = '\n';
+  yield `,\n"${name}": [`;
+  for await (const value of values) {
+    yield separator + JSON.stringify(toJson(value));
+    separator = ',\n';
+  }
+  yield '\n]';
+}
+
 /** A user's text must not steer the terminal. */
 export const plain = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
 

@@ -16,7 +16,7 @@ import { bucketCounter, type Labour, runLocally } from '../runs/local.ts';
 import { type BatchReject, resultHead } from '../runs/result.ts';
 import { type BatchFile, readFolder } from './folder.ts';
 import { TASKS } from './labour.ts';
-import { print, remarksText } from './output.ts';
+import { jsonList, print, remarksText } from './output.ts';
 import { Progress } from './progress.ts';
 import type { SecondThread } from './second-thread.ts';
 
@@ -55,21 +55,10 @@ function contentsOf(run: FinishedRun): RunContents {
   return { ...run, lines: (list) => run.lines.filter((line) => line.reports.includes(list)), listed: () => run.listed };
 }
 
-function* jsonList<T>(name: string, values: Iterable<T>, toJson: (value: T) => unknown): Generator<string> {
-  let separator = '\n';
-  yield `,\n"${name}": [`;
-  for (const value of values) {
-    yield separator + JSON.stringify(toJson(value));
-    separator = ',\n';
-  }
-  yield '\n]';
-}
-
-/** A line of text for each line and record, since the whole may be too long for one string. */
-function* resultJson(run: LocalResult): Generator<string> {
+async function* resultJson(run: LocalResult): AsyncGenerator<string> {
   yield JSON.stringify(resultHead(run)).slice(0, -1);
   yield* jsonList('lines', run.lines, explainLine);
-  yield* jsonList('transactions', outboundOf(run), (record) => record);
+  yield* jsonList('transactions', outboundOf(run));
   yield '}\n';
 }
 

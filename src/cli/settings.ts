@@ -29,8 +29,7 @@ export const SETTINGS = {
     option('--owner-address <code>', 'the address code that opens document numbers', 'QLR_OWNER_ADDRESS')
       .default('SC0700')
       .argParser(matching(/^[0-9A-Z]{6}$/i, 'six letters or digits')),
-  data: (folder = '.qlr') =>
-    option('--data <dir>', 'the folder of the embedded PostgreSQL', 'QLR_DATA').default(folder),
+  data: () => option('--data <dir>', 'the folder of the embedded PostgreSQL', 'QLR_DATA').default('.qlr'),
   databaseUrl: () => option('--database-url <url>', 'use this PostgreSQL instead of the embedded one', 'DATABASE_URL'),
   redisUrl: () => option('--redis-url <url>', 'keep the queue on this Redis instead of PostgreSQL', 'REDIS_URL'),
   host: () => option('--host <address>', 'the address to listen on', 'QLR_HOST').default('127.0.0.1'),

@@ -9,6 +9,8 @@ const ZERO = 48;
 
 /** Counts the DZH that arrived, so that a part sent twice cannot stand in for one that is missing. */
 export class Arrivals {
+  /** Counted only for F-203A. */
+  stockNumbers = 0;
   private readonly seen = new Uint8Array(10 ** (LAST - FIRST + 1));
   private highest = 0;
   private numbered = 0;

@@ -14,14 +14,21 @@ export interface LooseReject extends RejectClues {
 
 export type Hold = Pick<LooseReject, 'stream' | 'condition' | 'dismissed'>;
 
+const within = <T>(values: readonly T[], value: T): boolean => values.length === 0 || values.includes(value);
+const couldBeOf = (reject: LooseReject, ric: string): boolean =>
+  within(reject.ric === null ? reject.batchRics : [reject.ric], ric);
+
+/** For a rejected balance, of either side. */
+export function couldBelongToCutoff(reject: LooseReject, ric: string, cutoff: Day): boolean {
+  return couldBeOf(reject, ric) && within(reject.day === null ? reject.batchCutoffs : [reject.day], cutoff);
+}
+
 export function couldBelong(reject: LooseReject, terms: Terms): boolean {
-  const { stream, day, batchRics, batchCutoffs } = reject;
-  const within = <T>(values: readonly T[], value: T): boolean => values.length === 0 || values.includes(value);
+  const { stream, day } = reject;
   if (stream === 'items') return true;
-  if (stream === 'violations') return false;
-  if (!within(reject.ric === null ? batchRics : [reject.ric], terms.activity.ric)) return false;
-  if (stream === 'dzh') return within(day === null ? batchCutoffs : [day], terms.cutoff);
-  if (stream === 'owner-balances') return within(batchCutoffs, terms.cutoff);
+  if (stream === 'dzh' || stream === 'owner-balances')
+    return couldBelongToCutoff(reject, terms.activity.ric, terms.cutoff);
+  if (stream === 'violations' || !couldBeOf(reject, terms.activity.ric)) return false;
   if (day === null) return reject.batchAsOf + 1 >= terms.periodStart;
   // The owner's later history still counts towards what is on hand; the depot's does not.
   return day >= terms.periodStart && day <= (stream === 'depot-history' ? terms.cutoff : terms.postingDate);

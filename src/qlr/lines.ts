@@ -87,7 +87,9 @@ export function openLines(stock: Stock, carried: readonly Leg[], listed: Listed[
   }
   for (const [index, { record }] of stock.dzh.entries()) {
     const open = lineFor(record.condition);
-    if (open.dzh) {
+    if (record.purpose === 'L' && hasOtherPurpose(stock, record.condition)) {
+      listed.push(notice(record, 'PURPOSE CODE L LEFT OUT'));
+    } else if (open.dzh) {
       dropDuplicate(open, stock.dzh, index, listed);
     } else {
       open.dzh = record;
@@ -99,6 +101,11 @@ export function openLines(stock: Stock, carried: readonly Leg[], listed: Listed[
   return lines
     .filter(({ dzh, line }) => dzh || line.ownerQuantity > 0)
     .sort((a, b) => (a.line.condition < b.line.condition ? -1 : 1));
+}
+
+/** The owner's purpose L is left out, so a DZH for it must not displace the line's own. */
+function hasOtherPurpose({ dzh }: Stock, condition: string): boolean {
+  return dzh.some(({ record }) => record.condition === condition && record.purpose !== 'L');
 }
 
 /** The first DZH stands. A later batch that only repeats what an earlier one said is a resend, and changes nothing. */

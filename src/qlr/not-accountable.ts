@@ -62,7 +62,10 @@ export class CorrectiveActions {
     if (inventory) this.request('A', litigation);
     for (const line of lines) {
       const quantity = this.onHand(line.condition);
-      if (quantity === 0) continue;
+      if (quantity === 0) {
+        line.reason = ONLY_COUNTED.gone;
+        continue;
+      }
       // Inventories leave condition H out (207402e), so it is dropped whatever its value.
       if (!inventory || line.condition === 'H') this.adjust(line, 'D9B', quantity, 'TYPE I - ASSETS DROPPED');
       else line.freezeCode = 'D';

@@ -1,4 +1,4 @@
-import { UTCDate } from '@date-fns/utc/date';
+import { UTCDateMini } from '@date-fns/utc/date/mini';
 import { getDayOfYear } from 'date-fns/getDayOfYear';
 
 /** A calendar day with no time zone: days since 1970-01-01. */
@@ -12,8 +12,9 @@ export function dayOf(date: Date): Day {
   return Math.floor(date.getTime() / MS_PER_DAY);
 }
 
-export function dateOf(day: Day): UTCDate {
-  return new UTCDate(day * MS_PER_DAY);
+/** A date whose local time is UTC, so that date-fns gives the same answers in every time zone. */
+export function dateOf(day: Day): Date {
+  return new UTCDateMini(day * MS_PER_DAY);
 }
 
 /** Null when there is no such date, or it lies outside the stored range. */

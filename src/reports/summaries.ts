@@ -81,7 +81,7 @@ export function f024e(tally: Tally): F024E {
   };
 }
 
-export function goalFor({ operator }: Activity, { accuracyGoals }: Policy): number {
+export function goalFor({ operator }: Activity, { accuracyGoals }: Pick<Policy, 'accuracyGoals'>): number {
   return operator === 'dla' ? accuracyGoals.dla : accuracyGoals.service;
 }
 

@@ -18,14 +18,24 @@ const isAccountingAdjustment = ({ transaction: t }: Leg): boolean =>
   t.side === 'owner' && (t.dic === 'D8B' || t.dic === 'D9B') && t.managementCode === 'P' && t.quantity !== 0;
 
 /** All records of one run's adjustment share the address and date of their document numbers. */
-const runOf = (leg: Leg): string => `${leg.transaction.documentNumber.slice(0, 10)} ${leg.day}`;
+const runOf = (leg: Leg): string => leg.transaction.documentNumber.slice(0, 10);
+
+interface ReversalDay {
+  legs: Leg[];
+  byEffect: Map<number, Leg[]>;
+  day: Day;
+  left: number;
+}
+
+/** A day may hold any number of reversals; a finding shows no more than this. */
+const MOST_EVIDENCE = 10;
 
 /** A line's earlier gains and losses with code P, and the reversals that were made of them. */
 export class EarlierAdjustments {
   /** The records of each adjustment, earliest adjustment first. */
   private readonly adjustments: Leg[][];
   /** Reversals that the ledger does not know, by day, with how much of them no finding has used yet. */
-  private readonly reversals: { legs: Leg[]; day: Day; left: number }[];
+  private readonly reversals: ReversalDay[];
   private readonly settled = new Map<string, PastCorrection[]>();
 
   /** `legs` are the line's owner legs up to the cutoff; only reversals from `periodStart` on can bear on this run. */
@@ -33,10 +43,13 @@ export class EarlierAdjustments {
     const inLedger = new Set(corrections.flatMap((c) => c.postings).map((posting) => posting.image));
     const own = legs.filter((leg) => isAccountingAdjustment(leg) && !inLedger.has(leg.transaction.image));
     const posted = own.filter((leg) => leg.transaction.quantity > 0);
-    const reversed = own.filter((leg) => leg.transaction.quantity < 0 && leg.day >= periodStart);
-    this.adjustments = [...groupBy(posted, runOf).values()];
+    // What follows on a later day under a run's date is a further adjustment (E-024P 2c(2)): it serves as a reversal.
+    this.adjustments = [...groupBy(posted, runOf).values()].map((run) => run.filter((leg) => leg.day === run[0]?.day));
+    const ofRuns = new Set(this.adjustments.flat());
+    const reversed = own.filter((leg) => !ofRuns.has(leg) && leg.day >= periodStart);
     this.reversals = [...groupBy(reversed, (leg) => `${leg.day} ${leg.effect > 0}`).values()].map((group) => ({
-      legs: group,
+      legs: group.slice(0, MOST_EVIDENCE),
+      byEffect: groupBy(group, (leg) => leg.effect),
       day: (group[0] as Leg).day,
       left: sum(group, (leg) => leg.effect),
     }));
@@ -58,22 +71,23 @@ export class EarlierAdjustments {
     return this.settled.get(`${leg.side} ${leg.key}`)?.pop();
   }
 
-  /** The reversals in the owner's history that went with these legs: one of the same size, or else a share of a day's. */
+  /** The reversals in the owner's history that went with these legs: one of the same day, or else of the same size. */
   takeReversals(legs: readonly ComparedLeg[]): Map<ComparedLeg, Leg[]> {
     const found = new Map<ComparedLeg, Leg[]>();
-    const sameDay = (left: number, share: number, days: number): boolean => days === 0 && left / share >= 1;
-    const sameSize = (left: number, share: number): boolean => left === share;
-    const ownRecord = (left: number, share: number, _days: number, group: Leg[]): boolean =>
-      left / share >= 1 && group.some((reversal) => reversal.effect === share);
-    for (const fits of [sameDay, sameSize, ownRecord]) {
+    const tests: ((reversal: ReversalDay, share: number, day: Day) => boolean)[] = [
+      (reversal, share, day) => reversal.day === day && reversal.byEffect.has(share),
+      (reversal, _share, day) => reversal.day === day,
+      (reversal, share) => reversal.left === share || reversal.byEffect.has(share),
+    ];
+    for (const fits of tests) {
       for (const leg of legs) {
         const share = shareOf(leg);
         const reversal = found.has(leg)
           ? undefined
-          : this.reversals.find(({ left, day, legs: group }) => fits(left, share, day - leg.day, group));
+          : this.reversals.find((candidate) => candidate.left / share >= 1 && fits(candidate, share, leg.day));
         if (!reversal) continue;
         reversal.left -= share;
-        found.set(leg, reversal.legs);
+        found.set(leg, reversal.byEffect.get(share)?.slice(0, 1) ?? reversal.legs);
       }
     }
     return found;

@@ -1,6 +1,6 @@
 import { type Comparison, shareOf } from '../infloat/back-out.ts';
 import { type ComparedLeg, inOrder, isCompared, type Leg, toPosting } from '../infloat/legs.ts';
-import { findTwins } from '../infloat/match.ts';
+import { findTwins, matchLegs } from '../infloat/match.ts';
 import type { Cause, Evidence, Finding } from '../qlr/result.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
@@ -96,6 +96,37 @@ function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Ma
   }
 }
 
+/** A record rekeyed in the previous window is in this period too, while its other form lies before it. */
+function explainRekeyedEarlier(sheet: Worksheet, research: Research, twins: Map<ComparedLeg, ComparedLeg>): void {
+  const seenLastTime = sheet.outsideWindow.filter((leg) => leg.day <= research.previousCutoff);
+  if (seenLastTime.length === 0) return;
+  const taken = new Set(twins.values());
+  const loose = new Set(matchLegs(research.before.filter(isCompared)).unmatched.filter((leg) => !taken.has(leg)));
+  for (const event of findEvents([...loose, ...seenLastTime], loose)) {
+    const proof = event.filter((leg) => loose.has(leg)).map((leg) => evidence('twin', leg));
+    sheet.add(
+      'same-transaction',
+      0,
+      event.filter((leg) => !loose.has(leg)),
+      proof,
+    );
+  }
+}
+
+/** A violation that was re-entered under its document number, but keyed anew, is no longer missing (E-024P 5c(2)). */
+function explainViolated(sheet: Worksheet, { violations, comparison }: Research): void {
+  if (violations.length === 0) return;
+  const events = [...findEvents(sheet.outsideWindow), ...findEvents(sheet.all, comparison.infloat)];
+  const oneDocument = (event: ComparedLeg[]): boolean =>
+    new Set(event.map((leg) => leg.transaction.documentNumber)).size === 1;
+  const reentered = new Set(events.filter(oneDocument).flat());
+  const waiting = groupBy(violations.toReversed(), (leg) => leg.key);
+  for (const leg of sheet.outsideWindow) {
+    const violation = leg.side === 'depot' && !reentered.has(leg) ? waiting.get(leg.key)?.pop() : undefined;
+    if (violation) sheet.add('violated', shareOf(leg), [leg], [evidence('violation', violation)]);
+  }
+}
+
 /** Why a line was adjusted. Each cause is finished over the whole line before the next, and the findings add up. */
 export function findCauses(research: Research): Finding[] {
   const { comparison } = research;
@@ -109,13 +140,10 @@ export function findCauses(research: Research): Finding[] {
     if (twin) sheet.add('already-posted', shareOf(leg), [leg], [evidence('twin', twin)]);
   }
 
-  const violations = groupBy(research.violations.toReversed(), (leg) => leg.key);
-  for (const leg of sheet.outsideWindow) {
-    const violation = leg.side === 'depot' ? violations.get(leg.key)?.pop() : undefined;
-    if (violation) sheet.add('violated', shareOf(leg), [leg], [evidence('violation', violation)]);
-  }
+  explainViolated(sheet, research);
 
   for (const event of findEvents(sheet.outsideWindow)) sheet.add('same-transaction', 0, event);
+  explainRekeyedEarlier(sheet, research, twins.before);
 
   // An infloat leg whose twin came after the cutoff was simply in flight: it is not another's rekeyed form.
   const candidates = sheet.all.filter((leg) => !twins.after.has(leg));

@@ -9,7 +9,7 @@ import type { Activity, BatchKind } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { type FinishedRun, finishRun } from './finish.ts';
 import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, workThrough } from './memory.ts';
-import { pinBatches } from './pins.ts';
+import { pinBatches, strayCutoffs } from './pins.ts';
 import { preparePlan, rejectsOf } from './prepare.ts';
 import { type BatchReject, type Result, toResult } from './result.ts';
 import { bucketRange, type ShardResult } from './shard.ts';
@@ -109,7 +109,7 @@ export async function runLocally<Batch extends BatchDescription>(
     supplyClasses: loaded.flatMap((batch) => batch.supplyClasses),
     replaced: loaded.flatMap((batch) => batch.replaced),
     underInventory: [],
-    warnings: [],
+    warnings: strayCutoffs(known, span),
   };
   const plan = await preparePlan(terms, request, inputs, new MemorySource(held, pins, span));
   const rejects = loaded.flatMap(({ batch, rejects: own }) => own.map((reject) => ({ kind: batch.kind, ...reject })));

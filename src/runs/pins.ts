@@ -1,5 +1,6 @@
 import type { Part, Stream } from '../blocks/chunk.ts';
-import type { Day } from '../records/dates.ts';
+import type { Warning } from '../qlr/result.ts';
+import { type Day, toIso } from '../records/dates.ts';
 
 /** A loaded batch, as far as choosing a run's inputs goes. */
 export interface KnownBatch {
@@ -55,6 +56,22 @@ export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
   const latest = pins['owner-balances'].at(-1)?.family;
   pins['owner-balances'] = pins['owner-balances'].filter((pin) => pin.family === latest);
   return pins;
+}
+
+/** No two cutoffs of an activity lie this close together. */
+const NEAR_DAYS = 20;
+
+/** A DZH whose cutoff is mistyped is filed under another day, and its line would look like a loss. */
+export function strayCutoffs(batches: readonly KnownBatch[], { ric, cutoff }: Span): Warning[] {
+  const isNear = (part: Part): boolean => part.cutoff !== cutoff && Math.abs(part.cutoff - cutoff) <= NEAR_DAYS;
+  const strays = batches
+    .flatMap(({ parts }) => parts)
+    .filter((part) => part.stream === 'dzh' && part.ric === ric && isNear(part));
+  if (strays.length === 0) return [];
+  const days = [...new Set(strays.map((part) => toIso(part.cutoff)))].sort().join(', ');
+  return [
+    { code: 'dzh-other-cutoff', message: `Some DZH from ${ric} carry the cutoff ${days}, and are not in this run.` },
+  ];
 }
 
 /** The total that the depot last announced for this cutoff. */

@@ -26,7 +26,7 @@ export interface Inputs {
   warnings: Warning[];
 }
 
-const BUCKETS_AT_ONCE = 64;
+const BUCKETS_AT_ONCE = 16;
 
 /** The rejects that could belong to a run. Those of owner balances that have since been replaced cannot. */
 export function rejectsOf<T extends LooseReject & { family: number }>(
@@ -42,13 +42,17 @@ export async function countArrivals(
   source: Source,
   rejects: readonly LooseReject[],
   expected?: number,
+  withStockNumbers = false,
 ): Promise<Arrivals> {
   const arrivals = new Arrivals();
   const rejected = rejects.filter((reject) => reject.stream === 'dzh');
   const byBucket = groupBy(rejected, ({ nsn }) => (nsn === null ? 0 : bucketOf(nsn)));
   for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
     const buckets = await source.read(['dzh'], first, first + BUCKETS_AT_ONCE);
-    for (const [index, { dzh }] of buckets.entries()) arrivals.addBucket(dzh, byBucket.get(first + index) ?? []);
+    for (const [index, bucket] of buckets.entries()) {
+      arrivals.addBucket(bucket.dzh, byBucket.get(first + index) ?? []);
+      if (withStockNumbers) arrivals.stockNumbers += stocksIn(bucket).length;
+    }
   }
   for (const reject of rejected) if (reject.ric === null) arrivals.addStray(reject, expected);
   return arrivals;

@@ -1,0 +1,52 @@
+import rateLimit from '@fastify/rate-limit';
+import type { FastifyInstance } from 'fastify';
+import type { Db } from '../../db/client.ts';
+import { Refusal } from '../records/refusal.ts';
+import { authenticate, type Principal } from '../service/keys.ts';
+
+/** Every route that names its roles needs a key, and no route under /v1 may leave them out. */
+export async function guard(app: FastifyInstance, db: Db, requestsAMinute: number): Promise<void> {
+  await app.register(rateLimit, { global: false });
+  const limit = app.createRateLimit({
+    max: requestsAMinute,
+    timeWindow: 60_000,
+    keyGenerator: ({ principal, ip }) => (principal ? `key ${principal.id}` : ip),
+  });
+
+  app.decorateRequest('principal', null as unknown as Principal);
+  app.addHook('onRoute', ({ url, schema }) => {
+    if (url.startsWith('/v1') && !schema?.['x-roles']) throw new Error(`${url} names no roles`);
+  });
+  app.addHook('onRequest', async (request, reply) => {
+    const roles = request.routeOptions.schema?.['x-roles'];
+    if (!roles) return;
+    reply.header('cache-control', 'no-store');
+    const key = /^Bearer +(\S+) *$/i.exec(request.headers.authorization ?? '')?.[1];
+    const principal = key ? await authenticate(db, key) : undefined;
+    if (principal) request.principal = principal;
+
+    const rate = await limit(request);
+    if (!rate.isAllowed && rate.isExceeded) {
+      reply.header('retry-after', rate.ttlInSeconds);
+      throw new Refusal(
+        'too-many-requests',
+        `The limit is ${requestsAMinute} requests a minute. Wait ${rate.ttlInSeconds} s.`,
+        429,
+      );
+    }
+    if (!principal) {
+      const message = key
+        ? 'The key is not known, or has been revoked.'
+        : 'Send an API key, as in "Authorization: Bearer KEY".';
+      throw new Refusal('unauthenticated', message, 401);
+    }
+    if (!roles.includes(principal.role)) {
+      throw new Refusal(
+        'forbidden',
+        `A ${principal.role} key may not do this. It takes one of: ${roles.join(', ')}.`,
+        403,
+      );
+    }
+    if (request.url.includes('%00')) throw new Refusal('invalid-request', 'The address holds a NUL.', 400);
+  });
+}

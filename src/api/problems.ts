@@ -1,0 +1,42 @@
+import { STATUS_CODES } from 'node:http';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { describeError, isUnavailable } from '../../db/client.ts';
+import { Refusal } from '../records/refusal.ts';
+
+function refusalOf(error: FastifyError, request: FastifyRequest): Refusal {
+  if (error instanceof Refusal) return error;
+  if (error.validation) {
+    const issues = error.validation.map(
+      ({ instancePath, message }) =>
+        `${instancePath.slice(1).replaceAll('/', '.') || error.validationContext}: ${message}`,
+    );
+    return new Refusal('invalid-request', `The request is not valid. ${issues.join('; ')}.`, 400);
+  }
+  const status = error.statusCode ?? 500;
+  if (status >= 400 && status < 500) return new Refusal('invalid-request', 'The request could not be read.', status);
+  request.log.error({ error: describeError(error) }, 'request failed');
+  if (isUnavailable(error))
+    return new Refusal('database-unavailable', 'The database cannot be reached. It is safe to try again.', 503);
+  return new Refusal(
+    'internal-error',
+    'Something went wrong on our side. The log has more under this request id.',
+    500,
+  );
+}
+
+/** RFC 9457. Only a refusal's own words ever reach a client. */
+export function sendProblem(error: FastifyError | Refusal, request: FastifyRequest, reply: FastifyReply): void {
+  const { code, status, message } = refusalOf(error as FastifyError, request);
+  if (status === 401) reply.header('www-authenticate', 'Bearer');
+  // The rest of such a body is not worth waiting for.
+  if (status === 408 || status === 413) reply.header('connection', 'close');
+  const problem = {
+    type: 'about:blank',
+    title: STATUS_CODES[status],
+    status,
+    code,
+    detail: message,
+    requestId: request.id,
+  };
+  reply.removeHeader('content-disposition').code(status).type('application/problem+json').send(JSON.stringify(problem));
+}

@@ -1,0 +1,235 @@
+import * as z from 'zod';
+import { BATCH_STATUSES } from '../../../db/schema/index.ts';
+import { readUpload } from '../../../db/uploads.ts';
+import { inspectBatch } from '../../intake/inspect.ts';
+import { toIso } from '../../records/dates.ts';
+import { BATCH_KINDS, type BatchKind } from '../../records/model.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { today } from '../../runs/today.ts';
+import { type Batch, getBatch, listBatches, receiveBatch, retryBatch, withdrawBatch } from '../../service/batches.ts';
+import type { Principal } from '../../service/keys.ts';
+import { intakeOptions } from '../../service/loading.ts';
+import { acceptFiles, fileOf } from '../bodies.ts';
+import { type App, about, actorOf, type Context, sendStream, WHO } from '../route.ts';
+import {
+  day,
+  flag,
+  idParams,
+  integer,
+  isoDate,
+  note,
+  page,
+  paging,
+  readPageById,
+  ricSchema,
+  words,
+} from '../schemas/common.ts';
+
+export const kindSchema = z.enum(BATCH_KINDS).meta({ id: 'BatchKind' });
+
+const batchSchema = z
+  .object({
+    id: z.int(),
+    kind: kindSchema,
+    status: z.enum(BATCH_STATUSES),
+    name: z.string().nullable(),
+    asOf: day,
+    cutoff: day.nullable(),
+    expectedCount: z.int().nullable(),
+    append: z.boolean(),
+    parentId: z.int().nullable().describe('The batch whose reject this one re-enters'),
+    bytes: z.number(),
+    progress: z.number().describe('From 0 to 1'),
+    form: z.string().nullable(),
+    encoding: z.string().nullable(),
+    accepted: z.int(),
+    rejected: z.int(),
+    alreadyHeld: z.int().describe('Accepted records that earlier batches hold too, and that so add nothing'),
+    contents: z.array(
+      z.object({
+        stream: z.string(),
+        ric: z.string().nullable(),
+        from: day.nullable(),
+        to: day.nullable(),
+        count: z.int(),
+      }),
+    ),
+    warnings: z.array(note),
+    error: note.nullable(),
+    createdBy: z.string(),
+    createdAt: z.date(),
+  })
+  .meta({ id: 'Batch' });
+
+function showBatch(batch: Batch): z.infer<typeof batchSchema> {
+  const contents = batch.parts.map(({ stream, ric, firstDay, lastDay, count }) =>
+    ric
+      ? { stream, ric, from: toIso(firstDay), to: toIso(lastDay), count }
+      : { stream, ric: null, from: null, to: null, count },
+  );
+  return { ...batch, status: batch.status as (typeof BATCH_STATUSES)[number], contents };
+}
+
+const inspection = z.object({
+  kind: kindSchema,
+  form: z.string(),
+  encoding: z.string(),
+  records: z.array(
+    z.object({
+      line: z.int(),
+      record: z.string(),
+      accepted: z.boolean(),
+      fields: z.array(
+        z.object({
+          name: z.string(),
+          positions: z.string().nullable(),
+          column: z.string().nullable(),
+          raw: z.string(),
+          value: z.string().nullable(),
+          unconfirmed: z.boolean(),
+        }),
+      ),
+      problem: note.nullable(),
+    }),
+  ),
+});
+
+const readingOptions = {
+  asOf: isoDate.optional().describe('Short dates are no later than the day after this one. Default: today'),
+  cutoff: isoDate
+    .optional()
+    .describe("Needed for owner balances. In a depot's batch, a DZH for another cutoff is rejected"),
+  ric: ricSchema.optional().describe('The activity, for a table that has no RIC column'),
+};
+
+function checkSender({ role, ric: own }: Principal, kind: BatchKind | undefined, ric: string | undefined): void {
+  if (role === 'depot' && ((kind ?? 'depot') !== 'depot' || (ric ?? own) !== own)) {
+    throw new Refusal('forbidden', `This key may only send depot batches of ${own}.`, 403);
+  }
+}
+
+export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Context): Promise<void> {
+  await app.register(async (untyped) => {
+    await acceptFiles(untyped);
+    const scope = untyped as App;
+    scope.post(
+      '/v1/batches/:kind',
+      {
+        schema: {
+          ...about('Batches', WHO.senders, 'Send a file'),
+          description:
+            'Answers 202 once the file is durable, or 200 with the original batch if the same file was sent before.',
+          params: z.object({ kind: kindSchema }),
+          querystring: z.strictObject({
+            ...readingOptions,
+            expectedCount: integer(0, 9_999_999)
+              .optional()
+              .describe('How many DZH the depot is sending for the cutoff, in all its batches'),
+            append: flag.optional().describe('Count every record, even one equal to a record already held'),
+            name: words(200).optional().describe("The file's name, for people"),
+          }),
+          response: { 200: batchSchema, 202: batchSchema },
+        },
+      },
+      async (request, reply) => {
+        const { principal, params, query } = request;
+        const { ric, ...options } = query;
+        checkSender(principal, params.kind, ric);
+        const parameters = { ...options, kind: params.kind, onlyRic: principal.ric, defaultRic: ric };
+        const { id, repeated } = await receiveBatch(db, actorOf(request), parameters, fileOf(request, idleSeconds));
+        dispatch();
+        reply.code(repeated ? 200 : 202).header('location', `/v1/batches/${id}`);
+        return showBatch(await getBatch(db, id));
+      },
+    );
+
+    scope.post(
+      '/v1/inspect',
+      {
+        schema: {
+          ...about('Batches', WHO.senders, 'Show how the first records of a file would be read, and store nothing'),
+          querystring: z.strictObject({
+            ...readingOptions,
+            kind: kindSchema.optional(),
+            limit: integer(1, 100).default(5),
+          }),
+          response: { 200: inspection },
+        },
+      },
+      async (request) => {
+        const { kind, asOf = toIso(today()), cutoff = null, ric, limit } = request.query;
+        const { ric: onlyRic } = request.principal;
+        checkSender(request.principal, kind, ric);
+        const options = await intakeOptions(db, { kind: 'depot', asOf, cutoff, onlyRic, defaultRic: ric ?? null });
+        try {
+          return await inspectBatch(
+            fileOf(request, idleSeconds),
+            { ...options, kind: kind ?? (onlyRic ? 'depot' : null) },
+            limit,
+          );
+        } finally {
+          // Lets a sender that is still writing get to the answer.
+          request.raw.unpipe().removeAllListeners('readable').resume();
+        }
+      },
+    );
+  });
+
+  const one = { params: idParams, response: { 200: batchSchema } };
+
+  app.get(
+    '/v1/batches',
+    {
+      schema: {
+        ...about('Batches', WHO.anyone, 'List batches, latest first. A depot sees those that its keys sent'),
+        querystring: z.strictObject({
+          ...paging,
+          kind: kindSchema.optional(),
+          status: z.enum(BATCH_STATUSES).optional(),
+        }),
+        response: { 200: page(batchSchema) },
+      },
+    },
+    async ({ query, principal }) => {
+      const found = await readPageById(query, (limit, before) =>
+        listBatches(db, { ...query, onlyRic: principal.ric }, limit, before),
+      );
+      return { ...found, items: found.items.map(showBatch) };
+    },
+  );
+
+  app.get(
+    '/v1/batches/:id',
+    { schema: { ...about('Batches', WHO.anyone, "A batch's receipt"), ...one } },
+    async ({ params, principal }) => showBatch(await getBatch(db, params.id, principal.ric)),
+  );
+
+  app.get(
+    '/v1/batches/:id/file',
+    { schema: { ...about('Batches', WHO.anyone, 'The file as it was sent'), params: idParams } },
+    async (request, reply) => {
+      const { id, name } = await getBatch(db, request.params.id, request.principal.ric);
+      return sendStream(reply, 'application/octet-stream', name ?? `batch-${id}`, readUpload(db, id));
+    },
+  );
+
+  app.delete(
+    '/v1/batches/:id',
+    { schema: { ...about('Batches', WHO.senders, 'Withdraw a batch that no posted run used'), ...one } },
+    async (request) => {
+      await withdrawBatch(db, actorOf(request), request.params.id, request.principal.ric);
+      dispatch();
+      return showBatch(await getBatch(db, request.params.id));
+    },
+  );
+
+  app.post(
+    '/v1/batches/:id/retry',
+    { schema: { ...about('Batches', WHO.senders, 'Load a failed batch again'), ...one } },
+    async (request) => {
+      await retryBatch(db, actorOf(request), request.params.id, request.principal.ric);
+      dispatch();
+      return showBatch(await getBatch(db, request.params.id));
+    },
+  );
+}

@@ -1,0 +1,177 @@
+import * as z from 'zod';
+import { RUN_STATUSES } from '../../../db/schema/index.ts';
+import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { today } from '../../runs/today.ts';
+import { CYCLE_STATES, INPUT_NAMES, readCalendar } from '../../service/calendar.ts';
+import { type FeedPosition, readFeed } from '../../service/feed.ts';
+import { cancelFollowUp, FOLLOW_UP_STATUSES, listFollowUps } from '../../service/follow-ups.ts';
+import { type App, about, actorOf, type Context, WHO } from '../route.ts';
+import {
+  day,
+  encodeCursor,
+  idParams,
+  isoDate,
+  nsnSchema,
+  POSITIONS,
+  page,
+  paging,
+  period,
+  readPage,
+  readPageById,
+  ricSchema,
+  slicePage,
+  words,
+} from '../schemas/common.ts';
+import { outbound } from '../schemas/results.ts';
+
+const DAYS_AROUND = 100;
+const MOST_DAYS = 3660;
+
+const cycle = z
+  .object({
+    ric: z.string(),
+    name: z.string(),
+    cutoff: day,
+    windowStart: day.describe('The infloat window runs from here through the cutoff'),
+    due: day.describe("The last day for the depot's DZH"),
+    scope: z.enum(['full', 'active']),
+    scheduled: z.boolean(),
+    state: z.enum(CYCLE_STATES),
+    arrived: z.record(z.enum(INPUT_NAMES), z.int()),
+    announced: z.int().nullable(),
+    missing: z.array(z.enum(INPUT_NAMES)),
+    late: z.boolean(),
+    run: z.object({ id: z.int(), status: z.enum(RUN_STATUSES) }).nullable(),
+  })
+  .meta({ id: 'Cycle' });
+
+const followUp = z
+  .object({
+    id: z.int(),
+    runId: z.int(),
+    ric: z.string(),
+    nsn: z.string(),
+    kind: z.enum(['inventory', 'freeze']),
+    status: z.enum(FOLLOW_UP_STATUSES),
+    dic: z.string().nullable(),
+    code: z.string().describe("A request's management code, or the freeze code"),
+    openedOn: day,
+    inventoryCutoff: day.nullable(),
+    lapsesAfter: day.nullable(),
+    closedOn: day.nullable(),
+    closedByDocument: z.string().nullable(),
+    cancelledOn: day.nullable(),
+    cancelReason: z.string().nullable(),
+  })
+  .meta({ id: 'FollowUp' });
+
+const feedRecord = outbound
+  .extend({
+    id: z.string().describe('Never changes and is never reused. It is also the cursor that resumes after this record'),
+    source: z.enum(['run', 'correction', 'cancellation']),
+    ric: z.string(),
+    runId: z.int(),
+    postedAt: z.date(),
+  })
+  .meta({ id: 'FeedRecord' });
+
+export function cycleRoutes(app: App, { db, counter }: Context): void {
+  const asOf = isoDate.optional().describe('Default: today');
+
+  app.get(
+    '/v1/calendar',
+    {
+      schema: {
+        ...about('Cycle', WHO.readers, 'Cutoffs, infloat windows, what has arrived, what is missing and who is late'),
+        description: `By default, ${DAYS_AROUND} days either side of today.`,
+        querystring: z.strictObject({ ...paging, ...period, asOf }),
+        response: { 200: page(cycle) },
+      },
+    },
+    async ({ query }) => {
+      const now = query.asOf ? toDay(query.asOf) : today();
+      const from = query.from
+        ? toDay(query.from)
+        : Math.max(0, Math.min(now, query.to ? toDay(query.to) : now) - DAYS_AROUND);
+      const to = query.to ? toDay(query.to) : Math.min(LAST_DAY, Math.max(now, from) + DAYS_AROUND);
+      if (to - from > MOST_DAYS)
+        throw new Refusal('invalid-dates', 'Ask for ten years at most: name both from and to.', 400);
+      return slicePage(query, await readCalendar(db, counter, { ric: query.ric, from, to, asOf: now }));
+    },
+  );
+
+  app.get(
+    '/v1/feed',
+    {
+      schema: {
+        ...about(
+          'Cycle',
+          ['depot', 'owner-feed', 'monitor', 'admin'],
+          'Posted records in the order of posting. A depot gets those addressed to it',
+        ),
+        querystring: z.strictObject(paging),
+        response: {
+          200: page(feedRecord).extend({
+            cursor: z.string().nullable().describe('Where to resume later, even when `next` is null'),
+          }),
+        },
+      },
+    },
+    async ({ query, principal }) => {
+      const position: z.ZodType<FeedPosition> = z.tuple([
+        POSITIONS.id,
+        POSITIONS.text,
+        z.union([POSITIONS.id, POSITIONS.text]),
+      ]);
+      const found = await readPage(
+        query,
+        position,
+        (limit, after) => readFeed(db, principal.ric, limit, after),
+        (record) => record.position,
+      );
+      const items = found.items.map((record) => ({ ...record, id: encodeCursor(record.position) }));
+      return { items, next: found.next, cursor: items.at(-1)?.id ?? query.cursor ?? null };
+    },
+  );
+
+  app.get(
+    '/v1/follow-ups',
+    {
+      schema: {
+        ...about('Cycle', WHO.readers, 'Inventory requests and freezes'),
+        querystring: z.strictObject({
+          ...paging,
+          ric: ricSchema.optional(),
+          nsn: nsnSchema.optional(),
+          kind: followUp.shape.kind.optional(),
+          status: followUp.shape.status.optional(),
+          asOf,
+        }),
+        response: { 200: page(followUp) },
+      },
+    },
+    ({ query }) =>
+      readPageById(query, (limit, after) =>
+        listFollowUps(db, { ...query, asOf: query.asOf ?? toIso(today()) }, limit, after),
+      ),
+  );
+
+  app.post(
+    '/v1/follow-ups/:id/cancel',
+    {
+      schema: {
+        ...about(
+          'Cycle',
+          WHO.monitors,
+          'Cancel an inventory request by a DJA with management code N, or lift a freeze',
+        ),
+        params: idParams,
+        body: z.strictObject({ reason: words(2000), date: asOf }),
+        response: { 200: followUp },
+      },
+    },
+    (request) =>
+      cancelFollowUp(db, actorOf(request), request.params.id, request.body.reason, request.body.date ?? toIso(today())),
+  );
+}

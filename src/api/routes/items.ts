@@ -1,0 +1,119 @@
+import * as z from 'zod';
+import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
+import { explainLine } from '../../research/steps.ts';
+import { inquire, listBalances, readItemHistory } from '../../service/items.ts';
+import { type App, about, type Context, WHO } from '../route.ts';
+import {
+  codeSchema,
+  day,
+  nsnSchema,
+  POSITIONS,
+  page,
+  paging,
+  period,
+  readPage,
+  ricSchema,
+  searchSchema,
+  slicePage,
+} from '../schemas/common.ts';
+import { item, line, showItem, side } from '../schemas/results.ts';
+
+const place = z.object({ ric: z.string(), cutoff: day, purpose: z.string(), condition: z.string() });
+const balance = place
+  .extend({ nsn: z.string(), quantity: z.number(), underInventory: z.boolean() })
+  .meta({ id: 'Balance' });
+
+const transaction = z
+  .object({
+    side,
+    ric: z.string(),
+    date: day,
+    dic: z.string(),
+    documentNumber: z.string(),
+    suffix: z.string(),
+    purpose: z.string(),
+    condition: z.string(),
+    newCondition: z.string(),
+    quantity: z.number().describe('Negative for a reversal'),
+    image: z.string(),
+  })
+  .meta({ id: 'Transaction' });
+
+export function itemRoutes(app: App, { db }: Context): void {
+  const params = z.object({ nsn: nsnSchema });
+
+  app.get(
+    '/v1/items/:nsn',
+    {
+      schema: {
+        ...about('Items', WHO.readers, "A stock number's catalog data, latest balances and posted reconciliations"),
+        params,
+        response: {
+          200: z
+            .object({
+              nsn: z.string(),
+              item: item.nullable(),
+              balances: z.array(balance).describe("The owner's, at each activity's latest cutoff"),
+              depotBalances: z
+                .array(place.extend({ quantity: z.number().nullable() }))
+                .describe("Each activity's latest DZH"),
+              reconciliations: z.array(line.extend({ runId: z.int(), ric: z.string(), cutoff: day })),
+            })
+            .meta({ id: 'Inquiry' }),
+        },
+      },
+    },
+    async (request) => {
+      const found = await inquire(db, request.params.nsn);
+      return {
+        ...found,
+        item: showItem(found.item),
+        reconciliations: found.reconciliations.map((past) => ({ ...past, ...explainLine(past) })),
+      };
+    },
+  );
+
+  app.get(
+    '/v1/items/:nsn/history',
+    {
+      schema: {
+        ...about('Items', WHO.readers, "Both sides' transactions of a stock number, latest first"),
+        params,
+        querystring: z.strictObject({ ...paging, ...period }),
+        response: { 200: page(transaction) },
+      },
+    },
+    async (request) => {
+      const { ric, from, to } = request.query;
+      const found = slicePage(
+        request.query,
+        await readItemHistory(db, request.params.nsn, ric, from ? toDay(from) : 0, to ? toDay(to) : LAST_DAY),
+      );
+      return { ...found, items: found.items.map((t) => ({ ...t, date: toIso(t.day) })) };
+    },
+  );
+
+  app.get(
+    '/v1/balances',
+    {
+      schema: {
+        ...about('Items', WHO.readers, "The owner's latest balances, in order of stock number"),
+        querystring: z.strictObject({
+          ...paging,
+          ric: ricSchema.optional(),
+          purpose: codeSchema.optional(),
+          condition: codeSchema.optional(),
+          search: searchSchema,
+        }),
+        response: { 200: page(balance) },
+      },
+    },
+    ({ query }) =>
+      readPage(
+        query,
+        POSITIONS.text,
+        (limit, after) => listBalances(db, query, limit, after),
+        ({ key }) => key,
+      ),
+  );
+}

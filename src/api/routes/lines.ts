@@ -1,0 +1,238 @@
+import * as z from 'zod';
+import type { Db } from '../../../db/client.ts';
+import { type LineFilter, positionOf, readLines, readRecords, tagOf } from '../../../db/lines.ts';
+import type { ExplainedFinding, Line } from '../../qlr/result.ts';
+import { toIso } from '../../records/dates.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { noF024E, RUN_REPORTS, runReport, summariesOf } from '../../reports/run-reports.ts';
+import { inPieces } from '../../reports/table.ts';
+import { resolvedBy, standing } from '../../research/ledger.ts';
+import { explainFinding, explainLine } from '../../research/steps.ts';
+import { datesOf } from '../../runs/result.ts';
+import { caseOfLine, remainderOf } from '../../service/cases.ts';
+import {
+  everyItem,
+  everyLine,
+  everyListed,
+  getLine,
+  type OutboundPosition,
+  readOutbound,
+} from '../../service/lines.ts';
+import { readLedger, researchLine } from '../../service/research.ts';
+import { getCompleteRun } from '../../service/runs.ts';
+import { type App, about, type Context, sendStream, sendTable, WHO } from '../route.ts';
+import {
+  conditionSchema,
+  day,
+  flag,
+  formats,
+  identifier,
+  idParams,
+  nsnSchema,
+  type Page,
+  POSITIONS,
+  page,
+  paging,
+  readPage,
+  searchSchema,
+} from '../schemas/common.ts';
+import { correction, remainder, researchCase, showCase } from '../schemas/research.ts';
+import * as result from '../schemas/results.ts';
+
+export const lineParams = z.object({ id: identifier, nsn: nsnSchema, condition: conditionSchema });
+export const outboundPosition = z.tuple([POSITIONS.text, z.union([POSITIONS.id, POSITIONS.text])]);
+
+const lineFilters = {
+  outcome: result.outcome.optional(),
+  error: result.errorKind.optional(),
+  nsn: nsnSchema.optional(),
+  search: searchSchema,
+  sort: z
+    .enum(['nsn', '-nsn', 'value', '-value'])
+    .optional()
+    .describe('By value needs a report, an error or an outcome other than balanced'),
+};
+
+const drillDownSchema = result.line
+  .extend({
+    findings: z.array(
+      result.finding.extend({ correctionId: z.int().nullable().describe('The standing correction that resolved it') }),
+    ),
+    findingsChanged: z.boolean().describe("With `refresh`, whether later history has changed the run's findings"),
+    run: z.object({
+      id: z.int(),
+      status: z.string(),
+      ric: z.string(),
+      name: z.string(),
+      accountable: z.boolean(),
+      ...{ cutoff: day, previousCutoff: day, periodStart: day, windowStart: day, postingDate: day, lookbackStart: day },
+    }),
+    item: result.item.nullable(),
+    arithmetic: result.arithmetic,
+    history: z.object({ owner: z.array(result.historyEntry), depot: z.array(result.historyEntry) }),
+    records: z.array(result.listed).describe("The stock number's rows of F-024A"),
+    corrections: z.array(correction.extend({ standing: z.boolean().describe('Neither undone nor a counter-entry') })),
+    ...remainder.shape,
+    case: researchCase.nullable(),
+  })
+  .meta({ id: 'DrillDown' });
+
+async function linesPage(
+  db: Db,
+  runId: number,
+  query: LineFilter & { cursor?: string | undefined; limit: number },
+): Promise<Page<Line<ExplainedFinding>>> {
+  if (query.sort?.endsWith('value') && !tagOf(query)) {
+    throw new Refusal(
+      'invalid-request',
+      'To sort by value, name a report, an error, or an outcome other than balanced.',
+      400,
+    );
+  }
+  const position = z.tuple([POSITIONS.text, POSITIONS.text, POSITIONS.decimal]);
+  const found = await readPage(
+    query,
+    position,
+    (limit, after) => readLines(db, runId, query, limit, after),
+    positionOf,
+  );
+  return { ...found, items: found.items.map(explainLine) };
+}
+
+export function lineRoutes(app: App, { db }: Context): void {
+  app.get(
+    '/v1/runs/:id/lines',
+    {
+      schema: {
+        ...about('Results', WHO.readers, "A run's lines"),
+        params: idParams,
+        querystring: z.strictObject({ ...paging, ...lineFilters, report: result.lineList.optional() }),
+        response: { 200: page(result.line) },
+      },
+    },
+    async ({ params, query }) => linesPage(db, (await getCompleteRun(db, params.id)).id, query),
+  );
+
+  app.get(
+    '/v1/runs/:id/lines/:nsn/:condition',
+    {
+      schema: {
+        ...about('Results', WHO.readers, 'The drill-down: a line, its arithmetic, both histories and its corrections'),
+        params: lineParams,
+        querystring: z.strictObject({
+          refresh: flag.optional().describe('Bring the findings up to date with history that arrived after the run'),
+        }),
+        response: { 200: drillDownSchema },
+      },
+    },
+    async ({ params, query }) => {
+      const run = await getCompleteRun(db, params.id);
+      const line = await getLine(db, run.id, params.nsn, params.condition);
+      const [{ item, findings, ...worked }, ledger, found, records] = await Promise.all([
+        researchLine(db, run, line, query.refresh ?? false),
+        readLedger(db, run.ric, line.nsn),
+        caseOfLine(db, run.id, line),
+        readRecords(db, run.id, { to: 'listing', nsn: line.nsn }, 1000),
+      ]);
+      const where = { runId: run.id, condition: line.condition };
+      const causesOf = (all: Line['findings']): string =>
+        all.map(({ id, cause, quantity }) => `${id} ${cause} ${quantity}`).join();
+      const live = standing(ledger);
+      return {
+        ...line,
+        ...worked,
+        findings: findings.map((f) => ({
+          ...explainFinding(line, f),
+          correctionId: resolvedBy(ledger, where, f.unmatched)?.id ?? null,
+        })),
+        findingsChanged: causesOf(findings) !== causesOf(line.findings),
+        run: {
+          ...run.terms.activity,
+          id: run.id,
+          status: run.status,
+          ...datesOf(run.terms),
+          lookbackStart: toIso(run.terms.lookbackStart),
+        },
+        item: result.showItem(item),
+        records,
+        corrections: ledger
+          .filter((entry) => entry.condition === line.condition && entry.parts.some((part) => part.runId === run.id))
+          .map((entry) => ({ ...entry, standing: live.includes(entry) })),
+        ...remainderOf(run, line, ledger),
+        case: found ? showCase(found) : null,
+      };
+    },
+  );
+
+  app.get(
+    '/v1/runs/:id/reports/:name',
+    {
+      schema: {
+        ...about('Results', WHO.readers, 'An F-024 report'),
+        description:
+          'In JSON, F-024E and F-024C are one object, F-024A a list of records, and the rest lists of lines.',
+        params: idParams.extend({ name: z.enum(RUN_REPORTS) }),
+        querystring: z.strictObject({
+          ...paging,
+          ...formats,
+          ...lineFilters,
+          dic: z.string().length(3).toUpperCase().optional().describe('On F-024A'),
+        }),
+        response: { 200: z.union([page(result.line), page(result.listed), result.f024e, result.f024c]) },
+      },
+    },
+    async ({ params: { id, name }, query }, reply) => {
+      const run = await getCompleteRun(db, id);
+      const listing = { ...query, to: 'listing', descending: query.sort === '-nsn' } as const;
+      if (query.format !== 'json') {
+        const table = runReport(name, {
+          ...run,
+          lines: (report) => everyLine(db, id, { ...query, report }),
+          listed: () => everyListed(db, id, listing),
+        });
+        if (run.status !== 'posted') table.captions.push('PREVIEW: THIS RUN IS NOT POSTED');
+        return sendTable(reply, table, query.format, `${run.ric}-${run.cutoff}`);
+      }
+      if (name === 'F-024C') return summariesOf(run).f024c;
+      if (name === 'F-024E') return summariesOf(run).f024e ?? Promise.reject(noF024E(run.terms));
+      if (name !== 'F-024A') return linesPage(db, id, { ...query, report: name });
+      const position = z.tuple([POSITIONS.text, POSITIONS.id]);
+      return readPage(
+        query,
+        position,
+        (limit, after) => readRecords(db, id, listing, limit, after),
+        (r): [string, number] => [r.nsn, r.seq],
+      );
+    },
+  );
+
+  app.get(
+    '/v1/runs/:id/transactions',
+    {
+      schema: {
+        ...about('Results', WHO.readers, "A run's outbound records: the corrective ones, then the zero marks"),
+        params: idParams,
+        querystring: z.strictObject({ ...paging, format: z.enum(['json', 'text']).default('json') }),
+        response: { 200: page(result.outbound) },
+      },
+    },
+    async ({ params, query }, reply) => {
+      const run = await getCompleteRun(db, params.id);
+      const read = (limit: number, after?: OutboundPosition): ReturnType<typeof readOutbound> =>
+        readOutbound(db, run, 'anyone', limit, after);
+      if (query.format === 'json') {
+        const found = await readPage(query, outboundPosition, read, (placed) => placed.position);
+        return { ...found, items: found.items.map((placed) => placed.record) };
+      }
+      async function* images(): AsyncGenerator<string> {
+        for await (const { record } of everyItem(read, (placed) => placed.position)) yield `${record.image}\n`;
+      }
+      return sendStream(
+        reply,
+        'text/plain; charset=utf-8',
+        `transactions-${run.ric}-${run.cutoff}.txt`,
+        inPieces(images()),
+      );
+    },
+  );
+}

@@ -1,0 +1,284 @@
+import * as z from 'zod';
+import { groupBy } from '../../records/collections.ts';
+import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
+import { accuracyOf, effectivenessSummary } from '../../reports/accuracy.ts';
+import {
+  dzhDetail,
+  dzhSummary,
+  type Heading,
+  historyTransmittals,
+  type ReceivedRecord,
+  rejectListing,
+} from '../../reports/listings.ts';
+import { today } from '../../runs/today.ts';
+import { quarterOf, readEffectiveness, readMeasured } from '../../service/accuracy.ts';
+import type { Arrived } from '../../service/arrivals.ts';
+import { everyItem } from '../../service/lines.ts';
+import { readListing } from '../../service/listings.ts';
+import { type LoadedPart, loadedParts } from '../../service/parts.ts';
+import { listRejects } from '../../service/rejects.ts';
+import { listRuns } from '../../service/runs.ts';
+import { readOwner } from '../../service/settings.ts';
+import { type App, about, type Context, sendTable, WHO } from '../route.ts';
+import {
+  day,
+  formats,
+  identifier,
+  isoDate,
+  money,
+  note,
+  POSITIONS,
+  page,
+  paging,
+  percent,
+  period,
+  readPage,
+  readPageById,
+  ricSchema,
+  searchSchema,
+  slicePage,
+} from '../schemas/common.ts';
+import { movement } from '../schemas/results.ts';
+import { rejectFilters, rejectSchema } from './rejects.ts';
+
+const ratio = <Amount extends z.ZodType>(amount: Amount) =>
+  z.object({ numerator: amount, denominator: amount, percent });
+
+const accuracy = z.object({
+  line: ratio(z.number()).nullable().describe('This and the next two are null where no activity is accountable'),
+  unit: ratio(z.number()).nullable(),
+  value: ratio(money).nullable(),
+  location: ratio(z.number()),
+  adjustments: movement(money).describe('The gains and losses posted'),
+});
+const ofActivity = accuracy.extend({
+  ric: z.string(),
+  name: z.string(),
+  goalPercent: z.number().describe('For location accuracy'),
+});
+const received = z
+  .object({ batchId: z.int(), ric: z.string(), nsn: z.string(), date: day, image: z.string() })
+  .meta({ id: 'ReceivedRecord' });
+const listingQuery = {
+  ...paging,
+  ...formats,
+  ric: ricSchema.optional(),
+  batchId: identifier.optional(),
+  search: searchSchema,
+};
+
+export function reportRoutes(app: App, { db, counter }: Context): void {
+  const heading = async (): Promise<Heading> => ({ owner: (await readOwner(db)).ric, date: today() });
+
+  /** With no cutoff named, the DZH that no posted run has dealt with. */
+  async function dzhParts({
+    ric,
+    cutoff,
+  }: {
+    ric?: string | undefined;
+    cutoff?: string | undefined;
+  }): Promise<LoadedPart[]> {
+    const parts = await loadedParts(db, {
+      ric,
+      streams: ['dzh'],
+      from: cutoff ? toDay(cutoff) : 0,
+      to: cutoff ? toDay(cutoff) : LAST_DAY,
+    });
+    const waiting: LoadedPart[] = [];
+    for (const [own, ofActivity] of groupBy(parts, (part) => part.ric)) {
+      const [posted] = cutoff ? [] : await listRuns(db, { ric: own, status: 'posted' }, 1);
+      waiting.push(...ofActivity.filter((part) => !posted || part.cutoff > toDay(posted.cutoff)));
+    }
+    return waiting;
+  }
+
+  function listing(parts: LoadedPart[], query: { batchId?: number | undefined; search?: string | undefined }) {
+    const chosen = parts.filter((part) => !query.batchId || part.family === query.batchId);
+    return async (limit: number, after?: string): Promise<(ReceivedRecord & { key: string })[]> =>
+      (await readListing(db, chosen, query, limit, after)).map(({ part, key, record }) => ({
+        ...{ key, batchId: part.batchId, ric: part.ric, nsn: key.slice(0, 15).trim() },
+        ...{ date: record.slice(0, 10), image: record.slice(10) },
+      }));
+  }
+  const keyOf = ({ key }: { key: string }): string => key;
+
+  app.get(
+    '/v1/accuracy',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, 'Accuracy for each posted run in order of cutoff, with weighted roll-ups'),
+        querystring: z.strictObject({ ...paging, ...period }),
+        response: {
+          200: page(ofActivity.extend({ runId: z.int(), cutoff: day }).meta({ id: 'RunAccuracy' })).extend({
+            activities: z
+              .array(ofActivity.extend({ runs: z.int() }))
+              .describe('Over the whole range, not just this page'),
+            total: accuracy,
+          }),
+        },
+      },
+    },
+    async ({ query }) => {
+      const measured = await readMeasured(db, query);
+      const found = slicePage(query, measured);
+      const activities = [...groupBy(measured, (run) => run.ric).values()].flatMap((own) =>
+        own.slice(-1).map((latest) => ({ ...latest, runs: own.length, ...accuracyOf(own) })),
+      );
+      return {
+        ...found,
+        items: found.items.map((run) => ({ ...run, ...accuracyOf([run]) })),
+        activities,
+        total: accuracyOf(measured),
+      };
+    },
+  );
+
+  app.get(
+    '/v1/reports/ICE',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, "A quarter's Inventory Control Effectiveness summary, by activity"),
+        querystring: z.strictObject({
+          ...paging,
+          ...formats,
+          quarter: z
+            .string()
+            .regex(/^(19[7-9]|20\d)\d-Q[1-4]$/, 'must be a calendar quarter, such as 2026-Q3')
+            .optional()
+            .describe('Default: this one'),
+        }),
+        response: {
+          200: page(
+            ofActivity
+              .extend({
+                runs: z.int(),
+                corrections: z.object({
+                  count: z.int(),
+                  gainsReversed: money,
+                  lossesReversed: money,
+                  furtherGains: money,
+                  furtherLosses: money,
+                }),
+              })
+              .meta({ id: 'Effectiveness' }),
+          ).extend({ quarter: z.string() }),
+        },
+      },
+    },
+    async ({ query }, reply) => {
+      const { quarter = quarterOf(today()), format } = query;
+      const activities = await readEffectiveness(db, quarter);
+      if (format === 'json') return { ...slicePage(query, activities), quarter };
+      return sendTable(reply, effectivenessSummary(await heading(), quarter, activities), format, quarter);
+    },
+  );
+
+  app.get(
+    '/v1/reports/F-122',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, 'The rejects; by default, the open ones'),
+        querystring: z.strictObject({ ...paging, ...formats, ...rejectFilters }),
+        response: { 200: page(rejectSchema) },
+      },
+    },
+    async ({ query }, reply) => {
+      const read = (limit: number, after?: number): ReturnType<typeof listRejects> =>
+        listRejects(db, { status: 'open', ...query, onlyRic: null }, limit, after);
+      if (query.format === 'json') return readPageById(query, read);
+      return sendTable(
+        reply,
+        rejectListing(
+          await heading(),
+          everyItem(read, ({ id }) => id),
+        ),
+        query.format,
+      );
+    },
+  );
+
+  app.get(
+    '/v1/reports/F-203A',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, 'How many DZH have arrived; by default, for cutoffs not yet posted'),
+        querystring: z.strictObject({ ...paging, ...formats, ric: ricSchema.optional(), cutoff: isoDate.optional() }),
+        response: {
+          200: page(
+            z
+              .object({
+                ric: z.string(),
+                cutoff: day,
+                received: z.int(),
+                stockNumbers: z.int(),
+                announced: z.int().nullable(),
+                shortfalls: z.array(note),
+              })
+              .meta({ id: 'DzhCount' }),
+          ),
+        },
+      },
+    },
+    async ({ query }, reply) => {
+      const counts: Arrived[] = [];
+      for (const [, parts] of [...groupBy(await dzhParts(query), (part) => part.ric + toIso(part.cutoff))].sort(
+        ([a], [b]) => (a < b ? -1 : 1),
+      )) {
+        for (const { ric, cutoff } of parts.slice(0, 1)) counts.push(await counter.count(db, parts, ric, cutoff));
+      }
+      return query.format === 'json'
+        ? slicePage(query, counts)
+        : sendTable(reply, dzhSummary(await heading(), counts), query.format);
+    },
+  );
+
+  app.get(
+    '/v1/reports/F-203B',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, 'The DZH that have arrived; by default, for cutoffs not yet posted'),
+        querystring: z.strictObject({ ...listingQuery, cutoff: isoDate.optional() }),
+        response: { 200: page(received) },
+      },
+    },
+    async ({ query }, reply) => {
+      const read = listing(
+        query.batchId ? await loadedParts(db, { ric: query.ric, streams: ['dzh'] }) : await dzhParts(query),
+        query,
+      );
+      if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
+      return sendTable(reply, dzhDetail(await heading(), everyItem(read, keyOf)), query.format);
+    },
+  );
+
+  app.get(
+    '/v1/reports/F-467',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, "The DZK received on a day, or in one batch, in the appendix's sequence"),
+        querystring: z.strictObject({
+          ...listingQuery,
+          received: isoDate.optional().describe('Default: the latest day on which any arrived'),
+        }),
+        response: { 200: page(received) },
+      },
+    },
+    async ({ query }, reply) => {
+      const parts = await loadedParts(db, { ric: query.ric, streams: ['depot-history'] });
+      const on =
+        query.received ??
+        (query.batchId
+          ? undefined
+          : parts
+              .map((part) => part.receivedOn)
+              .sort()
+              .at(-1));
+      const read = listing(
+        parts.filter((part) => !on || part.receivedOn === on),
+        query,
+      );
+      if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
+      return sendTable(reply, historyTransmittals(await heading(), everyItem(read, keyOf)), query.format);
+    },
+  );
+}

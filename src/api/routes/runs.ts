@@ -1,0 +1,187 @@
+import * as z from 'zod';
+import { RUN_STATUSES } from '../../../db/schema/index.ts';
+import { policySchema } from '../../qlr/policy.ts';
+import { runRequestSchema } from '../../qlr/request.ts';
+import { CAUSES, OUTCOMES } from '../../qlr/result.ts';
+import { toDecimal } from '../../records/money.ts';
+import { RUN_REPORTS, reportsOf, summariesOf } from '../../reports/run-reports.ts';
+import { datesOf } from '../../runs/result.ts';
+import { STREAMS } from '../../runs/source.ts';
+import { obstacleToPosting, postRun } from '../../service/posting.ts';
+import { asComplete, createRun, discardRun, getRun, listRuns, type Run, retryRun } from '../../service/runs.ts';
+import { type App, about, actorOf, type Context, WHO } from '../route.ts';
+import { day, idParams, isoDate, money, note, page, paging, readPageById, ricSchema } from '../schemas/common.ts';
+import { cause, f024c, f024e } from '../schemas/results.ts';
+
+const runSchema = z
+  .object({
+    id: z.int(),
+    status: z.enum(RUN_STATUSES),
+    progress: z.number().describe('From 0 to 1'),
+    ric: z.string(),
+    cutoff: day,
+    postingDate: day,
+    name: z.string().optional().describe("The activity's. This and the next five are there once the run has started"),
+    accountable: z.boolean().optional(),
+    previousCutoff: day.optional(),
+    periodStart: day.optional(),
+    windowStart: day.optional(),
+    scope: z.enum(['full', 'active']).optional(),
+    warnings: z.array(note),
+    error: note.nullable().describe('Why it failed, or why `post: true` did not post it'),
+    summary: z
+      .object({
+        outcomes: z.record(z.enum(OUTCOMES), z.int()),
+        records: z.record(z.string(), z.int().optional()).describe('Outbound records by DIC, zero marks aside'),
+        causes: z.array(z.object({ cause, findings: z.int(), units: z.number(), value: money })),
+        reports: z.array(z.enum(RUN_REPORTS)).describe('Those that apply to this kind of activity'),
+        f024e: f024e.nullable(),
+        f024c,
+      })
+      .nullable(),
+    createdBy: z.string(),
+    createdAt: z.date(),
+    postedBy: z.string().nullable(),
+    postedAt: z.date().nullable(),
+  })
+  .meta({ id: 'Run' });
+
+const detailSchema = runSchema
+  .extend({
+    obstacle: note.nullable().describe('Why a ready run cannot be posted now, its warnings aside'),
+    policy: policySchema.optional(),
+    batches: z.array(z.int()).describe('The batches of balances, history and items that it read'),
+  })
+  .meta({ id: 'RunDetail' });
+
+function summaryOf(run: Run): z.infer<typeof runSchema>['summary'] {
+  if (run.tally === null) return null;
+  const { terms, tally } = asComplete(run);
+  const causes = CAUSES.flatMap((name) => {
+    const amount = tally.causes[name];
+    return amount ? [{ cause: name, findings: amount.lines, units: amount.units, value: toDecimal(amount.cents) }] : [];
+  });
+  const outcomes = Object.fromEntries(OUTCOMES.map((name) => [name, tally.outcomes[name] ?? 0])) as Record<
+    (typeof OUTCOMES)[number],
+    number
+  >;
+  return { outcomes, records: tally.records, causes, reports: reportsOf(terms), ...summariesOf({ terms, tally }) };
+}
+
+function showRun(run: Run): z.infer<typeof runSchema> {
+  const { terms, shards, shardsDone, request } = run;
+  const started = terms && {
+    ...datesOf(terms),
+    scope: terms.scope,
+    name: terms.activity.name,
+    accountable: terms.activity.accountable,
+  };
+  // Finishing counts as one more shard.
+  const progress = run.tally === null ? shardsDone / ((shards ?? 0) + 1) : 1;
+  return { ...run, postingDate: request.postingDate, ...started, progress, summary: summaryOf(run) };
+}
+
+export function runRoutes(app: App, { db, dispatch }: Context): void {
+  async function detail(id: number): Promise<z.infer<typeof detailSchema>> {
+    const run = await getRun(db, id);
+    const obstacle = run.status === 'ready' ? await obstacleToPosting(db, asComplete(run)) : undefined;
+    const batches = [...new Set(STREAMS.flatMap((stream) => run.pins?.[stream].map((pin) => pin.batch) ?? []))].sort(
+      (a, b) => a - b,
+    );
+    return { ...showRun(run), obstacle: obstacle ?? null, policy: run.terms?.policy, batches };
+  }
+  const one = { params: idParams, response: { 200: detailSchema } };
+
+  app.post(
+    '/v1/runs',
+    {
+      schema: {
+        ...about('Runs', WHO.monitors, "Start a run. It waits for the activity's batches that are still loading"),
+        body: runRequestSchema.extend({
+          post: z.boolean().optional().describe('Post it at once if it has no warnings'),
+        }),
+        response: { 202: detailSchema },
+      },
+    },
+    async (request, reply) => {
+      const { post = false, ...asked } = request.body;
+      const id = await createRun(db, actorOf(request), asked, post);
+      dispatch();
+      reply.code(202).header('location', `/v1/runs/${id}`);
+      return detail(id);
+    },
+  );
+
+  app.get(
+    '/v1/runs',
+    {
+      schema: {
+        ...about('Runs', WHO.readers, 'List runs, latest first'),
+        querystring: z.strictObject({
+          ...paging,
+          ric: ricSchema.optional(),
+          cutoff: isoDate.optional(),
+          status: z.enum(RUN_STATUSES).optional(),
+        }),
+        response: { 200: page(runSchema) },
+      },
+    },
+    async ({ query }) => {
+      const found = await readPageById(query, (limit, before) => listRuns(db, query, limit, before));
+      return { ...found, items: found.items.map(showRun) };
+    },
+  );
+
+  app.get(
+    '/v1/runs/:id',
+    { schema: { ...about('Runs', WHO.readers, "A run's status, warnings and summary"), ...one } },
+    ({ params }) => detail(params.id),
+  );
+
+  app.post(
+    '/v1/runs/:id/post',
+    {
+      schema: {
+        ...about('Runs', WHO.monitors, 'Make a ready run final. Repeating it changes nothing'),
+        ...one,
+        body: z.strictObject({ acknowledge: z.boolean().optional().describe('Needed where the run has warnings') }),
+      },
+    },
+    async (request) => {
+      await postRun(db, actorOf(request), request.params.id, request.body.acknowledge ?? false);
+      return detail(request.params.id);
+    },
+  );
+
+  app.post(
+    '/v1/runs/:id/retry',
+    {
+      schema: {
+        ...about('Runs', WHO.monitors, 'Work a preview or a failed run through again, from the inputs as they are now'),
+        params: idParams,
+        response: { 202: detailSchema },
+      },
+    },
+    async (request, reply) => {
+      await retryRun(db, actorOf(request), request.params.id);
+      dispatch();
+      reply.code(202);
+      return detail(request.params.id);
+    },
+  );
+
+  app.delete(
+    '/v1/runs/:id',
+    {
+      schema: {
+        ...about('Runs', WHO.monitors, 'Discard a run that is not posted'),
+        params: idParams,
+        response: { 200: z.object({ id: z.int() }) },
+      },
+    },
+    async (request) => {
+      await discardRun(db, actorOf(request), request.params.id);
+      return request.params;
+    },
+  );
+}

@@ -1,0 +1,112 @@
+import * as z from 'zod';
+import { isoDate, ricSchema } from '../../qlr/request.ts';
+import { Refusal } from '../../records/refusal.ts';
+
+export { isoDate, ricSchema };
+
+export const day = z.string().meta({ format: 'date' });
+export const money = z.string().describe('Dollars, as a decimal string');
+export const percent = z.number().nullable().describe('Cut to one decimal; null when there is nothing to measure');
+export const note = z.object({ code: z.string(), message: z.string() }).meta({ id: 'Note' });
+
+export const problem = z
+  .object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int(),
+    code: z.string(),
+    detail: z.string(),
+    requestId: z.string(),
+  })
+  .meta({ id: 'Problem', description: 'RFC 9457. `code` is stable.' });
+
+const digits = (value: unknown): unknown =>
+  typeof value === 'string' && /^\d{1,15}$/.test(value) ? Number(value) : value;
+
+/** In a path or a query. Unlike coercion, it does not read a blank as 0. */
+export const integer = (least: number, most: number) => z.preprocess(digits, z.int().min(least).max(most));
+export const identifier = integer(1, 2_147_483_647);
+export const flag = z.preprocess(
+  (value) => ({ true: true, false: false, 1: true, 0: false })[String(value)] ?? value,
+  z.boolean(),
+);
+export const idParams = z.object({ id: identifier });
+
+export const nsnSchema = z
+  .string()
+  .regex(/^(-?[0-9A-Za-z]){1,15}-?$/, 'must be up to 15 letters and digits')
+  .overwrite((text) => text.replaceAll('-', '').toUpperCase());
+export const searchSchema = nsnSchema.optional().describe('The start of a stock number');
+export const conditionSchema = z
+  .string()
+  .regex(/^[ -~]$/, 'must be one character')
+  .overwrite((text) => (text === '_' ? ' ' : text.toUpperCase()))
+  .describe('`_` stands for a blank');
+export const codeSchema = z
+  .string()
+  .regex(/^[0-9A-Za-z]$/, 'must be one letter or digit')
+  .toUpperCase();
+export const words = (most: number) => z.string().trim().min(1).max(most);
+
+export const paging = { cursor: z.string().max(500).optional(), limit: integer(1, 1000).default(100) };
+export const period = { ric: ricSchema.optional(), from: isoDate.optional(), to: isoDate.optional() };
+export const formats = {
+  format: z.enum(['json', 'text', 'csv', 'xlsx']).default('json').describe('Only JSON is paged'),
+};
+export const page = <Item extends z.ZodType>(item: Item) =>
+  z.object({ items: z.array(item), next: z.string().nullable() });
+
+export const encodeCursor = (position: unknown): string => Buffer.from(JSON.stringify(position)).toString('base64url');
+
+export const POSITIONS = {
+  id: z.int().min(0).max(2_147_483_647),
+  text: z.string().regex(/^[ -~]*$/),
+  decimal: z.string().regex(/^\d{1,26}\.\d\d$/),
+};
+
+export function decodeCursor<Position>(cursor: string | undefined, schema: z.ZodType<Position>): Position | undefined {
+  if (!cursor) return undefined;
+  try {
+    return schema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
+  } catch {
+    throw new Refusal('invalid-cursor', 'The cursor is not one that this list gave. Pass `next` back unchanged.', 400);
+  }
+}
+
+export interface Page<Item> {
+  items: Item[];
+  next: string | null;
+}
+
+interface PageQuery {
+  cursor?: string | undefined;
+  limit: number;
+}
+
+/** Reads one item more than the page holds, so that `next` is null on the last page. */
+export async function readPage<Item, Position>(
+  { cursor, limit }: PageQuery,
+  schema: z.ZodType<Position>,
+  read: (limit: number, after?: Position) => Promise<Item[]>,
+  positionOf: (item: Item) => Position,
+): Promise<Page<Item>> {
+  const found = await read(limit + 1, decodeCursor(cursor, schema));
+  const items = found.slice(0, limit);
+  return { items, next: found.length > limit ? encodeCursor(positionOf(items.at(-1) as Item)) : null };
+}
+
+export function readPageById<Item extends { id: number }>(
+  query: PageQuery,
+  read: (limit: number, after?: number) => Promise<Item[]>,
+): Promise<Page<Item>> {
+  return readPage(query, POSITIONS.id, read, (item) => item.id);
+}
+
+/** For a list that is short enough to be worked out whole. */
+export function slicePage<Item>({ cursor, limit }: PageQuery, all: readonly Item[]): Page<Item> {
+  const start = decodeCursor(cursor, POSITIONS.id) ?? 0;
+  return {
+    items: all.slice(start, start + limit),
+    next: start + limit < all.length ? encodeCursor(start + limit) : null,
+  };
+}

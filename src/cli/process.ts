@@ -1,0 +1,58 @@
+import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { describeError } from '../../db/client.ts';
+import { migrate } from '../../db/migrate.ts';
+import { Refusal } from '../records/refusal.ts';
+
+/** JSON lines on standard error. Errors are cut down to what `describeError` keeps, whoever logs them. */
+export function createLogger(level: string, name: string): Logger {
+  return pino(
+    { level, name, timestamp: stdTimeFunctions.isoTime, serializers: { err: describeError } },
+    destination({ dest: 2, sync: true }),
+  );
+}
+
+/** Settles at the first Ctrl-C or SIGTERM. Later ones are ignored, since npm passes the terminal's on a second time. */
+export function stopSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
+  });
+}
+
+/** Things to stop, in the reverse of the order in which they were started. */
+export class Running {
+  private readonly stops: (() => unknown)[] = [];
+
+  add(stop: () => unknown): void {
+    this.stops.unshift(stop);
+  }
+
+  /** Runs `work`, and then stops everything however it ended. */
+  async during(work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } finally {
+      for (const stop of this.stops.splice(0))
+        await Promise.resolve()
+          .then(stop)
+          .catch(() => {});
+    }
+  }
+}
+
+export async function prepareDatabase(url: string): Promise<void> {
+  try {
+    await migrate(url);
+  } catch (error) {
+    if (error instanceof Refusal) throw error;
+    const { message, code } = describeError(error);
+    throw new Refusal(
+      'database-unavailable',
+      `The database could not be opened: ${message || code}. Check DATABASE_URL.`,
+    );
+  }
+}
+
+/** A dead queue connection can keep the event loop alive after all has been closed. */
+export function exitSoon(): void {
+  setTimeout(() => process.exit(), 1000).unref();
+}

@@ -1,0 +1,51 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { once } from 'node:events';
+import type { Logger } from 'pino';
+import type { WorkerFlags } from './settings.ts';
+
+const RESTART_MS = 1000;
+
+/** Workers as processes of their own, so that no run ever holds up a request. One that dies is replaced. */
+export function startWorkerProcesses(
+  count: number,
+  flags: WorkerFlags,
+  log: Logger,
+): { started: Promise<unknown>; stop(): Promise<void> } {
+  const children = new Set<ChildProcess>();
+  let stopping = false;
+  // Through the environment, where other users cannot read the passwords.
+  const env = {
+    ...process.env,
+    DATABASE_URL: flags.databaseUrl,
+    REDIS_URL: flags.redisUrl,
+    QLR_SHARDS: flags.shards?.toString(),
+    QLR_LOCK_SECONDS: String(flags.lockSeconds),
+    QLR_LOG_LEVEL: flags.logLevel,
+  };
+
+  function start(): Promise<unknown> {
+    if (stopping) return Promise.resolve();
+    const child = fork(new URL('./main.js', import.meta.url), ['worker'], {
+      env,
+      stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    });
+    children.add(child);
+    child
+      .on('error', () => {})
+      .once('exit', (code, signal) => {
+        children.delete(child);
+        if (stopping) return;
+        if (code !== 0) log.warn({ workerPid: child.pid, code, signal }, 'a worker stopped, and will be replaced');
+        setTimeout(start, RESTART_MS).unref();
+      });
+    return new Promise((resolve) => child.once('message', resolve).once('exit', resolve));
+  }
+
+  return {
+    started: Promise.all(Array.from({ length: count }, start)),
+    async stop() {
+      stopping = true;
+      await Promise.all([...children].map((child) => child.kill('SIGTERM') && once(child, 'exit')));
+    },
+  };
+}

@@ -1,0 +1,24 @@
+// The engine as a library. It needs no server and no database.
+
+export { DEFAULT_POLICY, type Policy } from './qlr/policy.ts';
+export type { RunRequest } from './qlr/request.ts';
+export type {
+  Cause,
+  ErrorKind,
+  Evidence,
+  ExplainedFinding,
+  Finding,
+  Line,
+  LineList,
+  Notice,
+  Outbound,
+  Outcome,
+  Unmatched,
+  Warning,
+} from './qlr/result.ts';
+export { LAYOUTS, type LayoutOverrides } from './records/layouts.ts';
+export type { BatchKind } from './records/model.ts';
+export { Refusal } from './records/refusal.ts';
+export type { F024C, F024E } from './reports/summaries.ts';
+export { type BatchInput, type LocalRun, reconcileBatches } from './runs/local.ts';
+export type { Result } from './runs/result.ts';

@@ -1,0 +1,199 @@
+import { and, desc, eq, gte } from 'drizzle-orm';
+import { type Db, inTurn } from '../../db/client.ts';
+import { runs } from '../../db/schema/index.ts';
+import type { Stream } from '../blocks/chunk.ts';
+import { Schedule, type Scope } from '../qlr/calendar.ts';
+import { compareText } from '../records/collections.ts';
+import { type Day, toDay, toIso } from '../records/dates.ts';
+import { today } from '../runs/today.ts';
+import type { ArrivalCounter } from './arrivals.ts';
+import { SERVICE } from './audit.ts';
+import { type LoadedPart, loadedParts } from './parts.ts';
+import { createRun, type Run } from './runs.ts';
+import { type KnownActivity, readActivities, readPolicy } from './settings.ts';
+
+export const CYCLE_STATES = [
+  'upcoming',
+  'in-window',
+  'waiting',
+  'late',
+  'ready-to-run',
+  'running',
+  'preview',
+  'posted',
+  'skipped',
+] as const;
+export const INPUT_NAMES = ['owner-balances', 'dzh', 'owner-history', 'depot-history'] as const;
+type InputName = (typeof INPUT_NAMES)[number];
+
+export interface Cycle {
+  ric: string;
+  name: string;
+  cutoff: string;
+  windowStart: string;
+  /** 207301d: the last day for the depot's DZH. */
+  due: string;
+  scope: Scope;
+  /** False for a cutoff that only a batch or a run names. */
+  scheduled: boolean;
+  state: (typeof CYCLE_STATES)[number];
+  /** Records, by input. */
+  arrived: Record<InputName, number>;
+  announced: number | null;
+  missing: InputName[];
+  /** The depot's DZH are not all in, and the due date has passed. */
+  late: boolean;
+  run: Pick<Run, 'id' | 'status'> | null;
+}
+
+export interface CalendarFilter {
+  ric?: string | undefined;
+  from: Day;
+  to: Day;
+  asOf: Day;
+}
+
+type KnownRun = Pick<Run, 'id' | 'cutoff' | 'status' | 'afterSeq'>;
+
+interface Books {
+  activity: KnownActivity;
+  schedule: Schedule;
+  dueDays: number;
+  parts: LoadedPart[];
+  /** Latest first. */
+  runs: KnownRun[];
+}
+
+function stateOf(cycle: Omit<Cycle, 'state'>, asOf: string, overtaken: boolean): Cycle['state'] {
+  const { run, missing, late, cutoff, windowStart } = cycle;
+  if (run?.status === 'posted') return 'posted';
+  if (overtaken) return 'skipped';
+  if (run && run.status !== 'failed') return run.status === 'ready' ? 'preview' : 'running';
+  if (missing.length === 0) return 'ready-to-run';
+  if (asOf <= cutoff) return asOf < windowStart ? 'upcoming' : 'in-window';
+  return late ? 'late' : 'waiting';
+}
+
+async function cycleOf(db: Db, counter: ArrivalCounter, books: Books, cutoff: Day, asOf: Day): Promise<Cycle> {
+  const { activity, schedule, parts } = books;
+  const iso = toIso(cutoff);
+  const own = books.runs.filter((run) => run.cutoff === iso);
+  const run = own.find(({ status }) => status === 'posted') ?? own[0];
+  const overtaken = books.runs.some((other) => other.status === 'posted' && other.cutoff > iso);
+  const settled = overtaken || run?.status === 'posted';
+
+  const since = schedule.before(cutoff) + 1;
+  const of = (stream: Stream): LoadedPart[] =>
+    parts.filter(
+      (p) => p.stream === stream && (p.cutoff ? p.cutoff === cutoff : p.lastDay >= since && p.firstDay <= cutoff),
+    );
+  const total = (some: LoadedPart[]): number => some.reduce((all, part) => all + part.count, 0);
+  const balances = of('owner-balances');
+  const dzh = of('dzh').length > 0 && !settled ? await counter.count(db, parts, activity.ric, cutoff) : undefined;
+  const arrived = {
+    'owner-balances': total(balances.filter((part) => part.family === balances.at(-1)?.family)),
+    dzh: dzh?.received ?? total(of('dzh')),
+    'owner-history': total(of('owner-history')),
+    'depot-history': total(of('depot-history')),
+  };
+  const isMissing = (name: InputName): boolean => {
+    if (name === 'dzh') return arrived.dzh === 0 || Boolean(dzh?.shortfalls.length);
+    if (name === 'owner-balances') return arrived[name] === 0;
+    // A history sent before the cutoff cannot be the whole period's.
+    return activity.accountable && !parts.some((p) => p.stream === name && p.asOf >= cutoff && p.lastDay >= since);
+  };
+  const missing = settled ? [] : INPUT_NAMES.filter(isMissing);
+  const cycle = {
+    ...{ ric: activity.ric, name: activity.name, cutoff: iso, windowStart: toIso(schedule.windowStart(cutoff)) },
+    due: toIso(cutoff + books.dueDays),
+    scope: schedule.scope(cutoff),
+    scheduled: schedule.between(cutoff, cutoff).length > 0,
+    ...{ arrived, announced: dzh?.announced ?? null, missing },
+    late: missing.includes('dzh') && asOf > cutoff + books.dueDays,
+    run: run ? { id: run.id, status: run.status } : null,
+  };
+  return { ...cycle, state: stateOf(cycle, toIso(asOf), overtaken) };
+}
+
+/** A period is never longer than a year. */
+const LONGEST_CYCLE = 366;
+
+async function readBooks(db: Db, activity: KnownActivity, from: Day): Promise<Books> {
+  const policy = await readPolicy(db);
+  const { id, cutoff, status, afterSeq } = runs;
+  const since = Math.max(0, from - LONGEST_CYCLE);
+  const known = await db
+    .select({ id, cutoff, status, afterSeq })
+    .from(runs)
+    .where(and(eq(runs.ric, activity.ric), gte(cutoff, toIso(since))))
+    .orderBy(desc(id));
+  const parts = await loadedParts(db, { ric: activity.ric, streams: INPUT_NAMES, from: since });
+  const posted = known.find((run) => run.status === 'posted');
+  const anchor = posted ? toDay(posted.cutoff) : parts.findLast((part) => part.stream === 'dzh')?.cutoff;
+  return {
+    activity,
+    schedule: new Schedule(activity, policy, anchor),
+    dueDays: policy.calendar.dueDays,
+    parts,
+    runs: known,
+  };
+}
+
+/** Each activity's cutoffs in a range of days: those of its schedule, and any other month's that has DZH or a run. */
+export async function readCalendar(
+  db: Db,
+  counter: ArrivalCounter,
+  { ric, from, to, asOf }: CalendarFilter,
+): Promise<Cycle[]> {
+  const cycles: Cycle[] = [];
+  for (const activity of (await readActivities(db)).values()) {
+    if (ric && activity.ric !== ric) continue;
+    const books = await readBooks(db, activity, from);
+    const named = [
+      ...books.parts.filter((part) => part.stream === 'dzh').map((part) => part.cutoff),
+      ...books.runs.map((run) => toDay(run.cutoff)),
+    ];
+    // A cutoff on another day stands for its month's.
+    const taken = new Set(named.map((day) => books.schedule.cutoffInMonth(day)));
+    const cutoffs = new Set([...named, ...books.schedule.between(from, to).filter((day) => !taken.has(day))]);
+    for (const cutoff of cutoffs)
+      if (cutoff >= from && cutoff <= to) cycles.push(await cycleOf(db, counter, books, cutoff, asOf));
+  }
+  return cycles.sort((a, b) => compareText(a.cutoff + a.ric, b.cutoff + b.ric));
+}
+
+/** The cutoff that is next to be posted, if its inputs are complete and no run has seen them all. */
+async function dueToRun(db: Db, counter: ArrivalCounter, activity: KnownActivity): Promise<Cycle | undefined> {
+  const books = await readBooks(db, activity, 0);
+  const posted = books.runs.filter((run) => run.status === 'posted').map((run) => toDay(run.cutoff));
+  const open = books.parts.filter((part) => part.stream === 'dzh' && part.cutoff > Math.max(0, ...posted));
+  if (open.length === 0) return undefined;
+  const cutoff = open.reduce((first, part) => Math.min(first, part.cutoff), Number.POSITIVE_INFINITY);
+  const arrivedBy = books.parts.reduce((seq, part) => (part.firstDay <= cutoff ? Math.max(seq, part.seq) : seq), 0);
+  if (cutoff > today() || books.runs.some((run) => run.cutoff === toIso(cutoff) && run.afterSeq >= arrivedBy))
+    return undefined;
+  const cycle = await cycleOf(db, counter, books, cutoff, today());
+  return cycle.missing.length === 0 ? cycle : undefined;
+}
+
+/** Starts the runs of activities that are set to run by themselves. Returns whether it started any. */
+export async function startDueRuns(db: Db, counter: ArrivalCounter): Promise<boolean> {
+  let started = false;
+  for (const activity of (await readActivities(db)).values()) {
+    if (activity.autoRun === 'off' || !(await dueToRun(db, counter, activity))) continue;
+    // Asked again in turn, because another process may be asking too.
+    started = await inTurn(db, async (tx) => {
+      const cycle = await dueToRun(tx, counter, activity);
+      // Only an announced count shows that no more DZH are coming, so without one the run stays a preview.
+      if (cycle)
+        await createRun(
+          tx,
+          SERVICE,
+          { ric: cycle.ric, cutoff: cycle.cutoff },
+          activity.autoRun === 'post' && cycle.announced !== null,
+        );
+      return started || cycle !== undefined;
+    });
+  }
+  return started;
+}

@@ -1,0 +1,125 @@
+import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
+import { encodeChunk, type PartKey, readChunks, writeChunks } from '../../db/chunks.ts';
+import type { Db } from '../../db/client.ts';
+import { batches, batchFacts, batchParts, rejects } from '../../db/schema/index.ts';
+import { writePiece } from '../../db/uploads.ts';
+import { BUCKETS } from '../blocks/hash.ts';
+import { stockNumbersIn } from '../blocks/text.ts';
+import type { IntakeOptions, Receipt } from '../intake/contract.ts';
+import { toDay } from '../records/dates.ts';
+import type { Reject } from '../records/model.ts';
+import { Refusal } from '../records/refusal.ts';
+import type { BatchFacts } from '../runs/load.ts';
+import { loadIntoMemory } from '../runs/memory.ts';
+import { countAlreadyHeld } from './already-held.ts';
+import type { Actor } from './audit.ts';
+import { type BatchParameters, type BatchRow, NEXT_SEQ, openBatch } from './batches.ts';
+import { closeFollowUps } from './follow-ups.ts';
+import { readActivities, readOwner } from './settings.ts';
+
+export async function intakeOptions(
+  db: Db,
+  batch: Pick<BatchRow, 'kind' | 'asOf' | 'cutoff' | 'onlyRic' | 'defaultRic'>,
+): Promise<IntakeOptions> {
+  const { kind, onlyRic } = batch;
+  const dates = { asOf: toDay(batch.asOf), cutoff: batch.cutoff ? toDay(batch.cutoff) : null };
+  const defaultRic = onlyRic ?? batch.defaultRic;
+  return {
+    kind,
+    owner: (await readOwner(db)).ric,
+    activities: await readActivities(db),
+    ...dates,
+    onlyRic,
+    defaultRic,
+  };
+}
+
+/** Well under the limit of 65,535 parameters to a statement. */
+const ROWS_AT_ONCE = 1000;
+
+async function insertAll<Row>(rows: Row[], insert: (some: Row[]) => Promise<unknown>): Promise<void> {
+  for (let at = 0; at < rows.length; at += ROWS_AT_ONCE) await insert(rows.slice(at, at + ROWS_AT_ONCE));
+}
+
+export function writeRejects(db: Db, batchId: number, found: readonly Reject[]): Promise<void> {
+  return insertAll(
+    found.map((reject) => ({ ...reject, batchId })),
+    (some) => db.insert(rejects).values(some),
+  );
+}
+
+const BUCKETS_AT_ONCE = 8;
+
+/** The earlier catalog batches that have no stock number that this one lacks. */
+export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
+  if (batch.kind !== 'items' || batch.parentId) return [];
+  const withdrawn = db.select({ id: batches.id }).from(batches).where(eq(batches.status, 'withdrawn'));
+  const live = and(
+    eq(batches.kind, 'items'),
+    eq(batches.status, 'loaded'),
+    or(isNull(batches.coveredBy), inArray(batches.coveredBy, withdrawn)),
+  );
+  const earlier = await db
+    .select({ id: batches.id })
+    .from(batches)
+    .where(and(live, lt(batches.seq, batch.seq ?? 0), ne(batches.id, batch.id)));
+  const covered = new Set(earlier.map(({ id }) => id));
+  const catalog = (batchId: number): PartKey => ({ batchId, stream: 'items', ric: '', cutoff: 0 });
+  for (let first = 0; first < BUCKETS && covered.size > 0; first += BUCKETS_AT_ONCE) {
+    const chunks = await readChunks(db, [batch.id, ...covered].map(catalog), first, first + BUCKETS_AT_ONCE);
+    const own = new Set(
+      chunks.flatMap((chunk) => (chunk.batch === batch.id ? stockNumbersIn(chunk.content as string) : [])),
+    );
+    for (const chunk of chunks) {
+      if (chunk.batch !== batch.id && !stockNumbersIn(chunk.content as string).every((nsn) => own.has(nsn)))
+        covered.delete(chunk.batch);
+    }
+  }
+  return [...covered];
+}
+
+export type Loaded = Receipt & BatchFacts & { alreadyHeld: number; covers: number[] };
+
+/** Makes a batch whose chunks are written visible to runs. Call it in turn. */
+export async function commitLoad(tx: Db, { id, kind }: BatchRow, loaded: Loaded): Promise<void> {
+  const { form, encoding, accepted, rejected, warnings, alreadyHeld, replaced, activities, supplyClasses } = loaded;
+  await insertAll(
+    loaded.parts.map((part) => ({ ...part, batchId: id })),
+    (some) => tx.insert(batchParts).values(some),
+  );
+  await tx.insert(batchFacts).values({ batchId: id, replaced, activities, supplyClasses });
+  const receipt = { form, encoding, accepted, rejected, warnings, alreadyHeld };
+  await tx
+    .update(batches)
+    .set({ ...receipt, status: 'loaded', progress: 1, updatedAt: new Date() })
+    .where(eq(batches.id, id));
+  if (loaded.covers.length > 0)
+    await tx.update(batches).set({ coveredBy: id }).where(inArray(batches.id, loaded.covers));
+  if (kind === 'owner-history') await closeFollowUps(tx, { batchId: id });
+}
+
+/** Stores and loads a batch of one good record at once, or refuses it and stores nothing. Call it in turn. */
+export async function loadOneRecord(
+  tx: Db,
+  actor: Actor,
+  parameters: BatchParameters,
+  text: string,
+  parentId?: number,
+): Promise<number> {
+  const batch = await openBatch(tx, actor, parameters, parentId);
+  const bytes = Buffer.from(text);
+  const loaded = await loadIntoMemory(
+    (async function* () {
+      yield bytes;
+    })(),
+    await intakeOptions(tx, batch),
+  );
+  if (loaded.accepted !== 1 || loaded.rejected > 0) {
+    throw new Refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
+  }
+  await writePiece(tx, batch.id, 0, bytes);
+  await writeChunks(tx, batch.id, 0, loaded.chunks.map(encodeChunk));
+  await tx.update(batches).set({ seq: NEXT_SEQ, bytes: bytes.length }).where(eq(batches.id, batch.id));
+  await commitLoad(tx, batch, { ...loaded, alreadyHeld: await countAlreadyHeld(tx, batch, loaded.parts), covers: [] });
+  return batch.id;
+}

@@ -1,0 +1,50 @@
+import { and, eq, gte, lt, lte } from 'drizzle-orm';
+import { type Db, raw } from '../../db/client.ts';
+import { corrections, type PastPins } from '../../db/schema/index.ts';
+import type { Past } from '../qlr/stock-history.ts';
+import type { Terms } from '../qlr/terms.ts';
+import { groupBy } from '../records/collections.ts';
+import { toIso } from '../records/dates.ts';
+import { decodeTransaction, ROW_WIDTH } from '../records/rows.ts';
+import { pastCorrections } from '../research/ledger.ts';
+
+/** What the pinned earlier runs and ledger entries did in a range of buckets, by stock number. */
+export async function readPast(
+  db: Db,
+  terms: Terms,
+  pins: PastPins,
+  first: number,
+  end: number,
+): Promise<Map<string, Past>> {
+  const past = new Map<string, Past>();
+  const pastOf = (nsn: string): Past =>
+    past.get(nsn) ?? (past.set(nsn, { adjustments: [], corrections: [] }).get(nsn) as Past);
+  const row = Buffer.alloc(ROW_WIDTH);
+  for (const run of pins.runs) {
+    const records = await raw(db)<{ image: string }[]>`
+      select image from run_records where run_id = ${run.id} and bucket >= ${first} and bucket < ${end} and quantity > 0`;
+    for (const { image } of records) {
+      row.write(image, 'latin1');
+      const adjustment = decodeTransaction(row, 0, 'owner', run.postingDay);
+      pastOf(adjustment.nsn).adjustments.push(adjustment);
+    }
+  }
+  if (pins.ledgerThrough === 0) return past;
+  const { ric, bucket, id, date } = corrections;
+  const entries = await db
+    .select()
+    .from(corrections)
+    .where(
+      and(
+        eq(ric, terms.activity.ric),
+        gte(bucket, first),
+        lt(bucket, end),
+        lte(id, pins.ledgerThrough),
+        gte(date, toIso(terms.lookbackStart)),
+      ),
+    )
+    .orderBy(id);
+  for (const [nsn, ledger] of groupBy(entries, (entry) => entry.nsn))
+    pastOf(nsn).corrections = pastCorrections(ledger, toIso(terms.cutoff));
+  return past;
+}

@@ -1,0 +1,143 @@
+import { and, desc, eq, getTableColumns, inArray, lt, max, sql } from 'drizzle-orm';
+import { type Db, inTurn, only } from '../../db/client.ts';
+import { deleteRunRows } from '../../db/lines.ts';
+import { batches, type PastPins, type RUN_STATUSES, runs, tasks } from '../../db/schema/index.ts';
+import { changePolicy } from '../qlr/policy.ts';
+import type { RunRequest } from '../qlr/request.ts';
+import { type Tally, tallyFromJson } from '../qlr/tally.ts';
+import { settleTerms, type Terms, unknownActivity } from '../qlr/terms.ts';
+import { toIso } from '../records/dates.ts';
+import { notFound, Refusal } from '../records/refusal.ts';
+import type { Pins } from '../runs/pins.ts';
+import { today } from '../runs/today.ts';
+import { type Actor, record } from './audit.ts';
+import { readActivities, readOwner, readPolicy } from './settings.ts';
+
+export type Run = typeof runs.$inferSelect & { shardsDone: number };
+export type PlannedRun = Run & { terms: Terms; pins: Pins; past: PastPins; shards: number };
+/** Ready or posted. */
+export type CompleteRun = Omit<PlannedRun, 'tally'> & { tally: Tally; serials: number };
+
+const PENDING = inArray(batches.status, ['queued', 'loading']);
+
+/** Refuses at once what needs no data to be refused. */
+async function checkRequest(db: Db, request: RunRequest & { postingDate: string }): Promise<void> {
+  const policy = changePolicy(await readPolicy(db), request.policy);
+  const activity = (await readActivities(db)).get(request.ric);
+  if (activity) settleTerms(request, { owner: await readOwner(db), activity, policy });
+  else if ((await db.$count(batches, and(eq(batches.kind, 'activities'), PENDING))) === 0)
+    throw unknownActivity(request.ric);
+}
+
+async function latestSeq(db: Db): Promise<number> {
+  return only(await db.select({ seq: max(batches.seq) }).from(batches)).seq ?? 0;
+}
+
+/** The same request made again while its run is still at work is that run. */
+export function createRun(db: Db, actor: Actor, asked: RunRequest, autoPost: boolean): Promise<number> {
+  const request = { ...asked, postingDate: asked.postingDate ?? toIso(today()) };
+  return inTurn(db, async (tx) => {
+    await checkRequest(tx, request);
+    const afterSeq = await latestSeq(tx);
+    const same = and(
+      eq(runs.status, 'queued'),
+      eq(runs.request, request),
+      eq(runs.autoPost, autoPost),
+      eq(runs.afterSeq, afterSeq),
+    );
+    const [twin] = await tx.select({ id: runs.id }).from(runs).where(same);
+    if (twin) return twin.id;
+    const { ric, cutoff } = request;
+    const row = { ric, cutoff, status: 'queued', request, autoPost, afterSeq, createdBy: actor.name } as const;
+    const { id } = only(await tx.insert(runs).values(row).returning({ id: runs.id }));
+    await tx.insert(tasks).values({ kind: 'plan', runId: id });
+    await record(tx, actor, 'run.created', `runs/${id}`, { ...request, post: autoPost });
+    return id;
+  });
+}
+
+export interface RunFilter {
+  id?: number;
+  ric?: string | undefined;
+  cutoff?: string | undefined;
+  status?: (typeof RUN_STATUSES)[number] | undefined;
+}
+
+/** Latest first. */
+export function listRuns(
+  db: Db,
+  { id, ric, cutoff, status }: RunFilter,
+  limit: number,
+  before?: number,
+): Promise<Run[]> {
+  const where = and(
+    id === undefined ? undefined : eq(runs.id, id),
+    ric ? eq(runs.ric, ric) : undefined,
+    cutoff ? eq(runs.cutoff, cutoff) : undefined,
+    status && eq(runs.status, status),
+    before ? lt(runs.id, before) : undefined,
+  );
+  const shardsDone = sql<number>`(select count(*)::int from run_shards where run_id = runs.id)`;
+  return db
+    .select({ ...getTableColumns(runs), shardsDone })
+    .from(runs)
+    .where(where)
+    .orderBy(desc(runs.id))
+    .limit(limit);
+}
+
+export async function getRun(db: Db, id: number): Promise<Run> {
+  const [run] = await listRuns(db, { id }, 1);
+  if (!run) throw notFound(`Run ${id}`);
+  return run;
+}
+
+export function asComplete(run: Run): CompleteRun {
+  if (run.tally === null) {
+    const why = run.status === 'failed' ? `failed: ${run.error?.message}` : `is still ${run.status}.`;
+    throw new Refusal('run-not-ready', `Run ${run.id} ${why}`, 409);
+  }
+  return { ...(run as PlannedRun), serials: run.serials ?? 0, tally: tallyFromJson(run.tally) };
+}
+
+export async function getCompleteRun(db: Db, id: number): Promise<CompleteRun> {
+  return asComplete(await getRun(db, id));
+}
+
+/** Works a failed run or a preview through again, from the inputs as they are now. */
+export function retryRun(db: Db, actor: Actor, id: number): Promise<void> {
+  return inTurn(db, async (tx) => {
+    const { status } = await getRun(tx, id);
+    if (status === 'posted') throw new Refusal('run-posted', `Run ${id} is posted, and never changes.`, 409);
+    if (status === 'queued' || status === 'running') return;
+    await deleteRunRows(tx, id);
+    const cleared = {
+      terms: null,
+      pins: null,
+      past: null,
+      fingerprint: null,
+      shards: null,
+      tally: null,
+      serials: null,
+      error: null,
+    };
+    await tx
+      .update(runs)
+      .set({ ...cleared, status: 'queued', warnings: [], afterSeq: await latestSeq(tx) })
+      .where(eq(runs.id, id));
+    await tx.insert(tasks).values({ kind: 'plan', runId: id });
+    await record(tx, actor, 'run.retried', `runs/${id}`);
+  });
+}
+
+export function discardRun(db: Db, actor: Actor, id: number): Promise<void> {
+  return inTurn(db, async (tx) => {
+    const { status, ric, cutoff } = await getRun(tx, id);
+    if (status === 'posted') throw new Refusal('run-posted', `Run ${id} is posted, and never changes.`, 409);
+    // First, so that a shard that is writing finishes, and no other starts.
+    await tx.delete(tasks).where(eq(tasks.runId, id));
+    await deleteRunRows(tx, id);
+    await tx.delete(runs).where(eq(runs.id, id));
+    await record(tx, actor, 'run.discarded', `runs/${id}`, { ric, cutoff });
+  });
+}

@@ -1,0 +1,82 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type Db, raw } from '../../db/client.ts';
+import { readLinesOf } from '../../db/lines.ts';
+import { takesSerial, withSerial } from '../adjustments/records.ts';
+import type { Listed } from '../qlr/lines.ts';
+import { drawSample, sampled } from '../qlr/research-lists.ts';
+import type { Line } from '../qlr/result.ts';
+import { addTallies, type Tally } from '../qlr/tally.ts';
+import { runWarnings } from '../qlr/warnings.ts';
+import { byStockNumber } from '../runs/finish.ts';
+import { everyLine, everyListed } from './lines.ts';
+import { getCompleteRun } from './runs.ts';
+import { readPlan, reconcileShard } from './shards.ts';
+
+export interface Verification {
+  lines: number;
+  records: number;
+  /** Empty when the run still agrees with its inputs. */
+  differences: string[];
+}
+
+const MOST_DIFFERENCES = 50;
+const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value));
+
+/** Works a run out again from the inputs that it pinned, and compares every line, record, total and warning. */
+export async function verifyRun(
+  db: Db,
+  runId: number,
+  progress: (fraction: number) => void = () => {},
+): Promise<Verification> {
+  const run = await getCompleteRun(db, runId);
+  const plan = await readPlan(db, runId);
+  const differences: string[] = [];
+  const compare = (what: string, stored: unknown, now: unknown): void => {
+    if (differences.length < MOST_DIFFERENCES && !isDeepStrictEqual(stored, now)) differences.push(`${what} differs.`);
+  };
+  const storedSample = new Set<string>();
+  for await (const { nsn } of everyLine(db, runId, { report: 'F-024D-2' })) storedSample.add(nsn);
+
+  const tallies: Tally[] = [];
+  const candidates: string[][] = [];
+  const listed: Listed[][] = [];
+  let lines = 0;
+  for (let shard = 0; shard < run.shards; shard++) {
+    const result = await reconcileShard(db, run, plan, shard);
+    const keyOf = (line: Line): string => `${line.nsn} ${line.condition}`;
+    const stored = new Map(
+      (await readLinesOf(db, runId, [...new Set(result.lines.map((line) => line.nsn))])).map((line) => [
+        keyOf(line),
+        line,
+      ]),
+    );
+    for (const line of result.lines) {
+      if (line.reports.length > 0 && storedSample.has(line.nsn)) line.reports = sampled(line.reports);
+      compare(`Line ${keyOf(line)}`, stored.get(keyOf(line)), asStored(line));
+    }
+    lines += result.lines.length;
+    tallies.push(result.tally);
+    candidates.push(result.candidates);
+    listed.push(result.listed);
+    progress((shard + 1) / run.shards);
+  }
+  const [counted] = await raw(db)`select count(*)::int from run_lines where run_id = ${runId}`;
+  compare('The number of lines', counted?.count, lines);
+  compare('The sample', storedSample, drawSample(plan, candidates.flat()));
+  compare('The tally', run.tally, addTallies(tallies));
+  compare('The list of warnings', run.warnings, runWarnings(plan, addTallies(tallies)));
+
+  const records = byStockNumber(listed.flat());
+  let serial = 0;
+  let index = 0;
+  for await (const stored of everyListed(db, runId, { to: 'listing' })) {
+    const now = records[index++];
+    compare(
+      `The ${stored.dic} of ${stored.nsn}`,
+      stored,
+      now && takesSerial(now.dic) ? { ...now, image: withSerial(plan, now.image, ++serial) } : now,
+    );
+  }
+  compare('The number of records', index, records.length);
+  return { lines, records: records.length, differences };
+}

@@ -1,0 +1,62 @@
+import { eq } from 'drizzle-orm';
+import { encodeChunk, writeChunks } from '../../db/chunks.ts';
+import { type Db, inTurn, only } from '../../db/client.ts';
+import { batches, chunks, rejects } from '../../db/schema/index.ts';
+import { readUpload } from '../../db/uploads.ts';
+import { loadBatch } from '../runs/load.ts';
+import { countAlreadyHeld } from '../service/already-held.ts';
+import { commitLoad, findCovered, intakeOptions, writeRejects } from '../service/loading.ts';
+import { completeTask, holdTask, type Task } from './tasks.ts';
+
+/** Nothing that it writes is read until the batch is marked loaded, and a new attempt starts by clearing it all. */
+export async function loadBatchTask(db: Db, task: Task): Promise<void> {
+  const id = task.batchId as number;
+  const held = <T>(write: (tx: Db) => Promise<T>): Promise<T> =>
+    db.transaction(async (tx) => {
+      await holdTask(tx, task);
+      return write(tx);
+    });
+  const batch = await held(async (tx) => {
+    await tx.delete(chunks).where(eq(chunks.batchId, id));
+    await tx.delete(rejects).where(eq(rejects.batchId, id));
+    return only(
+      await tx
+        .update(batches)
+        .set({ status: 'loading', progress: 0, rejected: 0 })
+        .where(eq(batches.id, id))
+        .returning(),
+    );
+  });
+
+  let bytesRead = 0;
+  async function* file(): AsyncGenerator<Buffer> {
+    for await (const piece of readUpload(db, id)) {
+      yield piece;
+      bytesRead += piece.length;
+    }
+  }
+  let segment = 0;
+  const loaded = await loadBatch(file(), await intakeOptions(db, batch), {
+    keepsChunks: false,
+    async chunks(some) {
+      const encoded = some.map(encodeChunk);
+      await held(async (tx) => {
+        await writeChunks(tx, id, segment++, encoded);
+        await tx
+          .update(batches)
+          .set({ progress: bytesRead / batch.bytes })
+          .where(eq(batches.id, id));
+      });
+    },
+    rejects: async (some) => (some.length > 0 ? held((tx) => writeRejects(tx, id, some)) : undefined),
+  });
+
+  const compared = {
+    alreadyHeld: await countAlreadyHeld(db, batch, loaded.parts),
+    covers: await findCovered(db, batch),
+  };
+  await inTurn(db, async (tx) => {
+    await completeTask(tx, task);
+    await commitLoad(tx, batch, { ...loaded, ...compared });
+  });
+}

@@ -1,0 +1,127 @@
+import { eq } from 'drizzle-orm';
+import { DatabaseSource } from '../../db/chunks.ts';
+import { type Db, inTurn, raw } from '../../db/client.ts';
+import { readLinesOf, readRecords, shardRows, writeShardRows } from '../../db/lines.ts';
+import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';
+import { takesSerial, withSerial } from '../adjustments/records.ts';
+import type { Plan } from '../qlr/plan.ts';
+import { drawSample, isTested, sampled } from '../qlr/research-lists.ts';
+import { addTallies, tallyFromJson, tallyToJson } from '../qlr/tally.ts';
+import { runWarnings } from '../qlr/warnings.ts';
+import { Refusal } from '../records/refusal.ts';
+import { preparePlan } from '../runs/prepare.ts';
+import { SERVICE } from '../service/audit.ts';
+import { gatherInputs, spanOf } from '../service/inputs.ts';
+import { postInTurn } from '../service/posting.ts';
+import { getRun, type PlannedRun } from '../service/runs.ts';
+import { readPlan, reconcileShard, shardCount } from '../service/shards.ts';
+import { completeTask, holdTask, type Task } from './tasks.ts';
+
+/** Pins the run's inputs, checks that they are complete, and deals its buckets out to shards. */
+export async function planTask(db: Db, task: Task, shardsWanted?: number): Promise<void> {
+  const { id: runId, request } = await getRun(db, task.runId as number);
+  const { terms, inputs, past, batchIds, fingerprint } = await inTurn(db, (tx) => gatherInputs(tx, request));
+  const { pins } = inputs;
+  const plan = await preparePlan(terms, request, inputs, new DatabaseSource(db, pins, spanOf(terms)));
+  const shards = shardsWanted ?? shardCount(pins);
+  await db.transaction(async (tx) => {
+    await completeTask(tx, task);
+    await tx.update(runs).set({ status: 'running', terms, pins, past, fingerprint, shards }).where(eq(runs.id, runId));
+    await tx.insert(runPlans).values({ runId, plan });
+    await tx.insert(runInputs).values(batchIds.map((batchId) => ({ runId, batchId })));
+    const work = Array.from({ length: shards }, (_, shard) => ({ kind: 'shard' as const, runId, shard }));
+    await tx.insert(tasks).values([...work, { kind: 'finish', runId }]);
+  });
+}
+
+export async function shardTask(db: Db, task: Task): Promise<void> {
+  const run = (await getRun(db, task.runId as number)) as PlannedRun;
+  const shard = task.shard as number;
+  const { lines, listed, tally, candidates } = await reconcileShard(db, run, await readPlan(db, run.id), shard);
+  const rows = shardRows(run.id, lines, listed);
+  await db.transaction(async (tx) => {
+    await completeTask(tx, task);
+    await writeShardRows(tx, rows);
+    await tx.insert(runShards).values({ runId: run.id, shard, tally: tallyToJson(tally), candidates });
+  });
+}
+
+const AT_ONCE = 10_000;
+
+/** In order of stock number, so that a serial does not depend on the shards. Returns the last one used. */
+async function numberAdjustments(tx: Db, runId: number, plan: Plan): Promise<number> {
+  let serial = 0;
+  for (let after: [string, number] | undefined; ; ) {
+    const page = await readRecords(tx, runId, { to: 'anyone' }, AT_ONCE, after);
+    const last = page.at(-1);
+    if (!last) return serial;
+    const records = page.filter((record) => takesSerial(record.dic));
+    const images = records.map((record) => withSerial(plan, record.image, ++serial));
+    // By ctid, so that each row is found through the key whatever the statistics say.
+    await raw(tx)`
+      update run_records r set image = n.image
+      from (
+        select (select ctid from run_records where run_id = ${runId} and nsn = u.nsn and seq = u.seq) as place, u.image
+        from unnest(${records.map((r) => r.nsn)}::text[], ${records.map((r) => r.seq)}::int[], ${images}::text[]) u (nsn, seq, image)
+        offset 0) n
+      where r.ctid = n.place`;
+    after = [last.nsn, last.seq];
+  }
+}
+
+async function markSample(tx: Db, runId: number, sample: readonly string[]): Promise<void> {
+  for (let at = 0; at < sample.length; at += AT_ONCE) {
+    const lines = (await readLinesOf(tx, runId, sample.slice(at, at + AT_ONCE))).filter((line) =>
+      isTested(line.outcome),
+    );
+    const drawn = JSON.stringify(
+      lines.map(({ nsn, condition, value, reports }) => ({ nsn, condition, value, reports: sampled(reports) })),
+    );
+    await raw(tx)`
+      with drawn as materialized (
+        select d.*,
+          (select ctid from run_lines where (run_id, nsn, condition) = (${runId}::int, d.nsn, d.condition)) as line,
+          (select ctid from run_line_tags where (run_id, tag, nsn, condition) = (${runId}::int, 'F-024F', d.nsn, d.condition)) as tag
+        from json_to_recordset(${drawn}::text::json) d (nsn text, condition text, value numeric, reports text[])),
+      listed as (update run_lines l set reports = drawn.reports from drawn where l.ctid = drawn.line),
+      unlisted as (delete from run_line_tags where ctid = any(array(select tag from drawn)))
+      insert into run_line_tags (run_id, nsn, condition, tag, value) select ${runId}::int, nsn, condition, 'F-024D-2', value from drawn
+      on conflict do nothing`;
+  }
+}
+
+/** Adds up the shards, draws the sample and numbers the adjustments. Then the run is ready, or posted if that was asked. */
+export async function finishTask(db: Db, task: Task): Promise<void> {
+  const { id, autoPost } = await getRun(db, task.runId as number);
+  const plan = await readPlan(db, id);
+  const shards = await db.select().from(runShards).where(eq(runShards.runId, id));
+  const tally = addTallies(shards.map((shard) => tallyFromJson(shard.tally)));
+  const sample = [
+    ...drawSample(
+      plan,
+      shards.flatMap((shard) => shard.candidates),
+    ),
+  ];
+  // Both steps give the same result when repeated, so they need not hold up others' turns.
+  const serials = await db.transaction(async (tx) => {
+    await holdTask(tx, task);
+    await markSample(tx, id, sample);
+    return numberAdjustments(tx, id, plan);
+  });
+  await inTurn(db, async (tx) => {
+    await completeTask(tx, task);
+    await tx
+      .update(runs)
+      .set({ status: 'ready', tally: tallyToJson(tally), serials, warnings: runWarnings(plan, tally) })
+      .where(eq(runs.id, id));
+    try {
+      if (autoPost) await postInTurn(tx, SERVICE, id, false);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      await tx
+        .update(runs)
+        .set({ error: { code: error.code, message: error.message } })
+        .where(eq(runs.id, id));
+    }
+  });
+}
