@@ -14,7 +14,7 @@ export interface EncodedChunk extends Omit<Chunk, 'content'> {
 }
 
 export function encodeChunk({ content, ...chunk }: Chunk): EncodedChunk {
-  return { ...chunk, data: typeof content === 'string' ? deflateRawSync(content, { level: 1 }) : packRows(content) };
+  return { ...chunk, data: content instanceof Uint8Array ? deflateRawSync(content, { level: 1 }) : packRows(content) };
 }
 
 export async function writeChunks(

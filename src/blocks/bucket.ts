@@ -1,5 +1,5 @@
 import type { Dzh, Item, OwnerBalance } from '../records/model.ts';
-import { decodeDzh } from '../records/rows.ts';
+import { decodeDzh, ROW_WIDTH } from '../records/rows.ts';
 import { seekSlot } from './chunk.ts';
 import { slotOf } from './hash.ts';
 import type { HeldRows } from './history.ts';
@@ -43,8 +43,9 @@ export function stocksIn(bucket: Bucket, only?: string): Stock[] {
   for (const { batch, rows } of bucket.dzh) {
     const first = only === undefined ? 0 : seekSlot(rows.slots, slotOf(only));
     const end = only === undefined ? rows.slots.length : seekSlot(rows.slots, slotOf(only) + 1);
-    for (let i = first; i < end; i++) {
-      const record = decodeDzh(rows.row(i));
+    const text = rows.text(first, end);
+    for (let at = 0; at < text.length; at += ROW_WIDTH) {
+      const record = decodeDzh(text, at);
       if (only === undefined || record.nsn === only) stockOf(record.nsn).dzh.push({ batch, record });
     }
   }

@@ -9,14 +9,13 @@ export interface Rows {
   readonly slots: Uint16Array;
   readonly days: Uint16Array;
   byte(index: number, column: number): number;
-  /** Valid until the next call. */
-  row(index: number): Buffer;
+  /** The rows from `first` up to but not including `end`, as Latin-1 text. */
+  text(first: number, end: number): string;
 }
 
-/** Rows where they were first put, in memory that threads can share. */
+/** Rows one after another, in memory that threads can share. */
 export interface LooseRows {
-  arena: Uint8Array;
-  offsets: Uint32Array;
+  bytes: Uint8Array;
   slots: Uint16Array;
   days: Uint16Array;
 }
@@ -34,20 +33,30 @@ export interface Part {
 }
 
 /** The share of a part that falls in one bucket. A large batch has several per bucket, in the order of its file. */
-export interface Chunk extends Part {
+export interface Chunk extends Omit<Part, 'count'> {
   bucket: number;
-  /** Items and owner balances are lines of text. */
-  content: LooseRows | string;
+  /** Items and owner balances are lines of UTF-8 text. */
+  content: LooseRows | Uint8Array;
 }
 
-export function viewRows({ arena, offsets, slots, days }: LooseRows): Rows {
-  const bytes = Buffer.from(arena.buffer, arena.byteOffset, arena.byteLength);
-  return {
-    slots,
-    days,
-    byte: (index, column) => bytes[(offsets[index] as number) + column] as number,
-    row: (index) => bytes.subarray(offsets[index], (offsets[index] as number) + ROW_WIDTH),
-  };
+export class PlainRows implements Rows {
+  readonly slots: Uint16Array;
+  readonly days: Uint16Array;
+  private readonly bytes: Buffer;
+
+  constructor({ bytes, slots, days }: LooseRows) {
+    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+    this.slots = slots;
+    this.days = days;
+  }
+
+  byte(index: number, column: number): number {
+    return this.bytes[index * ROW_WIDTH + column] as number;
+  }
+
+  text(first: number, end: number): string {
+    return this.bytes.toString('latin1', first * ROW_WIDTH, end * ROW_WIDTH);
+  }
 }
 
 /** The index of the first row in a slot, or of the first one after it. */

@@ -1,7 +1,7 @@
 import type { Day } from '../records/dates.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Side, Transaction } from '../records/model.ts';
-import { decodeTransaction } from '../records/rows.ts';
+import { decodeTransaction, ROW_WIDTH } from '../records/rows.ts';
 import { type Rows, seekSlot } from './chunk.ts';
 import { slotOf } from './hash.ts';
 
@@ -43,6 +43,20 @@ export function mergeBatches<T>(batches: { append: boolean; records: T[] }[], ke
   return merged;
 }
 
+/** A question about a DIC, asked once for each DIC however many records have it. */
+export class DicTest {
+  /** By the DIC's three ASCII bytes: 0 not yet asked, 1 yes, 2 no. */
+  private readonly answers = new Uint8Array(1 << 21);
+
+  constructor(private readonly test: (dic: string) => boolean) {}
+
+  passes(a: number, b: number, c: number): boolean {
+    const code = (a << 14) | (b << 7) | c;
+    if (this.answers[code] === 0) this.answers[code] = this.test(String.fromCharCode(a, b, c).trim()) ? 1 : 2;
+    return this.answers[code] === 1;
+  }
+}
+
 /** One side's history in one bucket. */
 export class History {
   constructor(
@@ -54,31 +68,31 @@ export class History {
   of(nsn: string, from: Day, to: Day): Transaction[] {
     const slot = slotOf(nsn);
     return this.collect((rows, found) => {
-      for (let i = seekSlot(rows.slots, slot); rows.slots[i] === slot; i++) {
-        const day = rows.days[i] as number;
+      const { slots, days } = rows;
+      const first = seekSlot(slots, slot);
+      let end = first;
+      while (end < slots.length && slots[end] === slot) end++;
+      let text: string | undefined;
+      for (let i = first; i < end; i++) {
+        const day = days[i] as number;
         if (day < from || day > to) continue;
-        const transaction = decodeTransaction(rows.row(i), 0, this.side, day);
+        text ??= rows.text(first, end);
+        const transaction = decodeTransaction(text, (i - first) * ROW_WIDTH, this.side, day);
         if (transaction.nsn === nsn) found.push(transaction);
       }
     });
   }
 
   /** The transactions in a range of days whose DIC is wanted, up to `most` a chunk. Only the DIC of the rest is read. */
-  withDic(from: Day, to: Day, wanted: (dic: string) => boolean, most = Number.POSITIVE_INFINITY): Transaction[] {
+  withDic(from: Day, to: Day, wanted: DicTest, most = Number.POSITIVE_INFINITY): Transaction[] {
     const column = (this.side === 'depot' ? LAYOUTS.dzk.originalDic : LAYOUTS.transaction.dic)[0] - 1;
-    const answers = new Map<number, boolean>();
     return this.collect((rows, found) => {
-      for (let i = 0, taken = 0; i < rows.days.length && taken < most; i++) {
-        const day = rows.days[i] as number;
+      const { days } = rows;
+      for (let i = 0, taken = 0; i < days.length && taken < most; i++) {
+        const day = days[i] as number;
         if (day < from || day > to) continue;
-        const code = (rows.byte(i, column) << 16) | (rows.byte(i, column + 1) << 8) | rows.byte(i, column + 2);
-        let answer = answers.get(code);
-        if (answer === undefined) {
-          answer = wanted(String.fromCharCode(code >>> 16, (code >>> 8) & 255, code & 255).trim());
-          answers.set(code, answer);
-        }
-        if (!answer) continue;
-        found.push(decodeTransaction(rows.row(i), 0, this.side, day));
+        if (!wanted.passes(rows.byte(i, column), rows.byte(i, column + 1), rows.byte(i, column + 2))) continue;
+        found.push(decodeTransaction(rows.text(i, i + 1), 0, this.side, day));
         taken++;
       }
     });

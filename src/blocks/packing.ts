@@ -15,15 +15,14 @@ const WORDS = ROW_WIDTH / 4;
 const bitsFor = (values: number): number => 32 - Math.clz32(values - 1);
 
 /** Non-zero for each column in which some row differs from the first. */
-function varyingColumns({ arena, offsets }: LooseRows): Uint8Array {
-  const words = new Int32Array(arena.buffer, arena.byteOffset, arena.byteLength >>> 2);
+function varyingColumns({ bytes }: LooseRows): Uint8Array {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.byteLength >>> 2);
   const differences = new Int32Array(WORDS);
-  const first = (offsets[0] as number) >>> 2;
-  for (let i = 1; i < offsets.length; i++) {
-    const at = (offsets[i] as number) >>> 2;
-    for (let w = 0; w < WORDS; w++) {
-      differences[w] = (differences[w] as number) | ((words[at + w] as number) ^ (words[first + w] as number));
-    }
+  for (let w = 0; w < WORDS; w++) {
+    const first = words[w] as number;
+    let differs = 0;
+    for (let at = w; at < words.length; at += WORDS) differs |= (words[at] as number) ^ first;
+    differences[w] = differs;
   }
   return new Uint8Array(differences.buffer);
 }
@@ -31,11 +30,11 @@ function varyingColumns({ arena, offsets }: LooseRows): Uint8Array {
 const codeOf = new Int16Array(256);
 
 /** Writes a column's list of values at `at`, and each row's place in that list to `codes`. Returns the list's length. */
-function listValues({ arena, offsets }: LooseRows, column: number, codes: Uint8Array, out: Buffer, at: number): number {
+function listValues({ bytes }: LooseRows, column: number, codes: Uint8Array, out: Buffer, at: number): number {
   codeOf.fill(-1);
   let values = 0;
-  for (let i = 0; i < offsets.length; i++) {
-    const value = arena[(offsets[i] as number) + column] as number;
+  for (let i = 0, from = column; i < codes.length; i++, from += ROW_WIDTH) {
+    const value = bytes[from] as number;
     let code = codeOf[value] as number;
     if (code < 0) {
       code = values++;
@@ -68,7 +67,7 @@ function writeCodes(codes: Uint8Array, bits: number, out: Buffer, start: number)
 let workspace = Buffer.alloc(0);
 
 export function packRows(rows: LooseRows): Buffer {
-  const count = rows.offsets.length;
+  const count = rows.slots.length;
   const largest = HEADER + 4 * count + ROW_WIDTH * (257 + count) + 1;
   if (workspace.length < largest) workspace = Buffer.allocUnsafeSlow(largest);
   const out = workspace;
@@ -87,14 +86,19 @@ export function packRows(rows: LooseRows): Buffer {
       at = writeCodes(codes, bitsFor(values), out, at + 1 + values);
     } else {
       out[at++] = 0;
-      out[at++] = rows.arena[(rows.offsets[0] as number) + column] as number;
+      out[at++] = rows.bytes[column] as number;
     }
   }
   out[at++] = 0;
   return Buffer.from(out.subarray(0, at));
 }
 
-const decoded = Buffer.alloc(ROW_WIDTH);
+function readCode(data: Buffer, codes: number, bit: number, bits: number): number {
+  const at = codes + (bit >>> 3);
+  return (((data[at] as number) | ((data[at + 1] as number) << 8)) >>> (bit & 7)) & ((1 << bits) - 1);
+}
+
+let decoded = Buffer.alloc(0);
 
 export class PackedRows implements Rows {
   readonly slots: Uint16Array;
@@ -126,14 +130,27 @@ export class PackedRows implements Rows {
     const values = columns[3 * column] as number;
     const bits = columns[3 * column + 2] as number;
     if (bits === 0) return data[values] as number;
-    const bit = index * bits;
-    const at = (columns[3 * column + 1] as number) + (bit >>> 3);
-    const code = (((data[at] as number) | ((data[at + 1] as number) << 8)) >>> (bit & 7)) & ((1 << bits) - 1);
-    return data[values + code] as number;
+    return data[values + readCode(data, columns[3 * column + 1] as number, index * bits, bits)] as number;
   }
 
-  row(index: number): Buffer {
-    for (let column = 0; column < ROW_WIDTH; column++) decoded[column] = this.byte(index, column);
-    return decoded;
+  text(first: number, end: number): string {
+    const { data, columns } = this;
+    const length = (end - first) * ROW_WIDTH;
+    if (decoded.length < length) decoded = Buffer.allocUnsafeSlow(2 * length);
+    const out = decoded;
+    for (let column = 0; column < ROW_WIDTH; column++) {
+      const values = columns[3 * column] as number;
+      const codes = columns[3 * column + 1] as number;
+      const bits = columns[3 * column + 2] as number;
+      if (bits === 0) {
+        const value = data[values] as number;
+        for (let at = column; at < length; at += ROW_WIDTH) out[at] = value;
+        continue;
+      }
+      for (let at = column, bit = first * bits; at < length; at += ROW_WIDTH, bit += bits) {
+        out[at] = data[values + readCode(data, codes, bit, bits)] as number;
+      }
+    }
+    return out.toString('latin1', 0, length);
   }
 }

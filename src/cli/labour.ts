@@ -1,14 +1,18 @@
+import { readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import type { IntakeOptions } from '../intake/contract.ts';
 import { Refusal } from '../records/refusal.ts';
 import { loadIntoMemory, type MemoryBatch, workThrough } from '../runs/memory.ts';
 
-const PIECE_BYTES = 1 << 20;
+const PIECE_BYTES = 1 << 18;
 
+/** Into one buffer, since touching fresh memory for each piece would cost more than reading it. */
 async function* readPieces(path: string): AsyncGenerator<Uint8Array> {
   const file = await open(path);
+  const piece = Buffer.allocUnsafeSlow(PIECE_BYTES);
   try {
-    yield* file.createReadStream({ highWaterMark: PIECE_BYTES, autoClose: false });
+    for (let bytes = readSync(file.fd, piece); bytes > 0; bytes = readSync(file.fd, piece))
+      yield piece.subarray(0, bytes);
   } finally {
     await file.close();
   }

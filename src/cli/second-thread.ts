@@ -7,10 +7,7 @@ const NAME = 'qlr-second-thread';
 
 /** Runs one task at a time on another core. It starts at once, so that its modules load while ours do. */
 export class SecondThread {
-  private readonly worker = new Worker(new URL(import.meta.url), {
-    workerData: NAME,
-    resourceLimits: { maxYoungGenerationSizeMb: 96 },
-  });
+  private readonly worker = new Worker(new URL(import.meta.url), { workerData: NAME });
 
   async run<Name extends keyof Tasks>(
     name: Name,

@@ -19,13 +19,13 @@ export function backOutInfloat(
   windowStart: Day,
   earlier?: () => ComparedLeg[],
 ): Comparison {
-  const { partners, unmatched } = matchLegs(period);
+  const { pairs, unmatched } = matchLegs(period);
   const infloat = new Set(unmatched.filter((leg) => leg.day >= windowStart));
   if (earlier && infloat.size > 0) {
     for (const leg of findTwins(unmatched, earlier(), []).before.keys()) infloat.delete(leg);
   }
   const total = (side: Side): number => sum(infloat, (leg) => (leg.side === side ? leg.effect : 0));
-  return { partners, unmatched, infloat, backedOut: { owner: total('owner'), depot: total('depot') } };
+  return { pairs, unmatched, infloat, backedOut: { owner: total('owner'), depot: total('depot') } };
 }
 
 /** What a transaction that only one side posted adds to the adjustment. */

@@ -1,30 +1,39 @@
 import type { ComparedLeg } from './legs.ts';
 
 export interface Matching {
-  /** Each matched leg's partner, both ways. */
-  partners: Map<ComparedLeg, ComparedLeg>;
+  /** Each pair of legs that match, the earlier first. */
+  pairs: [ComparedLeg, ComparedLeg][];
   /** In the order given. */
   unmatched: ComparedLeg[];
 }
 
 /** Pairs equal legs of the two sides. `legs` run earliest first, so among equals the latest are left over. */
 export function matchLegs(legs: readonly ComparedLeg[]): Matching {
-  const partners = new Map<ComparedLeg, ComparedLeg>();
+  const pairs: Matching['pairs'] = [];
+  const open: (ComparedLeg | undefined)[] = [...legs];
   // Those waiting under a key are all of one side: one from the other side would have paired with them.
-  const waiting = new Map<string, { legs: ComparedLeg[]; next: number }>();
-  for (const leg of legs) {
+  const waiting = new Map<string, { places: number[]; next: number }>();
+  for (let place = 0; place < legs.length; place++) {
+    const leg = legs[place] as ComparedLeg;
     const queue = waiting.get(leg.key);
-    const first = queue?.legs[queue.next];
+    const first = queue && queue.next < queue.places.length ? (queue.places[queue.next] as number) : undefined;
     if (!queue) {
-      waiting.set(leg.key, { legs: [leg], next: 0 });
-    } else if (first && first.side !== leg.side) {
-      queue.next++;
-      partners.set(leg, first).set(first, leg);
+      waiting.set(leg.key, { places: [place], next: 0 });
+    } else if (first === undefined || legs[first]?.side === leg.side) {
+      queue.places.push(place);
     } else {
-      queue.legs.push(leg);
+      pairs.push([legs[first] as ComparedLeg, leg]);
+      queue.next++;
+      open[first] = undefined;
+      open[place] = undefined;
     }
   }
-  return { partners, unmatched: legs.filter((leg) => !partners.has(leg)) };
+  return { pairs, unmatched: open.filter((leg) => leg !== undefined) };
+}
+
+/** Each matched leg's partner, both ways. */
+export function partnersOf({ pairs }: Matching): Map<ComparedLeg, ComparedLeg> {
+  return new Map([...pairs, ...pairs.map(([a, b]) => [b, a] as const)]);
 }
 
 /**
@@ -40,7 +49,7 @@ export function findTwins(
   const loose = (legs: readonly ComparedLeg[]): ComparedLeg[] =>
     matchLegs(legs.filter((leg) => keys.has(leg.key))).unmatched;
   const early = loose(before);
-  const { partners } = matchLegs([...early, ...unmatched, ...loose(after)]);
+  const partners = partnersOf(matchLegs([...early, ...unmatched, ...loose(after)]));
   const isEarly = new Set(early);
   const twins = { before: new Map<ComparedLeg, ComparedLeg>(), after: new Map<ComparedLeg, ComparedLeg>() };
   for (const leg of unmatched) {

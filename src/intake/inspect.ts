@@ -65,9 +65,10 @@ function valuesOfRow(row: Buffer, day: Day, asOf: Day): Values {
   const layout = layoutFor(readField(image, LAYOUTS.dzh.dic));
   const spans = Object.entries<Span>(LAYOUTS[layout]);
   const values = valuesOf(Object.fromEntries(spans.map(([field, span]) => [field, readField(image, span)])));
-  if (layout === 'dzh') return { ...values, ...valuesOf({ quantity: decodeDzh(row).quantity, cutoff: toIso(day) }) };
+  if (layout === 'dzh')
+    return { ...values, ...valuesOf({ quantity: decodeDzh(row.toString('latin1')).quantity, cutoff: toIso(day) }) };
   const side = layout === 'dzk' ? 'depot' : 'owner';
-  const { quantity, advice, newCondition, postingDateGiven } = decodeTransaction(row, 0, side, day);
+  const { quantity, advice, newCondition, postingDateGiven } = decodeTransaction(row.toString('latin1'), 0, side, day);
   const date = postingDateGiven ? dateValue(values.date ?? '', Math.min(day, asOf)) : toIso(day);
   const postingDate = postingDateGiven ? toIso(day) : null;
   return { ...values, ...valuesOf({ quantity, reversal: quantity < 0, advice, newCondition, date, postingDate }) };

@@ -33,7 +33,8 @@ const OFF_LOADED = 'No posting date was given, so the day of off-loading stands 
 
 export function toUnmatched(leg: ComparedLeg, { infloat }: Comparison): Unmatched {
   const { dic, postingDateGiven } = leg.transaction;
-  const unmatched: Unmatched = { ...toPosting(leg), infloat: infloat.has(leg) };
+  const unmatched = toPosting(leg) as Unmatched;
+  unmatched.infloat = infloat.has(leg);
   if (isReceipt(dic) && !postingDateGiven) unmatched.note = OFF_LOADED;
   return unmatched;
 }

@@ -33,7 +33,7 @@ export class Arrivals {
           if (digit >= 0 && digit <= 9) number = number * 10 + digit;
         }
         if (number > 0) this.mark(number);
-        else images.add(rows.row(i).toString('latin1', 0, RECORD_LENGTH));
+        else images.add(rows.text(i, i + 1).slice(0, RECORD_LENGTH));
       }
     }
     this.unnumbered += images.size;

@@ -1,10 +1,12 @@
 import { meaningOf } from '../blocks/history.ts';
 import type { Comparison } from '../infloat/back-out.ts';
 import { inOrder, isCompared, type Leg, type TransactionTable, toPosting } from '../infloat/legs.ts';
+import { partnersOf } from '../infloat/match.ts';
 import { groupBy } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
 import { findCauses } from '../research/findings.ts';
+import { type Correction, withoutOwnPostings } from '../research/ledger.ts';
 import { compareHistories, researchOf, toUnmatched } from './accountable.ts';
 import type { Finding, Line, Posting } from './result.ts';
 import type { StockHistory } from './stock-history.ts';
@@ -113,6 +115,7 @@ export function drillDown(
   line: Line,
   pinned: StockHistory,
   current?: StockHistory,
+  ledger: readonly Correction[] = [],
 ): DrillDown {
   const { condition } = line;
   const comparison = compareHistories(terms, pinned, condition);
@@ -124,15 +127,17 @@ export function drillDown(
   let { findings } = line;
   if (current && findings.length > 0 && arithmetic.historiesCompared) {
     const research = researchOf(terms, pinned, line, comparison);
+    const after = legs.filter((leg) => leg.day > terms.cutoff || (late.has(leg) && leg.day >= terms.periodStart));
     findings = findCauses({
       ...research,
       before: legs.filter((leg) => leg.day < terms.periodStart),
-      after: legs.filter((leg) => leg.day > terms.cutoff || (late.has(leg) && leg.day >= terms.periodStart)),
+      after: withoutOwnPostings(after, ledger, toIso(terms.cutoff)),
       violations: current.legs('violations', condition),
     });
   }
 
   const ids = new Map(legs.map((leg, index) => [leg, `${leg.side}-${index + 1}`]));
+  const partners = partnersOf(comparison);
   const entryOf = (leg: Leg): HistoryEntry => {
     const entry = { id: ids.get(leg) as string, ...toPosting(leg), partner: null };
     const note = late.has(leg) ? { note: 'It arrived after the run.' } : {};
@@ -140,7 +145,7 @@ export function drillDown(
     if (leg.day > terms.cutoff || late.has(leg)) return { ...entry, ...note, status: 'after-cutoff' };
     if (!isCompared(leg))
       return { ...entry, status: table.ruleFor(leg.transaction) ? 'never-compared' : 'unknown-dic' };
-    const partner = comparison.partners.get(leg);
+    const partner = partners.get(leg);
     if (partner) return { ...entry, status: 'matched', partner: ids.get(partner) as string };
     const { infloat, ...unmatched } = toUnmatched(leg, comparison);
     return { ...entry, ...unmatched, status: infloat && terms.activity.accountable ? 'infloat' : 'unmatched' };

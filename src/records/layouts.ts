@@ -66,8 +66,13 @@ export type FieldOf<Name extends LayoutName> = keyof (typeof LAYOUTS)[Name] & st
 /** An activity's own positions for some fields; null says that its records do not carry the field. */
 export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Span | null>>>;
 
-export function readField(image: string, [from, to]: Span): string {
-  return image.slice(from - 1, to).trim();
+/** Without its blanks. They are skipped before slicing, since a run reads millions of fields. */
+export function readField(image: string, span: Span): string {
+  let start = span[0] - 1;
+  let end = Math.min(span[1], image.length);
+  while (end > start && image.charCodeAt(end - 1) === 32) end--;
+  while (start < end && image.charCodeAt(start) === 32) start++;
+  return image.slice(start, end);
 }
 
 export function withField(image: string, [from, to]: Span, value: string): string {

@@ -3,13 +3,28 @@ const OVERPUNCH = '}JKLMNOPQR';
 export const LARGEST_PLAIN_QUANTITY = 99_999;
 export const LARGEST_THOUSANDS = 9_999_000;
 
+/** Null unless the text is all digits. */
+export function readDigits(text: string, from = 0, to = text.length): number | null {
+  let value = 0;
+  for (let i = from; i < to; i++) {
+    const digit = text.charCodeAt(i) - 48;
+    if (!(digit >= 0 && digit <= 9)) return null;
+    value = value * 10 + digit;
+  }
+  return from < to ? value : null;
+}
+
 /** Positions 25-29 as a signed number, negative for a reversal. Null when they hold no quantity. */
 export function readQuantity(field: string): number | null {
+  if (field.length !== 5) return null;
+  const plain = readDigits(field);
+  if (plain !== null) return plain;
   const punched = OVERPUNCH.indexOf(field.charAt(0));
   const digits = punched < 0 ? field : punched + field.slice(1);
-  if (!/^\d{4}[\dM]$/.test(digits)) return null;
-  const size = digits.endsWith('M') ? Number(digits.slice(0, 4)) * 1000 : Number(digits);
-  return punched < 0 ? size : 0 - size;
+  const thousands = digits.endsWith('M');
+  const size = readDigits(digits, 0, thousands ? 4 : 5);
+  if (size === null) return null;
+  return (punched < 0 ? size : 0 - size) * (thousands ? 1000 : 1);
 }
 
 export function fitsQuantityField(quantity: number): boolean {

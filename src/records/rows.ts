@@ -1,7 +1,7 @@
 import type { Day } from './dates.ts';
-import { LAYOUTS, RECORD_LENGTH, readField } from './layouts.ts';
+import { LAYOUTS, RECORD_LENGTH, readField, type Span } from './layouts.ts';
 import type { Dzh, Side, Transaction } from './model.ts';
-import { readQuantity } from './quantity.ts';
+import { readDigits, readQuantity } from './quantity.ts';
 
 /**
  * A row is an accepted record as it is stored: the image in upper-case ASCII and the standard layout, a byte of flags,
@@ -20,19 +20,21 @@ export const FLAG = {
   NO_INVENTORY_CATEGORY: 16,
 } as const;
 
-const character = (image: string, [position]: readonly [number, number]): string => image.charAt(position - 1);
+const character = (image: string, span: Span): string => image.charAt(span[0] - 1);
 
-export function decodeDzh(row: Buffer, at = 0): Dzh {
-  const image = row.toString('latin1', at, at + RECORD_LENGTH);
-  const flags = row[at + FLAGS_OFFSET] ?? 0;
+// These take rows as Latin-1 text, so that many rows cost one conversion. `at` is where the row starts.
+
+export function decodeDzh(rows: string, at = 0): Dzh {
+  const image = rows.slice(at, at + RECORD_LENGTH);
+  const flags = rows.charCodeAt(at + FLAGS_OFFSET);
   const { dzh } = LAYOUTS;
-  const quantity = readField(image, dzh.quantity);
+
   return {
     nsn: readField(image, dzh.nsn),
     unit: readField(image, dzh.unit),
     purpose: character(image, dzh.purpose),
     condition: character(image, dzh.condition),
-    quantity: /^\d+$/.test(quantity) ? Number(quantity) : null,
+    quantity: readDigits(readField(image, dzh.quantity)),
     managerOwner: character(image, dzh.managerOwner),
     shelfLife: flags & FLAG.NO_SHELF_LIFE ? null : readField(image, dzh.shelfLife),
     securityCode: flags & FLAG.NO_SECURITY_CODE ? null : readField(image, dzh.securityCode),
@@ -41,14 +43,14 @@ export function decodeDzh(row: Buffer, at = 0): Dzh {
   };
 }
 
-export function decodeTransaction(row: Buffer, at: number, side: Side, day: Day): Transaction {
-  const image = row.toString('latin1', at, at + RECORD_LENGTH);
-  const flags = row[at + FLAGS_OFFSET] ?? 0;
+export function decodeTransaction(rows: string, at: number, side: Side, day: Day): Transaction {
+  const image = rows.slice(at, at + RECORD_LENGTH);
+  const flags = rows.charCodeAt(at + FLAGS_OFFSET);
   const layout = LAYOUTS.transaction;
   const dic = readField(image, side === 'depot' ? LAYOUTS.dzk.originalDic : layout.dic);
   const quantity =
     flags & FLAG.WIDE_QUANTITY
-      ? row.readInt32LE(at + WIDE_QUANTITY_OFFSET)
+      ? Buffer.from(rows.slice(at, at + ROW_WIDTH), 'latin1').readInt32LE(WIDE_QUANTITY_OFFSET)
       : readQuantity(readField(image, layout.quantity));
   if (quantity === null) throw new Error(`A stored record has no quantity: ${image}`);
   return {

@@ -1,6 +1,6 @@
 import type { Chunk, Part } from '../blocks/chunk.ts';
 import { Partitioner } from '../blocks/partitioner.ts';
-import { balanceLine, itemLine } from '../blocks/text.ts';
+
 import type { BatchSink, IntakeOptions, Receipt } from '../intake/contract.ts';
 import { readBatch } from '../intake/read-batch.ts';
 import type { Activity, Reject, SupplyClass } from '../records/model.ts';
@@ -36,10 +36,9 @@ export async function loadBatch(
   const supplyClasses = new Map<string, SupplyClass>();
   const sink: BatchSink = {
     record: (stream, ric, row, day) => partitioner.addRow(stream, ric, row, day),
-    balance: (ric, balance) =>
-      partitioner.addLine('owner-balances', ric, options.cutoff ?? 0, balance.nsn, balanceLine(balance)),
+    balance: (ric, balance) => partitioner.addBalance(ric, options.cutoff ?? 0, balance),
     item(item) {
-      partitioner.addLine('items', '', 0, item.nsn, itemLine(item));
+      partitioner.addItem(item);
       if (item.keyCode === 'DR') replaced.push(item.nsn);
     },
     activity: (activity) => activities.set(activity.ric, activity),

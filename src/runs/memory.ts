@@ -1,8 +1,8 @@
 import type { Bucket } from '../blocks/bucket.ts';
-import { type Chunk, type Stream, viewRows } from '../blocks/chunk.ts';
-import { BUCKETS } from '../blocks/hash.ts';
+import { type Chunk, PlainRows, type Stream } from '../blocks/chunk.ts';
 import type { IntakeOptions, Receipt } from '../intake/contract.ts';
 import type { Plan } from '../qlr/plan.ts';
+import { groupBy } from '../records/collections.ts';
 import type { Reject } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { type BatchFacts, loadBatch } from './load.ts';
@@ -35,27 +35,35 @@ export async function loadIntoMemory(source: AsyncIterable<Uint8Array>, options:
 /** Each batch's chunks, by the batch's id. */
 export type HeldChunks = Chunk[][];
 
-export class MemorySource implements Source {
-  private readonly buckets: Bucket[];
+function contentOf({ content }: Chunk): StoredChunk['content'] {
+  return content instanceof Uint8Array
+    ? Buffer.from(content.buffer, content.byteOffset, content.length).toString()
+    : new PlainRows(content);
+}
 
-  constructor(held: HeldChunks, pins: Pins, { ric, cutoff }: { ric: string; cutoff: number }) {
-    const stored = held.flatMap((chunks, batch) =>
-      chunks
-        .filter(
-          (chunk) => chunk.stream === 'items' || (chunk.ric === ric && (chunk.cutoff === 0 || chunk.cutoff === cutoff)),
-        )
-        .map(
-          ({ stream, bucket, content }): StoredChunk => ({
-            ...{ batch, stream, bucket },
-            content: typeof content === 'string' ? content : viewRows(content),
-          }),
-        ),
-    );
-    this.buckets = fileChunks(stored, pins, 0, BUCKETS);
+export class MemorySource implements Source {
+  private readonly byBucket: Map<number, { batch: number; chunk: Chunk }[]>;
+
+  constructor(
+    held: HeldChunks,
+    private readonly pins: Pins,
+    { ric, cutoff }: { ric: string; cutoff: number },
+  ) {
+    const bears = (chunk: Chunk): boolean =>
+      chunk.stream === 'items' || (chunk.ric === ric && (chunk.cutoff === 0 || chunk.cutoff === cutoff));
+    const all = held.flatMap((chunks, batch) => chunks.filter(bears).map((chunk) => ({ batch, chunk })));
+    this.byBucket = groupBy(all, ({ chunk }) => chunk.bucket);
   }
 
-  async read(_streams: readonly Stream[], first: number, end: number): Promise<Bucket[]> {
-    return this.buckets.slice(first, end);
+  async read(streams: readonly Stream[], first: number, end: number): Promise<Bucket[]> {
+    const stored: StoredChunk[] = [];
+    for (let bucket = first; bucket < end; bucket++) {
+      for (const { batch, chunk } of this.byBucket.get(bucket) ?? []) {
+        if (streams.includes(chunk.stream))
+          stored.push({ batch, bucket, stream: chunk.stream, content: contentOf(chunk) });
+      }
+    }
+    return fileChunks(stored, this.pins, first, end);
   }
 }
 

@@ -1,5 +1,6 @@
 import { type Bucket, stocksIn } from '../blocks/bucket.ts';
 import { BUCKETS } from '../blocks/hash.ts';
+import { DicTest } from '../blocks/history.ts';
 import type { Listed } from '../qlr/lines.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { Reconciler } from '../qlr/reconciler.ts';
@@ -24,6 +25,8 @@ export function bucketRange(shard: number, shards: number): [first: number, end:
 export class Shard {
   readonly result: ShardResult = { tally: emptyTally(), candidates: [], lines: [], listed: [] };
   private readonly reconciler: Reconciler;
+  private readonly compared: DicTest;
+  private readonly maybeUnknown: DicTest;
 
   /** Without `keepLines` all is worked out, and only the tally is kept. */
   constructor(
@@ -31,6 +34,9 @@ export class Shard {
     private readonly keepLines = true,
   ) {
     this.reconciler = new Reconciler(plan);
+    const { table } = this.reconciler;
+    this.compared = new DicTest((dic) => table.compares(dic));
+    this.maybeUnknown = new DicTest((dic) => !table.alwaysKnows(dic));
   }
 
   add(bucket: Bucket, past?: ReadonlyMap<string, Past>): void {
@@ -54,10 +60,9 @@ export class Shard {
     const { tally } = this.result;
     for (const side of ['owner', 'depot'] as const) {
       const history = histories[side];
-      if (history.withDic(periodStart, cutoff, (dic) => table.compares(dic), 1).length > 0)
-        tally.bucketsWithHistory[side]++;
+      if (history.withDic(periodStart, cutoff, this.compared, 1).length > 0) tally.bucketsWithHistory[side]++;
       const through = side === 'owner' ? postingDate : cutoff;
-      for (const transaction of history.withDic(periodStart, through, (dic) => !table.alwaysKnows(dic))) {
+      for (const transaction of history.withDic(periodStart, through, this.maybeUnknown)) {
         if (!table.ruleFor(transaction)) increment(tally.unknownDics, transaction.dic);
       }
     }

@@ -11,9 +11,10 @@ import { type LoadedPart, loadedParts } from './parts.ts';
 const BUCKETS_AT_ONCE = 8;
 
 function keyAt({ stream }: Part, rows: Rows, index: number): string {
-  if (stream === 'dzh') return decodeDzh(rows.row(index)).image;
+  const row = rows.text(index, index + 1);
+  if (stream === 'dzh') return decodeDzh(row).image;
   const side = stream === 'depot-history' ? 'depot' : 'owner';
-  return meaningOf(decodeTransaction(rows.row(index), 0, side, rows.days[index] as number));
+  return meaningOf(decodeTransaction(row, 0, side, rows.days[index] as number));
 }
 
 /** The keys of the rows that share a slot and a day with one of `others`. No other row can have a copy there. */

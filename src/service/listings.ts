@@ -27,7 +27,7 @@ function entriesOf(part: LoadedPart, content: Rows | string): [order: string, re
     ]);
   }
   return Array.from(content.days, (day, index) => {
-    const image = content.row(index).toString('latin1', 0, RECORD_LENGTH);
+    const image = content.text(index, index + 1).slice(0, RECORD_LENGTH);
     const { nsn, condition } = LAYOUTS.dzh;
     const order =
       part.stream === 'dzh'

@@ -19,13 +19,12 @@ export async function readPast(
   const past = new Map<string, Past>();
   const pastOf = (nsn: string): Past =>
     past.get(nsn) ?? (past.set(nsn, { adjustments: [], corrections: [] }).get(nsn) as Past);
-  const row = Buffer.alloc(ROW_WIDTH);
+
   for (const run of pins.runs) {
     const records = await raw(db)<{ image: string }[]>`
       select image from run_records where run_id = ${run.id} and bucket >= ${first} and bucket < ${end} and quantity > 0`;
     for (const { image } of records) {
-      row.write(image, 'latin1');
-      const adjustment = decodeTransaction(row, 0, 'owner', run.postingDay);
+      const adjustment = decodeTransaction(image.padEnd(ROW_WIDTH, '\0'), 0, 'owner', run.postingDay);
       pastOf(adjustment.nsn).adjustments.push(adjustment);
     }
   }

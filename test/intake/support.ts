@@ -40,7 +40,8 @@ export function collector() {
   const sink: BatchSink = {
     record(stream, ric, row, day) {
       const side = stream === 'depot-history' ? 'depot' : 'owner';
-      const decoded = stream === 'dzh' ? decodeDzh(row) : decodeTransaction(row, 0, side, day);
+      const text = row.toString('latin1');
+      const decoded = stream === 'dzh' ? decodeDzh(text) : decodeTransaction(text, 0, side, day);
       records.push({ stream, ric, ...decoded, day: toIso(day) });
     },
     balance: (ric, balance) => records.push({ ric, ...balance }),
