@@ -1,0 +1,38 @@
+import type { ReactNode } from 'react';
+import { CONDITIONS, DICS, RECORD_CODES, TERMS } from '../lib/supply-codes.ts';
+import { CAUSES, ERRORS, type Meaning, OUTCOMES, RUN_REPORTS } from '../lib/vocabulary.ts';
+import { Card, Page } from '../ui/layout.tsx';
+
+const SECTIONS: Record<string, Meaning[]> = {
+  Terms: Object.entries(TERMS),
+  Outcomes: Object.values(OUTCOMES),
+  'Error types': Object.values(ERRORS),
+  Causes: Object.values(CAUSES),
+  Reports: Object.entries(RUN_REPORTS).map(([name, [, about]]) => [name, about]),
+  'Document identifier codes (DIC)': Object.entries(DICS),
+  Conditions: Object.entries(CONDITIONS),
+  'Codes on outbound records': Object.entries(RECORD_CODES).flatMap(([dic, codes]) =>
+    Object.entries(codes).map(([code, meaning]): Meaning => [`${dic} ${code}`, meaning]),
+  ),
+};
+
+export function Codes(): ReactNode {
+  return (
+    <Page title="Codes" about="Anything with a dotted underline explains itself where it appears. This is all of them.">
+      <div className="columns">
+        {Object.entries(SECTIONS).map(([title, meanings]) => (
+          <Card key={title} title={title}>
+            <dl className="glossary">
+              {meanings.map(([code, meaning]) => (
+                <div key={code}>
+                  <dt>{code}</dt>
+                  <dd>{meaning}</dd>
+                </div>
+              ))}
+            </dl>
+          </Card>
+        ))}
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,47 @@
+import { keepPreviousData } from '@tanstack/react-query';
+import type { ReactNode } from 'react';
+import { type Schemas, useApi } from '../../api/client.ts';
+import { useMe } from '../../api/session.ts';
+import { moment, words } from '../../lib/format.ts';
+import { useUrl } from '../../lib/url.ts';
+import { Card, Page } from '../../ui/layout.tsx';
+import { PagedTable } from '../../ui/table.tsx';
+import { recordColumns } from '../runs/columns.tsx';
+
+export function Feed(): ReactNode {
+  const { ric } = useMe();
+  const query = useApi(
+    'get',
+    '/v1/feed',
+    { params: { query: useUrl().paging } },
+    { placeholderData: keepPreviousData },
+  );
+  return (
+    <Page
+      title="Feed"
+      about={`${ric ? `The records addressed to ${ric}` : 'Every posted record'}, in the order of posting.`}
+    >
+      <Card flush>
+        <PagedTable<Schemas['FeedRecord']>
+          label="Posted records"
+          query={query}
+          empty={['Nothing has been posted', 'Records show here when a run is posted.']}
+          columns={[
+            {
+              header: 'Posted',
+              cell: (record) => (
+                <>
+                  {moment(record.postedAt)}
+                  <small>
+                    {words(record.source)}, {record.ric}, to the {record.to}
+                  </small>
+                </>
+              ),
+            },
+            ...recordColumns.filter(({ header }) => header !== 'Cond.' && header !== 'Quantity'),
+          ]}
+        />
+      </Card>
+    </Page>
+  );
+}

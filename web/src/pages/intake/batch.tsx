@@ -1,0 +1,110 @@
+import type { ReactNode } from 'react';
+import { useParams } from 'react-router';
+import { api, useApi } from '../../api/client.ts';
+import { isWorking, POLL_MS, useAction, useMay } from '../../api/session.ts';
+import { bytes, count, date, moment, words } from '../../lib/format.ts';
+import { BATCH_KINDS, BATCH_STATUSES, INPUTS } from '../../lib/vocabulary.ts';
+import { Badge } from '../../ui/codes.tsx';
+import { ActionDialog } from '../../ui/dialog.tsx';
+import { DownloadButton } from '../../ui/export.tsx';
+import { Button } from '../../ui/fields.tsx';
+import { Card, Page, PendingPage, Stat } from '../../ui/layout.tsx';
+import { Failure, Notice } from '../../ui/notices.tsx';
+import { Progress } from '../../ui/states.tsx';
+import { Table } from '../../ui/table.tsx';
+import { Warnings } from '../runs/run.tsx';
+import { nameOf } from './intake.tsx';
+import { Rejects } from './rejects.tsx';
+
+export function BatchPage(): ReactNode {
+  const id = Number(useParams().id);
+  const may = useMay();
+  const params = { path: { id } };
+  const query = useApi(
+    'get',
+    '/v1/batches/{id}',
+    { params },
+    { refetchInterval: ({ state }) => isWorking(state.data) && POLL_MS },
+  );
+  const retry = useAction(() => api.POST('/v1/batches/{id}/retry', { params }));
+  const trail: [string, string][] = [['Intake', '/intake']];
+  const batch = query.data;
+  if (!batch) return <PendingPage title={`Batch ${id || ''}`} trail={trail} query={query} />;
+  return (
+    <Page
+      title={nameOf(batch)}
+      trail={trail}
+      badges={<Badge of={BATCH_STATUSES[batch.status]} />}
+      about={`Batch ${id} · ${BATCH_KINDS[batch.kind][0]} · Sent ${moment(batch.createdAt)} by ${batch.createdBy}`}
+      actions={
+        <>
+          <DownloadButton fetch={() => api.GET('/v1/batches/{id}/file', { params, parseAs: 'blob' })}>
+            The file as sent
+          </DownloadButton>
+          {batch.status === 'failed' && may('POST /v1/batches/{id}/retry') && (
+            <Button busy={retry.isPending} onClick={() => retry.mutate()}>
+              Load again
+            </Button>
+          )}
+          {batch.status !== 'withdrawn' && may('DELETE /v1/batches/{id}') && (
+            <ActionDialog
+              title={`Withdraw batch ${id}?`}
+              about="Runs will no longer read it. A batch that a posted run used cannot be withdrawn."
+              trigger={<Button>Withdraw</Button>}
+              verb="Withdraw"
+              danger
+              done={`Batch ${id} withdrawn`}
+              act={() => api.DELETE('/v1/batches/{id}', { params })}
+            />
+          )}
+        </>
+      }
+    >
+      <Failure error={retry.error} />
+      {batch.error && (
+        <Notice tone="bad" title="The file was not loaded">
+          {batch.error.message}
+        </Notice>
+      )}
+      <Warnings warnings={batch.warnings} />
+      {isWorking(batch) ? (
+        <Card>
+          <Progress share={batch.progress} label="Loading" />
+        </Card>
+      ) : (
+        <div className="card stats">
+          <Stat label="Accepted" value={count(batch.accepted)}>
+            {count(batch.alreadyHeld)} were already held
+          </Stat>
+          <Stat label="Rejected" value={count(batch.rejected)}>
+            when it was loaded
+          </Stat>
+          <Stat label="As of" value={date(batch.asOf)}>
+            {batch.expectedCount !== null && `${count(batch.expectedCount)} DZH announced`}
+          </Stat>
+          <Stat label="Size" value={bytes(batch.bytes)}>
+            {[batch.form, batch.encoding].filter(Boolean).join(', ')}
+          </Stat>
+        </div>
+      )}
+      {batch.rejected > 0 && !isWorking(batch) && <Rejects batch={batch} />}
+      {batch.contents.length > 0 && (
+        <Card flush title="Contents">
+          <Table
+            label="Contents"
+            rows={batch.contents}
+            columns={[
+              { header: 'Records', cell: ({ stream }) => INPUTS[stream] ?? words(stream) },
+              { header: 'Activity', cell: ({ ric }) => ric },
+              {
+                header: 'Dated',
+                cell: ({ from, to }) => from && to && (from === to ? date(to) : `${date(from)} – ${date(to)}`),
+              },
+              { header: 'Count', kind: 'number', cell: (part) => count(part.count) },
+            ]}
+          />
+        </Card>
+      )}
+    </Page>
+  );
+}

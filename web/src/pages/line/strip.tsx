@@ -1,0 +1,140 @@
+import type { ReactNode } from 'react';
+import { date, dayOf, plural, shortDate, signed } from '../../lib/format.ts';
+import { Term } from '../../ui/codes.tsx';
+import { type Entry, entriesOf, isLoose, type Line, type Timeline } from './timeline.ts';
+
+const LANES = { owner: 36, depot: 80 };
+const [TOP, BOTTOM] = [4, 112];
+
+export function Marker({ status }: { status: Entry['status'] }): ReactNode {
+  if (status === 'unmatched') return <path className="marker unmatched" d="M0-7.5 7.5 0 0 7.5-7.5 0z" />;
+  if (status === 'infloat') return <path className="marker infloat" d="M-5-6.5 7 0-5 6.5z" />;
+  if (status === 'matched') return <circle className="marker matched" r={3.5} />;
+  return <circle className="marker other" r={3} />;
+}
+
+export function MarkerIcon({ status }: { status: Entry['status'] }): ReactNode {
+  return (
+    <svg className="marker-icon" viewBox="-9 -9 18 18" aria-hidden="true">
+      <Marker status={status} />
+    </svg>
+  );
+}
+
+interface StripProps {
+  line: Line;
+  timeline: Timeline;
+  everything: boolean;
+  lit: Set<string>;
+  onPick(entry: Entry): void;
+}
+
+/** Both histories at a glance, to scale. The list below it holds the same records for the keyboard and screen readers. */
+export function Strip({ line: { run }, timeline: { rows, citing }, everything, lit, onPick }: StripProps): ReactNode {
+  const all = rows.flatMap(entriesOf);
+  const wanted = all.filter((entry) => everything || citing.has(entry.id)).map((entry) => dayOf(entry.date));
+  const first = wanted.reduce((a, b) => Math.min(a, b), dayOf(run.periodStart));
+  const last = wanted.reduce((a, b) => Math.max(a, b), dayOf(run.cutoff));
+  const margin = Math.max(2, Math.round((last - first) * 0.05));
+  const [from, to] = [first - margin, last + margin + 1];
+  const share = (day: number): number => ((day - from) / (to - from)) * 100;
+  const x = (iso: string, partOfDay = 0.5): string => `${share(dayOf(iso) + partOfDay)}%`;
+  const band = (start: string) => ({
+    x: x(start, 0),
+    width: `${share(dayOf(run.cutoff) + 1) - share(dayOf(start))}%`,
+    y: TOP,
+    height: BOTTOM - TOP,
+  });
+  const weight = (entry: Entry): number =>
+    Number(isLoose(entry)) + Number(citing.has(entry.id)) + 2 * Number(lit.has(entry.id));
+  const drawn = all
+    .filter((entry) => dayOf(entry.date) >= from && dayOf(entry.date) < to)
+    .sort((a, b) => weight(a) - weight(b));
+  const tally = (status: Entry['status']): number => all.filter((entry) => entry.status === status).length;
+  const periodIsWide = share(dayOf(run.cutoff)) - share(dayOf(run.periodStart)) > 30;
+
+  return (
+    <div className="strip">
+      <div className="lanes" aria-hidden>
+        <span>Owner</span>
+        <span>Depot</span>
+      </div>
+      <svg
+        height={132}
+        role="img"
+        aria-label={`Timeline of the period from ${date(run.periodStart)} to the cutoff, ${date(run.cutoff)}`}
+      >
+        <rect className="band period" {...band(run.periodStart)} />
+        {run.accountable && <rect className="band window" {...band(run.windowStart)} />}
+        <line className="cutoff" x1={x(run.cutoff, 1)} x2={x(run.cutoff, 1)} y1={TOP} y2={BOTTOM + 4} />
+        {Object.values(LANES).map((y) => (
+          <line key={y} className="lane" x1="0" x2="100%" y1={y} y2={y} />
+        ))}
+        {share(dayOf(run.periodStart)) > 22 && (
+          <text y={128}>{shortDate(drawn.map((e) => e.date).sort()[0] ?? '')}</text>
+        )}
+        <text
+          x={x(run.periodStart, 0)}
+          y={128}
+          textAnchor={periodIsWide ? 'start' : 'end'}
+          className={periodIsWide ? undefined : 'crowded'}
+        >
+          {shortDate(run.periodStart)}
+        </text>
+        <text className="strong" x={x(run.cutoff, 1)} y={128} textAnchor="end">
+          Cutoff {shortDate(run.cutoff)}
+        </text>
+        {rows.map(
+          ({ id, owner, depot }) =>
+            owner &&
+            depot && (
+              <line key={id} className="join" x1={x(owner.date)} x2={x(depot.date)} y1={LANES.owner} y2={LANES.depot} />
+            ),
+        )}
+        {drawn.map((entry) => (
+          // biome-ignore lint/a11y/useKeyWithClickEvents: the list below reaches every record by keyboard
+          <svg key={entry.id} className="point" x={x(entry.date)} y={LANES[entry.side]} onClick={() => onPick(entry)}>
+            <title>{`${entry.dic} ${entry.documentNumber} ${signed(entry.effect)}, ${date(entry.date)}`}</title>
+            <circle className={lit.has(entry.id) ? 'halo' : 'reach'} r={lit.has(entry.id) ? 11 : 6} />
+            <Marker status={entry.status} />
+            {(lit.has(entry.id) || (entry.status === 'unmatched' && tally('unmatched') <= 3)) && (
+              <text className="strong" y={entry.side === 'owner' ? -15 : 24} textAnchor="middle">
+                {signed(entry.effect)}
+              </text>
+            )}
+          </svg>
+        ))}
+      </svg>
+      <ul className="legend">
+        <li>
+          <MarkerIcon status="unmatched" />
+          {tally('unmatched')} unmatched
+        </li>
+        {run.accountable && (
+          <li>
+            <MarkerIcon status="infloat" />
+            {tally('infloat')} in flight
+          </li>
+        )}
+        <li>
+          <MarkerIcon status="matched" />
+          {plural(tally('matched') / 2, 'matched pair')}
+        </li>
+        <li>
+          <MarkerIcon status="never-compared" />
+          not compared
+        </li>
+        <li>
+          <span className="swatch period" />
+          <Term name="Period" />
+        </li>
+        {run.accountable && (
+          <li>
+            <span className="swatch window" />
+            <Term name="Infloat window" />
+          </li>
+        )}
+      </ul>
+    </div>
+  );
+}

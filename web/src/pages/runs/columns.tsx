@@ -1,0 +1,97 @@
+import type { Schemas } from '../../api/client.ts';
+import { count, linePath, money, signed } from '../../lib/format.ts';
+import { CAUSES, ERRORS, OUTCOMES } from '../../lib/vocabulary.ts';
+import { Badge, Code, Condition, Dic, Nsn, RecordCode, Signed } from '../../ui/codes.tsx';
+import type { Column } from '../../ui/table.tsx';
+
+type Line = Schemas['Line'];
+
+export const quantityColumns: Column<Line>[] = [
+  { header: 'Owner', kind: 'number', cell: ({ ownerQuantity }) => count(ownerQuantity) },
+  {
+    header: 'Depot',
+    kind: 'number',
+    cell: ({ depotQuantity }) => (depotQuantity === null ? 'Unreadable' : count(depotQuantity)),
+  },
+  { header: 'Adjustment', kind: 'number', cell: ({ adjustment }) => <Signed value={adjustment} /> },
+];
+
+export const outcomeColumn: Column<Line> = {
+  header: 'Outcome',
+  cell: ({ outcome, reason }) => {
+    const [label, explanation, tone] = OUTCOMES[outcome];
+    return <Badge of={[label, reason?.message ?? explanation, tone]} />;
+  },
+};
+
+function Why({ line: { findings, errors, unmatched } }: { line: Line }) {
+  const causes = [...new Set(findings.filter(({ quantity }) => quantity !== 0).map(({ cause }) => cause))];
+  const meanings = [...errors.map((kind) => ERRORS[kind]), ...causes.map((cause) => CAUSES[cause])];
+  return (
+    <>
+      <span className="codes">
+        {meanings.map((meaning) => (
+          <span key={meaning[0]}>
+            <Code of={meaning} />
+          </span>
+        ))}
+      </span>
+      {/* Paper cannot be clicked through, so there the unmatched transactions come with their line. */}
+      <span className="on-paper">
+        {unmatched
+          .map(
+            (u) => `${u.side} ${u.dic} ${u.documentNumber} ${signed(u.effect)} ${u.date}${u.infloat ? ' infloat' : ''}`,
+          )
+          .join('\n')}
+      </span>
+    </>
+  );
+}
+
+export function lineColumns(runId: number, sortable: { nsn?: boolean; value?: boolean } = {}): Column<Line>[] {
+  return [
+    {
+      header: 'Stock number',
+      sort: sortable.nsn ? 'nsn' : undefined,
+      cell: (line) => (
+        <>
+          <Nsn nsn={line.nsn} to={linePath(runId, line)} />
+          {line.name && <small>{line.name}</small>}
+        </>
+      ),
+    },
+    { header: 'Cond.', cell: ({ condition }) => <Condition code={condition} /> },
+    ...quantityColumns,
+    {
+      header: 'Value',
+      kind: 'number',
+      sort: sortable.value ? 'value' : undefined,
+      cell: ({ value }) => (Number(value) ? money(value) : ''),
+    },
+    outcomeColumn,
+    { header: 'Errors and causes', kind: 'wrap', cell: (line) => <Why line={line} /> },
+  ];
+}
+
+export const recordColumns: Column<Schemas['Listed']>[] = [
+  { header: 'Stock number', cell: ({ nsn }) => <Nsn nsn={nsn} /> },
+  { header: 'DIC', cell: ({ dic }) => <Dic dic={dic} /> },
+  { header: 'Cond.', cell: ({ condition }) => condition && <Condition code={condition} /> },
+  { header: 'Quantity', kind: 'number', cell: ({ quantity }) => quantity !== undefined && count(quantity) },
+  {
+    header: 'Remarks',
+    kind: 'wrap',
+    cell: ({ remarks, dic, code }) => (
+      <>
+        {remarks}
+        {code && (
+          <>
+            {' '}
+            (<RecordCode dic={dic} code={code} />)
+          </>
+        )}
+      </>
+    ),
+  },
+  { header: 'Record', kind: 'record', cell: ({ image }) => image.trimEnd() },
+];

@@ -1,0 +1,107 @@
+import { keepPreviousData } from '@tanstack/react-query';
+import { Play } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Link } from 'react-router';
+import { useApi } from '../../api/client.ts';
+import { isWorking, POLL_MS } from '../../api/session.ts';
+import { count, date, money, percent, signedMoney } from '../../lib/format.ts';
+import { useUrl } from '../../lib/url.ts';
+import { RUN_STATUSES } from '../../lib/vocabulary.ts';
+import { Badge, Goal } from '../../ui/codes.tsx';
+import { Button } from '../../ui/fields.tsx';
+import { ActivityFilter, DateFilter, Filter, Filters } from '../../ui/filters.tsx';
+import { Card, Page } from '../../ui/layout.tsx';
+import { Progress } from '../../ui/states.tsx';
+import { PagedTable } from '../../ui/table.tsx';
+import { StartRun } from './start.tsx';
+
+export function Runs(): ReactNode {
+  const url = useUrl();
+  const filters = { ric: url.text('ric'), cutoff: url.text('cutoff'), status: url.oneOf('status', RUN_STATUSES) };
+  const query = useApi(
+    'get',
+    '/v1/runs',
+    { params: { query: { ...filters, ...url.paging } } },
+    { placeholderData: keepPreviousData, refetchInterval: ({ state }) => state.data?.items.some(isWorking) && POLL_MS },
+  );
+  return (
+    <Page
+      title="Runs"
+      about="Each run reconciles one activity at one cutoff."
+      actions={
+        <StartRun ric={filters.ric}>
+          <Button look="primary">
+            <Play aria-hidden />
+            Start a run
+          </Button>
+        </StartRun>
+      }
+    >
+      <Card flush>
+        <Filters>
+          <ActivityFilter />
+          <Filter name="status" label="Status" choices={RUN_STATUSES} />
+          <DateFilter name="cutoff" label="Cutoff" />
+        </Filters>
+        <PagedTable
+          label="Runs"
+          query={query}
+          empty={['No runs here', "A run can start once the owner's balances and the depot's file are in."]}
+          columns={[
+            {
+              header: 'Run',
+              cell: ({ id }) => (
+                <Link className="strong" to={`/runs/${id}`}>
+                  Run {id}
+                </Link>
+              ),
+            },
+            {
+              header: 'Activity',
+              cell: ({ ric, name }) => (
+                <>
+                  <strong>{ric}</strong> {name}
+                </>
+              ),
+            },
+            { header: 'Cutoff', cell: ({ cutoff }) => date(cutoff) },
+            {
+              header: 'Status',
+              cell: (run) =>
+                run.status === 'running' ? (
+                  <Progress share={run.progress} label={`Run ${run.id}`} />
+                ) : (
+                  <Badge of={RUN_STATUSES[run.status]} />
+                ),
+            },
+            {
+              header: 'Location accuracy',
+              kind: 'number',
+              cell: ({ summary }) => summary && percent(summary.f024c.accuracyPercent),
+            },
+            {
+              header: 'Goal',
+              cell: ({ summary }) =>
+                summary && <Goal percent={summary.f024c.accuracyPercent} goal={summary.f024c.goalPercent} />,
+            },
+            {
+              header: 'Lines adjusted',
+              kind: 'number',
+              cell: ({ summary }) => summary && count(summary.outcomes.adjusted),
+            },
+            {
+              header: 'Gross',
+              kind: 'number',
+              cell: ({ summary }) => summary?.f024e && money(summary.f024e.value.applied.gross),
+            },
+            {
+              header: 'Net',
+              kind: 'number',
+              cell: ({ summary }) => summary?.f024e && signedMoney(summary.f024e.value.applied.net),
+            },
+          ]}
+        />
+      </Card>
+    </Page>
+  );
+}

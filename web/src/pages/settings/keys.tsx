@@ -1,0 +1,139 @@
+import { Plus } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { api, dataOf, type Schemas, useApi } from '../../api/client.ts';
+import { useMe } from '../../api/session.ts';
+import { moment } from '../../lib/format.ts';
+import { useUrl } from '../../lib/url.ts';
+import { ROLES } from '../../lib/vocabulary.ts';
+import { Badge, Code } from '../../ui/codes.tsx';
+import { ActionDialog } from '../../ui/dialog.tsx';
+import { Button, Input, Select } from '../../ui/fields.tsx';
+import { useActivityChoices } from '../../ui/filters.tsx';
+import { Card } from '../../ui/layout.tsx';
+import { Notice } from '../../ui/notices.tsx';
+import { PagedTable } from '../../ui/table.tsx';
+
+function KeyFields(): ReactNode {
+  const [role, setRole] = useState<Schemas['Role']>('viewer');
+  const activities = useActivityChoices();
+  return (
+    <>
+      <Input label="Name" name="name" required maxLength={200} hint="The audit trail names its holder by this." />
+      <Select
+        label="Role"
+        name="role"
+        choices={ROLES}
+        hint={ROLES[role][1]}
+        value={role}
+        onChange={({ target }) => setRole(target.value as Schemas['Role'])}
+      />
+      {role === 'depot' && <Select label="Activity" name="ric" choices={activities} blank="Choose…" required />}
+    </>
+  );
+}
+
+export function Keys(): ReactNode {
+  const me = useMe();
+  const [made, setMade] = useState<{ name: string; key: string }>();
+  const query = useApi('get', '/v1/keys', { params: { query: useUrl().paging } });
+  return (
+    <>
+      {made && (
+        <Notice
+          tone="good"
+          title={`The key for ${made.name}`}
+          action={<Button onClick={() => setMade(undefined)}>Done</Button>}
+        >
+          <Input
+            label="Copy it now: it is not shown again"
+            className="mono"
+            readOnly
+            autoFocus
+            value={made.key}
+            onFocus={({ target }) => target.select()}
+          />
+        </Notice>
+      )}
+      <Card
+        flush
+        title="API keys"
+        about="A key signs in to the workbench, and to the API."
+        actions={
+          <ActionDialog
+            title="Make a key"
+            about="Give each person and each system its own."
+            trigger={
+              <Button look="primary">
+                <Plus aria-hidden />
+                Make a key
+              </Button>
+            }
+            verb="Make key"
+            act={(values) =>
+              dataOf(
+                api.POST('/v1/keys', {
+                  body: {
+                    name: values.text('name'),
+                    role: values.text('role') as Schemas['Role'],
+                    ric: values.text('ric'),
+                  },
+                }),
+              )
+            }
+            after={setMade}
+          >
+            <KeyFields />
+          </ActionDialog>
+        }
+      >
+        <PagedTable
+          label="Keys"
+          query={query}
+          empty={['No keys']}
+          columns={[
+            {
+              header: 'Name',
+              kind: 'wrap',
+              cell: ({ id, name }) => (
+                <>
+                  <strong>{name}</strong> {id === me.id && <span className="muted">(yours)</span>}
+                </>
+              ),
+            },
+            {
+              header: 'Role',
+              cell: ({ role, ric }) => (
+                <>
+                  <Code of={ROLES[role]} /> {ric}
+                </>
+              ),
+            },
+            { header: 'Made', cell: ({ createdAt }) => moment(createdAt) },
+            {
+              header: 'Status',
+              cell: ({ revokedAt }) => (
+                <Badge of={revokedAt ? ['Revoked', moment(revokedAt)] : ['Active', undefined, 'good']} />
+              ),
+            },
+            {
+              header: 'Action',
+              kind: 'action',
+              cell: ({ id, name, revokedAt }) =>
+                !revokedAt && (
+                  <ActionDialog
+                    title={`Revoke the key of ${name}?`}
+                    about={`It stops working at once, and cannot be brought back.${id === me.id ? ' You are signed in with it.' : ''}`}
+                    trigger={<Button aria-label={`Revoke ${name}`}>Revoke</Button>}
+                    verb="Revoke"
+                    danger
+                    done="Key revoked"
+                    act={() => api.DELETE('/v1/keys/{id}', { params: { path: { id } } })}
+                  />
+                ),
+            },
+          ]}
+        />
+      </Card>
+    </>
+  );
+}

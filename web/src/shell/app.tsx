@@ -1,0 +1,56 @@
+import * as Tooltip from '@radix-ui/react-tooltip';
+import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
+import { type ReactNode, useState, useSyncExternalStore } from 'react';
+import { BrowserRouter } from 'react-router';
+import { ApiError, useApi } from '../api/client.ts';
+import { storedKey, watchKey } from '../api/key.ts';
+import { Session } from '../api/session.ts';
+import { Loaded } from '../ui/states.tsx';
+import { Frame } from './frame.tsx';
+import { Pages } from './pages.tsx';
+import { SignIn } from './sign-in.tsx';
+
+const isRefusal = (error: Error): boolean => error instanceof ApiError && error.status >= 400 && error.status < 500;
+
+function SignedIn(): ReactNode {
+  const me = useApi('get', '/v1/me');
+  if (!me.data) {
+    return (
+      <main className="gate">
+        <Loaded query={me}>{() => null}</Loaded>
+      </main>
+    );
+  }
+  return (
+    <Session value={me.data}>
+      <Frame>
+        <Pages />
+      </Frame>
+    </Session>
+  );
+}
+
+/** One cache to a key, so that nothing read with one is shown to the next. */
+function Cache({ children }: { children: ReactNode }): ReactNode {
+  const [client] = useState(
+    () =>
+      new QueryClient({
+        defaultOptions: {
+          queries: { networkMode: 'always', retry: (failures, error) => failures < 1 && !isRefusal(error) },
+          mutations: { networkMode: 'always' },
+        },
+      }),
+  );
+  return <QueryClientProvider client={client}>{children}</QueryClientProvider>;
+}
+
+export function App(): ReactNode {
+  const key = useSyncExternalStore(watchKey, storedKey);
+  return (
+    <BrowserRouter>
+      <Tooltip.Provider delayDuration={200}>
+        <Cache key={key}>{key ? <SignedIn /> : <SignIn />}</Cache>
+      </Tooltip.Provider>
+    </BrowserRouter>
+  );
+}

@@ -1,0 +1,114 @@
+import {
+  BookOpen,
+  Boxes,
+  CalendarDays,
+  ClipboardList,
+  FileText,
+  Gauge,
+  Inbox,
+  LogOut,
+  type LucideIcon,
+  Menu,
+  Microscope,
+  Scale,
+  Send,
+  Settings,
+} from 'lucide-react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { Link, useLocation, useNavigationType } from 'react-router';
+import { forgetKey } from '../api/key.ts';
+import { type Operation, useMay, useMe } from '../api/session.ts';
+import { date } from '../lib/format.ts';
+import { ROLES } from '../lib/vocabulary.ts';
+import { Button } from '../ui/fields.tsx';
+import { Toasts } from '../ui/notices.tsx';
+import { Guard } from './guard.tsx';
+import { Help } from './help.tsx';
+import mark from './mark.svg';
+import { Search } from './search.tsx';
+
+const PLACES: [label: string, to: string, icon: LucideIcon, needs: Operation][] = [
+  ['Overview', '/', Gauge, 'GET /v1/accuracy'],
+  ['Calendar', '/calendar', CalendarDays, 'GET /v1/calendar'],
+  ['Intake', '/intake', Inbox, 'GET /v1/batches'],
+  ['Runs', '/runs', Scale, 'GET /v1/runs'],
+  ['Research', '/research', Microscope, 'GET /v1/cases'],
+  ['Inventories', '/inventories', ClipboardList, 'GET /v1/follow-ups'],
+  ['Items', '/items', Boxes, 'GET /v1/balances'],
+  ['Reports', '/reports', FileText, 'GET /v1/reports/ICE'],
+  ['Feed', '/feed', Send, 'GET /v1/feed'],
+  ['Settings', '/settings', Settings, 'GET /v1/policy'],
+];
+
+export function Frame({ children }: { children: ReactNode }): ReactNode {
+  const me = useMe();
+  const may = useMay();
+  const { pathname } = useLocation();
+  const navigation = useNavigationType();
+  const [menuOpen, setMenuOpen] = useState(false);
+  const main = useRef<HTMLElement>(null);
+  const shown = useRef(pathname);
+  const section = `/${pathname.split('/')[1]}`;
+
+  useEffect(() => {
+    if (shown.current === pathname) return;
+    shown.current = pathname;
+    setMenuOpen(false);
+    if (navigation !== 'POP') window.scrollTo(0, 0);
+    // As after a page load, reading starts again from the top; but a tab keeps the focus.
+    if (!main.current?.contains(document.activeElement)) main.current?.focus({ preventScroll: true });
+  }, [pathname, navigation]);
+
+  return (
+    <div className="frame">
+      <header className="topbar">
+        <a className="skip button" href="#main">
+          Skip to content
+        </a>
+        <span className="menu-toggle">
+          <Button look="quiet" aria-label="Menu" aria-expanded={menuOpen} onClick={() => setMenuOpen(!menuOpen)}>
+            <Menu aria-hidden />
+          </Button>
+        </span>
+        <Link className="brand" to="/">
+          <img src={mark} alt="" width={26} height={26} />
+          qlr
+        </Link>
+        {may('GET /v1/items/{nsn}') && <Search />}
+        <span className="grow" />
+        <span className="today">
+          Owner {me.owner} · {date(me.today)}
+        </span>
+        <Help />
+      </header>
+      <nav className={menuOpen ? 'sidebar open' : 'sidebar'} aria-label="Main">
+        {PLACES.filter(([, , , needs]) => may(needs)).map(([label, to, Icon]) => (
+          <Link key={to} to={to} aria-current={section === to ? 'page' : undefined}>
+            <Icon aria-hidden />
+            {label}
+          </Link>
+        ))}
+        <span className="grow" />
+        <Link to="/codes" aria-current={section === '/codes' ? 'page' : undefined}>
+          <BookOpen aria-hidden />
+          Codes
+        </Link>
+        <div className="account">
+          <span className="grow">
+            <strong>{me.name}</strong>
+            <small>
+              {ROLES[me.role][0]} {me.ric}
+            </small>
+          </span>
+          <Button look="quiet" aria-label="Sign out" title="Sign out" onClick={forgetKey}>
+            <LogOut aria-hidden />
+          </Button>
+        </div>
+      </nav>
+      <main id="main" ref={main} tabIndex={-1}>
+        <Guard place={pathname}>{children}</Guard>
+        <Toasts />
+      </main>
+    </div>
+  );
+}

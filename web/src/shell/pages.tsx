@@ -1,0 +1,107 @@
+import { lazy, type ReactNode } from 'react';
+import { Link, Navigate, Outlet, Route, Routes } from 'react-router';
+import { type Operation, useMay } from '../api/session.ts';
+import { Codes } from '../pages/codes.tsx';
+import { Calendar } from '../pages/cycle/calendar.tsx';
+import { Feed } from '../pages/cycle/feed.tsx';
+import { Inventories } from '../pages/cycle/inventories.tsx';
+import { BatchPage } from '../pages/intake/batch.tsx';
+import { Batches, Intake } from '../pages/intake/intake.tsx';
+import { Rejects } from '../pages/intake/rejects.tsx';
+import { Balances } from '../pages/items/balances.tsx';
+import { Inquiry } from '../pages/items/inquiry.tsx';
+import { DrillDown } from '../pages/line/drill-down.tsx';
+import { DzhCounts, DzhDetail, HistoryTransmittals, RejectListing } from '../pages/reports/received.tsx';
+import { Causes, Effectiveness, Reports } from '../pages/reports/reports.tsx';
+import { Ledger } from '../pages/research/ledger.tsx';
+import { Queue, Research } from '../pages/research/queue.tsx';
+import { RunLines } from '../pages/runs/lines.tsx';
+import { RunRecords, RunReportPage } from '../pages/runs/reports.tsx';
+import { RunPage } from '../pages/runs/run.tsx';
+import { Runs } from '../pages/runs/runs.tsx';
+import { RunSummary } from '../pages/runs/summary.tsx';
+import { Activities } from '../pages/settings/activities.tsx';
+import { Keys } from '../pages/settings/keys.tsx';
+import { PolicyPage } from '../pages/settings/policy.tsx';
+import { Audit, Settings } from '../pages/settings/settings.tsx';
+import { Card, Page } from '../ui/layout.tsx';
+import { Empty } from '../ui/states.tsx';
+
+// The chart library is half of the code, and only this page draws with it.
+const Overview = lazy(async () => ({ default: (await import('../pages/overview/overview.tsx')).Overview }));
+
+function DeadEnd({ title, reason }: { title: string; reason: string }): ReactNode {
+  return (
+    <Page title={title}>
+      <Card flush>
+        <Empty title={reason}>
+          <Link to="/">Go to the start</Link>
+        </Empty>
+      </Card>
+    </Page>
+  );
+}
+
+function Needs({ operation }: { operation: Operation }): ReactNode {
+  const may = useMay();
+  return may(operation) ? <Outlet /> : <DeadEnd title="Not for this key" reason="Your role may not see this page" />;
+}
+
+export function Pages(): ReactNode {
+  const may = useMay();
+  return (
+    <Routes>
+      <Route index element={may('GET /v1/accuracy') ? <Overview /> : <Navigate to="/intake" replace />} />
+      <Route path="intake" element={<Intake />}>
+        <Route index element={<Batches />} />
+        <Route path="rejects" element={<Rejects />} />
+      </Route>
+      <Route path="intake/batches/:id" element={<BatchPage />} />
+      <Route element={<Needs operation="GET /v1/runs" />}>
+        <Route path="calendar" element={<Calendar />} />
+        <Route path="runs" element={<Runs />} />
+        <Route path="runs/:id" element={<RunPage />}>
+          <Route index element={<RunSummary />} />
+          <Route path="lines" element={<RunLines />} />
+          <Route path="reports/:name" element={<RunReportPage />} />
+          <Route path="records" element={<RunRecords />} />
+        </Route>
+        <Route path="runs/:id/lines/:nsn/:condition" element={<DrillDown />} />
+        <Route path="research" element={<Research />}>
+          <Route index element={<Queue />} />
+          <Route path="corrections" element={<Ledger />} />
+        </Route>
+        <Route path="inventories" element={<Inventories />} />
+        <Route path="items" element={<Balances />} />
+        <Route path="items/:nsn" element={<Inquiry />} />
+        <Route path="reports" element={<Reports />}>
+          <Route index element={<Effectiveness />} />
+          <Route path="causes" element={<Causes />} />
+          <Route path="F-122" element={<RejectListing />} />
+          <Route path="F-203A" element={<DzhCounts />} />
+          <Route path="F-203B" element={<DzhDetail />} />
+          <Route path="F-467" element={<HistoryTransmittals />} />
+        </Route>
+        <Route path="settings" element={<Settings />}>
+          <Route index element={<Activities />} />
+          <Route path="policy" element={<PolicyPage />} />
+        </Route>
+      </Route>
+      <Route element={<Needs operation="GET /v1/keys" />}>
+        <Route path="settings" element={<Settings />}>
+          <Route path="keys" element={<Keys />} />
+        </Route>
+      </Route>
+      <Route element={<Needs operation="GET /v1/audit" />}>
+        <Route path="settings" element={<Settings />}>
+          <Route path="audit" element={<Audit />} />
+        </Route>
+      </Route>
+      <Route element={<Needs operation="GET /v1/feed" />}>
+        <Route path="feed" element={<Feed />} />
+      </Route>
+      <Route path="codes" element={<Codes />} />
+      <Route path="*" element={<DeadEnd title="No such page" reason="Nothing is at this address" />} />
+    </Routes>
+  );
+}

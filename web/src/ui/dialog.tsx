@@ -1,0 +1,73 @@
+import * as Radix from '@radix-ui/react-dialog';
+import { X } from 'lucide-react';
+import { type ReactElement, type ReactNode, useState } from 'react';
+import { useAction } from '../api/session.ts';
+import { Button, Form, type Values } from './fields.tsx';
+import { Failure } from './notices.tsx';
+
+interface DialogProps {
+  title: string;
+  about: ReactNode;
+  trigger?: ReactElement;
+  open: boolean;
+  onOpenChange(open: boolean): void;
+  children: ReactNode;
+}
+
+export function Dialog({ title, about, trigger, children, ...root }: DialogProps): ReactNode {
+  return (
+    <Radix.Root {...root}>
+      {trigger && <Radix.Trigger asChild>{trigger}</Radix.Trigger>}
+      <Radix.Portal>
+        {/* Radix's own overlay locks scrolling with a style element, which the content security policy forbids. */}
+        <div className="backdrop">
+          <Radix.Content className="dialog" onPointerDownOutside={(event) => event.preventDefault()}>
+            <Radix.Title>{title}</Radix.Title>
+            <Radix.Description className="about">{about}</Radix.Description>
+            {children}
+            <Radix.Close className="button quiet close" aria-label="Close">
+              <X aria-hidden />
+            </Radix.Close>
+          </Radix.Content>
+        </div>
+      </Radix.Portal>
+    </Radix.Root>
+  );
+}
+
+interface ActionProps<Result> extends Pick<DialogProps, 'title' | 'about' | 'trigger'> {
+  /** The button that does it. */
+  verb: string;
+  danger?: boolean;
+  done?: string;
+  act(values: Values): Promise<Result>;
+  after?(result: Result): void;
+  children?: ReactNode;
+}
+
+/** Asks before a change, and stays open with the service's reason if it is refused. */
+export function ActionDialog<Result>({ verb, danger, done, act, after, children, ...dialog }: ActionProps<Result>) {
+  const [open, setOpen] = useState(false);
+  const action = useAction(act, done, (result) => {
+    setOpen(false);
+    after?.(result);
+  });
+  const toggle = (next: boolean): void => {
+    action.reset();
+    setOpen(next);
+  };
+  return (
+    <Dialog {...dialog} open={open} onOpenChange={toggle}>
+      <Form onSubmit={(values) => action.mutate(values)}>
+        {children}
+        <Failure error={action.error} />
+        <div className="row end">
+          <Button onClick={() => toggle(false)}>Cancel</Button>
+          <Button type="submit" look={danger ? 'danger' : 'primary'} busy={action.isPending}>
+            {verb}
+          </Button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}

@@ -1,0 +1,64 @@
+import { CircleAlert, Inbox, SearchX } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { ApiError } from '../api/client.ts';
+
+export interface Asked<Data> {
+  data: Data | undefined;
+  error: unknown;
+  isPlaceholderData?: boolean;
+  refetch(): unknown;
+}
+
+export function Empty({ title, children }: { title: string; children?: ReactNode }): ReactNode {
+  return (
+    <div className="state">
+      <Inbox aria-hidden />
+      <strong>{title}</strong>
+      {children && <p>{children}</p>}
+    </div>
+  );
+}
+
+export function Loading(): ReactNode {
+  return (
+    <div className="skeleton" role="status" aria-busy aria-label="Loading">
+      <span />
+      <span />
+      <span />
+      <span />
+    </div>
+  );
+}
+
+export function Failed({ error, retry }: { error: unknown; retry(): void }): ReactNode {
+  const known = error instanceof ApiError ? error : undefined;
+  const missing = known?.status === 404;
+  return (
+    <div className="state" role="alert">
+      {missing ? <SearchX aria-hidden /> : <CircleAlert aria-hidden />}
+      <strong>{missing ? 'Not found' : 'This could not be loaded'}</strong>
+      <p>{error instanceof Error ? error.message : 'The cause is not known.'}</p>
+      {known && known.status >= 500 && known.requestId && <small>Request {known.requestId}</small>}
+      {!missing && (
+        <button type="button" className="button" onClick={retry}>
+          Try again
+        </button>
+      )}
+    </div>
+  );
+}
+
+/** Loading, failed, or the children. */
+export function Loaded<Data>({ query, children }: { query: Asked<Data>; children(data: Data): ReactNode }): ReactNode {
+  if (query.data !== undefined) return children(query.data);
+  return query.error ? <Failed error={query.error} retry={() => query.refetch()} /> : <Loading />;
+}
+
+export function Progress({ share, label }: { share: number; label: string }): ReactNode {
+  return (
+    <span className="progress">
+      <progress value={share} aria-label={label} />
+      {Math.floor(share * 100)}%
+    </span>
+  );
+}
