@@ -11,12 +11,25 @@ export interface Connection {
   close(): Promise<void>;
 }
 
+/** Whatever the server's own defaults are. */
+const SESSION = {
+  application_name: 'qlr',
+  DateStyle: 'ISO',
+  TimeZone: 'UTC',
+  // A transaction that has waited for its turn must see what was committed meanwhile.
+  default_transaction_isolation: 'read committed',
+  // A machine that vanishes would otherwise keep its turn for two hours.
+  tcp_keepalives_idle: 30,
+  tcp_keepalives_interval: 10,
+  tcp_keepalives_count: 3,
+} as const;
+
 export function connect(url: string, max = 10): Connection {
   const client = postgres(url, {
     max,
     connect_timeout: 5,
     onnotice: () => {},
-    connection: { application_name: 'qlr', DateStyle: 'ISO', TimeZone: 'UTC' },
+    connection: SESSION,
   });
   return { db: drizzle(client, { casing: 'snake_case' }), close: () => client.end({ timeout: 5 }) };
 }

@@ -18,7 +18,7 @@ export async function migrate(url: string, upTo?: number): Promise<void> {
   const known = readMigrationFiles({ migrationsFolder: MIGRATIONS_FOLDER });
   const client = postgres(url, { max: 1, connect_timeout: 10, onnotice: () => {} });
   try {
-    await client.begin(async (sql) => {
+    await client.begin('isolation level read committed', async (sql) => {
       await sql`select pg_advisory_xact_lock(${LOCK_CLASS}, ${LOCKS.migrations})`;
       await sql`create schema if not exists drizzle`;
       await sql`create table if not exists drizzle.__drizzle_migrations (id serial primary key, hash text not null, created_at bigint)`;

@@ -120,9 +120,11 @@ export async function buildApp(
     genReqId: ({ headers }) =>
       /^[\w.-]{1,64}$/.test(String(headers['x-request-id'] ?? '')) ? String(headers['x-request-id']) : randomUUID(),
     connectionTimeout: (context.idleSeconds + 300) * 1000,
+    http: { connectionsCheckingInterval: 1000 },
     frameworkErrors: sendProblem,
     return503OnClosing: false,
   });
+  app.server.headersTimeout = context.idleSeconds * 1000;
   app.setValidatorCompiler(validatorCompiler);
   // Parsing drops whatever a schema does not name, so nothing internal is sent by accident.
   app.setSerializerCompiler(

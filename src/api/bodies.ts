@@ -8,9 +8,11 @@ const JSON_BYTES = 256 * 1024;
 /** An upload may fall this far behind, for its idle time, before it is refused. */
 const SLOWEST_BYTES_A_SECOND = 1024;
 
+/** The connection stays open when reading stops, so that the sender can be told why. */
+const piecesOf = (stream: Readable): AsyncIterator<Buffer> => stream.iterator({ destroyOnReturn: false });
+
 /** A body, refused when it stalls or trickles. Time that we spend storing it is not held against the sender. */
-async function* paced(stream: Readable, idleSeconds: number): AsyncGenerator<Buffer> {
-  const pieces = stream.iterator({ destroyOnReturn: false });
+async function* paced(pieces: AsyncIterator<Buffer>, idleSeconds: number): AsyncGenerator<Buffer> {
   const most = idleSeconds * 1000;
   for (let allowance = most; ; ) {
     const started = performance.now();
@@ -19,7 +21,8 @@ async function* paced(stream: Readable, idleSeconds: number): AsyncGenerator<Buf
       const message = `The body stalled for ${idleSeconds} s, or came at under 1 KiB a second. Nothing was stored; send it again.`;
       timer = setTimeout(() => reject(new Refusal('upload-too-slow', message, 408)), allowance);
     });
-    const cut = (): never => {
+    const cut = (error: unknown): never => {
+      if (error instanceof Refusal) throw error;
       throw new Refusal(
         'upload-cut-off',
         'The body ended before it was whole. Nothing was stored; send it again.',
@@ -54,7 +57,7 @@ function checkJson(value: unknown, depth = 0): void {
 async function readJson(payload: Readable, idleSeconds: number): Promise<unknown> {
   const pieces: Buffer[] = [];
   let bytes = 0;
-  for await (const piece of paced(payload, idleSeconds)) {
+  for await (const piece of paced(piecesOf(payload), idleSeconds)) {
     bytes += piece.length;
     if (bytes > JSON_BYTES)
       throw new Refusal('body-too-large', `A JSON body may have ${JSON_BYTES / 1024} KiB at most.`, 413);
@@ -97,8 +100,12 @@ export async function acceptFiles(scope: FastifyInstance): Promise<void> {
 }
 
 /** The request's body, or the one file of a multipart form. */
-export async function* fileOf(request: FastifyRequest, idleSeconds: number): AsyncGenerator<Buffer> {
-  if (!isMultipart(request)) return yield* paced(request.raw, idleSeconds);
+export function fileOf(request: FastifyRequest, idleSeconds: number): AsyncGenerator<Buffer> {
+  // A form is paced as a whole, because it can stall before its file or after it too.
+  return paced(isMultipart(request) ? fileOfForm(request) : piecesOf(request.raw), idleSeconds);
+}
+
+async function* fileOfForm(request: FastifyRequest): AsyncGenerator<Buffer> {
   let files = 0;
   try {
     for await (const part of request.parts()) {
@@ -111,7 +118,7 @@ export async function* fileOf(request: FastifyRequest, idleSeconds: number): Asy
       }
       if (++files > 1)
         throw new Refusal('invalid-form', 'The form has more than one file. Send each as a batch of its own.', 400);
-      yield* paced(part.file, idleSeconds);
+      yield* part.file;
     }
   } catch (error) {
     throw error instanceof Refusal

@@ -30,6 +30,8 @@ export function sendProblem(error: FastifyError | Refusal, request: FastifyReque
   if (status === 401) reply.header('www-authenticate', 'Bearer');
   // The rest of such a body is not worth waiting for.
   if (status === 408 || status === 413) reply.header('connection', 'close');
+  // Many clients read no answer until they have written their whole body.
+  else if (!request.raw.complete) request.raw.unpipe().removeAllListeners('readable').resume();
   const problem = {
     type: 'about:blank',
     title: STATUS_CODES[status],

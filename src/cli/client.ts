@@ -47,7 +47,12 @@ export class Client {
       );
     })) as [IncomingMessage];
     request.on('error', () => {});
-    const answer = await text(response);
+    const answer = await text(response).catch(() => {
+      throw new Refusal(
+        'service-unreachable',
+        `The answer from ${address.origin} was cut off. It is safe to try again.`,
+      );
+    });
     if ((response.statusCode ?? 500) < 300) return answer;
     request.destroy();
     if (response.statusCode === 429 && !(body instanceof Readable)) {

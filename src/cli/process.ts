@@ -1,5 +1,6 @@
+import { DrizzleQueryError } from 'drizzle-orm';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
-import { describeError } from '../../db/client.ts';
+import { describeError, isUnavailable } from '../../db/client.ts';
 import { migrate } from '../../db/migrate.ts';
 import { Refusal } from '../records/refusal.ts';
 
@@ -18,6 +19,16 @@ export function stopSignal(): Promise<void> {
   });
 }
 
+/** Drizzle's errors hold the statement and its parameters, and what a command throws is printed. */
+function forPeople(error: unknown): unknown {
+  if (!(error instanceof DrizzleQueryError)) return error;
+  const { message, code } = describeError(error);
+  return new Refusal(
+    isUnavailable(error) ? 'database-unavailable' : 'database-error',
+    `The database failed: ${message || code}.`,
+  );
+}
+
 /** Things to stop, in the reverse of the order in which they were started. */
 export class Running {
   private readonly stops: (() => unknown)[] = [];
@@ -30,6 +41,8 @@ export class Running {
   async during(work: () => Promise<void>): Promise<void> {
     try {
       await work();
+    } catch (error) {
+      throw forPeople(error);
     } finally {
       for (const stop of this.stops.splice(0))
         await Promise.resolve()

@@ -4,6 +4,8 @@ import type { Logger } from 'pino';
 import type { WorkerFlags } from './settings.ts';
 
 const RESTART_MS = 1000;
+/** Longer than a worker gives its job in hand. */
+const PATIENCE_MS = 30_000;
 
 /** Workers as processes of their own, so that no run ever holds up a request. One that dies is replaced. */
 export function startWorkerProcesses(
@@ -45,7 +47,11 @@ export function startWorkerProcesses(
     started: Promise.all(Array.from({ length: count }, start)),
     async stop() {
       stopping = true;
-      await Promise.all([...children].map((child) => child.kill('SIGTERM') && once(child, 'exit')));
+      const tell = (signal: NodeJS.Signals): Promise<unknown> =>
+        Promise.all([...children].map((child) => child.kill(signal) && once(child, 'exit')));
+      const overdue = setTimeout(tell, PATIENCE_MS, 'SIGKILL');
+      await tell('SIGTERM');
+      clearTimeout(overdue);
     },
   };
 }

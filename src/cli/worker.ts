@@ -22,19 +22,22 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
     stopping = true;
   });
   const running = new Running();
-  await running.during(async () => {
-    const databaseUrl = await databaseOf(flags);
-    await prepareDatabase(databaseUrl);
-    const { db, close } = connect(databaseUrl, 4);
-    running.add(close);
-    let name = await readInstallationId(db);
-    if (!name) log.info('waiting for qlr serve to start on this database');
-    for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
-    if (!name) return;
-    running.add(startWorker(db, new TaskQueue({ databaseUrl, redisUrl: flags.redisUrl, name }, log), flags, log).stop);
-    log.info('worker started');
-    process.send?.('started');
-    await stopped;
-  });
-  exitSoon();
+  await running
+    .during(async () => {
+      const databaseUrl = await databaseOf(flags);
+      await prepareDatabase(databaseUrl);
+      const { db, close } = connect(databaseUrl, 4);
+      running.add(close);
+      let name = await readInstallationId(db);
+      if (!name) log.info('waiting for qlr serve to start on this database');
+      for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
+      if (!name) return;
+      running.add(
+        startWorker(db, new TaskQueue({ databaseUrl, redisUrl: flags.redisUrl, name }, log), flags, log).stop,
+      );
+      log.info('worker started');
+      process.send?.('started');
+      await stopped;
+    })
+    .finally(exitSoon);
 }

@@ -1,8 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { createPostgresBackend, Queue, Worker, withBackend } from 'bullmq';
 import { Redis } from 'ioredis';
+import pg from 'pg';
 import type { Logger } from 'pino';
 import { describeError } from '../../db/client.ts';
+import { Refusal } from '../records/refusal.ts';
 
 export interface QueueSettings {
   databaseUrl: string;
@@ -12,6 +14,8 @@ export interface QueueSettings {
 }
 
 const DEADLINE_MS = 3000;
+const RETRY_MS = 500;
+const ON_POSTGRES = withBackend(createPostgresBackend);
 
 /** BullMQ waits for ever on a Redis that is down. */
 export async function withDeadline<T>(work: Promise<T>, milliseconds = DEADLINE_MS): Promise<T> {
@@ -26,27 +30,32 @@ export async function withDeadline<T>(work: Promise<T>, milliseconds = DEADLINE_
   }
 }
 
-type Producer = Pick<Queue, 'addBulk' | 'getWaitingCount' | 'close'>;
-type Consumer = Pick<Worker, 'close'>;
+type Producer = Pick<Queue, 'addBulk' | 'getWaitingCount' | 'waitUntilReady' | 'close'>;
+type Consumer = Pick<Worker, 'run' | 'waitUntilReady' | 'close'>;
+
+/** pg also emits a lost connection as an event, which ends the process if the client is in use and nobody listens. */
+class QuietClient extends pg.Client {
+  constructor(config?: pg.ClientConfig) {
+    super(config);
+    this.on('error', () => {});
+  }
+}
 
 /** BullMQ, on Redis or on PostgreSQL. A job is a task's id and nothing more. */
 export class TaskQueue {
-  private readonly producer: Producer;
-  private readonly connections: Redis[] = [];
+  private producer: Producer;
   private consumer: Consumer | undefined;
+  private readonly connections: Partial<Record<'producer' | 'consumer', Redis>> = {};
+  private closing = false;
   private lastComplaint = 0;
 
   constructor(
     private readonly settings: QueueSettings,
     private readonly log: Logger,
   ) {
-    const name = this.name;
-    this.producer = settings.redisUrl
-      ? new Queue(name, { connection: this.redis(false) }).on('error', this.complain)
-      : new (withBackend(createPostgresBackend).Queue)(name, { connection: this.postgres() }).on(
-          'error',
-          this.complain,
-        );
+    if (settings.redisUrl && !/^rediss?:\/\//.test(settings.redisUrl))
+      throw new Refusal('invalid-url', 'REDIS_URL must start with redis:// or rediss://.');
+    this.producer = this.openProducer();
   }
 
   /** A job that is waiting or running is not added twice, and a finished one leaves nothing behind. */
@@ -68,38 +77,75 @@ export class TaskQueue {
   consume(work: (taskId: number) => Promise<void>, lockSeconds: number): void {
     const options = {
       concurrency: 1,
+      autorun: false,
+      runRetryDelay: RETRY_MS,
       lockDuration: lockSeconds * 1000,
-      stalledInterval: Math.max(500, (lockSeconds * 1000) / 3),
+      // Whole, or the check fails on PostgreSQL and a dead worker's job is never taken up.
+      stalledInterval: Math.max(500, Math.round((lockSeconds * 1000) / 3)),
     };
     const processor = (job: { data: { id: number } }): Promise<void> => work(job.data.id);
-    this.consumer = this.settings.redisUrl
-      ? new Worker(this.name, processor, { ...options, connection: this.redis(true) }).on('error', this.complain)
-      : new (withBackend(createPostgresBackend).Worker)(this.name, processor, {
-          ...options,
-          connection: this.postgres(),
-        }).on('error', this.complain);
+    const open = (): void => {
+      const consumer: Consumer = this.settings.redisUrl
+        ? new Worker(this.name, processor, { ...options, connection: this.redis('consumer') }).on(
+            'error',
+            this.complain,
+          )
+        : new ON_POSTGRES.Worker(this.name, processor, { ...options, connection: this.postgres() }).on(
+            'error',
+            this.complain,
+          );
+      this.consumer = consumer;
+      consumer
+        .waitUntilReady()
+        .then(() => (this.closing ? undefined : consumer.run()))
+        .catch(this.complain)
+        .then(() => this.replace(consumer, open));
+    };
+    open();
   }
 
   /** Lets the job in hand finish, for so long. */
   async close(graceMilliseconds: number): Promise<void> {
+    this.closing = true;
     await withDeadline(this.consumer?.close() ?? Promise.resolve(), graceMilliseconds).catch(() => {});
     await withDeadline(this.producer.close()).catch(() => {});
-    for (const connection of this.connections) connection.disconnect();
+    for (const connection of Object.values(this.connections)) connection.disconnect();
+  }
+
+  private openProducer(): Producer {
+    const producer: Producer = this.settings.redisUrl
+      ? new Queue(this.name, { connection: this.redis('producer') }).on('error', this.complain)
+      : new ON_POSTGRES.Queue(this.name, { connection: this.postgres() }).on('error', this.complain);
+    producer.waitUntilReady().catch(() =>
+      this.replace(producer, () => {
+        this.producer = this.openProducer();
+      }),
+    );
+    return producer;
+  }
+
+  /** BullMQ remembers a first connection that failed, and never tries another. */
+  private async replace(broken: Producer | Consumer, open: () => void): Promise<void> {
+    if (this.closing) return;
+    await Promise.all([withDeadline(broken.close()).catch(() => {}), delay(RETRY_MS)]);
+    if (!this.closing) open();
   }
 
   private get name(): string {
     return `qlr-${this.settings.name}`;
   }
 
-  private postgres(): { connectionString: string; migrate: boolean; max: number } {
-    return { connectionString: this.settings.databaseUrl, migrate: true, max: 3 };
+  private postgres(): { connectionString: string; migrate: boolean; max: number; Client: typeof QuietClient } {
+    const patience = { connectionTimeoutMillis: 10_000, keepAlive: true };
+    return { connectionString: this.settings.databaseUrl, migrate: true, max: 3, Client: QuietClient, ...patience };
   }
 
   /** A worker waits for Redis to come back. The producer does not, or its commands would pile up meanwhile. */
-  private redis(patient: boolean): Redis {
-    const options = { maxRetriesPerRequest: patient ? null : 1, retryStrategy: () => 500 };
+  private redis(side: 'producer' | 'consumer'): Redis {
+    const options = { maxRetriesPerRequest: side === 'consumer' ? null : 1, retryStrategy: () => RETRY_MS };
     const connection = new Redis(this.settings.redisUrl as string, options).on('error', this.complain);
-    this.connections.push(connection);
+    this.connections[side]?.disconnect();
+    this.connections[side] = connection;
     return connection;
   }
 
