@@ -12,16 +12,37 @@ const ESCAPES: Record<string, string> = { '\\': '\\\\', '\t': '\\t', '\n': '\\n'
 
 /** A value as COPY's text format takes it. */
 export function field(value: string | number | null | undefined): string {
-  if (typeof value === 'string') return value.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character] as string);
-  return value === null || value === undefined ? '\\N' : String(value);
+  if (typeof value !== 'string') return value === null || value === undefined ? '\\N' : String(value);
+  return /[\\\t\n\r]/.test(value) ? value.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character] as string) : value;
 }
 
-/** Each row is its fields joined by tabs. */
-export async function copyText(db: Db, target: string, rows: readonly string[]): Promise<void> {
-  function* pieces(): Generator<Buffer> {
-    for (let at = 0; at < rows.length; at += 2000) yield Buffer.from(`${rows.slice(at, at + 2000).join('\n')}\n`);
+/** Rows for COPY's text format, each its fields joined by tabs. They are kept as bytes, which the collector ignores. */
+export class TextRows {
+  private readonly pieces: Buffer[] = [];
+  private pending = '';
+
+  constructor(private readonly target: string) {}
+
+  add(row: string): void {
+    this.pending += `${row}\n`;
+    if (this.pending.length >= 32_768) this.settle();
   }
-  if (rows.length > 0) await copy(db, `copy ${target} from stdin`, pieces());
+
+  async write(db: Db): Promise<void> {
+    this.settle();
+    if (this.pieces.length > 0) await copy(db, `copy ${this.target} from stdin`, this.pieces);
+  }
+
+  private settle(): void {
+    if (this.pending) this.pieces.push(Buffer.from(this.pending));
+    this.pending = '';
+  }
+}
+
+export function copyText(db: Db, target: string, rows: readonly string[]): Promise<void> {
+  const all = new TextRows(target);
+  for (const row of rows) all.add(row);
+  return all.write(db);
 }
 
 export type BinaryField = number | { smallint: number } | string | Buffer;

@@ -1,82 +1,11 @@
-import { bucketOf } from '../src/blocks/hash.ts';
 import type { Listed } from '../src/qlr/lines.ts';
 import type { ErrorKind, Line, LineList, Outcome } from '../src/qlr/result.ts';
-import { groupBy, sum } from '../src/records/collections.ts';
+
 import { type Db, raw } from './client.ts';
-import { copyText, field } from './copy.ts';
+
 import type { LineDetail } from './schema/index.ts';
 
 export const FREEZE_TAG = 'freeze';
-
-function detailOf({ name, unmatched, findings, reason, freezeCode, carried, control, offset }: Line): string | null {
-  if (name === undefined && reason === undefined && carried === undefined) return null;
-  return JSON.stringify({ name, unmatched, findings, reason, freezeCode, carried, control, offset });
-}
-
-export interface ShardRows {
-  lines: string[];
-  tags: string[];
-  findings: string[];
-  records: string[];
-}
-
-/** A shard's result as COPY takes it, so that none of this work is done inside its transaction. */
-export function shardRows(runId: number, lines: readonly Line[], listed: readonly Listed[]): ShardRows {
-  const rows: ShardRows = { lines: [], tags: [], findings: [], records: [] };
-  for (const line of lines) {
-    const { outcome, errors, reports, value } = line;
-    const key = `${runId}\t${line.nsn}\t${field(line.condition)}`;
-    const balances = `${field(line.unitOfIssue)}\t${field(line.purpose)}\t${line.ownerQuantity}\t${field(line.depotQuantity)}`;
-    rows.lines.push(
-      `${key}\t${balances}\t${outcome}\t${line.adjustment}\t${value}\t{${errors}}\t{${reports}}\t${field(detailOf(line))}`,
-    );
-    if (outcome === 'balanced' && errors.length === 0) continue;
-    const tags = [
-      ...(outcome === 'balanced' ? [] : [outcome]),
-      ...errors,
-      ...reports,
-      ...(line.freezeCode ? [FREEZE_TAG] : []),
-    ];
-    for (const tag of tags) rows.tags.push(`${key}\t${tag}\t${value}`);
-    for (const [kind, findings] of groupBy(line.findings, (f) => `${f.cause}\t${field(f.evidence[0]?.dic ?? '')}`)) {
-      rows.findings.push(`${key}\t${kind}\t${findings.length}\t${sum(findings, (f) => Math.abs(f.quantity))}`);
-    }
-  }
-  for (const [nsn, records] of groupBy(listed, (record) => record.nsn)) {
-    for (const [seq, record] of records.entries()) {
-      const { quantity, code } = record.to === 'none' ? { quantity: null, code: null } : record;
-      const fields = [
-        runId,
-        nsn,
-        seq,
-        bucketOf(nsn),
-        record.dic,
-        record.condition,
-        quantity,
-        code,
-        record.to,
-        record.remarks,
-        record.image,
-      ];
-      rows.records.push(fields.map(field).join('\t'));
-    }
-  }
-  return rows;
-}
-
-export async function writeShardRows(db: Db, rows: ShardRows): Promise<void> {
-  const key = 'run_id, nsn, condition';
-  const line =
-    'unit_of_issue, purpose, owner_quantity, depot_quantity, outcome, adjustment, value, errors, reports, detail';
-  await copyText(db, `run_lines (${key}, ${line})`, rows.lines);
-  await copyText(db, `run_line_tags (${key}, tag, value)`, rows.tags);
-  await copyText(db, `run_findings (${key}, cause, dic, findings, units)`, rows.findings);
-  await copyText(
-    db,
-    'run_records (run_id, nsn, seq, bucket, dic, condition, quantity, code, recipient, remarks, image)',
-    rows.records,
-  );
-}
 
 export async function deleteRunRows(db: Db, runId: number): Promise<void> {
   const sql = raw(db);
@@ -140,8 +69,11 @@ export interface LineFilter {
 export type LinePosition = [nsn: string, condition: string, value: string];
 export const positionOf = ({ nsn, condition, value }: Line): LinePosition => [nsn, condition, value];
 
+/** Most lines have one of these outcomes, and no value. They are found without a tag. */
+export const isCommon = (outcome: Outcome): boolean => outcome === 'balanced' || outcome === 'infloat';
+
 export function tagOf({ report, error, outcome }: LineFilter): string | undefined {
-  return report ?? error ?? (outcome === 'balanced' ? undefined : outcome);
+  return report ?? error ?? (outcome && !isCommon(outcome) ? outcome : undefined);
 }
 
 export async function readLines(
@@ -164,10 +96,11 @@ export async function readLines(
   const line = tag ? sql`l` : sql`k`;
   const tagged = sql`run_line_tags k cross join lateral (
     select * from run_lines where run_id = k.run_id and nsn = k.nsn and condition = k.condition limit 1) l`;
+  // A partial index serves only a query that spells its condition out, as with the value and `infloat` here.
   const rows = await sql<LineRow[]>`
     select ${line}.* from ${tag ? tagged : sql`run_lines k`}
     where k.run_id = ${runId} ${tag ? sql`and k.tag = ${tag}` : none} ${byValue ? sql`and k.value >= 0` : none}
-      ${outcome ? sql`and ${line}.outcome = ${outcome}` : none} ${error ? sql`and ${error} = any(${line}.errors)` : none}
+      ${outcome ? sql`and ${line}.outcome = ${outcome === 'infloat' ? sql`'infloat'` : outcome}` : none} ${error ? sql`and ${error} = any(${line}.errors)` : none}
       ${nsn ? sql`and k.nsn = ${nsn}` : none} ${search ? sql`and k.nsn >= ${search} and k.nsn < ${`${search}~`}` : none}
       ${after ? past(after) : none}
     order by ${byValue ? sql`k.value ${direction},` : none} k.nsn ${direction}, k.condition ${direction}

@@ -14,6 +14,7 @@ CREATE TABLE "batch_parts" (
 	"first_day" integer NOT NULL,
 	"last_day" integer NOT NULL,
 	"count" integer NOT NULL,
+	"dics" text[] NOT NULL,
 	CONSTRAINT "batch_parts_batch_id_stream_ric_cutoff_pk" PRIMARY KEY("batch_id","stream","ric","cutoff")
 );
 --> statement-breakpoint
@@ -388,6 +389,7 @@ CREATE INDEX "corrections_run" ON "corrections" USING btree ("run_id","id");--> 
 CREATE INDEX "feed_activity" ON "feed" USING btree ("ric","seq");--> statement-breakpoint
 CREATE INDEX "follow_ups_activity" ON "follow_ups" USING btree ("ric","id");--> statement-breakpoint
 CREATE INDEX "run_line_tags_value" ON "run_line_tags" USING btree ("run_id","tag","value","nsn","condition") WHERE "run_line_tags"."value" >= 0;--> statement-breakpoint
+CREATE INDEX "run_lines_infloat" ON "run_lines" USING btree ("run_id","nsn","condition") WHERE "run_lines"."outcome" = 'infloat';--> statement-breakpoint
 CREATE INDEX "run_records_adjustments" ON "run_records" USING btree ("run_id","bucket") WHERE "run_records"."quantity" > 0;--> statement-breakpoint
 CREATE INDEX "run_records_depot" ON "run_records" USING btree ("run_id","nsn","seq") WHERE "run_records"."recipient" = 'depot';--> statement-breakpoint
 CREATE UNIQUE INDEX "runs_one_posted" ON "runs" USING btree ("ric","cutoff") WHERE "runs"."status" = 'posted';--> statement-breakpoint

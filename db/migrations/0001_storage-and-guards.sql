@@ -32,5 +32,6 @@ BEGIN
   FOREACH name IN ARRAY ARRAY['run_lines', 'run_line_tags', 'run_records', 'run_findings', 'run_plans', 'run_inputs'] LOOP
     EXECUTE format('CREATE TRIGGER posted_not_updated AFTER UPDATE ON %I REFERENCING OLD TABLE AS touched EXECUTE FUNCTION refuse_change_if_posted()', name);
     EXECUTE format('CREATE TRIGGER posted_not_deleted AFTER DELETE ON %I REFERENCING OLD TABLE AS touched EXECUTE FUNCTION refuse_change_if_posted()', name);
+    EXECUTE format('CREATE TRIGGER never_emptied BEFORE TRUNCATE ON %I EXECUTE FUNCTION refuse_change()', name);
   END LOOP;
 END $$;

@@ -94,7 +94,13 @@ const partKey = () => ({
 
 export const batchParts = pgTable(
   'batch_parts',
-  { ...partKey(), firstDay: integer().notNull(), lastDay: integer().notNull(), count: integer().notNull() },
+  {
+    ...partKey(),
+    firstDay: integer().notNull(),
+    lastDay: integer().notNull(),
+    count: integer().notNull(),
+    dics: text().array().notNull(),
+  },
   (t) => [
     primaryKey({ columns: [t.batchId, t.stream, t.ric, t.cutoff] }),
     index('batch_parts_activity').on(t.ric, t.lastDay),

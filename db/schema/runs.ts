@@ -115,10 +115,13 @@ export const runLines = pgTable(
     reports: text().array().$type<LineList[]>().notNull(),
     detail: json().$type<LineDetail>(),
   },
-  (t) => [primaryKey({ columns: [t.runId, t.nsn, t.condition] })],
+  (t) => [
+    primaryKey({ columns: [t.runId, t.nsn, t.condition] }),
+    index('run_lines_infloat').on(t.runId, t.nsn, t.condition).where(sql`${t.outcome} = 'infloat'`),
+  ],
 );
 
-/** A row for each outcome but `balanced`, each error and each list of a line: an index for paging through the few. */
+/** A row for each rare outcome, each error and each list of a line: an index for paging through the few. */
 export const runLineTags = pgTable(
   'run_line_tags',
   { ...lineKey(), tag: code().notNull(), value: dollars().notNull() },

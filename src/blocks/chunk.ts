@@ -30,10 +30,12 @@ export interface Part {
   firstDay: Day;
   lastDay: Day;
   count: number;
+  /** The DICs in a history, so that a run need not search it for unknown ones. */
+  dics: string[];
 }
 
 /** The share of a part that falls in one bucket. A large batch has several per bucket, in the order of its file. */
-export interface Chunk extends Omit<Part, 'count'> {
+export interface Chunk extends Omit<Part, 'count' | 'dics'> {
   bucket: number;
   /** Items and owner balances are lines of UTF-8 text. */
   content: LooseRows | Uint8Array;

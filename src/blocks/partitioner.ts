@@ -1,4 +1,5 @@
 import type { Day } from '../records/dates.ts';
+import { LAYOUTS } from '../records/layouts.ts';
 import type { Item, OwnerBalance, RecordStream } from '../records/model.ts';
 import type { Chunk, Part, Stream } from './chunk.ts';
 import { bucketOf } from './hash.ts';
@@ -8,8 +9,12 @@ import { LineWriter } from './text.ts';
 
 const SEGMENT_TEXT_BYTES = 16 << 20;
 
-interface OpenPart extends Part {
+const ORIGINAL_DIC = LAYOUTS.dzk.originalDic[0] - 1;
+
+interface OpenPart extends Omit<Part, 'dics'> {
   index: number;
+  /** Each as its three bytes. */
+  dics: Set<number>;
   /** By bucket. */
   writers: Map<number, LineWriter>;
 }
@@ -25,7 +30,10 @@ export class Partitioner {
   constructor(private readonly keep: boolean) {}
 
   get parts(): Part[] {
-    return [...this.open.values()].map(({ index: _index, writers: _writers, ...part }) => part);
+    return [...this.open.values()].map(({ index: _index, writers: _writers, dics, ...part }) => ({
+      ...part,
+      dics: [...dics].map((dic) => String.fromCharCode(dic >>> 16, (dic >>> 8) & 255, dic & 255).trim()).sort(),
+    }));
   }
 
   get isFull(): boolean {
@@ -33,7 +41,10 @@ export class Partitioner {
   }
 
   addRow(stream: RecordStream, ric: string, row: Buffer, day: Day): void {
-    this.segment.add(this.count(stream, ric, stream === 'dzh' ? day : 0, day).index, row, day);
+    const part = this.count(stream, ric, stream === 'dzh' ? day : 0, day);
+    const at = stream === 'depot-history' ? ORIGINAL_DIC : 0;
+    part.dics.add(((row[at] as number) << 16) | ((row[at + 1] as number) << 8) | (row[at + 2] as number));
+    this.segment.add(part.index, row, day);
   }
 
   addItem(item: Item): void {
@@ -96,6 +107,7 @@ export class Partitioner {
         lastDay: day,
         count: 0,
         index: this.open.size,
+        dics: new Set(),
         writers: new Map(),
       };
       this.open.set(key, part);

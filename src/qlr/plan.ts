@@ -14,6 +14,8 @@ export interface Plan extends Terms {
   holds: Record<string, Hold[]>;
   /** Stock numbers with an open inventory request. */
   underInventory: string[];
+  /** Some history has a DIC that the transaction table may not know, so all of it must be searched. */
+  unknownDics: boolean;
   /** What was known to be amiss before any line was compared. */
   warnings: Warning[];
 }

@@ -7,7 +7,7 @@ import type { Reject } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { type BatchFacts, loadBatch } from './load.ts';
 import type { Pins } from './pins.ts';
-import { Shard, type ShardResult } from './shard.ts';
+import { keepIn, Shard, type ShardResult, type Worked } from './shard.ts';
 import { fileChunks, type Source, STREAMS, type StoredChunk } from './source.ts';
 
 export interface MemoryBatch extends Receipt, BatchFacts {
@@ -80,9 +80,10 @@ export interface ShardJob {
 /** Takes buckets until none is left. */
 export async function workThrough({ plan, pins, held, keepLines, next, end }: ShardJob): Promise<ShardResult> {
   const source = new MemorySource(held, pins, { ric: plan.activity.ric, cutoff: plan.cutoff });
-  const shard = new Shard(plan, keepLines);
+  const worked: Worked = { lines: [], listed: [] };
+  const shard = new Shard(plan, keepLines ? keepIn(worked) : undefined);
   for (let number = Atomics.add(next, 0, 1); number < end; number = Atomics.add(next, 0, 1)) {
     for (const bucket of await source.read(STREAMS, number, number + 1)) shard.add(bucket);
   }
-  return shard.result;
+  return { ...shard.result, ...worked };
 }

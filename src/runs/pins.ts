@@ -18,6 +18,7 @@ export interface Pin {
   append: boolean;
   firstDay: Day;
   count: number;
+  dics: string[];
 }
 
 /** The batches that a run reads, earliest first. Batches never change, so neither do the run's inputs. */
@@ -49,7 +50,14 @@ export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
   };
   for (const { id, family, append, parts } of batches) {
     for (const part of parts.filter((candidate) => bearsOn(candidate, span))) {
-      pins[part.stream].push({ batch: id, family, append, firstDay: part.firstDay, count: part.count });
+      pins[part.stream].push({
+        batch: id,
+        family,
+        append,
+        firstDay: part.firstDay,
+        count: part.count,
+        dics: part.dics,
+      });
     }
   }
   // A later batch replaces an activity's balances for that cutoff.

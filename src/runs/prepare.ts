@@ -1,5 +1,6 @@
 import { stocksIn } from '../blocks/bucket.ts';
 import { BUCKETS, bucketOf } from '../blocks/hash.ts';
+import { TransactionTable } from '../infloat/legs.ts';
 import { Arrivals } from '../qlr/completeness.ts';
 import { couldBelong, type Hold, type LooseReject } from '../qlr/holds.ts';
 import type { Plan } from '../qlr/plan.ts';
@@ -109,11 +110,14 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
     const message = `${plural(open, 'rejected record')} that could belong to this run ${open === 1 ? 'is' : 'are'} still open.`;
     warnings.push({ code: 'rejected-records', message });
   }
+  const table = new TransactionTable(terms.policy.transactions);
+  const histories = [...pins['owner-history'], ...pins['depot-history']];
   return {
     ...terms,
     supplyClasses: Object.fromEntries(inputs.supplyClasses.map(({ fsc, managerRic }) => [fsc, managerRic])),
     incomplete: shortfalls.length > 0,
     replacements: await findReplacements(source, inputs.replaced),
+    unknownDics: histories.some(({ dics }) => dics.some((dic) => !table.alwaysKnows(dic))),
     holds: holdsOf(rejects),
     underInventory: inputs.underInventory,
     warnings,

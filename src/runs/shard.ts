@@ -10,12 +10,25 @@ import type { Histories, Past } from '../qlr/stock-history.ts';
 import { emptyTally, increment, type Tally, tallyStock } from '../qlr/tally.ts';
 import { historiesOf } from './source.ts';
 
-/** Some buckets' share of a run. Until it is finished, adjustments are unnumbered and the sample is not drawn. */
-export interface ShardResult {
+export interface ShardTotals {
   tally: Tally;
   candidates: string[];
+}
+
+/** Until a run is finished, its adjustments are unnumbered and its sample is not drawn. */
+export interface Worked {
   lines: Line[];
   listed: Listed[];
+}
+
+export type ShardResult = ShardTotals & Worked;
+export type Keep = (stock: Worked) => void;
+
+export function keepIn(all: Worked): Keep {
+  return ({ lines, listed }) => {
+    for (const line of lines) all.lines.push(line);
+    for (const record of listed) all.listed.push(record);
+  };
 }
 
 export function bucketRange(shard: number, shards: number): [first: number, end: number] {
@@ -23,15 +36,15 @@ export function bucketRange(shard: number, shards: number): [first: number, end:
 }
 
 export class Shard {
-  readonly result: ShardResult = { tally: emptyTally(), candidates: [], lines: [], listed: [] };
+  readonly result: ShardTotals = { tally: emptyTally(), candidates: [] };
   private readonly reconciler: Reconciler;
   private readonly compared: DicTest;
   private readonly maybeUnknown: DicTest;
 
-  /** Without `keepLines` all is worked out, and only the tally is kept. */
+  /** `keep` is given each stock number's lines and records. Without it all is worked out, and only the tally is kept. */
   constructor(
     private readonly plan: Plan,
-    private readonly keepLines = true,
+    private readonly keep?: Keep,
   ) {
     this.reconciler = new Reconciler(plan);
     const { table } = this.reconciler;
@@ -41,13 +54,12 @@ export class Shard {
 
   add(bucket: Bucket, past?: ReadonlyMap<string, Past>): void {
     const histories = historiesOf(bucket, past);
-    const { tally, lines, listed, candidates } = this.result;
+    const { tally, candidates } = this.result;
     for (const stock of stocksIn(bucket)) {
       const result = this.reconciler.reconcile(stock, histories);
       tallyStock(tally, result);
-      if (!this.keepLines) continue;
-      for (const line of result.lines) lines.push(line);
-      for (const record of result.listed) listed.push(record);
+      if (!this.keep) continue;
+      this.keep(result);
       for (const line of result.candidates) candidates.push(candidateOf(line));
     }
     this.survey(histories);
@@ -61,6 +73,7 @@ export class Shard {
     for (const side of ['owner', 'depot'] as const) {
       const history = histories[side];
       if (history.withDic(periodStart, cutoff, this.compared, 1).length > 0) tally.bucketsWithHistory[side]++;
+      if (!this.plan.unknownDics) continue;
       const through = side === 'owner' ? postingDate : cutoff;
       for (const transaction of history.withDic(periodStart, through, this.maybeUnknown)) {
         if (!table.ruleFor(transaction)) increment(tally.unknownDics, transaction.dic);

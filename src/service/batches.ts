@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { and, desc, eq, inArray, lt, ne, or, sql } from 'drizzle-orm';
 import { type Db, inTurn, only, raw } from '../../db/client.ts';
 import { type BATCH_STATUSES, batches, batchParts, rejects, runInputs, runs, tasks } from '../../db/schema/index.ts';
-import { writePiece } from '../../db/uploads.ts';
+import { writeUpload } from '../../db/uploads.ts';
 import type { Part } from '../blocks/chunk.ts';
 import { LIMITS } from '../intake/limits.ts';
 import { groupBy } from '../records/collections.ts';
@@ -28,7 +28,6 @@ export interface BatchParameters {
   name?: string | undefined;
 }
 
-const PIECE_BYTES = 4 << 20;
 export const NEXT_SEQ = sql<number>`nextval('batch_order')`;
 
 export function tooLarge(): Refusal {
@@ -50,7 +49,6 @@ export async function openBatch(
   return only(await db.insert(batches).values(row).returning());
 }
 
-/** Stores a file piece by piece, reading the next while the last is written. */
 async function storeUpload(
   db: Db,
   batchId: number,
@@ -58,36 +56,21 @@ async function storeUpload(
 ): Promise<{ bytes: number; digest: string }> {
   const hash = createHash('sha256');
   let bytes = 0;
-  let piece = 0;
-  let pending: Buffer[] = [];
-  let writing = Promise.resolve();
-  const flush = async (): Promise<void> => {
-    await writing;
-    writing = writePiece(db, batchId, piece++, Buffer.concat(pending));
-    // It is awaited at the next flush; until then its failure must not count as unhandled.
-    writing.catch(() => {});
-    pending = [];
-  };
-  try {
+  async function* measured(): AsyncGenerator<Buffer> {
     for await (const data of body) {
       bytes += data.length;
       if (bytes > LIMITS.batchBytes) throw tooLarge();
       hash.update(data);
-      pending.push(data);
-      if (bytes >= (piece + 1) * PIECE_BYTES) await flush();
+      yield data;
     }
-    if (pending.length > 0) await flush();
-    await writing;
-  } finally {
-    await writing.catch(() => {});
   }
-  if (bytes === 0)
-    throw new Refusal(
-      'empty-file',
-      'The request has no body. Send the file as the body, as with curl --data-binary @FILE.',
-      400,
-    );
-  return { bytes, digest: hash.digest('hex') };
+  await writeUpload(db, batchId, measured());
+  if (bytes > 0) return { bytes, digest: hash.digest('hex') };
+  throw new Refusal(
+    'empty-file',
+    'The request has no body. Send the file as the body, as with curl --data-binary @FILE.',
+    400,
+  );
 }
 
 /** Whether a later batch has replaced any of this one, so that sending it again means to bring it back. */

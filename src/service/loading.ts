@@ -2,7 +2,7 @@ import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
 import { encodeChunk, type PartKey, readChunks, writeChunks } from '../../db/chunks.ts';
 import type { Db } from '../../db/client.ts';
 import { batches, batchFacts, batchParts, rejects } from '../../db/schema/index.ts';
-import { writePiece } from '../../db/uploads.ts';
+import { writeUpload } from '../../db/uploads.ts';
 import { BUCKETS } from '../blocks/hash.ts';
 import { stockNumbersIn } from '../blocks/text.ts';
 import type { IntakeOptions, Receipt } from '../intake/contract.ts';
@@ -117,7 +117,7 @@ export async function loadOneRecord(
   if (loaded.accepted !== 1 || loaded.rejected > 0) {
     throw new Refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
   }
-  await writePiece(tx, batch.id, 0, bytes);
+  await writeUpload(tx, batch.id, [bytes]);
   await writeChunks(tx, batch.id, 0, loaded.chunks.map(encodeChunk));
   await tx.update(batches).set({ seq: NEXT_SEQ, bytes: bytes.length }).where(eq(batches.id, batch.id));
   await commitLoad(tx, batch, { ...loaded, alreadyHeld: await countAlreadyHeld(tx, batch, loaded.parts), covers: [] });

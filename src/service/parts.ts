@@ -29,7 +29,7 @@ export interface PartFilter {
 export function loadedParts(db: Db, { ric, streams, from = 0, to = LAST_DAY }: PartFilter): Promise<LoadedPart[]> {
   const sql = raw(db);
   return sql<LoadedPart[]>`
-    select p.batch_id as "batchId", p.stream, p.ric, p.cutoff, p.first_day as "firstDay", p.last_day as "lastDay", p.count,
+    select p.batch_id as "batchId", p.stream, p.ric, p.cutoff, p.first_day as "firstDay", p.last_day as "lastDay", p.count, p.dics,
       coalesce(b.parent_id, b.id) as family, b.append, b.expected_count as "expectedCount", b.seq, b.as_of - date '1970-01-01' as "asOf",
       to_char(b.created_at at time zone 'UTC', 'YYYY-MM-DD') as "receivedOn"
     from batch_parts p

@@ -43,14 +43,15 @@ export async function researchLine(
     const batchesOf = (of: Pins): string => HISTORIES.map((stream) => of[stream].map((pin) => pin.batch)).join(';');
     return batchesOf(pins) === batchesOf(run.pins) ? undefined : read(pins, HISTORIES);
   };
-  const [pinned, past, current] = await Promise.all([
+  const [pinned, past, current, ledger] = await Promise.all([
     read(run.pins, ['items', ...HISTORIES]),
     readPast(db, terms, run.past, number, number + 1),
     refresh ? readCurrent() : undefined,
+    refresh ? readLedger(db, run.ric, line.nsn) : [],
   ]);
   const table = new TransactionTable(terms.policy.transactions);
   const historyIn = (bucket: Bucket): StockHistory =>
     new StockHistory(line.nsn, historiesOf(bucket, past), terms, table);
   const item = readItems(pinned.items, line.nsn).at(-1);
-  return { item, ...drillDown(terms, table, line, historyIn(pinned), current && historyIn(current)) };
+  return { item, ...drillDown(terms, table, line, historyIn(pinned), current && historyIn(current), ledger) };
 }

@@ -5,9 +5,9 @@ import { runPlans } from '../../db/schema/index.ts';
 import { BUCKETS } from '../blocks/hash.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { sum } from '../records/collections.ts';
-import { byStockNumber } from '../runs/finish.ts';
+
 import type { Pins } from '../runs/pins.ts';
-import { bucketRange, Shard, type ShardResult } from '../runs/shard.ts';
+import { bucketRange, type Keep, Shard, type ShardTotals } from '../runs/shard.ts';
 import { STREAMS } from '../runs/source.ts';
 import { spanOf } from './inputs.ts';
 import { readPast } from './past.ts';
@@ -35,16 +35,17 @@ export async function reconcileShard(
   run: Pick<PlannedRun, 'pins' | 'past' | 'shards'>,
   plan: Plan,
   number: number,
-): Promise<ShardResult> {
+  keep: Keep,
+): Promise<ShardTotals> {
   const source = new DatabaseSource(db, run.pins, spanOf(plan));
   const [start, end] = bucketRange(number, run.shards);
   const records = sum(STREAMS, (stream) => sum(run.pins[stream], (pin) => pin.count));
   const step = Math.max(1, Math.floor((RECORDS_AT_ONCE * BUCKETS) / records));
   const past = await readPast(db, plan, run.past, start, end);
-  const shard = new Shard(plan);
+  const shard = new Shard(plan, keep);
   for (let first = start; first < end; first += step) {
     for (const bucket of await source.read(STREAMS, first, Math.min(end, first + step))) shard.add(bucket, past);
   }
-  byStockNumber(shard.result.lines);
+
   return shard.result;
 }

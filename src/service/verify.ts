@@ -1,6 +1,8 @@
+import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { type Db, raw } from '../../db/client.ts';
+import { type Db, describeError, isUnavailable, raw } from '../../db/client.ts';
 import { readLinesOf } from '../../db/lines.ts';
+import { readUpload } from '../../db/uploads.ts';
 import { takesSerial, withSerial } from '../adjustments/records.ts';
 import type { Listed } from '../qlr/lines.ts';
 import { drawSample, sampled } from '../qlr/research-lists.ts';
@@ -8,6 +10,7 @@ import type { Line } from '../qlr/result.ts';
 import { addTallies, type Tally } from '../qlr/tally.ts';
 import { runWarnings } from '../qlr/warnings.ts';
 import { byStockNumber } from '../runs/finish.ts';
+import { keepIn, type Worked } from '../runs/shard.ts';
 import { everyLine, everyListed } from './lines.ts';
 import { getCompleteRun } from './runs.ts';
 import { readPlan, reconcileShard } from './shards.ts';
@@ -22,6 +25,21 @@ export interface Verification {
 const MOST_DIFFERENCES = 50;
 const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 
+/** The run's batches whose stored file is not the one that the audit trail recorded. */
+async function changedFiles(db: Db, runId: number): Promise<number[]> {
+  const received = await raw(db)<{ id: number; sha256: string }[]>`
+    select i.batch_id as id, a.detail->>'sha256' as sha256 from run_inputs i
+    join audit a on a.subject = 'batches/' || i.batch_id and a.action = 'batch.received'
+    where i.run_id = ${runId} order by 1`;
+  const changed: number[] = [];
+  for (const { id, sha256 } of received) {
+    const hash = createHash('sha256');
+    for await (const piece of readUpload(db, id)) hash.update(piece);
+    if (hash.digest('hex') !== sha256) changed.push(id);
+  }
+  return changed;
+}
+
 /** Works a run out again from the inputs that it pinned, and compares every line, record, total and warning. */
 export async function verifyRun(
   db: Db,
@@ -30,7 +48,7 @@ export async function verifyRun(
 ): Promise<Verification> {
   const run = await getCompleteRun(db, runId);
   const plan = await readPlan(db, runId);
-  const differences: string[] = [];
+  const differences = (await changedFiles(db, runId)).map((id) => `The file of batch ${id} differs.`);
   const compare = (what: string, stored: unknown, now: unknown): void => {
     if (differences.length < MOST_DIFFERENCES && !isDeepStrictEqual(stored, now)) differences.push(`${what} differs.`);
   };
@@ -42,7 +60,13 @@ export async function verifyRun(
   const listed: Listed[][] = [];
   let lines = 0;
   for (let shard = 0; shard < run.shards; shard++) {
-    const result = await reconcileShard(db, run, plan, shard);
+    const worked: Worked = { lines: [], listed: [] };
+    const totals = await reconcileShard(db, run, plan, shard, keepIn(worked)).catch((error) => {
+      if (isUnavailable(error)) throw error;
+      differences.push(`Its stored inputs cannot be read: ${describeError(error).message}.`);
+    });
+    if (!totals) return { lines, records: 0, differences };
+    const result = { ...totals, ...worked };
     const keyOf = (line: Line): string => `${line.nsn} ${line.condition}`;
     const stored = new Map(
       (await readLinesOf(db, runId, [...new Set(result.lines.map((line) => line.nsn))])).map((line) => [

@@ -1,8 +1,9 @@
 import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
 import { type Db, inTurn, raw } from '../../db/client.ts';
-import { readLinesOf, readRecords, shardRows, writeShardRows } from '../../db/lines.ts';
+import { readLinesOf, readRecords } from '../../db/lines.ts';
 import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';
+import { ShardRows } from '../../db/shard-rows.ts';
 import { takesSerial, withSerial } from '../adjustments/records.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { drawSample, isTested, sampled } from '../qlr/research-lists.ts';
@@ -37,11 +38,13 @@ export async function planTask(db: Db, task: Task, shardsWanted?: number): Promi
 export async function shardTask(db: Db, task: Task): Promise<void> {
   const run = (await getRun(db, task.runId as number)) as PlannedRun;
   const shard = task.shard as number;
-  const { lines, listed, tally, candidates } = await reconcileShard(db, run, await readPlan(db, run.id), shard);
-  const rows = shardRows(run.id, lines, listed);
+  const rows = new ShardRows(run.id);
+  const { tally, candidates } = await reconcileShard(db, run, await readPlan(db, run.id), shard, (stock) =>
+    rows.add(stock),
+  );
   await db.transaction(async (tx) => {
     await completeTask(tx, task);
-    await writeShardRows(tx, rows);
+    await rows.write(tx);
     await tx.insert(runShards).values({ runId: run.id, shard, tally: tallyToJson(tally), candidates });
   });
 }

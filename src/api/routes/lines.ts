@@ -50,7 +50,7 @@ const lineFilters = {
   sort: z
     .enum(['nsn', '-nsn', 'value', '-value'])
     .optional()
-    .describe('By value needs a report, an error or an outcome other than balanced'),
+    .describe('By value needs a report, an error or an outcome other than balanced and infloat'),
 };
 
 const drillDownSchema = result.line
@@ -85,7 +85,7 @@ async function linesPage(
   if (query.sort?.endsWith('value') && !tagOf(query)) {
     throw new Refusal(
       'invalid-request',
-      'To sort by value, name a report, an error, or an outcome other than balanced.',
+      'To sort by value, name a report, an error, or an outcome other than balanced and infloat.',
       400,
     );
   }

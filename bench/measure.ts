@@ -1,0 +1,86 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { writeWorkload } from './workload.ts';
+
+export const BIN = fileURLToPath(new URL('../bin/qlr.js', import.meta.url));
+export const FOLDER = process.env.QLR_BENCH_FOLDER ?? join(tmpdir(), 'qlr-bench');
+
+/** Written once and kept, since that takes longer than measuring. run.json is written last. */
+export function workload(stockNumbers: number, month = 1): string {
+  const folder = join(FOLDER, `${stockNumbers}-${month}`);
+  if (!existsSync(join(folder, 'run.json'))) {
+    console.error(`Writing ${folder}`);
+    writeWorkload(folder, { stockNumbers, month });
+  }
+  return folder;
+}
+
+export function quantile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1] ?? Number.NaN;
+}
+
+export const median = (values: readonly number[]): number => quantile(values, 0.5);
+
+export async function seconds(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return (performance.now() - started) / 1000;
+}
+
+function statusField(pid: number, name: string): number {
+  try {
+    return Number(new RegExp(`${name}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
+  } catch {
+    return 0;
+  }
+}
+
+/** The highest resident size so far, in MiB. Linux only. */
+export const peakMemory = (pid: number): number => statusField(pid, 'VmHWM') / 1024;
+
+export function descendants(pid: number): number[] {
+  const children = readdirSync('/proc')
+    .map(Number)
+    .filter((other) => other && statusField(other, 'PPid') === pid);
+  return children.flatMap((child) => [child, ...descendants(child)]);
+}
+
+export interface Timed {
+  seconds: number;
+  mebibytes: number;
+  stdout: string;
+}
+
+/** A whole Node process, from its start to its exit. */
+export async function timeProcess(args: string[]): Promise<Timed> {
+  const started = performance.now();
+  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'pipe'] });
+  const [stdout, stderr]: [Buffer[], Buffer[]] = [[], []];
+  child.stdout.on('data', (data) => stdout.push(data));
+  child.stderr.on('data', (data) => stderr.push(data));
+  let mebibytes = 0;
+  const watch = setInterval(() => {
+    mebibytes = Math.max(mebibytes, peakMemory(child.pid as number));
+  }, 50);
+  const [code] = await once(child, 'close');
+  clearInterval(watch);
+  if (code !== 0) throw new Error(`${args.join(' ')} ended with ${code}:\n${Buffer.concat(stderr)}`);
+  return { seconds: (performance.now() - started) / 1000, mebibytes, stdout: Buffer.concat(stdout).toString() };
+}
+
+export function spread(values: readonly number[], unit: string): string {
+  return `${median(values).toFixed(2)} ${unit} (${Math.min(...values).toFixed(2)} to ${Math.max(...values).toFixed(2)})`;
+}
+
+/** A row of the table. With a target, it says whether the figure meets it. */
+export function report(measure: string, figure: string, target?: { text: string; met: boolean }): void {
+  console.log(`| ${measure} | ${figure} | ${target ? `${target.text}: ${target.met ? 'met' : 'NOT MET'}` : ''} |`);
+}
+
+export function reportAtMost(measure: string, value: number, most: number, unit: string): void {
+  report(measure, `${value.toFixed(value < 20 ? 2 : 0)} ${unit}`, { text: `≤ ${most} ${unit}`, met: value <= most });
+}

@@ -1,0 +1,28 @@
+// npm run bench -- [usual] [workers] [year] [skew] [large] [--rounds N]
+import { cpus, totalmem } from 'node:os';
+import { parseArgs } from 'node:util';
+import { measureSkew } from './skew.ts';
+import { measureLarge, measureUsual, measureWorkers } from './throughput.ts';
+import { measureYear } from './year.ts';
+
+const PARTS = ['usual', 'workers', 'year', 'skew', 'large'];
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { rounds: { type: 'string', default: '5' } },
+});
+const rounds = Number(values.rounds);
+if (!(rounds >= 1) || positionals.some((part) => !PARTS.includes(part))) {
+  console.error(`Usage: npm run bench -- [${PARTS.join('] [')}] [--rounds N]`);
+  process.exit(2);
+}
+const wanted = (part: string): boolean => positionals.length === 0 || positionals.includes(part);
+
+console.log(
+  `${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}; median of ${rounds}\n`,
+);
+console.log('| Measure | Figure | Target |\n|---|---|---|');
+const usual = wanted('usual') ? await measureUsual(rounds) : undefined;
+if (wanted('workers')) await measureWorkers(rounds);
+if (wanted('year')) await measureYear(rounds);
+if (wanted('skew')) await measureSkew();
+if (wanted('large')) await measureLarge(rounds, usual);

@@ -1,0 +1,106 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createReadStream, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import postgres from 'postgres';
+import { embeddedUrl } from '../db/embedded.ts';
+import { Client, type Work } from '../src/cli/client.ts';
+import { readFolder } from '../src/cli/folder.ts';
+import { BIN, descendants, FOLDER, peakMemory } from './measure.ts';
+
+const KEY = 'benchmark-admin-key';
+const ENVIRONMENT = { PATH: process.env.PATH, HOME: process.env.HOME, QLR_ADMIN_KEY: KEY, QLR_RATE_LIMIT: '10000000' };
+
+async function started(args: string[], sign: RegExp): Promise<{ child: ChildProcess; match: RegExpExecArray }> {
+  const child = spawn(process.execPath, [BIN, ...args], { env: ENVIRONMENT });
+  let output = '';
+  const listen = (data: Buffer): void => {
+    output = (output + data).slice(-10_000);
+  };
+  child.stdout.on('data', listen);
+  child.stderr.on('data', listen);
+  for (; child.exitCode === null; await delay(20)) {
+    const match = sign.exec(output);
+    if (match) return { child, match };
+  }
+  throw new Error(`qlr ${args[0]} ended:\n${output}`);
+}
+
+export async function stop(child: ChildProcess): Promise<void> {
+  if (child.exitCode === null && child.kill('SIGTERM')) await once(child, 'exit');
+}
+
+/** `qlr serve` as a user starts it: its own PostgreSQL, fully durable, with the queue on it. */
+export class Service {
+  private constructor(
+    private readonly child: ChildProcess,
+    private readonly data: string,
+    readonly client: Client,
+  ) {}
+
+  static async during<T>(flags: string[], work: (service: Service) => Promise<T>): Promise<T> {
+    mkdirSync(FOLDER, { recursive: true });
+    const data = mkdtempSync(join(FOLDER, 'data-'));
+    const { child, match } = await started(['serve', '--port', '0', '--data', data, ...flags], /Workbench: (\S+)/);
+    try {
+      return await work(new Service(child, data, new Client(match[1] as string, KEY)));
+    } finally {
+      await stop(child);
+      rmSync(data, { recursive: true, force: true });
+    }
+  }
+
+  async addWorker(): Promise<ChildProcess> {
+    return (await started(['worker', '--data', this.data], /worker started/)).child;
+  }
+
+  /** One file after another, as `qlr submit` sends them. Returns the batches' ids, which may still be loading. */
+  async send(folder: string): Promise<number[]> {
+    const { request, files } = await readFolder(folder);
+    const ids: number[] = [];
+    for (const { kind, path } of files) {
+      const query = { asOf: request.postingDate, cutoff: kind === 'owner-balances' ? request.cutoff : undefined };
+      ids.push((await this.client.upload(kind, query, createReadStream(path, { highWaterMark: 1 << 20 }))).id);
+    }
+    return ids;
+  }
+
+  async load(folder: string): Promise<void> {
+    for (const id of await this.send(folder)) await this.client.settled(`/v1/batches/${id}`);
+  }
+
+  async start(folder: string): Promise<number> {
+    const { owner: _owner, ...request } = JSON.parse(readFileSync(join(folder, 'run.json'), 'utf8'));
+    return (await this.client.call('POST', '/v1/runs', request)).id;
+  }
+
+  async isAtWork(id: number): Promise<boolean> {
+    const { status, error } = await this.client.get<Work>(`/v1/runs/${id}`);
+    if (status === 'failed') throw new Error(`Run ${id} failed: ${error?.message}`);
+    return status === 'queued' || status === 'running';
+  }
+
+  /** Until its reports are ready. */
+  async run(folder: string): Promise<number> {
+    const id = await this.start(folder);
+    while (await this.isAtWork(id)) await delay(100);
+    return id;
+  }
+
+  /** The largest of the API, the workers and PostgreSQL's processes. */
+  peakMemory(): number {
+    const pid = this.child.pid as number;
+    return Math.max(...[pid, ...descendants(pid)].map(peakMemory));
+  }
+
+  /** The history's share of the table of chunks, with its indexes and all of PostgreSQL's overhead. */
+  async bytesPerRecord(): Promise<number> {
+    const sql = postgres((await embeddedUrl(this.data)) as string);
+    const [row] = await sql`
+      select pg_total_relation_size('chunks') * sum(length(data)) filter (where stream like '%-history') / sum(length(data))::float
+        / (select sum(count) from batch_parts where stream like '%-history') as bytes
+      from chunks`.finally(() => sql.end());
+    return row?.bytes;
+  }
+}
