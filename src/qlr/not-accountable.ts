@@ -11,6 +11,10 @@ import type { Terms } from './terms.ts';
 const ONLY_COUNTED = {
   underInventory: { code: 'under-inventory', message: 'The item is under inventory, so the error is only counted.' },
   gone: { code: 'not-on-hand', message: 'The assets are no longer on hand, so the error is only counted.' },
+  moved: {
+    code: 'not-on-hand',
+    message: 'Nothing remains on hand in this condition, so there is nothing to drop or freeze.',
+  },
   recorded: { code: 'recorded-since', message: 'The assets have been recorded since, so the error is only counted.' },
 } as const satisfies Record<string, Warning>;
 
@@ -63,7 +67,7 @@ export class CorrectiveActions {
     for (const line of lines) {
       const quantity = this.onHand(line.condition);
       if (quantity === 0) {
-        line.reason = ONLY_COUNTED.gone;
+        line.reason = ONLY_COUNTED.moved;
         continue;
       }
       // Inventories leave condition H out (207402e), so it is dropped whatever its value.

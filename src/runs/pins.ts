@@ -68,18 +68,19 @@ export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
 
 /** No two cutoffs of an activity lie this close together. */
 const NEAR_DAYS = 20;
+export const STRAY_CUTOFF = 'dzh-other-cutoff';
 
-/** A DZH whose cutoff is mistyped is filed under another day, and its line would look like a loss. */
+/** A DZH whose cutoff is mistyped is filed under another day, and its line would look like a loss.
+ * Only a batch that also has DZH for this cutoff is suspect: another may be a reconciliation of its own. */
 export function strayCutoffs(batches: readonly KnownBatch[], { ric, cutoff }: Span): Warning[] {
   const isNear = (part: Part): boolean => part.cutoff !== cutoff && Math.abs(part.cutoff - cutoff) <= NEAR_DAYS;
   const strays = batches
+    .filter(({ parts }) => parts.some((part) => part.stream === 'dzh' && part.ric === ric && part.cutoff === cutoff))
     .flatMap(({ parts }) => parts)
     .filter((part) => part.stream === 'dzh' && part.ric === ric && isNear(part));
   if (strays.length === 0) return [];
   const days = [...new Set(strays.map((part) => toIso(part.cutoff)))].sort().join(', ');
-  return [
-    { code: 'dzh-other-cutoff', message: `Some DZH from ${ric} carry the cutoff ${days}, and are not in this run.` },
-  ];
+  return [{ code: STRAY_CUTOFF, message: `Some DZH from ${ric} carry the cutoff ${days}, and are not in this run.` }];
 }
 
 /** The total that the depot last announced for this cutoff. */

@@ -11,7 +11,7 @@ import { groupBy, plural } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import type { SupplyClass } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
-import type { Pins } from './pins.ts';
+import { type Pins, STRAY_CUTOFF } from './pins.ts';
 import type { Source } from './source.ts';
 
 export interface Inputs {
@@ -115,7 +115,7 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
   return {
     ...terms,
     supplyClasses: Object.fromEntries(inputs.supplyClasses.map(({ fsc, managerRic }) => [fsc, managerRic])),
-    incomplete: shortfalls.length > 0,
+    incomplete: shortfalls.length > 0 || warnings.some(({ code }) => code === STRAY_CUTOFF),
     replacements: await findReplacements(source, inputs.replaced),
     unknownDics: histories.some(({ dics }) => dics.some((dic) => !table.alwaysKnows(dic))),
     holds: holdsOf(rejects),
