@@ -1,4 +1,4 @@
-import type { HeldRows } from '../blocks/history.ts';
+import { type Bucket, stocksIn } from '../blocks/bucket.ts';
 import { plural } from '../records/collections.ts';
 import { LAYOUTS, RECORD_LENGTH } from '../records/layouts.ts';
 import type { LooseReject } from './holds.ts';
@@ -6,6 +6,12 @@ import type { Warning } from './result.ts';
 
 const [FIRST, LAST] = LAYOUTS.dzh.consecutiveNumber;
 const ZERO = 48;
+
+/** A rejected DZH that has since come mended is counted already. */
+function wasSentAgain(bucket: Bucket, { nsn, condition }: LooseReject): boolean {
+  const [stock] = nsn === null ? [] : stocksIn(bucket, nsn);
+  return stock?.dzh.some(({ record }) => condition === null || record.condition === condition) ?? false;
+}
 
 /** Counts the DZH that arrived, so that a part sent twice cannot stand in for one that is missing. */
 export class Arrivals {
@@ -16,16 +22,15 @@ export class Arrivals {
   private numbered = 0;
   private unnumbered = 0;
   private nameless = 0;
-  private readonly rejectedLines = new Set<string>();
 
   get count(): number {
     return this.numbered + this.unnumbered;
   }
 
   /** `rejects` are the rejected DZH of the stock numbers in this bucket. */
-  addBucket(held: readonly HeldRows[], rejects: readonly LooseReject[]): void {
+  addBucket(bucket: Bucket, rejects: readonly LooseReject[]): void {
     const images = new Set<string>();
-    for (const { rows } of held) {
+    for (const { rows } of bucket.dzh) {
       for (let i = 0; i < rows.slots.length; i++) {
         let number = 0;
         for (let column = FIRST - 1; column < LAST; column++) {
@@ -37,20 +42,15 @@ export class Arrivals {
       }
     }
     this.unnumbered += images.size;
+    const counted = new Set<string>();
     for (const reject of rejects) {
-      // An unnumbered reject that was sent again, mended, has already been counted.
-      if (reject.consecutiveNumber === null && [...images].some((image) => isOf(image, reject))) continue;
-      this.addReject(reject);
+      const { nsn, ric, condition, consecutiveNumber, dismissed } = reject;
+      if (nsn === null && !dismissed) this.nameless++;
+      if (ric === null) continue;
+      if (consecutiveNumber) this.mark(consecutiveNumber);
+      else if (!wasSentAgain(bucket, reject)) counted.add(`${nsn} ${condition}`);
     }
-  }
-
-  addReject(reject: LooseReject): void {
-    if (reject.nsn === null && !reject.dismissed) this.nameless++;
-    if (reject.ric === null) return;
-    const line = `${reject.nsn} ${reject.condition}`;
-    if (reject.consecutiveNumber) this.mark(reject.consecutiveNumber);
-    else if (!this.rejectedLines.has(line) && this.highest === 0) this.unnumbered++;
-    this.rejectedLines.add(line);
+    this.unnumbered += counted.size;
   }
 
   /** A DZH whose activity is unreadable may fill a place in this one's numbering, but cannot extend it. */
@@ -85,10 +85,4 @@ export class Arrivals {
     this.numbered++;
     this.highest = Math.max(this.highest, number);
   }
-}
-
-function isOf(image: string, { nsn, condition }: LooseReject): boolean {
-  const { dzh } = LAYOUTS;
-  const sameCondition = condition === null || image[dzh.condition[0] - 1] === condition;
-  return sameCondition && image.slice(dzh.nsn[0] - 1, dzh.nsn[1]).trim() === nsn;
 }

@@ -75,5 +75,5 @@ export function drawSample(terms: Terms, candidates: readonly string[]): Set<str
 
 /** A tested line's lists once its stock number is drawn. */
 export function sampled(reports: readonly LineList[]): LineList[] {
-  return [...reports.filter((list) => list !== 'F-024F'), 'F-024D-2' as const].sort();
+  return [...new Set<LineList>([...reports, 'F-024D-2'])].filter((list) => list !== 'F-024F').sort();
 }

@@ -51,7 +51,7 @@ export async function countArrivals(
   for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
     const buckets = await source.read(['dzh'], first, first + BUCKETS_AT_ONCE);
     for (const [index, bucket] of buckets.entries()) {
-      arrivals.addBucket(bucket.dzh, byBucket.get(first + index) ?? []);
+      arrivals.addBucket(bucket, byBucket.get(first + index) ?? []);
       if (withStockNumbers) arrivals.stockNumbers += stocksIn(bucket).length;
     }
   }

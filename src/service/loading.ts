@@ -1,7 +1,8 @@
 import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
 import { encodeChunk, type PartKey, readChunks, writeChunks } from '../../db/chunks.ts';
 import type { Db } from '../../db/client.ts';
-import { batches, batchFacts, batchParts, rejects } from '../../db/schema/index.ts';
+import { copyText, field } from '../../db/copy.ts';
+import { batches, batchFacts, batchParts } from '../../db/schema/index.ts';
 import { writeUpload } from '../../db/uploads.ts';
 import { BUCKETS } from '../blocks/hash.ts';
 import { stockNumbersIn } from '../blocks/text.ts';
@@ -35,17 +36,16 @@ export async function intakeOptions(
 }
 
 /** Well under the limit of 65,535 parameters to a statement. */
-const ROWS_AT_ONCE = 1000;
-
-async function insertAll<Row>(rows: Row[], insert: (some: Row[]) => Promise<unknown>): Promise<void> {
-  for (let at = 0; at < rows.length; at += ROWS_AT_ONCE) await insert(rows.slice(at, at + ROWS_AT_ONCE));
-}
+const PARTS_AT_ONCE = 1000;
 
 export function writeRejects(db: Db, batchId: number, found: readonly Reject[]): Promise<void> {
-  return insertAll(
-    found.map((reject) => ({ ...reject, batchId })),
-    (some) => db.insert(rejects).values(some),
-  );
+  const columns =
+    'batch_id, line, code, message, field, positions, "column", value, record, stream, ric, nsn, condition, day, consecutive_number';
+  const rows = found.map((r) => {
+    const fault = [batchId, r.line, r.code, r.message, r.field, r.positions, r.column, r.value, r.record];
+    return [...fault, r.stream, r.ric, r.nsn, r.condition, r.day, r.consecutiveNumber].map(field).join('\t');
+  });
+  return copyText(db, `rejects (${columns})`, rows);
 }
 
 const BUCKETS_AT_ONCE = 8;
@@ -83,10 +83,11 @@ export type Loaded = Receipt & BatchFacts & { alreadyHeld: number; covers: numbe
 /** Makes a batch whose chunks are written visible to runs. Call it in turn. */
 export async function commitLoad(tx: Db, { id, kind }: BatchRow, loaded: Loaded): Promise<void> {
   const { form, encoding, accepted, rejected, warnings, alreadyHeld, replaced, activities, supplyClasses } = loaded;
-  await insertAll(
-    loaded.parts.map((part) => ({ ...part, batchId: id })),
-    (some) => tx.insert(batchParts).values(some),
-  );
+  for (let at = 0; at < loaded.parts.length; at += PARTS_AT_ONCE) {
+    await tx
+      .insert(batchParts)
+      .values(loaded.parts.slice(at, at + PARTS_AT_ONCE).map((part) => ({ ...part, batchId: id })));
+  }
   await tx.insert(batchFacts).values({ batchId: id, replaced, activities, supplyClasses });
   const receipt = { form, encoding, accepted, rejected, warnings, alreadyHeld };
   await tx
