@@ -9,6 +9,8 @@ import type { Resolution } from './corrections.ts';
 import type { Companion } from './ledger.ts';
 import { needsLitigationSteps } from './steps.ts';
 
+export const UNDONE = 'CORRECTION UNDONE';
+
 const { transaction: FIELDS } = LAYOUTS;
 const COPIED = [
   'nsn',
@@ -48,7 +50,7 @@ function ownerRecord(books: Books, dic: string, source: string, quantity: number
 }
 
 export function reverseRecord(books: Books, { dic, image, quantity = 0, reversal }: Outbound): Outbound {
-  return ownerRecord(books, dic, image, reversal ? quantity : -quantity, 'CORRECTION UNDONE');
+  return ownerRecord(books, dic, image, reversal ? quantity : -quantity, UNDONE);
 }
 
 /** The transaction that the owner lacks, or the reversal of one that it should not have. */

@@ -4,7 +4,7 @@ import { otherSide, reversedKey } from '../infloat/legs.ts';
 import type { Evidence, Finding, Line, Outbound } from '../qlr/result.ts';
 import { toIso } from '../records/dates.ts';
 import { Refusal } from '../records/refusal.ts';
-import { companionOf, reverseRecord } from './companions.ts';
+import { companionOf, reverseRecord, UNDONE } from './companions.ts';
 import {
   type Companion,
   type Correction,
@@ -75,16 +75,19 @@ function partOf(resolution: Resolution, adjustment: Adjustment, quantity: number
 const touches = (pieces: readonly Piece[], change: Piece): boolean =>
   pieces.some((piece) => piece.dic === change.dic && piece.documentNumber === change.documentNumber);
 
+/** The findings of an earlier run's line that a late posting's twin gave rise to, while it stood alone. */
+export function causedByTwin(earlier: Line, late: Finding): Finding[] {
+  const twin = late.evidence.find((record) => record.role === 'twin');
+  const isTwin = (record: Evidence): boolean =>
+    record.role === 'unmatched' && record.side === twin?.side && record.key === twin.key;
+  return earlier.findings.filter((finding) => finding.quantity === -late.quantity && finding.evidence.some(isTwin));
+}
+
 /** The earlier run's share of a late posting, unless a correction there has already taken it out. */
 function earlierPart(resolution: Resolution): CorrectionPart[] {
   const { earlier, finding, ledger, line } = resolution;
   if (finding.cause !== 'late-posting' || !earlier) return [];
-  const twin = finding.evidence.find((record) => record.role === 'twin');
-  const isTwin = (record: Evidence): boolean =>
-    record.role === 'unmatched' && record.side === twin?.side && record.key === twin.key;
-  const caused = (earlier.line?.findings ?? []).filter(
-    (f) => f.quantity === -finding.quantity && f.evidence.some(isTwin),
-  );
+  const caused = earlier.line ? causedByTwin(earlier.line, finding) : [];
   const open = caused.find(
     (f) => !resolvedBy(ledger, { runId: earlier.runId ?? 0, condition: line.condition }, f.unmatched),
   );
@@ -121,6 +124,14 @@ function settledBy(finding: Finding, companion: Companion | null): Correction['s
 const isNeeded = (ledger: readonly LedgerEntry[], companion: Companion, but?: LedgerEntry): boolean =>
   standing(ledger).some((entry) => entry !== but && entry.companion?.id === companion.id);
 
+/** Once a DAC that the depot lacks is reversed for one of its lines, it is reversed for the other too. */
+function sharedReversal(resolution: Resolution): Companion | null {
+  const { finding, ledger } = resolution;
+  if (finding.cause !== 'missing-at-depot' || !ledger.some((entry) => entry.companion)) return null;
+  const reversal = finding.evidence[0]?.dic === 'DAC' && companionOf({ ...resolution, reverseOwnerTransaction: true });
+  return reversal && isNeeded(ledger, reversal) ? reversal : null;
+}
+
 /** A transaction that adds stock goes ahead of the reversal that takes it out again. */
 function inPostingOrder(companionEffect: number, companion: Outbound[], adjustments: Outbound[]): Outbound[] {
   return companionEffect > 0 ? [...companion, ...adjustments] : [...adjustments, ...companion];
@@ -130,7 +141,7 @@ function inPostingOrder(companionEffect: number, companion: Outbound[], adjustme
 export function resolveFinding(resolution: Resolution): Proposal {
   checkResolvable(resolution);
   const { books, runId, line, pieces, finding, ledger } = resolution;
-  const companion = companionOf(resolution);
+  const companion = companionOf(resolution) ?? sharedReversal(resolution);
   const parts = [
     partOf(resolution, { runId, pieces }, finding.quantity, finding.unmatched),
     ...earlierPart(resolution),
@@ -180,7 +191,9 @@ export function counterEntry(books: Books, line: Line, entry: LedgerEntry, ledge
   const { companion } = entry;
   const withdrawn = companion && !isNeeded(ledger, companion, entry) ? companion : null;
   const byStock = entry.quantity > 0 ? parts : parts.toReversed();
-  const adjustments = byStock.flatMap((part) => changeRecords(books, line, part.changes));
+  const adjustments = byStock
+    .flatMap((part) => changeRecords(books, line, part.changes))
+    .map((record) => ({ ...record, remarks: UNDONE }));
   const { runId, nsn, condition, findingId, cause } = entry;
   return {
     ...{ runId, nsn, condition, findingId, cause, parts },

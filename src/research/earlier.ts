@@ -71,25 +71,38 @@ export class EarlierAdjustments {
     return this.settled.get(`${leg.side} ${leg.key}`)?.pop();
   }
 
-  /** The reversals in the owner's history that went with these legs: one of the same day, or else of the same size. */
-  takeReversals(legs: readonly ComparedLeg[]): Map<ComparedLeg, Leg[]> {
+  /**
+   * The reversals in the owner's history that went with these legs: one of the same day, or else of the same size.
+   * `rekeyed` gives the shares of the records that the last run backed out although they were not in flight.
+   */
+  takeReversals(legs: readonly ComparedLeg[], previousCutoff: Day, rekeyed: () => number[]): Map<ComparedLeg, Leg[]> {
     const found = new Map<ComparedLeg, Leg[]>();
-    const tests: ((reversal: ReversalDay, share: number, day: Day) => boolean)[] = [
-      (reversal, share, day) => reversal.day === day && reversal.byEffect.has(share),
-      (reversal, _share, day) => reversal.day === day,
-      (reversal, share) => reversal.left === share || reversal.byEffect.has(share),
-    ];
-    for (const fits of tests) {
+    if (legs.length === 0 || this.reversals.length === 0) return found;
+    type Test = (reversal: ReversalDay, share: number, day: Day) => boolean;
+    const take = (share: number, day: Day, fits: Test): Leg[] | undefined => {
+      const reversal = this.reversals.find((candidate) => candidate.left / share >= 1 && fits(candidate, share, day));
+      if (!reversal) return undefined;
+      reversal.left -= share;
+      return reversal.byEffect.get(share)?.slice(0, 1) ?? reversal.legs;
+    };
+    const handOut = (fits: Test): void => {
       for (const leg of legs) {
-        const share = shareOf(leg);
-        const reversal = found.has(leg)
-          ? undefined
-          : this.reversals.find((candidate) => candidate.left / share >= 1 && fits(candidate, share, leg.day));
-        if (!reversal) continue;
-        reversal.left -= share;
-        found.set(leg, reversal.byEffect.get(share)?.slice(0, 1) ?? reversal.legs);
+        const proof = found.has(leg) ? undefined : take(shareOf(leg), leg.day, fits);
+        if (proof) found.set(leg, proof);
       }
+    };
+    const sameSize: Test = (reversal, share) => reversal.left === share || reversal.byEffect.has(share);
+
+    handOut((reversal, share, day) => reversal.day === day && reversal.byEffect.has(share));
+    handOut((reversal, _share, day) => reversal.day === day);
+    // What the last run adjusted only because of its window is reversed with no transaction (E-024P 5b(1)(c),
+    // 5c(2)(b)). Such a reversal is spoken for, and proves nothing about a late posting of the same size.
+    if (found.size < legs.length && this.anyBetween(previousCutoff, Number.POSITIVE_INFINITY)) {
+      const corrected = [...found.keys()].filter((leg) => leg.day <= previousCutoff);
+      for (const share of [...corrected.map(shareOf), ...rekeyed()])
+        take(share, previousCutoff, (reversal, size, day) => reversal.day > day && sameSize(reversal, size, day));
     }
+    handOut(sameSize);
     return found;
   }
 

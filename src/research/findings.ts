@@ -70,22 +70,30 @@ function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Ma
       return twin ? [[leg, twin] as [ComparedLeg, ComparedLeg]] : [];
     });
 
-  for (const [leg, twin] of withTwin(sheet.infloat)) {
-    sheet.add('correction-in-infloat', 0 - shareOf(leg), [leg], [evidence('twin', twin)]);
+  // The ledger names its transactions, so it needs no twin: a reversed or rekeyed transaction has none.
+  const fromLedger = (leg: ComparedLeg): Evidence[] | undefined =>
+    earlier.takeCorrection(leg)?.postings.map((posting): Evidence => ({ role: 'reversal', ...posting, key: '' }));
+
+  for (const leg of sheet.infloat) {
+    const twin = twins.get(leg);
+    const proof = twin ? [evidence('twin', twin)] : fromLedger(leg);
+    if (proof) sheet.add('correction-in-infloat', 0 - shareOf(leg), [leg], proof);
   }
   for (const [leg, twin] of withTwin(sheet.outsideWindow)) {
     if (leg.day > research.previousCutoff || earlier.anyBetween(twin.day, leg.day)) continue;
     sheet.add('settled-earlier', 0, [leg], [evidence('twin', twin)]);
   }
-  // The ledger names its transactions, so it needs no twin: a reversed or rekeyed transaction has none.
   for (const leg of sheet.outsideWindow) {
-    const correction = earlier.takeCorrection(leg);
-    if (!correction) continue;
+    const reversals = fromLedger(leg);
+    if (!reversals) continue;
     const twin = twins.get(leg);
-    const reversals = correction.postings.map((posting): Evidence => ({ role: 'reversal', ...posting, key: '' }));
     sheet.add('corrected-earlier', 0, [leg], [...(twin ? [evidence('twin', twin)] : []), ...reversals]);
   }
-  const reversals = earlier.takeReversals(sheet.outsideWindow.filter((leg) => twins.has(leg)));
+  const reversals = earlier.takeReversals(
+    sheet.outsideWindow.filter((leg) => twins.has(leg)),
+    research.previousCutoff,
+    () => rekeyedEarlier(sheet, research, twins).map(({ legs }) => sum(legs, shareOf)),
+  );
   for (const [leg, twin] of withTwin(sheet.outsideWindow)) {
     const reversal = reversals.get(leg);
     const proof = reversal
@@ -97,20 +105,19 @@ function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Ma
 }
 
 /** A record rekeyed in the previous window is in this period too, while its other form lies before it. */
-function explainRekeyedEarlier(sheet: Worksheet, research: Research, twins: Map<ComparedLeg, ComparedLeg>): void {
-  const seenLastTime = sheet.outsideWindow.filter((leg) => leg.day <= research.previousCutoff);
-  if (seenLastTime.length === 0) return;
+function rekeyedEarlier(
+  sheet: Worksheet,
+  research: Research,
+  twins: Map<ComparedLeg, ComparedLeg>,
+): { legs: ComparedLeg[]; proof: Evidence[] }[] {
+  const seenLastTime = sheet.outsideWindow.filter((leg) => leg.day <= research.previousCutoff && !twins.has(leg));
+  if (seenLastTime.length === 0) return [];
   const taken = new Set(twins.values());
   const loose = new Set(matchLegs(research.before.filter(isCompared)).unmatched.filter((leg) => !taken.has(leg)));
-  for (const event of findEvents([...loose, ...seenLastTime], loose)) {
-    const proof = event.filter((leg) => loose.has(leg)).map((leg) => evidence('twin', leg));
-    sheet.add(
-      'same-transaction',
-      0,
-      event.filter((leg) => !loose.has(leg)),
-      proof,
-    );
-  }
+  return findEvents([...loose, ...seenLastTime], loose).map((event) => ({
+    legs: event.filter((leg) => !loose.has(leg)),
+    proof: event.filter((leg) => loose.has(leg)).map((leg) => evidence('twin', leg)),
+  }));
 }
 
 /** A violation that was re-entered under its document number, but keyed anew, is no longer missing (E-024P 5c(2)). */
@@ -143,7 +150,8 @@ export function findCauses(research: Research): Finding[] {
   explainViolated(sheet, research);
 
   for (const event of findEvents(sheet.outsideWindow)) sheet.add('same-transaction', 0, event);
-  explainRekeyedEarlier(sheet, research, twins.before);
+  for (const { legs, proof } of rekeyedEarlier(sheet, research, twins.before))
+    sheet.add('same-transaction', 0, legs, proof);
 
   // An infloat leg whose twin came after the cutoff was simply in flight: it is not another's rekeyed form.
   const candidates = sheet.all.filter((leg) => !twins.after.has(leg));

@@ -1,7 +1,8 @@
 import { documentOf } from '../adjustments/records.ts';
 import type { Piece } from '../adjustments/reversals.ts';
+import type { Leg } from '../infloat/legs.ts';
 import type { Cause, Outbound, Posting } from '../qlr/result.ts';
-import { sum } from '../records/collections.ts';
+import { groupBy, sum } from '../records/collections.ts';
 import type { Side } from '../records/model.ts';
 import type { PastCorrection } from './earlier.ts';
 
@@ -68,6 +69,20 @@ export function resolvedBy<Entry extends LedgerEntry>(
   const wanted = new Set(unmatched);
   return standing(ledger).find((entry) =>
     partsOn([entry], line.runId, line.condition).some((part) => part.unmatched.some((number) => wanted.has(number))),
+  );
+}
+
+/**
+ * The legs less those that the ledger itself has sent since `cutoff`. They are no sign that someone else has posted a
+ * missing transaction: the correction may have been undone, or made for another copy of the record.
+ */
+export function withoutOwnPostings(legs: readonly Leg[], ledger: readonly Correction[], cutoff: string): Leg[] {
+  const sent = groupBy(
+    ledger.flatMap((entry) => (entry.date > cutoff ? entry.records : [])),
+    ({ image, quantity = 0, reversal }) => `${documentOf(image)} ${reversal ? -quantity : quantity}`,
+  );
+  return legs.filter(
+    ({ side, transaction: t }) => side === 'depot' || !sent.get(`${t.documentNumber} ${t.quantity}`)?.pop(),
   );
 }
 

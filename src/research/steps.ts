@@ -88,9 +88,9 @@ function latePosting({ kind, subject, first, twin, earlier, reverse }: Facts): A
 
 const ADVICE: Record<Exclude<Cause, 'unexplained'>, (facts: Facts) => Advice> = {
   'correction-in-infloat': ({ subject, first, twin, reverse }) => ({
-    summary: `The ${first.side} posted ${subject} in the infloat window, so it was backed out. It was not in flight: the ${twin?.side} posted it on ${twin?.date}.`,
+    summary: `The ${first.side} posted ${subject} in the infloat window, so it was backed out. It was not in flight: ${twin ? `the ${twin.side} posted it on ${twin.date}` : 'a correction in the ledger made it'}.`,
     reference: '2e(3), 5b(1)(c)',
-    steps: [reverse, 'Post nothing else: both sides have the transaction.'],
+    steps: [reverse, 'Post nothing else.'],
   }),
   'settled-earlier': ({ subject, twin }) => ({
     summary: `Both sides have ${subject}. It shows only because the ${twin?.side} posted it on ${twin?.date}, before the period.`,

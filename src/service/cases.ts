@@ -76,7 +76,9 @@ export function remainderOf(
   const remaining = remainder(line.adjustment, ledger, run.id, line.condition);
   const cents = unitCostOf(line) * BigInt(Math.abs(remaining));
   const tested = run.terms.activity.accountable && isTested(line.outcome) && remaining !== 0;
-  const mandatory = tested && isMandatory({ ...line, adjustment: remaining }, cents, run.terms.policy);
+  // Until a correction is made, the list stands: a line is on it too when another line of its stock number earned it.
+  const listed = remaining === line.adjustment && line.reports.includes('F-024D-1');
+  const mandatory = listed || (tested && isMandatory({ ...line, adjustment: remaining }, cents, run.terms.policy));
   return { remaining, remainingValue: toDecimal(cents), mandatory };
 }
 

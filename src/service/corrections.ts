@@ -1,25 +1,24 @@
 import { and, desc, eq, lt, max } from 'drizzle-orm';
 import { type Db, inTurn, only } from '../../db/client.ts';
-import { readRecords } from '../../db/lines.ts';
 import { corrections, feed } from '../../db/schema/index.ts';
-import { documentNumber, REMARKS } from '../adjustments/records.ts';
-import { type Piece, piecesOf } from '../adjustments/reversals.ts';
+import { documentNumber } from '../adjustments/records.ts';
+import type { Piece } from '../adjustments/reversals.ts';
 import { bucketOf } from '../blocks/hash.ts';
 import { Schedule } from '../qlr/calendar.ts';
-import type { HistoryEntry } from '../qlr/drill-down.ts';
-import type { Evidence, Finding, Line, Outbound, Warning } from '../qlr/result.ts';
-import { groupBy, sum } from '../records/collections.ts';
-import { toDay, toIso } from '../records/dates.ts';
-import { toDecimal } from '../records/money.ts';
+import type { Finding, Line, Warning } from '../qlr/result.ts';
+import { sum } from '../records/collections.ts';
+import { type Day, toDay, toIso } from '../records/dates.ts';
+import { type Cents, toDecimal } from '../records/money.ts';
 import { notFound, Refusal } from '../records/refusal.ts';
-import { type Adjustment, counterEntry, resolveFinding } from '../research/corrections.ts';
-import type { Correction } from '../research/ledger.ts';
+import { counterEntry, resolveFinding } from '../research/corrections.ts';
+import { type Correction, standing } from '../research/ledger.ts';
 import { today } from '../runs/today.ts';
+import { checkNotAdjustedAgain, earlierAdjustment, outsideReversals, postedPieces } from './adjustments.ts';
 import { type Actor, record } from './audit.ts';
 import { checkResearchable, followLedger, remainderOf, unitCostOf } from './cases.ts';
 import { getLine } from './lines.ts';
 import { readLedger, researchLine, type StoredCorrection } from './research.ts';
-import { type CompleteRun, getCompleteRun, listRuns } from './runs.ts';
+import { type CompleteRun, getCompleteRun, listRuns, type Run } from './runs.ts';
 import { readActivities, readPolicy } from './settings.ts';
 
 export interface CorrectionOptions {
@@ -41,19 +40,32 @@ export interface Outcome extends ReturnType<typeof remainderOf> {
   caution: Warning | null;
 }
 
-/** E-024P 2e: a correction posted in the infloat window is backed out of the next run as if it were in flight. */
-async function infloatCaution(db: Db, run: CompleteRun, date: string): Promise<Warning | null> {
-  if (date < run.request.postingDate) {
-    throw new Refusal(
-      'invalid-dates',
-      `A correction cannot be dated before its run's posting date, ${run.request.postingDate}.`,
-    );
+interface Dating {
+  day: Day;
+  caution: Warning | null;
+}
+
+/** A correction comes after what it corrects, and after the last cutoff, whose balances could not hold it. */
+async function dateCorrection(db: Db, run: CompleteRun, notBefore: string, asked: string | undefined): Promise<Dating> {
+  const latest = (await listRuns(db, { ric: run.ric, status: 'posted' }, 1))[0] as Run;
+  const earliest = Math.max(toDay(notBefore), latest.id === run.id ? 0 : toDay(latest.cutoff) + 1);
+  const day = asked ? toDay(asked) : Math.max(today(), earliest);
+  if (day < earliest) {
+    const why =
+      earliest === toDay(notBefore)
+        ? 'what it corrects was posted then'
+        : `run ${latest.id} has closed the days before`;
+    throw new Refusal('invalid-dates', `It cannot be dated before ${toIso(earliest)}: ${why}.`);
   }
+  return { day, caution: await infloatCaution(db, run, latest, toIso(day)) };
+}
+
+/** E-024P 2e: a correction posted in the infloat window is backed out of the next run as if it were in flight. */
+async function infloatCaution(db: Db, run: CompleteRun, latest: Run, date: string): Promise<Warning | null> {
   const activity = (await readActivities(db)).get(run.ric) ?? run.terms.activity;
-  const [latest = run] = await listRuns(db, { ric: run.ric, status: 'posted' }, 1);
   const schedule = new Schedule(activity, await readPolicy(db), toDay(latest.cutoff));
   const cutoff = schedule.windowHolding(toDay(date));
-  if (cutoff === undefined || cutoff <= schedule.cutoffInMonth(run.terms.cutoff)) return null;
+  if (cutoff === undefined || cutoff <= schedule.cutoffInMonth(toDay(latest.cutoff))) return null;
   const window = `${toIso(schedule.windowStart(cutoff))} to ${toIso(cutoff)}`;
   const risk = 'That run would take the correction to be in flight and adjust the line again (E-024P 2e).';
   return {
@@ -62,77 +74,19 @@ async function infloatCaution(db: Db, run: CompleteRun, date: string): Promise<W
   };
 }
 
-async function postedPieces(db: Db, runId: number, { nsn, condition }: Line): Promise<Piece[]> {
-  const records = await readRecords(db, runId, { to: 'anyone', nsn }, 100_000);
-  return piecesOf((records as Outbound[]).filter((posted) => posted.condition === condition));
-}
-
-/** In the owner's history an offsetting pair shows only as a D8B and a D9B of one size among a loss's records. */
-function piecesFromHistory(records: readonly Evidence[]): Piece[] {
-  const gains = records.some(({ dic }) => dic === 'D9B') ? records.filter(({ dic }) => dic === 'D8B') : [];
-  const offsetLosses = new Set<Evidence>();
-  const offsetGains = gains.filter((gain) => {
-    const loss = records.findLast((other) => other.effect === -gain.effect && !offsetLosses.has(other));
-    return loss && offsetLosses.add(loss);
-  });
-  const marked = (posting: Evidence, remarks: string): Parameters<typeof piecesOf>[0][number] => ({
-    ...posting,
-    quantity: Math.abs(posting.effect),
-    remarks,
-  });
-  return piecesOf([
-    ...records.filter((r) => !offsetLosses.has(r) && !offsetGains.includes(r)).map((r) => marked(r, '')),
-    ...offsetGains.map((r) => marked(r, REMARKS.offsetGain)),
-    ...[...offsetLosses].map((r) => marked(r, REMARKS.offsetLoss)),
-  ]);
-}
-
-async function earlierAdjustment(
-  db: Db,
-  run: CompleteRun,
-  line: Line,
-  finding: Finding,
-): Promise<Adjustment | undefined> {
-  const named = finding.evidence.filter(({ role }) => role === 'earlier-adjustment');
-  if (named.length === 0) return undefined;
-  for (const { id } of run.past.runs) {
-    const pieces = await postedPieces(db, id, line);
-    if (pieces.some((piece) => named.some((posting) => posting.documentNumber === piece.documentNumber))) {
-      return { runId: id, pieces, line: await getLine(db, id, line.nsn, line.condition) };
-    }
-  }
-  return { runId: null, pieces: piecesFromHistory(named) };
-}
-
-/** What the owner's history shows reversed, beyond what the ledger sent it. */
-function outsideReversals(history: readonly HistoryEntry[], ledger: readonly Correction[]): Piece[] {
-  const sent = ledger
-    .flatMap((entry) => entry.parts)
-    .flatMap((part) => part.changes)
-    .filter((change) => change.quantity < 0);
-  const reversals = history.filter(({ dic, effect }) => (dic === 'D8B' && effect < 0) || (dic === 'D9B' && effect > 0));
-  return [...groupBy(reversals, (entry) => `${entry.dic} ${entry.documentNumber}`).values()].flatMap((group) => {
-    const { dic, documentNumber: document } = group[0] as HistoryEntry;
-    const ours = sum(sent, (change) =>
-      change.dic === dic && change.documentNumber === document ? -change.quantity : 0,
-    );
-    const beyond = sum(group, (entry) => Math.abs(entry.effect)) - ours;
-    return beyond > 0 ? [{ dic: dic as Piece['dic'], documentNumber: document, quantity: -beyond }] : [];
-  });
-}
-
-/** For the Inventory Control Effectiveness summary. A counter-entry takes back what its correction counted. */
+/**
+ * For the Inventory Control Effectiveness summary, each part at the cost that its adjustment had. A counter-entry takes
+ * back what its correction counted.
+ */
 function valuesOf(
   { parts, undoes }: Correction,
-  line: Line,
+  costOf: (runId: number | null) => Cents,
 ): Pick<StoredCorrection, 'gainsReversed' | 'lossesReversed' | 'furtherGains' | 'furtherLosses'> {
   const direction = undoes === null ? 1 : -1;
-  const changes = parts.flatMap((part) => part.changes);
   const value = (dic: Piece['dic'], sign: number): string => {
-    const units = sum(changes, (change) =>
-      change.dic === dic && change.quantity * direction * sign > 0 ? change.quantity * sign : 0,
-    );
-    return toDecimal(BigInt(units) * unitCostOf(line));
+    const units = (change: Piece): number =>
+      change.dic === dic && change.quantity * direction * sign > 0 ? change.quantity * sign : 0;
+    return toDecimal(parts.reduce((all, part) => all + BigInt(sum(part.changes, units)) * costOf(part.runId), 0n));
   };
   return {
     gainsReversed: value('D8B', -1),
@@ -159,33 +113,32 @@ interface Draft {
   ledger: StoredCorrection[];
   correction: Correction;
   confirmation: string | null;
+  caution: Warning | null;
   lastSerial: number;
 }
 
 async function enter(tx: Db, actor: Actor, draft: Draft, options: CorrectionOptions): Promise<Outcome> {
-  const { run, line, ledger, correction, confirmation, lastSerial } = draft;
-  const caution = await infloatCaution(tx, run, correction.date);
+  const { run, line, ledger, correction, confirmation, caution, lastSerial } = draft;
   const outcome = { confirmation, caution, ...remainderOf(run, line, [...ledger, { ...correction, id: 0 }]) };
   if (options.preview) return { correction, ...outcome };
   if (caution && !options.acknowledge) throw new Refusal(caution.code, caution.message, 409);
   if (confirmation && !options.confirm) throw new Refusal('confirmation-required', confirmation, 409);
 
+  const lines = new Map<number, Line>();
+  for (const { runId } of correction.parts)
+    if (runId !== null) lines.set(runId, await getLine(tx, runId, line.nsn, line.condition));
+  const values = valuesOf(correction, (runId) => unitCostOf(lines.get(runId ?? run.id) ?? line));
   const more = { ric: run.ric, bucket: bucketOf(line.nsn), lastSerial, note: options.note, createdBy: actor.name };
   const entry = only(
     await tx
       .insert(corrections)
-      .values({ ...correction, ...valuesOf(correction, line), ...more })
+      .values({ ...correction, ...values, ...more })
       .returning(),
   );
   if (entry.records.length > 0)
     await tx.insert(feed).values({ source: 'correction', ric: run.ric, runId: run.id, records: entry.records });
-  for (const { runId } of entry.parts) {
-    if (runId === null) continue;
-    await followLedger(tx, await getCompleteRun(tx, runId), await getLine(tx, runId, line.nsn, line.condition), [
-      ...ledger,
-      entry,
-    ]);
-  }
+  for (const [runId, touched] of lines)
+    await followLedger(tx, await getCompleteRun(tx, runId), touched, [...ledger, entry]);
   const { nsn, condition, cause, quantity, date, undoes } = entry;
   const detail = {
     runId: run.id,
@@ -209,8 +162,20 @@ export interface CorrectionRequest extends CorrectionOptions {
   reverseOwnerTransaction?: boolean | undefined;
 }
 
-const dateOf = (run: CompleteRun, { date }: CorrectionOptions): number =>
-  date ? toDay(date) : Math.max(today(), run.terms.postingDate);
+/** Where a correction sends a reversal alone: the day since which both sides' books have held the transaction. */
+function heldSince(
+  finding: Finding,
+  { companion, parts }: Correction,
+  ledger: readonly StoredCorrection[],
+): string | undefined {
+  if (parts.every((part) => part.changes.length === 0)) return undefined;
+  if (companion) return standing(ledger).find((entry) => entry.companion?.id === companion.id)?.date;
+  if (!['already-posted', 'correction-in-infloat', 'rekeyed-in-infloat'].includes(finding.cause)) return undefined;
+  return finding.evidence
+    .map(({ date }) => date)
+    .sort()
+    .at(-1);
+}
 
 export function correctFinding(
   db: Db,
@@ -234,9 +199,10 @@ export function correctFinding(
       );
     }
     const ledger = await readLedger(tx, run.ric, line.nsn);
+    const { day, caution } = await dateCorrection(tx, run, run.request.postingDate, request.date);
     let lastSerial = await lastSerialOf(tx, run);
     const proposal = resolveFinding({
-      books: { ...run.terms, postingDate: dateOf(run, request) },
+      books: { ...run.terms, postingDate: day },
       ...{ runId: run.id, line, finding, ledger },
       pieces: await postedPieces(tx, run.id, line),
       earlier: await earlierAdjustment(tx, run, line, finding),
@@ -244,7 +210,9 @@ export function correctFinding(
       reverseOwnerTransaction: request.reverseOwnerTransaction ?? false,
       nextDocumentNumber: () => documentNumber(run.terms, ++lastSerial),
     });
-    return enter(tx, actor, { run, line, ledger, ...proposal, lastSerial }, request);
+    const since = heldSince(finding, proposal.correction, ledger);
+    if (since) await checkNotAdjustedAgain(tx, run, line, finding, since);
+    return enter(tx, actor, { run, line, ledger, ...proposal, caution, lastSerial }, request);
   });
 }
 
@@ -255,9 +223,7 @@ export function undoCorrection(db: Db, actor: Actor, id: number, options: Correc
     const run = await getCompleteRun(tx, found.runId);
     const line = await getLine(tx, run.id, found.nsn, found.condition);
     const ledger = await readLedger(tx, run.ric, line.nsn);
-    const postingDate = options.date ? toDay(options.date) : Math.max(today(), toDay(found.date));
-    if (postingDate < toDay(found.date))
-      throw new Refusal('invalid-dates', `Correction ${id} is dated ${found.date}, and cannot be undone earlier.`);
+    const { day: postingDate, caution } = await dateCorrection(tx, run, found.date, options.date);
     const correction = counterEntry(
       { ...run.terms, postingDate },
       line,
@@ -267,7 +233,7 @@ export function undoCorrection(db: Db, actor: Actor, id: number, options: Correc
     return enter(
       tx,
       actor,
-      { run, line, ledger, correction, confirmation: null, lastSerial: await lastSerialOf(tx, run) },
+      { run, line, ledger, correction, confirmation: null, caution, lastSerial: await lastSerialOf(tx, run) },
       options,
     );
   });

@@ -1,0 +1,114 @@
+import { and, eq, gt } from 'drizzle-orm';
+import type { Db } from '../../db/client.ts';
+import { readLinesAcross, readRecords } from '../../db/lines.ts';
+import { runs } from '../../db/schema/index.ts';
+import { REMARKS } from '../adjustments/records.ts';
+import { type Piece, piecesOf } from '../adjustments/reversals.ts';
+import type { HistoryEntry } from '../qlr/drill-down.ts';
+import type { Evidence, Finding, Line, Outbound } from '../qlr/result.ts';
+import { groupBy, sum } from '../records/collections.ts';
+import { toDay } from '../records/dates.ts';
+import { Refusal } from '../records/refusal.ts';
+import { type Adjustment, causedByTwin } from '../research/corrections.ts';
+import type { Correction } from '../research/ledger.ts';
+import type { CompleteRun } from './runs.ts';
+
+// What other runs, and the owner's own people, have done to the line that a correction is made on.
+
+async function linesAcross(db: Db, some: readonly { id: number }[], line: Line): Promise<(Line & { runId: number })[]> {
+  const ids = some.map(({ id }) => id);
+  return (await readLinesAcross(db, ids, line.nsn)).filter(({ condition }) => condition === line.condition);
+}
+
+export async function postedPieces(db: Db, runId: number, { nsn, condition }: Line): Promise<Piece[]> {
+  const records = await readRecords(db, runId, { to: 'anyone', nsn }, 100_000);
+  return piecesOf((records as Outbound[]).filter((posted) => posted.condition === condition));
+}
+
+/** In the owner's history an offsetting pair shows only as a D8B and a D9B of one size among a loss's records. */
+function piecesFromHistory(records: readonly Evidence[]): Piece[] {
+  const gains = records.some(({ dic }) => dic === 'D9B') ? records.filter(({ dic }) => dic === 'D8B') : [];
+  const offsetLosses = new Set<Evidence>();
+  const offsetGains = gains.filter((gain) => {
+    const loss = records.findLast((other) => other.effect === -gain.effect && !offsetLosses.has(other));
+    return loss && offsetLosses.add(loss);
+  });
+  const marked = (posting: Evidence, remarks: string): Parameters<typeof piecesOf>[0][number] => ({
+    ...posting,
+    quantity: Math.abs(posting.effect),
+    remarks,
+  });
+  return piecesOf([
+    ...records.filter((r) => !offsetLosses.has(r) && !offsetGains.includes(r)).map((r) => marked(r, '')),
+    ...offsetGains.map((r) => marked(r, REMARKS.offsetGain)),
+    ...[...offsetLosses].map((r) => marked(r, REMARKS.offsetLoss)),
+  ]);
+}
+
+/** The adjustment that a late posting's twin caused. A posted run's own findings say so more surely than sizes do. */
+export async function earlierAdjustment(
+  db: Db,
+  run: CompleteRun,
+  line: Line,
+  finding: Finding,
+): Promise<Adjustment | undefined> {
+  if (finding.cause !== 'late-posting') return undefined;
+  const named = finding.evidence.filter(({ role }) => role === 'earlier-adjustment');
+  const adjusted = (await linesAcross(db, run.past.runs, line)).filter(({ outcome }) => outcome === 'adjusted');
+  const adjustments: Required<Adjustment>[] = [];
+  for (const earlier of adjusted)
+    adjustments.push({ runId: earlier.runId, line: earlier, pieces: await postedPieces(db, earlier.runId, line) });
+  const isNamed = (piece: Piece): boolean => named.some((posting) => posting.documentNumber === piece.documentNumber);
+  return (
+    adjustments.find((earlier) => causedByTwin(earlier.line, finding).length > 0) ??
+    adjustments.find(({ pieces }) => pieces.some(isNamed)) ??
+    (named.length > 0 ? { runId: null, pieces: piecesFromHistory(named) } : undefined)
+  );
+}
+
+/** What the owner's history shows reversed, beyond what the ledger sent it. */
+export function outsideReversals(history: readonly HistoryEntry[], ledger: readonly Correction[]): Piece[] {
+  const sent = ledger
+    .flatMap((entry) => entry.parts)
+    .flatMap((part) => part.changes)
+    .filter((change) => change.quantity < 0);
+  const reversals = history.filter(({ dic, effect }) => (dic === 'D8B' && effect < 0) || (dic === 'D9B' && effect > 0));
+  return [...groupBy(reversals, (entry) => `${entry.dic} ${entry.documentNumber}`).values()].flatMap((group) => {
+    const { dic, documentNumber: document } = group[0] as HistoryEntry;
+    const ours = sum(sent, (change) =>
+      change.dic === dic && change.documentNumber === document ? -change.quantity : 0,
+    );
+    const beyond = sum(group, (entry) => Math.abs(entry.effect)) - ours;
+    return beyond > 0 ? [{ dic: dic as Piece['dic'], documentNumber: document, quantity: -beyond }] : [];
+  });
+}
+
+/**
+ * A reversal with no transaction beside it puts the books right only while they are still apart. Once a later run has
+ * seen both sides' records, it has made up the difference itself. `since` is the day of the last of those records.
+ */
+export async function checkNotAdjustedAgain(
+  db: Db,
+  run: CompleteRun,
+  line: Line,
+  finding: Finding,
+  since: string,
+): Promise<void> {
+  const later = await db
+    .select({ id: runs.id, terms: runs.terms })
+    .from(runs)
+    .where(and(eq(runs.ric, run.ric), eq(runs.status, 'posted'), gt(runs.cutoff, run.cutoff)))
+    .orderBy(runs.cutoff);
+  const sawBoth = later.filter(({ terms }) => terms && toDay(since) < terms.windowStart);
+  const again = (await linesAcross(db, sawBoth, line)).find(({ outcome }) =>
+    ['balanced', 'infloat', 'adjusted'].includes(outcome),
+  );
+  if (!again) return;
+  const documentNumber = finding.evidence[0]?.documentNumber;
+  const late = again.findings.some(
+    (f) => f.cause === 'late-posting' && f.evidence[0]?.documentNumber === documentNumber,
+  );
+  const advice = late ? "Resolve that run's late-posting finding, which reverses both." : 'Close the case instead.';
+  const message = `Run ${again.runId} has since brought this line into agreement, so this reversal would part the books again.`;
+  throw new Refusal('adjusted-again', `${message} ${advice}`, 409);
+}
