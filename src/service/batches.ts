@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { and, desc, eq, inArray, lt, ne, or, sql } from 'drizzle-orm';
-import { type Db, inTurn, only, raw } from '../../db/client.ts';
+import { type Db, inTurn, only } from '../../db/client.ts';
 import { type BATCH_STATUSES, batches, batchParts, rejects, runInputs, runs, tasks } from '../../db/schema/index.ts';
 import { writeUpload } from '../../db/uploads.ts';
 import type { Part } from '../blocks/chunk.ts';
@@ -12,6 +12,7 @@ import { notFound, Refusal } from '../records/refusal.ts';
 import { today } from '../runs/today.ts';
 import { type Actor, record } from './audit.ts';
 import { reopenFollowUps } from './follow-ups.ts';
+import { isSuperseded } from './superseded.ts';
 
 export type BatchRow = typeof batches.$inferSelect;
 export type Batch = BatchRow & { parts: Part[] };
@@ -71,18 +72,6 @@ async function storeUpload(
     'The request has no body. Send the file as the body, as with curl --data-binary @FILE.',
     400,
   );
-}
-
-/** Whether a later batch has replaced any of this one, so that sending it again means to bring it back. */
-async function isSuperseded(db: Db, { id, seq, kind, cutoff }: BatchRow): Promise<boolean> {
-  if (kind === 'depot' || kind === 'owner-history' || kind === 'violations') return false;
-  const later = await raw(db)`
-    select from batches b
-    where b.kind = ${kind} and b.seq > ${seq} and b.parent_id is null and b.status in ('queued', 'loading', 'loaded')
-      and (b.kind <> 'owner-balances' or (b.cutoff = ${cutoff}::date and (b.status <> 'loaded' or exists (
-        select from batch_parts theirs join batch_parts ours using (ric) where theirs.batch_id = b.id and ours.batch_id = ${id}))))
-    limit 1`;
-  return later.length > 0;
 }
 
 async function queue(tx: Db, id: number, changes: Partial<BatchRow> = {}): Promise<void> {

@@ -2,13 +2,13 @@ import { and, eq, getTableColumns, gt, isNull, type SQL, sql } from 'drizzle-orm
 import { type Db, inTurn, only, raw } from '../../db/client.ts';
 import { FREEZE_TAG } from '../../db/lines.ts';
 import { feed, followUps, runs } from '../../db/schema/index.ts';
-import { documentNumber } from '../adjustments/records.ts';
 import { bucketOf } from '../blocks/hash.ts';
 import { History } from '../blocks/history.ts';
 import { inventoryCutoff, inventoryRequest } from '../qlr/corrective-records.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy } from '../records/collections.ts';
 import { LAST_DAY, toDay, toIso } from '../records/dates.ts';
+import type { Transaction } from '../records/model.ts';
 import { notFound, Refusal } from '../records/refusal.ts';
 import { type Actor, record } from './audit.ts';
 import { loadedParts, readHeldRows } from './parts.ts';
@@ -26,7 +26,7 @@ function statusOn(day: string): SQL<Status> {
     else 'open' end`;
 }
 
-/** Opens a posted run's inventory requests and freezes. */
+/** Opens a posted run's inventory requests and freezes. A freeze outlives a lapsed request, and is not made twice. */
 export async function openFollowUps(tx: Db, runId: number, terms: Terms): Promise<void> {
   const { activity, policy } = terms;
   if (activity.accountable) return;
@@ -42,9 +42,15 @@ export async function openFollowUps(tx: Db, runId: number, terms: Terms): Promis
       select nsn, 'inventory' as kind, dic, code, ${toIso(cutoff)}::date as cutoff, ${lapsesAfter}::date as lapses
       from run_records where run_id = ${runId} and dic in ('DJA', 'ZJA')
       union select nsn, 'freeze', null, 'D', null, null from run_line_tags where run_id = ${runId} and tag = ${FREEZE_TAG}
+        and nsn not in (select nsn from follow_ups
+          where ric = ${activity.ric} and kind = 'freeze' and cancelled_on is null and coalesce(closed_on > ${opened}::date, true))
     ) f order by f.nsn, f.kind desc`;
   await closeFollowUps(tx, { runId });
 }
+
+/** Inventories leave condition H out (207402e), so a run's own D8A, which records it for disposal, is none. */
+const isInventoryAdjustment = ({ dic, quantity, condition }: Transaction): boolean =>
+  (dic === 'D8A' || dic === 'D9A') && quantity >= 0 && condition !== 'H';
 
 /** Closes those whose inventory adjustment, a D8A or D9A of any quantity, is in the owner's history. */
 export async function closeFollowUps(tx: Db, limit: { runId?: number; batchId?: number }): Promise<void> {
@@ -67,14 +73,12 @@ export async function closeFollowUps(tx: Db, limit: { runId?: number; batchId?: 
       from: terms.postingDate,
     });
     const parts = held.filter((part) => !limit.batchId || part.batchId === limit.batchId);
-    // The run's own D8A, which records condition H for disposal, is no inventory.
-    const ours = documentNumber(terms, 0).slice(0, -4);
     for (const [bucket, rows] of parts.length > 0 ? groupBy(ofRun, (row) => bucketOf(row.nsn)) : []) {
       const history = new History(await readHeldRows(tx, parts, bucket, terms.postingDate), 'owner');
       for (const row of rows) {
         const [count] = history
           .of(row.nsn, toDay(row.openedOn), LAST_DAY)
-          .filter((t) => (t.dic === 'D8A' || t.dic === 'D9A') && t.quantity >= 0 && !t.documentNumber.startsWith(ours))
+          .filter(isInventoryAdjustment)
           .sort((a, b) => a.day - b.day);
         if (count)
           await tx
