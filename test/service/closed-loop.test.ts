@@ -1,0 +1,98 @@
+import { expect, test } from 'vitest';
+import { ACTIVITIES, type CycleOptions, type Depot, World } from '../../src/simulator/index.ts';
+import type { Json } from '../support/service.ts';
+import { plus, send, sharedService } from './support.ts';
+
+const service = sharedService(null);
+const FAULTS = { faultRate: 0.35, faultsPerLine: 3 };
+const keyOf = ({ nsn, condition }: Json) => `${nsn}/${condition}`;
+const documentOn = (line: Json, { documentNumber, image }: Json) =>
+  `${keyOf(line)} ${documentNumber} ${image.slice(44, 48)}`;
+const imagesOf = (records: Json[]) => records.map(({ image }) => image);
+
+async function playCycle(depot: Depot, options: CycleOptions) {
+  const { api } = service;
+  const { batches, request, truth } = depot.next(options);
+  await send(api, batches);
+  const run = await api.runAndPost(request);
+  depot.post(imagesOf(await api.all(`/v1/runs/${run.id}/transactions`)));
+  const adjusted = await api.all(`/v1/runs/${run.id}/lines?outcome=adjusted`);
+  expect(adjusted.map((l) => [keyOf(l), l.adjustment])).toEqual(truth.lines.map((l) => [keyOf(l), l.difference]));
+  return { run, adjusted };
+}
+
+/** Does all that the findings recommend, and posts it to the simulated books. Gives what was done, by cause. */
+async function research(depot: Depot, { run, adjusted }: Json, date = plus(run.postingDate, 3)) {
+  const done = [];
+  for (const line of adjusted) {
+    for (const { id: findingId, cause, quantity, evidence } of line.findings) {
+      if (quantity === 0 || cause === 'unexplained') continue;
+      const { image, documentNumber } = evidence[0];
+      // By the document, so that both lines of a DAC go the same way.
+      const reverseOwnerTransaction = cause === 'missing-at-depot' && Number(documentNumber.at(-1)) % 2 === 0;
+      if (cause === 'violated') depot.reenterViolation(image, date);
+      if (cause === 'missing-at-depot' && !reverseOwnerTransaction) depot.depotPosts(image, date);
+      const body = { findingId, cause, date, reverseOwnerTransaction, confirm: true };
+      const { correction } = await service.api.post(`/v1/runs/${run.id}/lines/${keyOf(line)}/corrections`, body);
+      depot.post(imagesOf(correction.records), date);
+      done.push({
+        way: reverseOwnerTransaction ? 'owner-reversed' : cause,
+        documents: evidence.map((record) => documentOn(line, record)),
+      });
+    }
+  }
+  return done;
+}
+
+/** A run's findings that are about the transactions of earlier corrections. */
+function findingsOn(done: Json[], { adjusted }: Json) {
+  const corrected = new Set(done.flatMap(({ documents }) => documents));
+  return adjusted.flatMap((line) =>
+    line.findings.filter(({ evidence: [first] }) => first && corrected.has(documentOn(line, first))),
+  );
+}
+
+test.each([
+  ['active', ACTIVITIES.monthly],
+  ['full', ACTIVITIES.quarterly],
+])('in %s scope, what is corrected is neither adjusted again nor blamed', async (scope, activity) => {
+  const world = new World({
+    seed: 5,
+    start: '2024-05-01',
+    stockNumbers: 120,
+    activities: [activity],
+  });
+  const [depot] = world.depots;
+  await send(service.api, world.reference);
+
+  // Nobody researches the first cycle's lost records, so that the second has late postings too.
+  await playCycle(depot, { faultRate: 0.35, causes: ['missing-at-owner', 'missing-at-depot'] });
+  const faulty = await playCycle(depot, FAULTS);
+  const done = await research(depot, faulty);
+  expect(faulty.run.scope).toBe(scope);
+  expect([...new Set(done.map(({ way }) => way))].sort()).toEqual([
+    ...['already-posted', 'correction-in-infloat', 'late-posting', 'missing-at-depot', 'missing-at-owner'],
+    ...['owner-reversed', 'rekeyed-in-infloat', 'violated'],
+  ]);
+  for (const line of faulty.adjusted) {
+    const { remaining } = await service.api.get(`/v1/runs/${faulty.run.id}/lines/${keyOf(line)}`);
+    expect(remaining).toBe(line.findings.find(({ cause }) => cause === 'unexplained')?.quantity ?? 0);
+  }
+
+  // A late posting inside the window showed on no line last time (E-024P 5b(1)(b)), so other lines may be adjusted.
+  const quiet = await playCycle(depot, { faultRate: 0 });
+  const explained = faulty.adjusted.filter(({ findings }) => findings.every(({ cause }) => cause !== 'unexplained'));
+  expect(explained.length).toBeGreaterThan(20);
+  expect(quiet.adjusted.map(keyOf).filter((key) => explained.map(keyOf).includes(key))).toEqual([]);
+  expect(findingsOn(done, quiet).filter(({ quantity }) => quantity !== 0)).toEqual([]);
+
+  // A balanced line has no findings. Only new faults on corrected lines can show whether a correction is blamed.
+  const again = await playCycle(depot, {
+    ...FAULTS,
+    causes: ['missing-at-owner', 'missing-at-depot', 'violated', 'already-posted', 'rekeyed-in-infloat'],
+  });
+  const corrected = await research(depot, again);
+  const findings = findingsOn(corrected, await playCycle(depot, { faultRate: 1, causes: ['unexplained'] }));
+  expect(findings.filter(({ cause }) => cause === 'corrected-earlier').length).toBeGreaterThan(20);
+  expect(findings.filter(({ quantity }) => quantity !== 0)).toEqual([]);
+});
