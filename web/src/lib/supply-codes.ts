@@ -70,7 +70,7 @@ export const RECORD_CODES: Record<string, Record<string, string>> = {
     5: 'unit of issue',
     6: 'several corrections',
     8: 'the stock number is deleted',
-    9: 'the stock number is deleted (key code DX)',
+    9: 'the stock number is cancelled',
     Y: 'another manager',
   },
   DZG: { AB: 'sent to the wrong manager', AD: 'the stock number cannot be identified' },

@@ -47,7 +47,7 @@ function Cache({ children }: { children: ReactNode }): ReactNode {
 export function App(): ReactNode {
   const key = useSyncExternalStore(watchKey, storedKey);
   return (
-    <BrowserRouter>
+    <BrowserRouter useTransitions={false}>
       <Tooltip.Provider delayDuration={200}>
         <Cache key={key}>{key ? <SignedIn /> : <SignIn />}</Cache>
       </Tooltip.Provider>

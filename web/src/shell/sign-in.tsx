@@ -24,7 +24,7 @@ export function SignIn(): ReactNode {
         <img src={mark} alt="" width={40} height={40} />
         <div>
           <h1>Sign in to qlr</h1>
-          <p className="about">Reconcile the owner's stock books with its depots'.</p>
+          <p className="about">Location reconciliation for inventory monitors and researchers.</p>
         </div>
         <Input
           label="API key"

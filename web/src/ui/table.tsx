@@ -16,6 +16,8 @@ export interface Column<Row> {
   header: string;
   cell(row: Row): ReactNode;
   kind?: 'number' | 'wrap' | 'record' | 'action';
+  /** Left out on a phone, to make room for what matters more. */
+  minor?: boolean;
   /** The service sorts by this name. */
   sort?: string;
   /** For a list that is held whole: what the browser sorts by. */
@@ -29,6 +31,8 @@ interface TableProps<Row> {
   /** The service's order, where it does the sorting: a column's `sort`, with a minus for descending. */
   sortedBy?: string;
 }
+
+const classOf = (kind?: string, minor?: boolean): string => [kind, minor && 'minor'].filter(Boolean).join(' ');
 
 export function Table<Row>({ label, rows, columns: given, sortedBy }: TableProps<Row>): ReactNode {
   const url = useUrl();
@@ -47,6 +51,8 @@ export function Table<Row>({ label, rows, columns: given, sortedBy }: TableProps
       sortDescFirst: column.kind === 'number',
       sortingFn: 'basic' as const,
     })),
+    // A row's open dialog must stay with its row when the list is read again.
+    getRowId: (row, index) => String((row as { id?: unknown }).id ?? index),
     state: { sorting },
     manualSorting: sortedBy !== undefined,
     enableSortingRemoval: false,
@@ -68,13 +74,13 @@ export function Table<Row>({ label, rows, columns: given, sortedBy }: TableProps
             {table.getFlatHeaders().map(({ id, column, getContext }, index) => {
               const direction = column.getIsSorted();
               const Icon = direction ? { asc: ArrowUp, desc: ArrowDown }[direction] : ChevronsUpDown;
-              const kind = columns[index]?.kind;
+              const { kind, minor } = columns[index] as Column<Row>;
               const name = flexRender(column.columnDef.header, getContext());
               return (
                 <th
                   key={id}
                   scope="col"
-                  className={kind === 'number' || kind === 'action' ? kind : undefined}
+                  className={classOf(kind === 'number' || kind === 'action' ? kind : undefined, minor)}
                   aria-sort={direction ? ({ asc: 'ascending', desc: 'descending' } as const)[direction] : undefined}
                 >
                   {column.getCanSort() ? (
@@ -95,7 +101,7 @@ export function Table<Row>({ label, rows, columns: given, sortedBy }: TableProps
             {table.getRowModel().rows.map((row) => (
               <tr key={row.id}>
                 {columns.map((column) => (
-                  <td key={column.header} className={column.kind}>
+                  <td key={column.header} className={classOf(column.kind, column.minor)}>
                     {column.cell(row.original)}
                   </td>
                 ))}

@@ -96,15 +96,15 @@ export function Calendar(): ReactNode {
                     order: ({ ric }) => ric,
                     cell: ({ ric, name, scope }) => (
                       <>
-                        <strong>{ric}</strong> {name}
+                        <strong>{ric}</strong> <span className="minor">{name}</span>
                         <small>
                           <Term name={scope === 'full' ? 'Full scope' : 'Active scope'} />
                         </small>
                       </>
                     ),
                   },
-                  { header: 'Window from', cell: ({ windowStart }) => shortDate(windowStart) },
-                  { header: 'DZH due', cell: ({ due }) => shortDate(due) },
+                  { header: 'Window from', minor: true, cell: ({ windowStart }) => shortDate(windowStart) },
+                  { header: 'DZH due', minor: true, cell: ({ due }) => shortDate(due) },
                   {
                     header: 'State',
                     order: (cycle) => cycle.state,

@@ -44,7 +44,7 @@ function Cancel({ of: { id, kind, nsn, ric } }: { of: FollowUp }): ReactNode {
 function courseOf({ closedOn, closedByDocument, cancelledOn, cancelReason, lapsesAfter, status }: FollowUp): string {
   if (cancelledOn) return `${date(cancelledOn)}: ${cancelReason}`;
   if (closedOn) return `${date(closedOn)}${closedByDocument ? `, by ${closedByDocument}` : ''}`;
-  return lapsesAfter ? `${status === 'lapsed' ? 'Lapsed' : 'Lapses'} after ${date(lapsesAfter)}` : '';
+  return lapsesAfter ? `${status === 'lapsed' ? 'No count by' : 'Lapses after'} ${date(lapsesAfter)}` : '';
 }
 
 export function Inventories(): ReactNode {
@@ -111,7 +111,7 @@ export function Inventories(): ReactNode {
             may('POST /v1/follow-ups/{id}/cancel') && {
               header: 'Action',
               kind: 'action',
-              cell: (found) => (found.status === 'open' || found.status === 'lapsed') && <Cancel of={found} />,
+              cell: (found) => found.status === 'open' && <Cancel of={found} />,
             },
           ]}
         />

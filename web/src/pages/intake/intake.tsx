@@ -55,7 +55,7 @@ export function Batches(): ReactNode {
         query={query}
         empty={['No batches here', 'Each file that is sent becomes a batch.']}
         columns={[
-          { header: 'No.', kind: 'number', cell: ({ id }) => <span className="muted">{id}</span> },
+          { header: 'No.', minor: true, kind: 'number', cell: ({ id }) => <span className="muted">{id}</span> },
           {
             header: 'File',
             cell: (batch) => (
@@ -64,9 +64,10 @@ export function Batches(): ReactNode {
               </Link>
             ),
           },
-          { header: 'Kind', cell: ({ kind }) => BATCH_KINDS[kind][0] },
+          { header: 'Kind', minor: true, cell: ({ kind }) => BATCH_KINDS[kind][0] },
           {
             header: 'Activity',
+            minor: true,
             kind: 'wrap',
             cell: ({ contents }) => [...new Set(contents.flatMap(({ ric }) => ric ?? []))].join(', '),
           },

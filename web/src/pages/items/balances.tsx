@@ -49,11 +49,11 @@ export function Balances(): ReactNode {
               header: 'Condition',
               cell: ({ condition }) => (
                 <>
-                  <Condition code={condition} /> <span className="muted">{CONDITIONS[condition]}</span>
+                  <Condition code={condition} /> <span className="muted minor">{CONDITIONS[condition]}</span>
                 </>
               ),
             },
-            { header: 'Purpose', cell: ({ purpose }) => purpose },
+            { header: 'Purpose', minor: true, cell: ({ purpose }) => purpose },
             { header: 'Quantity', kind: 'number', cell: ({ quantity }) => count(quantity) },
             {
               header: 'As of',

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { count, money, signed } from '../../lib/format.ts';
+import { count, money, prose, signed } from '../../lib/format.ts';
 import { Dic, Term } from '../../ui/codes.tsx';
 import { Stat } from '../../ui/layout.tsx';
 import type { Line } from './timeline.ts';
@@ -85,10 +85,12 @@ export function Arithmetic({ line }: { line: Line }): ReactNode {
         </Stat>
       )}
       <details>
-        <summary>{line.run.status === 'posted' ? steps.at(-1) : 'Step by step, as it would be posted'}</summary>
+        <summary>
+          {line.run.status === 'posted' ? `Step by step: ${steps.at(-1)}` : 'Step by step, as it would be posted'}
+        </summary>
         <ol>
           {steps.map((step) => (
-            <li key={step}>{step}</li>
+            <li key={step}>{prose(step)}</li>
           ))}
         </ol>
       </details>

@@ -3,7 +3,7 @@ import { ArrowRight } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { api, dataOf, type Schemas } from '../../api/client.ts';
 import { useAction } from '../../api/session.ts';
-import { count, money, signed, words } from '../../lib/format.ts';
+import { count, money, prose, signed, words } from '../../lib/format.ts';
 import { useSettled } from '../../lib/settled.ts';
 import { Dic } from '../../ui/codes.tsx';
 import { Button, Checkbox, Form, Input, type Values } from '../../ui/fields.tsx';
@@ -129,7 +129,7 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
       </div>
       {draft?.caution && (
         <Notice tone="warn">
-          <p>{draft.caution.message}</p>
+          <p>{prose(draft.caution.message)}</p>
           <Checkbox
             key={draft.caution.message}
             name="acknowledge"

@@ -1,7 +1,7 @@
 import { Undo2 } from 'lucide-react';
-import { type ReactNode, useRef, useState } from 'react';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { useMay } from '../../api/session.ts';
-import { date, signed } from '../../lib/format.ts';
+import { date, prose, signed } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES } from '../../lib/vocabulary.ts';
 import { Badge } from '../../ui/codes.tsx';
@@ -36,6 +36,12 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
   // The form belongs to the finding as it stood when opened, so it closes once the change has been read back.
   const [draftOf, setDraftOf] = useState<{ correctionId: number | null }>();
   if (draftOf && draftOf.correctionId !== correctionId) setDraftOf(undefined);
+  const drafted = useRef(false);
+  useEffect(() => {
+    // The form that had the focus has gone.
+    if (drafted.current && !draftOf) heading.current?.focus({ preventScroll: true });
+    drafted.current = draftOf !== undefined;
+  }, [draftOf]);
   const open = finding === chosen;
   const correctable = line.outcome === 'adjusted' && quantity !== 0 && cause !== 'unexplained';
   const posted = line.run.status === 'posted';
@@ -65,7 +71,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
           </span>
         </button>
       </h3>
-      <p>{finding.summary}</p>
+      <p>{prose(finding.summary)}</p>
       {open && (
         <>
           <ul className="evidence">
@@ -92,7 +98,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
               <h4>What to do {finding.reference && <span className="muted">· E-024P {finding.reference}</span>}</h4>
               <ol>
                 {finding.steps.map((step) => (
-                  <li key={step}>{step}</li>
+                  <li key={step}>{prose(step)}</li>
                 ))}
               </ol>
             </div>
@@ -100,14 +106,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
         </>
       )}
       {draftOf && open ? (
-        <CorrectionForm
-          {...{ line, finding }}
-          undo={correctionId ?? undefined}
-          onClose={() => {
-            setDraftOf(undefined);
-            heading.current?.focus();
-          }}
-        />
+        <CorrectionForm {...{ line, finding }} undo={correctionId ?? undefined} onClose={() => setDraftOf(undefined)} />
       ) : (
         posted &&
         allowed &&

@@ -48,7 +48,9 @@ function Record({ entry, line, timeline, lit, picked, onPick }: Props & { entry:
   }, [open]);
   return (
     <div className={`entry ${entry.status}${lit.has(entry.id) ? ' lit' : ''}`}>
-      <time dateTime={entry.date}>{shortDate(entry.date)}</time>
+      <time dateTime={entry.date} title={date(entry.date)}>
+        {shortDate(entry.date)}
+      </time>
       <Dic dic={entry.dic} />
       <button ref={button} type="button" className="document" aria-expanded={open} onClick={() => onPick(entry)}>
         {entry.documentNumber || 'No document'}

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { date, dayOf, plural, shortDate, signed } from '../../lib/format.ts';
+import { date, dayOf, isoOf, plural, shortDate, signed } from '../../lib/format.ts';
 import { Term } from '../../ui/codes.tsx';
 import { type Entry, entriesOf, isLoose, type Line, type Timeline } from './timeline.ts';
 
@@ -51,7 +51,6 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
     .filter((entry) => dayOf(entry.date) >= from && dayOf(entry.date) < to)
     .sort((a, b) => weight(a) - weight(b));
   const tally = (status: Entry['status']): number => all.filter((entry) => entry.status === status).length;
-  const periodIsWide = share(dayOf(run.cutoff)) - share(dayOf(run.periodStart)) > 30;
 
   return (
     <div className="strip">
@@ -66,24 +65,22 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
       >
         <rect className="band period" {...band(run.periodStart)} />
         {run.accountable && <rect className="band window" {...band(run.windowStart)} />}
-        <line className="cutoff" x1={x(run.cutoff, 1)} x2={x(run.cutoff, 1)} y1={TOP} y2={BOTTOM + 4} />
+        <line className="cutoff" x1={x(run.cutoff, 1)} x2={x(run.cutoff, 1)} y1={TOP - 3} y2={BOTTOM} />
         {Object.values(LANES).map((y) => (
           <line key={y} className="lane" x1="0" x2="100%" y1={y} y2={y} />
         ))}
-        {share(dayOf(run.periodStart)) > 22 && (
-          <text y={128}>{shortDate(drawn.map((e) => e.date).sort()[0] ?? '')}</text>
-        )}
-        <text
-          x={x(run.periodStart, 0)}
-          y={128}
-          textAnchor={periodIsWide ? 'start' : 'end'}
-          className={periodIsWide ? undefined : 'crowded'}
-        >
+        {share(dayOf(run.periodStart)) > 30 && <text y={128}>{date(isoOf(from))}</text>}
+        <text x={x(run.periodStart, 0)} y={128}>
           {shortDate(run.periodStart)}
         </text>
-        <text className="strong" x={x(run.cutoff, 1)} y={128} textAnchor="end">
+        <text className="strong" x={x(run.cutoff, 1)} y={-3} textAnchor="end">
           Cutoff {shortDate(run.cutoff)}
         </text>
+        {share(dayOf(run.periodStart)) < 60 && (
+          <text x="100%" y={128} textAnchor="end">
+            {date(isoOf(to - 1))}
+          </text>
+        )}
         {rows.map(
           ({ id, owner, depot }) =>
             owner &&
@@ -122,7 +119,7 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
         </li>
         <li>
           <MarkerIcon status="never-compared" />
-          not compared
+          other records
         </li>
         <li>
           <span className="swatch period" />

@@ -10,7 +10,7 @@ import { Card } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { NextStep } from '../cycle/calendar.tsx';
 
-const SHOWN = 5;
+const SHOWN = 4;
 const MOST = 1000;
 
 export function DueAndLate({ ric }: { ric: string | undefined }): ReactNode {
@@ -111,7 +111,9 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
                 label="Cases past due"
                 page={{ items: late, next: late.length === MOST ? next : null }}
               >
-                {plural(late.filter(({ mandatory }) => mandatory).length, 'is', 'are')} mandatory
+                {late.length === 0
+                  ? 'Every case is in time'
+                  : `${plural(late.filter(({ mandatory }) => mandatory).length, 'is', 'are')} mandatory`}
               </Tally>
               <Tally to={link('/intake/rejects')} label="Rejected records" page={rejects}>
                 Each can keep a line from being compared

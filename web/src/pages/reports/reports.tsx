@@ -78,7 +78,7 @@ export function Effectiveness(): ReactNode {
       <Loaded query={query}>
         {({ items }) =>
           items.length === 0 ? (
-            <Empty title="No run is posted in this quarter" />
+            <Empty title="No activities yet" />
           ) : (
             <Table
               label="Effectiveness by activity"

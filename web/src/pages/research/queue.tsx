@@ -112,6 +112,7 @@ export function Queue(): ReactNode {
             },
             {
               header: 'Activity',
+              minor: true,
               cell: ({ ric, cutoff }) => (
                 <>
                   {ric}
@@ -119,9 +120,18 @@ export function Queue(): ReactNode {
                 </>
               ),
             },
-            { header: 'Cause', cell: ({ cause }) => cause && <Code of={CAUSES[cause]} /> },
-            { header: 'Control', cell: ({ control }) => control !== 'none' && <Badge of={CONTROLS[control]} /> },
-            { header: 'Units left', kind: 'number', cell: ({ remaining }) => <Signed value={remaining} /> },
+            { header: 'Cause', minor: true, cell: ({ cause }) => cause && <Code of={CAUSES[cause]} /> },
+            {
+              header: 'Control',
+              minor: true,
+              cell: ({ control }) => control !== 'none' && <Badge of={CONTROLS[control]} />,
+            },
+            {
+              header: 'Units left',
+              minor: true,
+              kind: 'number',
+              cell: ({ remaining }) => <Signed value={remaining} />,
+            },
             {
               header: 'Value left',
               kind: 'number',

@@ -6,14 +6,29 @@ import type { Column } from '../../ui/table.tsx';
 
 type Line = Schemas['Line'];
 
+/** Says what was backed out, without which the adjustment would not follow from the two balances. */
+function Adjustment({ line: { adjustment, unmatched } }: { line: Line }) {
+  const inFlight = unmatched.reduce(
+    (sum, { infloat, side, effect }) => sum + (infloat ? (side === 'depot' ? effect : -effect) : 0),
+    0,
+  );
+  return (
+    <>
+      <Signed value={adjustment} />
+      {inFlight !== 0 && <small>{signed(inFlight)} in flight</small>}
+    </>
+  );
+}
+
 export const quantityColumns: Column<Line>[] = [
-  { header: 'Owner', kind: 'number', cell: ({ ownerQuantity }) => count(ownerQuantity) },
+  { header: 'Owner', minor: true, kind: 'number', cell: ({ ownerQuantity }) => count(ownerQuantity) },
   {
     header: 'Depot',
+    minor: true,
     kind: 'number',
     cell: ({ depotQuantity }) => (depotQuantity === null ? 'Unreadable' : count(depotQuantity)),
   },
-  { header: 'Adjustment', kind: 'number', cell: ({ adjustment }) => <Signed value={adjustment} /> },
+  { header: 'Adjustment', kind: 'number', cell: (line) => <Adjustment line={line} /> },
 ];
 
 export const outcomeColumn: Column<Line> = {

@@ -1,3 +1,4 @@
+import { useQueryClient } from '@tanstack/react-query';
 import { RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Outlet, useNavigate, useOutletContext, useParams } from 'react-router';
@@ -69,6 +70,7 @@ export function RunPage(): ReactNode {
   const may = useMay();
   const { owner } = useMe();
   const navigate = useNavigate();
+  const client = useQueryClient();
   const params = { path: { id } };
   const query = useApi(
     'get',
@@ -116,11 +118,11 @@ export function RunPage(): ReactNode {
               verb="Discard"
               danger
               done={`Run ${id} discarded`}
-              act={async () => {
-                await api.DELETE('/v1/runs/{id}', { params });
-                // Leaves first, so that the run that is gone is not asked for again.
-                await navigate('/runs', { replace: true });
-                await new Promise((resolve) => setTimeout(resolve));
+              act={() => api.DELETE('/v1/runs/{id}', { params })}
+              after={() => {
+                // The run is gone, so it must not be asked for again.
+                client.removeQueries({ predicate: ({ queryKey }) => String(queryKey[1]).startsWith('/v1/runs/{id}') });
+                void navigate('/runs', { replace: true });
               }}
             />
             {!isWorking(run) && (
@@ -173,7 +175,8 @@ export function RunPage(): ReactNode {
               ['Outbound records', `${base}/records`],
             ]}
           />
-          <Outlet context={run} />
+          {/* While it is sent back to be run again, its results cannot be asked for. */}
+          {!retry.isPending && <Outlet key={id} context={run} />}
         </>
       )}
     </Page>

@@ -60,7 +60,7 @@ export function Runs(): ReactNode {
               header: 'Activity',
               cell: ({ ric, name }) => (
                 <>
-                  <strong>{ric}</strong> {name}
+                  <strong>{ric}</strong> <span className="minor">{name}</span>
                 </>
               ),
             },

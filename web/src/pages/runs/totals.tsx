@@ -31,7 +31,12 @@ export function ErrorAnalysis({ runId, report }: { runId: number; report: Schema
             cell: ({ kind, total }) =>
               total ? <Link to={`/runs/${runId}/lines?error=${kind}`}>{ERRORS[kind][0]}</Link> : ERRORS[kind][0],
           },
-          { header: 'Meaning', kind: 'wrap', cell: ({ kind }) => <span className="muted">{ERRORS[kind][1]}</span> },
+          {
+            header: 'Meaning',
+            minor: true,
+            kind: 'wrap',
+            cell: ({ kind }) => <span className="muted">{ERRORS[kind][1]}</span>,
+          },
           { header: 'Total', kind: 'number', order: ({ total }) => total, cell: ({ total }) => count(total) },
           { header: 'Net', kind: 'number', order: ({ net }) => net, cell: ({ net }) => count(net) },
         ]}

@@ -108,7 +108,7 @@ export function Keys(): ReactNode {
                 </>
               ),
             },
-            { header: 'Made', cell: ({ createdAt }) => moment(createdAt) },
+            { header: 'Made', minor: true, cell: ({ createdAt }) => moment(createdAt) },
             {
               header: 'Status',
               cell: ({ revokedAt }) => (
