@@ -78,6 +78,10 @@ async function readJson(payload: Readable, idleSeconds: number): Promise<unknown
 export function acceptJson(app: FastifyInstance, idleSeconds: number): void {
   app.removeAllContentTypeParsers();
   app.addContentTypeParser('*', (_request: FastifyRequest, payload: Readable) => readJson(payload, idleSeconds));
+  // Fastify refuses a malformed type before it asks any parser.
+  app.addHook('onRequest', async ({ raw, routeOptions }) => {
+    if (routeOptions.schema?.body) raw.headers['content-type'] = 'application/json';
+  });
   app.addHook('preValidation', async (request) => {
     if (request.routeOptions.schema?.body) request.body ??= {};
   });

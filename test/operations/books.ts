@@ -1,0 +1,78 @@
+import { ACTIVITIES, type Cycle, World } from '../../src/simulator/index.ts';
+import { send } from '../faults/scenario.ts';
+import type { Api, Json } from '../support/service.ts';
+
+export const [ACCOUNTABLE, NOT_ACCOUNTABLE] = [ACTIVITIES.quarterly.ric, ACTIVITIES.service.ric];
+
+async function correctOne(api: Api, runId: number, date: string): Promise<void> {
+  const lines = await api.all(`/v1/runs/${runId}/lines?outcome=adjusted`);
+  const line = lines.find(({ findings }) => findings[0]?.cause === 'missing-at-owner');
+  const correction = { findingId: line.findings[0].id, date, acknowledge: true, note: 'Posted from the DZK.' };
+  await api.post(`/v1/runs/${runId}/lines/${line.nsn}/${line.condition}/corrections`, correction);
+}
+
+/** Spoils the quantity of two DZK, and returns the first as it was. */
+function spoil(cycle: Cycle): string {
+  const batch = cycle.batches.find(({ kind }) => kind === 'depot') as Cycle['batches'][number];
+  const records = batch.source.split('\n').filter((record) => record.startsWith('DZK'));
+  for (const record of records.slice(0, 2))
+    batch.source = batch.source.replace(record, () => `${record.slice(0, 25)}O${record.slice(26)}`);
+  return records[0] as string;
+}
+
+/** A little of everything that is stored: each kind of batch and of depot, rejects, a correction and a case note. */
+export async function keepBooks(api: Api): Promise<void> {
+  const activities = [ACTIVITIES.quarterly, ACTIVITIES.service];
+  const world = new World({ seed: 7, start: '2026-01-01', stockNumbers: 12, activities });
+  await send(api, world.reference);
+  await api.call('PATCH', '/v1/policy', { researchDays: 40 });
+  for (const ric of [ACCOUNTABLE, NOT_ACCOUNTABLE, ACCOUNTABLE]) {
+    const depot = world.depot(ric);
+    const first = (await api.all('/v1/runs')).length === 0;
+    const cycle = depot.next({
+      faultRate: 0.6,
+      itemErrors: 3,
+      ...(first && { causes: ['missing-at-owner', 'violated'] }),
+    });
+    const mended = first && spoil(cycle);
+    for (const id of await send(api, cycle.batches)) await api.settled(`/v1/batches/${id}`);
+    if (mended) {
+      const [reentered, dismissed] = await api.all('/v1/rejects');
+      await api.post(`/v1/rejects/${reentered.id}/reenter`, { record: mended });
+      await api.post(`/v1/rejects/${dismissed.id}/dismiss`, { reason: 'The depot cannot find it.' });
+    }
+    const { id } = await api.runAndPost(cycle.request);
+    if (first) await correctOne(api, id, cycle.request.postingDate);
+    const feed = (await api.all('/v1/feed')).filter(({ runId }) => runId === id);
+    if (first) depot.post(feed.map(({ image }) => image));
+  }
+  const [researched] = await api.all('/v1/cases?status=open');
+  await api.call('PATCH', `/v1/cases/${researched.id}`, { assignee: 'desk 4', note: 'Asked the depot for a count.' });
+}
+
+/** The answer at a path, with every page of a list. */
+export async function read(api: Api, path: string): Promise<Json> {
+  const answer = await api.get(path);
+  return answer.items ? api.all(path) : answer;
+}
+
+/** What the service says of all that it stores, by path. Nothing here depends on today's date. */
+export async function readBooks(api: Api): Promise<Record<string, Json>> {
+  const answers: Record<string, Json> = {};
+  const keep = async (path: string) => {
+    answers[path] = await read(api, path);
+    return answers[path];
+  };
+  for (const list of ['activities', 'feed', 'corrections', 'rejects', 'accuracy', 'follow-ups?asOf=2026-06-01'])
+    await keep(`/v1/${list}`);
+  for (const { id } of await keep('/v1/batches')) await keep(`/v1/batches/${id}/file`);
+  for (const { id } of await keep('/v1/cases')) await keep(`/v1/cases/${id}`);
+  for (const { id } of await keep('/v1/runs')) {
+    await keep(`/v1/runs/${id}/transactions`);
+    const unequal = (await keep(`/v1/runs/${id}/lines`)).filter(({ outcome }: Json) => outcome !== 'balanced');
+    const corrected = answers['/v1/corrections'].map(({ nsn }: Json) => nsn);
+    for (const { nsn, condition } of unequal.filter(({ nsn }: Json, at: number) => at < 2 || corrected.includes(nsn)))
+      await keep(`/v1/runs/${id}/lines/${nsn}/${condition.trim() || '_'}`);
+  }
+  return answers;
+}

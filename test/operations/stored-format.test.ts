@@ -1,0 +1,33 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { expect, onTestFinished, test } from 'vitest';
+import { BATCH_KINDS } from '../../src/records/model.ts';
+import { newFolder } from '../faults/support.ts';
+import { type Json, qlr, startService } from '../support/service.ts';
+import { read } from './books.ts';
+
+const FIXTURES = fileURLToPath(new URL('../fixtures', import.meta.url));
+const backups = readdirSync(FIXTURES).filter((name) => name.endsWith('.qlrbackup'));
+
+test('there is a stored database to open', () => expect(backups).not.toEqual([]));
+
+test.for(backups)('%s opens, verifies and answers as it did', async (name) => {
+  const then = JSON.parse(readFileSync(join(FIXTURES, name.replace(/qlrbackup$/, 'json')), 'utf8'));
+  expect(new Set(then['/v1/batches'].map(({ kind }: Json) => kind))).toEqual(new Set(BATCH_KINDS));
+  for (const path of ['/v1/corrections', '/v1/cases', '/v1/rejects', '/v1/follow-ups?asOf=2026-06-01'])
+    expect(then[path], path).not.toEqual([]);
+
+  const folder = await newFolder();
+  onTestFinished(() => rm(folder, { recursive: true, force: true }));
+  expect(await qlr(['restore', join(FIXTURES, name), '--data', folder])).toMatchObject({ code: 0 });
+  const service = await startService(['--data', folder, '--no-worker']);
+  onTestFinished(async () => void (await service.stop()));
+
+  // A later release may add fields, but not change or drop any.
+  for (const [path, answer] of Object.entries(then))
+    expect({ answer: await read(service.api, path) }, path).toMatchObject({ answer });
+  for (const { id } of then['/v1/runs'])
+    expect(await qlr(['verify', String(id), '--data', folder])).toMatchObject({ code: 0, stderr: '' });
+});
