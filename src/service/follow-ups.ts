@@ -21,7 +21,7 @@ export type FollowUp = typeof followUps.$inferSelect & { status: Status };
 function statusOn(day: string): SQL<Status> {
   return sql<Status>`case
     when ${followUps.cancelledOn} <= ${day}::date then 'cancelled'
-    when ${followUps.closedOn} <= ${day}::date then 'closed'
+    when ${followUps.closedOn} <= least(${day}::date, ${followUps.lapsesAfter}) then 'closed'
     when ${followUps.lapsesAfter} < ${day}::date then 'lapsed'
     else 'open' end`;
 }

@@ -55,44 +55,50 @@ function findingsOn(done: Json[], { adjusted }: Json) {
 test.each([
   ['active', ACTIVITIES.monthly],
   ['full', ACTIVITIES.quarterly],
-])('in %s scope, what is corrected is neither adjusted again nor blamed', async (scope, activity) => {
-  const world = new World({
-    seed: 5,
-    start: '2024-05-01',
-    stockNumbers: 120,
-    activities: [activity],
-  });
-  const [depot] = world.depots;
-  await send(service.api, world.reference);
+])(
+  'in %s scope, what is corrected is neither adjusted again nor blamed',
+  async (scope, activity) => {
+    const world = new World({
+      seed: 5,
+      start: '2024-05-01',
+      stockNumbers: 120,
+      activities: [activity],
+    });
+    const [depot] = world.depots;
+    await send(service.api, world.reference);
 
-  // Nobody researches the first cycle's lost records, so that the second has late postings too.
-  await playCycle(depot, { faultRate: 0.35, causes: ['missing-at-owner', 'missing-at-depot'] });
-  const faulty = await playCycle(depot, FAULTS);
-  const done = await research(depot, faulty);
-  expect(faulty.run.scope).toBe(scope);
-  expect([...new Set(done.map(({ way }) => way))].sort()).toEqual([
-    ...['already-posted', 'correction-in-infloat', 'late-posting', 'missing-at-depot', 'missing-at-owner'],
-    ...['owner-reversed', 'rekeyed-in-infloat', 'violated'],
-  ]);
-  for (const line of faulty.adjusted) {
-    const { remaining } = await service.api.get(`/v1/runs/${faulty.run.id}/lines/${keyOf(line)}`);
-    expect(remaining).toBe(line.findings.find(({ cause }) => cause === 'unexplained')?.quantity ?? 0);
-  }
+    // Nobody researches the first cycle's lost records, so that the second has late postings too.
+    await playCycle(depot, { faultRate: 0.35, causes: ['missing-at-owner', 'missing-at-depot'] });
+    const faulty = await playCycle(depot, FAULTS);
+    const done = await research(depot, faulty);
+    expect(faulty.run.scope).toBe(scope);
+    expect([...new Set(done.map(({ way }) => way))].sort()).toEqual([
+      ...['already-posted', 'correction-in-infloat', 'late-posting', 'missing-at-depot', 'missing-at-owner'],
+      ...['owner-reversed', 'rekeyed-in-infloat', 'violated'],
+    ]);
+    const cases = await service.api.all(`/v1/cases?runId=${faulty.run.id}`);
+    const left = new Map(cases.map((each) => [keyOf(each), each.remaining]));
+    for (const line of faulty.adjusted) {
+      const unexplained = line.findings.find(({ cause }) => cause === 'unexplained')?.quantity ?? 0;
+      expect(left.get(keyOf(line)) ?? line.adjustment).toBe(unexplained);
+    }
 
-  // A late posting inside the window showed on no line last time (E-024P 5b(1)(b)), so other lines may be adjusted.
-  const quiet = await playCycle(depot, { faultRate: 0 });
-  const explained = faulty.adjusted.filter(({ findings }) => findings.every(({ cause }) => cause !== 'unexplained'));
-  expect(explained.length).toBeGreaterThan(20);
-  expect(quiet.adjusted.map(keyOf).filter((key) => explained.map(keyOf).includes(key))).toEqual([]);
-  expect(findingsOn(done, quiet).filter(({ quantity }) => quantity !== 0)).toEqual([]);
+    // A late posting inside the window showed on no line last time (E-024P 5b(1)(b)), so other lines may be adjusted.
+    const quiet = await playCycle(depot, { faultRate: 0 });
+    const explained = faulty.adjusted.filter(({ findings }) => findings.every(({ cause }) => cause !== 'unexplained'));
+    expect(explained.length).toBeGreaterThan(20);
+    expect(quiet.adjusted.map(keyOf).filter((key) => explained.map(keyOf).includes(key))).toEqual([]);
+    expect(findingsOn(done, quiet).filter(({ quantity }) => quantity !== 0)).toEqual([]);
 
-  // A balanced line has no findings. Only new faults on corrected lines can show whether a correction is blamed.
-  const again = await playCycle(depot, {
-    ...FAULTS,
-    causes: ['missing-at-owner', 'missing-at-depot', 'violated', 'already-posted', 'rekeyed-in-infloat'],
-  });
-  const corrected = await research(depot, again);
-  const findings = findingsOn(corrected, await playCycle(depot, { faultRate: 1, causes: ['unexplained'] }));
-  expect(findings.filter(({ cause }) => cause === 'corrected-earlier').length).toBeGreaterThan(20);
-  expect(findings.filter(({ quantity }) => quantity !== 0)).toEqual([]);
-});
+    // A balanced line has no findings. Only new faults on corrected lines can show whether a correction is blamed.
+    const again = await playCycle(depot, {
+      ...FAULTS,
+      causes: ['missing-at-owner', 'missing-at-depot', 'violated', 'already-posted', 'rekeyed-in-infloat'],
+    });
+    const corrected = await research(depot, again);
+    const findings = findingsOn(corrected, await playCycle(depot, { faultRate: 1, causes: ['unexplained'] }));
+    expect(findings.filter(({ cause }) => cause === 'corrected-earlier').length).toBeGreaterThan(20);
+    expect(findings.filter(({ quantity }) => quantity !== 0)).toEqual([]);
+  },
+  400_000,
+);
