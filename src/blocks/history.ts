@@ -10,6 +10,9 @@ export interface HeldRows {
   /** A re-entered reject counts as part of the batch that it was rejected from. */
   batch: number;
   append: boolean;
+  /** No row is dated outside these. */
+  firstDay: Day;
+  lastDay: Day;
   rows: Rows;
 }
 
@@ -43,6 +46,28 @@ export function mergeBatches<T>(batches: { append: boolean; records: T[] }[], ke
   return merged;
 }
 
+/** Only records of the same day can be copies, and most batches have none in common. */
+function shareADay(batches: readonly { records: Transaction[] }[]): boolean {
+  const days = new Set<Day>();
+  for (const { records } of batches) {
+    if (records.some(({ day }) => days.has(day))) return true;
+    for (const { day } of records) days.add(day);
+  }
+  return false;
+}
+
+const [DOCUMENT_FROM, DOCUMENT_TO] = LAYOUTS.transaction.documentNumber;
+
+/** The same for equal document numbers, wherever they sit in their field. */
+function documentSum(byteAt: (column: number) => number): number {
+  let sum = 0;
+  for (let column = DOCUMENT_FROM - 1; column < DOCUMENT_TO; column++) {
+    const byte = byteAt(column);
+    sum += byte * byte * byte;
+  }
+  return sum;
+}
+
 /** A question about a DIC, asked once for each DIC however many records have it. */
 export class DicTest {
   /** By the DIC's three ASCII bytes: 0 not yet asked, 1 yes, 2 no. */
@@ -65,9 +90,9 @@ export class History {
   ) {}
 
   /** One stock number's transactions dated `from` through `to`. */
-  of(nsn: string, from: Day, to: Day): Transaction[] {
+  of(nsn: string, from: Day, to: Day, wanted?: (rows: Rows, index: number) => boolean): Transaction[] {
     const slot = slotOf(nsn);
-    return this.collect((rows, found) => {
+    return this.collect(from, to, (rows, found) => {
       const { slots, days } = rows;
       const first = seekSlot(slots, slot);
       let end = first;
@@ -75,7 +100,7 @@ export class History {
       let text: string | undefined;
       for (let i = first; i < end; i++) {
         const day = days[i] as number;
-        if (day < from || day > to) continue;
+        if (day < from || day > to || (wanted && !wanted(rows, i))) continue;
         text ??= rows.text(first, end);
         const transaction = decodeTransaction(text, (i - first) * ROW_WIDTH, this.side, day);
         if (transaction.nsn === nsn) found.push(transaction);
@@ -83,10 +108,18 @@ export class History {
     });
   }
 
+  /** Those that share a document number with any of one stock number's `others`, and by chance a few more. */
+  like(others: readonly Transaction[], from: Day, to: Day): Transaction[] {
+    const [first] = others;
+    if (!first) return [];
+    const sums = new Set(others.map(({ image }) => documentSum((column) => image.charCodeAt(column))));
+    return this.of(first.nsn, from, to, (rows, index) => sums.has(documentSum((column) => rows.byte(index, column))));
+  }
+
   /** The transactions in a range of days whose DIC is wanted, up to `most` a chunk. Only the DIC of the rest is read. */
   withDic(from: Day, to: Day, wanted: DicTest, most = Number.POSITIVE_INFINITY): Transaction[] {
     const column = (this.side === 'depot' ? LAYOUTS.dzk.originalDic : LAYOUTS.transaction.dic)[0] - 1;
-    return this.collect((rows, found) => {
+    return this.collect(from, to, (rows, found) => {
       const { days } = rows;
       for (let i = 0, taken = 0; i < days.length && taken < most; i++) {
         const day = days[i] as number;
@@ -98,10 +131,11 @@ export class History {
     });
   }
 
-  private collect(read: (rows: Rows, found: Transaction[]) => void): Transaction[] {
+  private collect(from: Day, to: Day, read: (rows: Rows, found: Transaction[]) => void): Transaction[] {
     const batches: { batch: number; append: boolean; records: Transaction[] }[] = [];
     let records: Transaction[] = [];
-    for (const { batch, append, rows } of this.held) {
+    for (const { batch, append, rows, firstDay, lastDay } of this.held) {
+      if (lastDay < from || firstDay > to) continue;
       const current = batches.at(-1);
       if (current?.batch === batch) {
         read(rows, current.records);
@@ -112,6 +146,8 @@ export class History {
       batches.push({ batch, append, records });
       records = [];
     }
-    return mergeBatches(batches, meaningOf);
+    return batches.length > 1 && !shareADay(batches)
+      ? batches.flatMap((batch) => batch.records)
+      : mergeBatches(batches, meaningOf);
   }
 }

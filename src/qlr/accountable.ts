@@ -21,9 +21,9 @@ export function researchOf(terms: Terms, history: StockHistory, line: Line, comp
     comparison,
     periodStart: terms.periodStart,
     previousCutoff: terms.previousCutoff,
-    before: history.legs('before', condition),
+    before: (like) => (like ? history.earlierLike(like, condition) : history.legs('before', condition)),
     after: history.legs('after', condition),
-    ownerLegs: history.ownerLegs(condition),
+    ownerLegs: () => history.ownerLegs(condition),
     violations: history.legs('violations', condition),
     corrections: history.corrections(condition),
   };

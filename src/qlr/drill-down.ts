@@ -130,7 +130,7 @@ export function drillDown(
     const after = legs.filter((leg) => leg.day > terms.cutoff || (late.has(leg) && leg.day >= terms.periodStart));
     findings = findCauses({
       ...research,
-      before: legs.filter((leg) => leg.day < terms.periodStart),
+      before: () => legs.filter((leg) => leg.day < terms.periodStart),
       after: withoutOwnPostings(after, ledger, toIso(terms.cutoff)),
       violations: current.legs('violations', condition),
     });

@@ -45,6 +45,16 @@ export class StockHistory {
     return this.byCondition(span).get(condition) ?? [];
   }
 
+  /** The legs before the period that may share a document number with one of these. The rest are not decoded. */
+  earlierLike(legs: readonly Leg[], condition: string): Leg[] {
+    const { lookbackStart, periodStart } = this.terms;
+    const like = legs.map((leg) => leg.transaction);
+    const read = (history: History): Transaction[] => history.like(like, lookbackStart, periodStart - 1);
+    return this.table
+      .legsOf([...read(this.histories.owner), ...read(this.histories.depot)])
+      .filter((leg) => leg.condition === condition);
+  }
+
   /** Whether the owner has a compared transaction dated after the previous cutoff. */
   ownerWasActive(): boolean {
     const { previousCutoff, cutoff } = this.terms;

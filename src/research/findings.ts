@@ -13,12 +13,12 @@ export interface Research {
   comparison: Pick<Comparison, 'unmatched' | 'infloat'>;
   periodStart: Day;
   previousCutoff: Day;
-  /** Both sides' legs before the period. */
-  before: readonly Leg[];
+  /** Both sides' legs before the period; given `like`, at least those with the same document numbers. Read on demand. */
+  before(like?: readonly Leg[]): readonly Leg[];
   /** Both sides' legs after the cutoff, and any of the period that arrived after the run. */
   after: readonly Leg[];
   /** The owner's legs through the cutoff, with earlier runs' adjustments. */
-  ownerLegs: readonly Leg[];
+  ownerLegs(): readonly Leg[];
   violations: readonly Leg[];
   corrections: readonly PastCorrection[];
 }
@@ -63,7 +63,7 @@ class Worksheet {
 /** The rows of the table of causes that rest on a twin before the period, or on the ledger. */
 function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Map<ComparedLeg, ComparedLeg>): void {
   if (twins.size === 0 && research.corrections.length === 0) return;
-  const earlier = new EarlierAdjustments(research.ownerLegs, research.corrections, research.periodStart);
+  const earlier = new EarlierAdjustments(research.ownerLegs(), research.corrections, research.periodStart);
   const withTwin = (legs: ComparedLeg[]): [ComparedLeg, ComparedLeg][] =>
     legs.flatMap((leg) => {
       const twin = twins.get(leg);
@@ -113,7 +113,7 @@ function rekeyedEarlier(
   const seenLastTime = sheet.outsideWindow.filter((leg) => leg.day <= research.previousCutoff && !twins.has(leg));
   if (seenLastTime.length === 0) return [];
   const taken = new Set(twins.values());
-  const loose = new Set(matchLegs(research.before.filter(isCompared)).unmatched.filter((leg) => !taken.has(leg)));
+  const loose = new Set(matchLegs(research.before().filter(isCompared)).unmatched.filter((leg) => !taken.has(leg)));
   return findEvents([...loose, ...seenLastTime], loose).map((event) => ({
     legs: event.filter((leg) => !loose.has(leg)),
     proof: event.filter((leg) => loose.has(leg)).map((leg) => evidence('twin', leg)),
@@ -138,7 +138,11 @@ function explainViolated(sheet: Worksheet, { violations, comparison }: Research)
 export function findCauses(research: Research): Finding[] {
   const { comparison } = research;
   const sheet = new Worksheet(comparison);
-  const twins = findTwins(comparison.unmatched, research.before.filter(isCompared), research.after.filter(isCompared));
+  const twins = findTwins(
+    comparison.unmatched,
+    research.before(comparison.unmatched).filter(isCompared),
+    research.after.filter(isCompared),
+  );
 
   explainByEarlierPeriods(sheet, research, twins.before);
 

@@ -17,6 +17,7 @@ export interface Pin {
   family: number;
   append: boolean;
   firstDay: Day;
+  lastDay: Day;
   count: number;
   dics: string[];
 }
@@ -50,14 +51,8 @@ export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
   };
   for (const { id, family, append, parts } of batches) {
     for (const part of parts.filter((candidate) => bearsOn(candidate, span))) {
-      pins[part.stream].push({
-        batch: id,
-        family,
-        append,
-        firstDay: part.firstDay,
-        count: part.count,
-        dics: part.dics,
-      });
+      const { stream, firstDay, lastDay, count, dics } = part;
+      pins[stream].push({ batch: id, family, append, firstDay, lastDay, count, dics });
     }
   }
   // A later batch replaces an activity's balances for that cutoff.

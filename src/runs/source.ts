@@ -39,7 +39,14 @@ export function fileChunks(chunks: readonly StoredChunk[], pins: Pins, first: nu
     const bucket = buckets[chunk.bucket - first];
     if (!pin || !bucket) continue;
     if (stream === 'items' || stream === 'owner-balances') bucket[stream].push(content as string);
-    else bucket[stream].push({ batch: pin.family, append: pin.append, rows: content as Rows });
+    else
+      bucket[stream].push({
+        batch: pin.family,
+        append: pin.append,
+        firstDay: pin.firstDay,
+        lastDay: pin.lastDay,
+        rows: content as Rows,
+      });
   }
   return buckets;
 }

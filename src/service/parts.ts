@@ -56,5 +56,5 @@ export async function readHeldRows(
   notBefore = 0,
 ): Promise<HeldRows[]> {
   const chunks = await readChunks(db, parts, bucket, bucket + 1, notBefore);
-  return chunks.map(({ part, content }) => ({ batch: part.family, append: part.append, rows: content as Rows }));
+  return chunks.map(({ part, content }) => ({ ...part, batch: part.family, rows: content as Rows }));
 }
