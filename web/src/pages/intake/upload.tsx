@@ -30,6 +30,7 @@ export function Upload(): ReactNode {
   const { role, today } = useMe();
   const { files, sending, add, change, remove, send } = useStaging();
   const [over, setOver] = useState(false);
+  const ready = files.filter(({ kind }) => kind).length;
   const kinds = role === 'depot' ? { depot: BATCH_KINDS.depot } : BATCH_KINDS;
   return (
     <section className="card" aria-label="Send files">
@@ -86,8 +87,7 @@ export function Upload(): ReactNode {
                   <Select
                     label="Kind"
                     choices={kinds}
-                    blank="Choose…"
-                    required
+                    blank="Do not send"
                     value={kind ?? ''}
                     onChange={({ target }) =>
                       change(id, { kind: (target.value || undefined) as Staged['kind'], problem: undefined })
@@ -124,8 +124,13 @@ export function Upload(): ReactNode {
               hint="Counts records that equal ones already held"
             />
             <span className="grow" />
-            <Button type="submit" look="primary" busy={sending || files.some(({ reading }) => reading)}>
-              Send {plural(files.length, 'file')}
+            <Button
+              type="submit"
+              look="primary"
+              disabled={ready === 0}
+              busy={sending || files.some(({ reading }) => reading)}
+            >
+              Send {plural(ready, 'file')}
             </Button>
           </div>
         </Form>

@@ -86,7 +86,7 @@ export function Arithmetic({ line }: { line: Line }): ReactNode {
       )}
       <details>
         <summary>
-          {line.run.status === 'posted' ? `Step by step: ${steps.at(-1)}` : 'Step by step, as it would be posted'}
+          {line.run.status === 'posted' ? `${steps.at(-1)} See the steps.` : 'Step by step, as it would be posted'}
         </summary>
         <ol>
           {steps.map((step) => (

@@ -105,7 +105,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
           )}
         </>
       )}
-      {draftOf && open ? (
+      {draftOf ? (
         <CorrectionForm {...{ line, finding }} undo={correctionId ?? undefined} onClose={() => setDraftOf(undefined)} />
       ) : (
         posted &&

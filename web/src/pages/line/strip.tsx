@@ -3,8 +3,11 @@ import { date, dayOf, isoOf, plural, shortDate, signed } from '../../lib/format.
 import { Term } from '../../ui/codes.tsx';
 import { type Entry, entriesOf, isLoose, type Line, type Timeline } from './timeline.ts';
 
-const LANES = { owner: 36, depot: 80 };
-const [TOP, BOTTOM] = [4, 112];
+const LANES = { owner: 43, depot: 79 };
+/** What has no match stands off its lane, so that it hides no matched record of the same day. */
+const OFF_LANE = { owner: 32, depot: 90 };
+const LABELS = { owner: 17, depot: 113 };
+const [TOP, BOTTOM] = [4, 118];
 
 export function Marker({ status }: { status: Entry['status'] }): ReactNode {
   if (status === 'unmatched') return <path className="marker unmatched" d="M0-7.5 7.5 0 0 7.5-7.5 0z" />;
@@ -19,6 +22,24 @@ export function MarkerIcon({ status }: { status: Entry['status'] }): ReactNode {
       <Marker status={status} />
     </svg>
   );
+}
+
+/** As a percentage of the strip's width. */
+const LABEL_ROOM = 12;
+
+/** Records too close together for a quantity each share a count. */
+function labelsOf(entries: Entry[], placeOf: (date: string) => number) {
+  return (['owner', 'depot'] as const).flatMap((side) => {
+    const groups: { from: number; at: number; text: string; size: number }[] = [];
+    for (const entry of entries.filter((one) => one.side === side).sort((a, b) => a.date.localeCompare(b.date))) {
+      const at = placeOf(entry.date);
+      const last = groups.at(-1);
+      if (last && at - last.at < LABEL_ROOM)
+        Object.assign(last, { at: (last.from + at) / 2, size: last.size + 1, text: `${last.size + 1} records` });
+      else groups.push({ from: at, at, size: 1, text: signed(entry.effect) });
+    }
+    return groups.map(({ at, text }) => ({ side, at, text }));
+  });
 }
 
 interface StripProps {
@@ -50,6 +71,7 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
   const drawn = all
     .filter((entry) => dayOf(entry.date) >= from && dayOf(entry.date) < to)
     .sort((a, b) => weight(a) - weight(b));
+  const marked = drawn.filter((entry) => entry.status === 'unmatched' || lit.has(entry.id));
   const tally = (status: Entry['status']): number => all.filter((entry) => entry.status === status).length;
 
   return (
@@ -59,7 +81,7 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
         <span>Depot</span>
       </div>
       <svg
-        height={132}
+        height={138}
         role="img"
         aria-label={`Timeline of the period from ${date(run.periodStart)} to the cutoff, ${date(run.cutoff)}`}
       >
@@ -69,15 +91,15 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
         {Object.values(LANES).map((y) => (
           <line key={y} className="lane" x1="0" x2="100%" y1={y} y2={y} />
         ))}
-        {share(dayOf(run.periodStart)) > 30 && <text y={128}>{date(isoOf(from))}</text>}
-        <text x={x(run.periodStart, 0)} y={128}>
+        {share(dayOf(run.periodStart)) > 30 && <text y={134}>{date(isoOf(from))}</text>}
+        <text x={x(run.periodStart, 0)} y={134}>
           {shortDate(run.periodStart)}
         </text>
         <text className="strong" x={x(run.cutoff, 1)} y={-3} textAnchor="end">
           Cutoff {shortDate(run.cutoff)}
         </text>
         {share(dayOf(run.periodStart)) < 60 && (
-          <text x="100%" y={128} textAnchor="end">
+          <text x="100%" y={134} textAnchor="end">
             {date(isoOf(to - 1))}
           </text>
         )}
@@ -90,16 +112,22 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
         )}
         {drawn.map((entry) => (
           // biome-ignore lint/a11y/useKeyWithClickEvents: the list below reaches every record by keyboard
-          <svg key={entry.id} className="point" x={x(entry.date)} y={LANES[entry.side]} onClick={() => onPick(entry)}>
+          <svg
+            key={entry.id}
+            className="point"
+            x={x(entry.date)}
+            y={(isLoose(entry) ? OFF_LANE : LANES)[entry.side]}
+            onClick={() => onPick(entry)}
+          >
             <title>{`${entry.dic} ${entry.documentNumber} ${signed(entry.effect)}, ${date(entry.date)}`}</title>
             <circle className={lit.has(entry.id) ? 'halo' : 'reach'} r={lit.has(entry.id) ? 11 : 6} />
             <Marker status={entry.status} />
-            {(lit.has(entry.id) || (entry.status === 'unmatched' && tally('unmatched') <= 3)) && (
-              <text className="strong" y={entry.side === 'owner' ? -15 : 24} textAnchor="middle">
-                {signed(entry.effect)}
-              </text>
-            )}
           </svg>
+        ))}
+        {labelsOf(marked, (iso) => share(dayOf(iso) + 0.5)).map(({ side, at, text }) => (
+          <text key={side + at} className="strong" x={`${at}%`} y={LABELS[side]} textAnchor="middle">
+            {text}
+          </text>
         ))}
       </svg>
       <ul className="legend">
