@@ -117,7 +117,7 @@ test.for(['plain', 'multipart'])('a %s upload that is cut off leaves nothing beh
       await until('the upload to begin', async () => (await count()) > before);
       socket[ending]();
       expect(await answer).not.toMatch(/^HTTP\/1.1 2/);
-      await until('the upload to be dropped', async () => (await count()) === before, 30);
+      await until('the upload to be dropped', async () => (await count()) === before);
     }
   }
   if (form === 'multipart') {

@@ -125,7 +125,7 @@ test('a connection lost while the queue is being set up is made again', async ()
   const service = await startService([], { ...QUICK, DATABASE_URL: proxy.url });
   onTestFinished(async () => void (await service.stop()));
   await cut;
-  await until('readiness', async () => (await readiness(service.api)) === 'ok', 30);
+  await until('readiness', async () => (await readiness(service.api)) === 'ok');
   await scenario.prepare(service.api);
   const cycle = scenario.next();
   await scenario.expectClean(service.api, cycle, await play(service.api, cycle));
