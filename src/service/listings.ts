@@ -50,7 +50,7 @@ async function listingOf(db: Db, part: LoadedPart): Promise<number> {
   const make = async (tx: Db): Promise<number> => {
     const { id } = only(await tx.insert(listings).values({ batchId, stream, ric, cutoff }).returning());
     let serial = 0;
-    const step = Math.max(1, Math.floor((5000 * BUCKETS) / part.count));
+    const step = Math.min(BUCKETS, Math.max(1, Math.floor((5000 * BUCKETS) / part.count)));
     for (let first = 0; first < BUCKETS; first += step) {
       const entries = (await readChunks(tx, [part], first, first + step)).flatMap(({ content }) =>
         entriesOf(part, content),
