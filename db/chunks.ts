@@ -55,7 +55,7 @@ export async function readChunks<Key extends PartKey>(
     cross join lateral (
       select bucket, data from chunks
       where batch_id = p.batch_id and stream = p.stream and ric = p.ric and cutoff = p.cutoff
-        and bucket >= ${first} and bucket < ${end} and (stream = 'items' or last_day >= ${notBefore})
+        and bucket >= ${first}::int and bucket < ${end}::int and (stream = 'items' or last_day >= ${notBefore})
       order by bucket, segment
     ) c`;
   return rows.map(({ place, bucket, data }) => {
