@@ -4,11 +4,14 @@ import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest, 
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Db } from '../../db/client.ts';
 import { ROLES, type Role } from '../../db/schema/index.ts';
+import type { Heading } from '../reports/listings.ts';
 import { FILE_FORMATS, type FileFormat, render } from '../reports/render.ts';
 import type { Table } from '../reports/table.ts';
+import { today } from '../runs/today.ts';
 import type { ArrivalCounter } from '../service/arrivals.ts';
 import type { Actor } from '../service/audit.ts';
 import type { Principal } from '../service/keys.ts';
+import { readOwner } from '../service/settings.ts';
 
 export type App = FastifyInstance<
   RawServerDefault,
@@ -58,6 +61,10 @@ export function about(
 
 export function actorOf({ principal, id }: Pick<FastifyRequest, 'principal' | 'id'>): Actor {
   return { name: principal.name, keyId: principal.id, requestId: id };
+}
+
+export async function reportHeading(db: Db): Promise<Heading> {
+  return { owner: (await readOwner(db)).ric, date: today() };
 }
 
 type Reply = Pick<FastifyReply, 'header'>;

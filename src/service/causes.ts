@@ -1,9 +1,9 @@
 import { and, desc, eq, getTableColumns, gte, lte, type SQL } from 'drizzle-orm';
 import { type Db, raw } from '../../db/client.ts';
 import { causeTotals, runs } from '../../db/schema/index.ts';
-import type { Cause } from '../qlr/result.ts';
 import { compareText, groupBy, sum } from '../records/collections.ts';
 import { toCents, toDecimal } from '../records/money.ts';
+import type { CauseTotal } from '../reports/causes.ts';
 import type { CompleteRun } from './runs.ts';
 
 const REPEATS_NAMED = 20;
@@ -35,19 +35,6 @@ export function postedIn({ ric, from, to }: PeriodFilter): SQL | undefined {
 }
 
 export const CAUSE_DIMENSIONS = ['ric', 'dic', 'cutoff'] as const;
-
-export interface CauseTotal {
-  cause: Cause;
-  /** Null where the roll-up is not by this. */
-  ric: string | null;
-  dic: string | null;
-  cutoff: string | null;
-  findings: number;
-  units: number;
-  value: string;
-  repeats: number;
-  repeatStockNumbers: string[];
-}
 
 /** The causes of posted adjustments, most costly first. */
 export async function rollUpCauses(db: Db, filter: PeriodFilter, by: readonly string[]): Promise<CauseTotal[]> {

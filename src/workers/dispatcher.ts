@@ -49,7 +49,18 @@ export class Repeater {
   }
 }
 
+const TICK_MS = 1000;
+
 /** Keeps the queue holding whatever PostgreSQL says can be worked on, so that an emptied queue fills again. */
 export function startDispatcher(db: Db, queue: TaskQueue, log: Logger): Repeater {
-  return new Repeater('queueing work', async () => queue.add(await runnableTasks(db)), 1000, log);
+  // Every finished task nudges, and would otherwise offer the queue all the waiting ones again.
+  let offered = new Set<number>();
+  let since = 0;
+  async function dispatch(): Promise<void> {
+    if (performance.now() - since > TICK_MS) [offered, since] = [new Set(), performance.now()];
+    const fresh = (await runnableTasks(db)).filter((id) => !offered.has(id));
+    await queue.add(fresh);
+    for (const id of fresh) offered.add(id);
+  }
+  return new Repeater('queueing work', dispatch, TICK_MS, log);
 }

@@ -5,7 +5,6 @@ import { accuracyOf, effectivenessSummary } from '../../reports/accuracy.ts';
 import {
   dzhDetail,
   dzhSummary,
-  type Heading,
   historyTransmittals,
   type ReceivedRecord,
   rejectListing,
@@ -18,8 +17,7 @@ import { readListing } from '../../service/listings.ts';
 import { type LoadedPart, loadedParts } from '../../service/parts.ts';
 import { listRejects } from '../../service/rejects.ts';
 import { listRuns } from '../../service/runs.ts';
-import { readOwner } from '../../service/settings.ts';
-import { type App, about, type Context, sendTable, WHO } from '../route.ts';
+import { type App, about, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,
   formats,
@@ -68,8 +66,6 @@ const listingQuery = {
 };
 
 export function reportRoutes(app: App, { db, counter }: Context): void {
-  const heading = async (): Promise<Heading> => ({ owner: (await readOwner(db)).ric, date: today() });
-
   /** With no cutoff named, the DZH that no posted run has dealt with. */
   async function dzhParts({
     ric,
@@ -169,7 +165,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       const { quarter = quarterOf(today()), format } = query;
       const activities = await readEffectiveness(db, quarter);
       if (format === 'json') return { ...slicePage(query, activities), quarter };
-      return sendTable(reply, effectivenessSummary(await heading(), quarter, activities), format, quarter);
+      return sendTable(reply, effectivenessSummary(await reportHeading(db), quarter, activities), format, quarter);
     },
   );
 
@@ -189,7 +185,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       return sendTable(
         reply,
         rejectListing(
-          await heading(),
+          await reportHeading(db),
           everyItem(read, ({ id }) => id),
         ),
         query.format,
@@ -228,7 +224,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       }
       return query.format === 'json'
         ? slicePage(query, counts)
-        : sendTable(reply, dzhSummary(await heading(), counts), query.format);
+        : sendTable(reply, dzhSummary(await reportHeading(db), counts), query.format);
     },
   );
 
@@ -247,7 +243,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
         query,
       );
       if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
-      return sendTable(reply, dzhDetail(await heading(), everyItem(read, keyOf)), query.format);
+      return sendTable(reply, dzhDetail(await reportHeading(db), everyItem(read, keyOf)), query.format);
     },
   );
 
@@ -278,7 +274,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
         query,
       );
       if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
-      return sendTable(reply, historyTransmittals(await heading(), everyItem(read, keyOf)), query.format);
+      return sendTable(reply, historyTransmittals(await reportHeading(db), everyItem(read, keyOf)), query.format);
     },
   );
 }

@@ -1,13 +1,15 @@
 import * as z from 'zod';
 import { CASE_STATUSES } from '../../../db/schema/index.ts';
+import { causeReport } from '../../reports/causes.ts';
 import { changeCase, getCase, listCases, openCase, queuePosition } from '../../service/cases.ts';
 import { CAUSE_DIMENSIONS, rollUpCauses } from '../../service/causes.ts';
 import { correctFinding, listCorrections, undoCorrection } from '../../service/corrections.ts';
-import { type App, about, actorOf, type Context, WHO } from '../route.ts';
+import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   conditionSchema,
   day,
   flag,
+  formats,
   identifier,
   idParams,
   isoDate,
@@ -232,6 +234,7 @@ export function researchRoutes(app: App, context: Context): void {
         ...about('Research', WHO.readers, 'The causes of posted adjustments, most costly first'),
         querystring: z.strictObject({
           ...paging,
+          ...formats,
           ...period,
           by: z
             .string()
@@ -245,6 +248,11 @@ export function researchRoutes(app: App, context: Context): void {
         response: { 200: page(causeTotal) },
       },
     },
-    async ({ query }) => slicePage(query, await rollUpCauses(db, query, query.by.split(','))),
+    async ({ query }, reply) => {
+      const totals = await rollUpCauses(db, query, query.by.split(','));
+      return query.format === 'json'
+        ? slicePage(query, totals)
+        : sendTable(reply, causeReport(await reportHeading(db), totals), query.format);
+    },
   );
 }

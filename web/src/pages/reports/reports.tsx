@@ -188,6 +188,11 @@ export function Causes(): ReactNode {
       flush
       title="Causes of posted adjustments"
       about="A repeat is a stock number that had the same cause in an earlier cycle."
+      actions={
+        <Export
+          fetch={(format) => api.GET('/v1/causes', { params: { query: { ...filters, format } }, parseAs: 'blob' })}
+        />
+      }
     >
       <Filters>
         <Filter name="by" label="Group by" blank="Cause" choices={SPLITS} />

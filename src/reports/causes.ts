@@ -1,0 +1,34 @@
+import type { Cause } from '../qlr/result.ts';
+import type { Heading } from './listings.ts';
+import { left, right, type Table } from './table.ts';
+
+export interface CauseTotal {
+  cause: Cause;
+  /** Null where the roll-up is not by this. */
+  ric: string | null;
+  dic: string | null;
+  cutoff: string | null;
+  findings: number;
+  units: number;
+  value: string;
+  repeats: number;
+  repeatStockNumbers: string[];
+}
+
+export function causeReport(heading: Heading, totals: readonly CauseTotal[]): Table {
+  const counts = [right('Findings', 10), right('Units', 14), right('Value', 18), right('Repeats', 9)];
+  return {
+    ...{ id: 'CAUSES', title: 'Causes of Posted Adjustments', captions: [], ...heading },
+    columns: [
+      left('Cause', 22),
+      left('RIC', 3),
+      left('DIC', 3),
+      left('Cutoff', 10),
+      ...counts,
+      left('Repeat stock numbers', 0),
+    ],
+    rows: totals.map(({ cause, ric, dic, cutoff, findings, units, value, repeats, repeatStockNumbers }) => ({
+      cells: [cause, ric, dic, cutoff, findings, units, { money: value }, repeats, repeatStockNumbers.join(' ')],
+    })),
+  };
+}
