@@ -3,8 +3,9 @@
  *
  *     npx tsx bench/causes.ts [SEEDS]
  */
-import { CAUSES } from '../src/qlr/result.ts';
+
 import { percent } from '../src/records/money.ts';
+import { CAUSES } from '../src/records/result.ts';
 import { ACTIVITIES } from '../src/simulator/index.ts';
 import { Score } from '../test/simulation/score.ts';
 import { newDepot, play } from '../test/simulation/support.ts';

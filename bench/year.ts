@@ -1,4 +1,4 @@
-import type { Line } from '../src/qlr/result.ts';
+import type { Line } from '../src/records/result.ts';
 import { median, quantile, report, reportAtMost, seconds, spread, workload } from './measure.ts';
 import { Service } from './service.ts';
 import { USUAL_SIZE } from './workload.ts';

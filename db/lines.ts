@@ -1,5 +1,5 @@
 import type { Listed } from '../src/qlr/lines.ts';
-import type { ErrorKind, Line, LineList, Outcome } from '../src/qlr/result.ts';
+import type { ErrorKind, Line, LineList, Outcome } from '../src/records/result.ts';
 
 import { type Db, raw } from './client.ts';
 

@@ -1,6 +1,6 @@
 import { bucketOf } from '../src/blocks/hash.ts';
-import type { Line } from '../src/qlr/result.ts';
 import { groupBy, sum } from '../src/records/collections.ts';
+import type { Line } from '../src/records/result.ts';
 import type { Worked } from '../src/runs/shard.ts';
 import type { Db } from './client.ts';
 import { field, TextRows } from './copy.ts';

@@ -2,6 +2,9 @@
 
 export { DEFAULT_POLICY, type Policy } from './qlr/policy.ts';
 export type { RunRequest } from './qlr/request.ts';
+export { LAYOUTS, type LayoutOverrides } from './records/layouts.ts';
+export type { BatchKind } from './records/model.ts';
+export { Refusal } from './records/refusal.ts';
 export type {
   Cause,
   ErrorKind,
@@ -15,10 +18,7 @@ export type {
   Outcome,
   Unmatched,
   Warning,
-} from './qlr/result.ts';
-export { LAYOUTS, type LayoutOverrides } from './records/layouts.ts';
-export type { BatchKind } from './records/model.ts';
-export { Refusal } from './records/refusal.ts';
+} from './records/result.ts';
 export type { F024C, F024E } from './reports/summaries.ts';
 export { type BatchInput, type LocalRun, reconcileBatches } from './runs/local.ts';
 export type { Result } from './runs/result.ts';

@@ -13,8 +13,8 @@ import {
   text,
 } from 'drizzle-orm/pg-core';
 import type { Stream } from '../../src/blocks/chunk.ts';
-import type { Warning } from '../../src/qlr/result.ts';
 import { type Activity, BATCH_KINDS, type SupplyClass } from '../../src/records/model.ts';
+import type { Warning } from '../../src/records/result.ts';
 import { bytea, code, id, moment, now, quantity } from './columns.ts';
 
 export const BATCH_STATUSES = ['queued', 'loading', 'loaded', 'failed', 'withdrawn'] as const;

@@ -12,7 +12,7 @@ import {
   text,
   unique,
 } from 'drizzle-orm/pg-core';
-import { CAUSES, type LineList, type Outbound } from '../../src/qlr/result.ts';
+import { CAUSES, type LineList, type Outbound } from '../../src/records/result.ts';
 import type { Correction } from '../../src/research/ledger.ts';
 import { code, dollars, id, moment, now, quantity } from './columns.ts';
 import { runId } from './runs.ts';

@@ -14,8 +14,8 @@ import {
 } from 'drizzle-orm/pg-core';
 import type { Plan } from '../../src/qlr/plan.ts';
 import type { RunRequest } from '../../src/qlr/request.ts';
-import { CAUSES, type ErrorKind, type Line, type LineList, OUTCOMES, type Warning } from '../../src/qlr/result.ts';
 import type { Terms } from '../../src/qlr/terms.ts';
+import { CAUSES, type ErrorKind, type Line, type LineList, OUTCOMES, type Warning } from '../../src/records/result.ts';
 import type { Pins } from '../../src/runs/pins.ts';
 import { batches } from './batches.ts';
 import { code, dollars, id, moment, now, quantity } from './columns.ts';

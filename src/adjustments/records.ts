@@ -1,8 +1,8 @@
-import type { Outbound } from '../qlr/result.ts';
 import { type Day, toDdd, toYddd } from '../records/dates.ts';
 import { LAYOUTS, readField, withField, writeRecord } from '../records/layouts.ts';
 import { splitQuantity, writeQuantity } from '../records/quantity.ts';
 import { Refusal } from '../records/refusal.ts';
+import type { Outbound } from '../records/result.ts';
 
 /** What all of a run's adjustments have in common. */
 export interface Books {

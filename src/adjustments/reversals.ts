@@ -1,5 +1,5 @@
-import type { Outbound } from '../qlr/result.ts';
 import { splitQuantity } from '../records/quantity.ts';
+import type { Outbound } from '../records/result.ts';
 import { type Account, adjustmentRecord, type Books, documentOf, REMARKS } from './records.ts';
 
 /** A quantity of one adjustment record: what stands of it, or, in the ledger, a change to that. */

@@ -4,8 +4,8 @@ import { request as https } from 'node:https';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Warning } from '../qlr/result.ts';
 import { Refusal } from '../records/refusal.ts';
+import type { Warning } from '../records/result.ts';
 
 type Query = Record<string, string | number | boolean | undefined>;
 

@@ -1,8 +1,8 @@
 import { Schedule } from '../qlr/calendar.ts';
 import { DEFAULT_POLICY } from '../qlr/policy.ts';
-import type { Finding, Line, Outbound } from '../qlr/result.ts';
 import { toDay, toIso } from '../records/dates.ts';
 import { Refusal } from '../records/refusal.ts';
+import type { Finding, Line, Outbound } from '../records/result.ts';
 import { today } from '../runs/today.ts';
 import { ACTIVITIES, type Batch, type Depot, World } from '../simulator/index.ts';
 import type { Client } from './client.ts';

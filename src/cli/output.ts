@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream/promises';
-import type { Warning } from '../qlr/result.ts';
 import { plural } from '../records/collections.ts';
+import type { Warning } from '../records/result.ts';
 import { inPieces, type Source } from '../reports/table.ts';
 
 const REJECTS_SHOWN = 20;

@@ -31,6 +31,7 @@ async function loadFiles(
       name,
       asOf: dated ? request.postingDate : undefined,
       cutoff: kind === 'owner-balances' ? request.cutoff : undefined,
+      expectedCount: kind === 'depot' ? request.expectedCount : undefined,
       ric: dated || kind === 'owner-balances' ? request.ric : undefined,
     };
     sent.push({ name, id: (await client.upload(kind, query, file).finally(() => clearInterval(ticker))).id });

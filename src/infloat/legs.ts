@@ -1,7 +1,7 @@
-import type { Posting } from '../qlr/result.ts';
 import { compareText } from '../records/collections.ts';
 import { type Day, toIso } from '../records/dates.ts';
 import type { Side, Transaction } from '../records/model.ts';
+import type { Posting } from '../records/result.ts';
 
 /** A row of the transaction table. The first row that fits a transaction applies. */
 export interface TransactionRule {

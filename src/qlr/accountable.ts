@@ -2,9 +2,9 @@ import { adjustmentRecords, lossRecords, REMARKS } from '../adjustments/records.
 import { backOutInfloat, type Comparison } from '../infloat/back-out.ts';
 import { type ComparedLeg, isCompared, isReceipt, toPosting } from '../infloat/legs.ts';
 import { isValidCondition } from '../records/model.ts';
+import type { Line, Unmatched } from '../records/result.ts';
 import { findCauses, type Research, unexplained } from '../research/findings.ts';
 import { classify, type Listed, type OpenLine } from './lines.ts';
-import type { Line, Unmatched } from './result.ts';
 import type { StockHistory } from './stock-history.ts';
 import type { Terms } from './terms.ts';
 

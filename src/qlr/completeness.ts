@@ -1,8 +1,8 @@
 import { type Bucket, stocksIn } from '../blocks/bucket.ts';
 import { plural } from '../records/collections.ts';
 import { LAYOUTS, RECORD_LENGTH } from '../records/layouts.ts';
+import type { Warning } from '../records/result.ts';
 import type { LooseReject } from './holds.ts';
-import type { Warning } from './result.ts';
 
 const [FIRST, LAST] = LAYOUTS.dzh.consecutiveNumber;
 const ZERO = 48;

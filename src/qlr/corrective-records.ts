@@ -1,7 +1,7 @@
 import { toYddd } from '../records/dates.ts';
 import { type FieldOf, writeRecord } from '../records/layouts.ts';
 import type { Dzh, Item } from '../records/model.ts';
-import type { Outbound } from './result.ts';
+import type { Outbound } from '../records/result.ts';
 import type { Terms } from './terms.ts';
 
 /** 207302g(8): the MOWASP Data Bank. */

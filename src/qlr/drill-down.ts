@@ -5,10 +5,10 @@ import { partnersOf } from '../infloat/match.ts';
 import { groupBy } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
+import type { Finding, Line, Posting } from '../records/result.ts';
 import { findCauses } from '../research/findings.ts';
 import { type Correction, withoutOwnPostings } from '../research/ledger.ts';
 import { compareHistories, researchOf, toUnmatched } from './accountable.ts';
-import type { Finding, Line, Posting } from './result.ts';
 import type { StockHistory } from './stock-history.ts';
 import type { Terms } from './terms.ts';
 

@@ -1,6 +1,6 @@
 import type { Day } from '../records/dates.ts';
 import type { RejectClues } from '../records/model.ts';
-import type { Warning } from './result.ts';
+import type { Warning } from '../records/result.ts';
 import type { Terms } from './terms.ts';
 
 /** A reject that has not been re-entered, with what its batch tells of where it could belong. */

@@ -1,8 +1,8 @@
 import type { Dzh, Item } from '../records/model.ts';
+import type { ErrorKind } from '../records/result.ts';
 import { ck6, dzb, dzg, type ItemCorrection } from './corrective-records.ts';
 import type { Listed, OpenLine } from './lines.ts';
 import type { Plan } from './plan.ts';
-import type { ErrorKind } from './result.ts';
 
 /** 207302g(1)(b) to (d): the stock number is not in the catalog. */
 export function rejectUnknown(plan: Plan, lines: readonly OpenLine[], listed: Listed[]): void {

@@ -1,7 +1,7 @@
 import type { Stock } from '../blocks/bucket.ts';
 import type { Leg } from '../infloat/legs.ts';
 import type { Dzh } from '../records/model.ts';
-import type { ErrorKind, Line, Notice, Outbound, Warning } from './result.ts';
+import type { ErrorKind, Line, Notice, Outbound, Warning } from '../records/result.ts';
 
 /** A line while it is being worked on. */
 export interface OpenLine {

@@ -2,9 +2,9 @@ import { type AdjustmentDic, adjustmentRecords } from '../adjustments/records.ts
 import { sum } from '../records/collections.ts';
 import { type Item, isValidCondition } from '../records/model.ts';
 import { extend, toCents } from '../records/money.ts';
+import type { Line, Warning } from '../records/result.ts';
 import { inventoryRequest, type RequestCode, zlc } from './corrective-records.ts';
 import { type Listed, notice, type OpenLine } from './lines.ts';
-import type { Line, Warning } from './result.ts';
 import type { StockHistory } from './stock-history.ts';
 import type { Terms } from './terms.ts';
 

@@ -1,5 +1,5 @@
+import type { Warning } from '../records/result.ts';
 import type { Hold } from './holds.ts';
-import type { Warning } from './result.ts';
 import type { Terms } from './terms.ts';
 
 /** All that a stock number's reconciliation needs beyond its own records. Plain data: it is stored with the run. */

@@ -2,6 +2,7 @@ import type { Stock } from '../blocks/bucket.ts';
 import { TransactionTable } from '../infloat/legs.ts';
 import { type Dzh, type Item, isValidCondition } from '../records/model.ts';
 import { extend, toCents, toDecimal } from '../records/money.ts';
+import { ERROR_KINDS, type Line, type Warning } from '../records/result.ts';
 import { reconcileAccountableLine } from './accountable.ts';
 import { dzb } from './corrective-records.ts';
 import { catalogHold, type Hold, holdOn } from './holds.ts';
@@ -10,7 +11,6 @@ import { classify, type Listed, notice, type OpenLine, openLines, REASONS } from
 import { CorrectiveActions } from './not-accountable.ts';
 import type { Plan } from './plan.ts';
 import { assignLists, isTested } from './research-lists.ts';
-import { ERROR_KINDS, type Line, type Warning } from './result.ts';
 import { type Histories, StockHistory } from './stock-history.ts';
 
 export interface StockResult {

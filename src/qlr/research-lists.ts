@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { compareText } from '../records/collections.ts';
 import { type Cents, toCents } from '../records/money.ts';
+import type { Control, Line, LineList, Outcome } from '../records/result.ts';
 import type { Policy } from './policy.ts';
-import type { Control, Line, LineList, Outcome } from './result.ts';
 import type { Terms } from './terms.ts';
 
 export const isTested = (outcome: Outcome): boolean =>

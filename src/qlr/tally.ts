@@ -1,7 +1,7 @@
 import { extend } from '../records/money.ts';
+import { type Cause, ERROR_KINDS, type ErrorKind, type Line, type Outcome } from '../records/result.ts';
 import { DUPLICATE_DZH } from './lines.ts';
 import type { StockResult } from './reconciler.ts';
-import { type Cause, ERROR_KINDS, type ErrorKind, type Line, type Outcome } from './result.ts';
 
 export interface Amount {
   lines: number;

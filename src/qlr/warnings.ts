@@ -1,9 +1,9 @@
 import { plural } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import { toDecimal } from '../records/money.ts';
+import type { Warning } from '../records/result.ts';
 import { Schedule } from './calendar.ts';
 import type { Plan } from './plan.ts';
-import type { Warning } from './result.ts';
 import type { Tally } from './tally.ts';
 
 /** The reasons for not comparing a line that a monitor should see before posting. Type III errors speak for themselves. */

@@ -1,4 +1,4 @@
-import type { Cause } from '../qlr/result.ts';
+import type { Cause } from '../records/result.ts';
 import type { Heading } from './listings.ts';
 import { left, right, type Table } from './table.ts';
 

@@ -1,9 +1,9 @@
 import type { Listed } from '../qlr/lines.ts';
-import { ERROR_KINDS, type ErrorKind, type Line, type LineList } from '../qlr/result.ts';
 import type { Tally } from '../qlr/tally.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { toIso } from '../records/dates.ts';
 import { Refusal } from '../records/refusal.ts';
+import { ERROR_KINDS, type ErrorKind, type Line, type LineList } from '../records/result.ts';
 import { type Breakdown, type F024C, type F024E, f024c, f024e, goalFor } from './summaries.ts';
 import { type Cell, left, type Row, right, rowsOf, type Source, type Table } from './table.ts';
 

@@ -1,9 +1,9 @@
 import type { Policy } from '../qlr/policy.ts';
-import { ERROR_KINDS, type ErrorKind } from '../qlr/result.ts';
 import type { AdjustmentKind, Amount, Tally } from '../qlr/tally.ts';
 import { sum } from '../records/collections.ts';
 import type { Activity } from '../records/model.ts';
 import { percent, toDecimal } from '../records/money.ts';
+import { ERROR_KINDS, type ErrorKind } from '../records/result.ts';
 
 export interface Movement<T> {
   losses: T;

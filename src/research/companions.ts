@@ -1,10 +1,10 @@
 import type { Books } from '../adjustments/records.ts';
 import { isReceipt, reversedKey } from '../infloat/legs.ts';
-import type { Outbound } from '../qlr/result.ts';
 import { toDdd } from '../records/dates.ts';
 import { LAYOUTS, readField, writeRecord } from '../records/layouts.ts';
 import { readQuantity, writeQuantity } from '../records/quantity.ts';
 import { Refusal } from '../records/refusal.ts';
+import type { Outbound } from '../records/result.ts';
 import type { Resolution } from './corrections.ts';
 import type { Companion } from './ledger.ts';
 import { needsLitigationSteps } from './steps.ts';

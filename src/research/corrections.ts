@@ -1,9 +1,9 @@
 import type { Books } from '../adjustments/records.ts';
 import { applyChanges, changeRecords, type Piece, takeOut } from '../adjustments/reversals.ts';
 import { otherSide, reversedKey } from '../infloat/legs.ts';
-import type { Evidence, Finding, Line, Outbound } from '../qlr/result.ts';
 import { toIso } from '../records/dates.ts';
 import { Refusal } from '../records/refusal.ts';
+import type { Evidence, Finding, Line, Outbound } from '../records/result.ts';
 import { companionOf, reverseRecord, UNDONE } from './companions.ts';
 import {
   type Companion,

@@ -1,9 +1,9 @@
 import { shareOf } from '../infloat/back-out.ts';
 import type { ComparedLeg, Leg } from '../infloat/legs.ts';
-import type { Posting } from '../qlr/result.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
+import type { Posting } from '../records/result.ts';
 
 /** An entry in the ledger, as a later run needs to know it. */
 export interface PastCorrection {

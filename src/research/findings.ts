@@ -1,9 +1,9 @@
 import { type Comparison, shareOf } from '../infloat/back-out.ts';
 import { type ComparedLeg, inOrder, isCompared, type Leg, toPosting } from '../infloat/legs.ts';
 import { findTwins, matchLegs } from '../infloat/match.ts';
-import type { Cause, Evidence, Finding } from '../qlr/result.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
+import type { Cause, Evidence, Finding } from '../records/result.ts';
 import { EarlierAdjustments, type PastCorrection } from './earlier.ts';
 import { findEvents } from './same-event.ts';
 

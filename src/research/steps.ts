@@ -1,6 +1,6 @@
 import { isReceipt } from '../infloat/legs.ts';
-import type { Cause, Evidence, ExplainedFinding, Finding, Line } from '../qlr/result.ts';
 import { plural } from '../records/collections.ts';
+import type { Cause, Evidence, ExplainedFinding, Finding, Line } from '../records/result.ts';
 
 // E-024P section 5 in plain words: what each cause means, and what to do about it.
 

@@ -2,11 +2,11 @@ import { takesSerial, withSerial, zeroMark } from '../adjustments/records.ts';
 import type { Listed } from '../qlr/lines.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { drawSample, isTested, sampled } from '../qlr/research-lists.ts';
-import type { Line, Outbound, Warning } from '../qlr/result.ts';
 import { addTallies, type Tally } from '../qlr/tally.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { runWarnings } from '../qlr/warnings.ts';
 import { compareText } from '../records/collections.ts';
+import type { Line, Outbound, Warning } from '../records/result.ts';
 import type { ShardResult } from './shard.ts';
 
 export interface FinishedRun {

@@ -15,7 +15,12 @@ export interface MemoryBatch extends Receipt, BatchFacts {
   rejects: Reject[];
 }
 
-export async function loadIntoMemory(source: AsyncIterable<Uint8Array>, options: IntakeOptions): Promise<MemoryBatch> {
+/** With `oneRecord`, a file that fails is refused in the words of its reject. */
+export async function loadIntoMemory(
+  source: AsyncIterable<Uint8Array>,
+  options: IntakeOptions,
+  oneRecord = false,
+): Promise<MemoryBatch> {
   const chunks: Chunk[][] = [];
   const rejects: Reject[][] = [];
   try {
@@ -27,6 +32,7 @@ export async function loadIntoMemory(source: AsyncIterable<Uint8Array>, options:
     return { ...loaded, chunks: chunks.flat(), rejects: rejects.flat() };
   } catch (error) {
     const [first] = rejects.flat();
+    if (first && oneRecord) throw new Refusal(first.code, first.message);
     if (!first || !(error instanceof Refusal) || error.message.includes(first.message)) throw error;
     throw new Refusal(error.code, `${error.message} Line ${first.line}: ${first.message}`, error.status);
   }

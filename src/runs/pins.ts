@@ -1,6 +1,6 @@
 import type { Part, Stream } from '../blocks/chunk.ts';
-import type { Warning } from '../qlr/result.ts';
 import { type Day, toIso } from '../records/dates.ts';
+import type { Warning } from '../records/result.ts';
 
 /** A loaded batch, as far as choosing a run's inputs goes. */
 export interface KnownBatch {

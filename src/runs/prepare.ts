@@ -5,12 +5,12 @@ import { Arrivals } from '../qlr/completeness.ts';
 import { couldBelong, type Hold, type LooseReject } from '../qlr/holds.ts';
 import type { Plan } from '../qlr/plan.ts';
 import type { RunRequest } from '../qlr/request.ts';
-import type { Warning } from '../qlr/result.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy, plural } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import type { SupplyClass } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
+import type { Warning } from '../records/result.ts';
 import { type Pins, STRAY_CUTOFF } from './pins.ts';
 import type { Source } from './source.ts';
 

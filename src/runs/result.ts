@@ -1,8 +1,8 @@
 import type { Scope } from '../qlr/calendar.ts';
-import type { ExplainedFinding, Line, Notice, Outbound, Warning } from '../qlr/result.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { toIso } from '../records/dates.ts';
 import type { BatchKind, Reject, RejectClues } from '../records/model.ts';
+import type { ExplainedFinding, Line, Notice, Outbound, Warning } from '../records/result.ts';
 import { summariesOf } from '../reports/run-reports.ts';
 import type { F024C, F024E } from '../reports/summaries.ts';
 import { explainLine } from '../research/steps.ts';

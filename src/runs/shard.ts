@@ -5,9 +5,9 @@ import type { Listed } from '../qlr/lines.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { Reconciler } from '../qlr/reconciler.ts';
 import { candidateOf } from '../qlr/research-lists.ts';
-import type { Line } from '../qlr/result.ts';
 import type { Histories, Past } from '../qlr/stock-history.ts';
 import { emptyTally, increment, type Tally, tallyStock } from '../qlr/tally.ts';
+import type { Line } from '../records/result.ts';
 import { historiesOf } from './source.ts';
 
 export interface ShardTotals {

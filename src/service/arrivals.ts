@@ -1,8 +1,8 @@
 import { DatabaseSource } from '../../db/chunks.ts';
 import type { Db } from '../../db/client.ts';
 import { couldBelongToCutoff } from '../qlr/holds.ts';
-import type { Warning } from '../qlr/result.ts';
 import { type Day, toIso } from '../records/dates.ts';
+import type { Warning } from '../records/result.ts';
 import type { DzhCount } from '../reports/listings.ts';
 import { announcedCount, pinBatches } from '../runs/pins.ts';
 import { countArrivals } from '../runs/prepare.ts';

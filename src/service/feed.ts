@@ -1,8 +1,8 @@
 import { and, eq, gte } from 'drizzle-orm';
 import type { Db } from '../../db/client.ts';
 import { feed, runs } from '../../db/schema/index.ts';
-import type { Outbound } from '../qlr/result.ts';
 import type { Terms } from '../qlr/terms.ts';
+import type { Outbound } from '../records/result.ts';
 import { type OutboundPosition, type PlacedOutbound, readOutbound } from './lines.ts';
 
 export type FeedPosition = [seq: number, ...OutboundPosition];

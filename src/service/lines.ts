@@ -11,9 +11,9 @@ import {
 } from '../../db/lines.ts';
 import { zeroMark } from '../adjustments/records.ts';
 import type { Listed } from '../qlr/lines.ts';
-import type { Line, Outbound } from '../qlr/result.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { notFound } from '../records/refusal.ts';
+import type { Line, Outbound } from '../records/result.ts';
 
 const PAGE = 1000;
 

@@ -114,6 +114,7 @@ export async function loadOneRecord(
       yield bytes;
     })(),
     await intakeOptions(tx, batch),
+    true,
   );
   if (loaded.accepted !== 1 || loaded.rejected > 0) {
     throw new Refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);

@@ -1,8 +1,8 @@
-import { CAUSES, type Cause } from '../qlr/result.ts';
 import { type Day, toDay, toIso } from '../records/dates.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Activity, Item, Side, SupplyClass } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
+import { CAUSES, type Cause } from '../records/result.ts';
 import { postAdjustment, takeOutOfAdjustment } from './adjustments.ts';
 import { conditionsOf, difference, SIDES, type Stock } from './books.ts';
 import { Planter, postLostRecord } from './faults.ts';

@@ -1,6 +1,6 @@
-import type { Cause } from '../qlr/result.ts';
 import type { Day } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
+import type { Cause } from '../records/result.ts';
 import { adjustmentsAt, takeOutOfAdjustment } from './adjustments.ts';
 import { conditionsMoved, type Entry, type Movement, SIDES, type Stock, shareOf } from './books.ts';
 import type { Random } from './random.ts';

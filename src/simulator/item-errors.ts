@@ -1,5 +1,5 @@
-import type { ErrorKind } from '../qlr/result.ts';
 import type { Activity, Item, Side, SupplyClass } from '../records/model.ts';
+import type { ErrorKind } from '../records/result.ts';
 import type { Stock } from './books.ts';
 import type { Random } from './random.ts';
 import type { Dates } from './schedule.ts';

@@ -1,5 +1,5 @@
-import type { Cause, ErrorKind } from '../qlr/result.ts';
 import type { Side } from '../records/model.ts';
+import type { Cause, ErrorKind } from '../records/result.ts';
 import { conditionsOf, difference, type Movement, otherSide, SIDES, type Stock, shareOf, sum } from './books.ts';
 import type { Dates } from './schedule.ts';
 

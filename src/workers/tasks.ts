@@ -1,7 +1,7 @@
 import { and, eq, sql } from 'drizzle-orm';
 import { type Db, inTurn, raw } from '../../db/client.ts';
 import { batches, runs, tasks } from '../../db/schema/index.ts';
-import type { Warning } from '../qlr/result.ts';
+import type { Warning } from '../records/result.ts';
 
 export type Task = typeof tasks.$inferSelect;
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { CAUSES } from '../../src/qlr/result.ts';
+import { CAUSES } from '../../src/records/result.ts';
 import { ACTIVITIES } from '../../src/simulator/index.ts';
 import { Score } from './score.ts';
 import { newDepot, play } from './support.ts';

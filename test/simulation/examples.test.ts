@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { CAUSES, ERROR_KINDS } from '../../src/qlr/result.ts';
+import { CAUSES, ERROR_KINDS } from '../../src/records/result.ts';
 import { ACTIVITIES, type Cycle, type Depot } from '../../src/simulator/index.ts';
 import { newDepot, reconcile } from './support.ts';
 

@@ -1,4 +1,4 @@
-import type { Cause, Line } from '../../src/qlr/result.ts';
+import type { Cause, Line } from '../../src/records/result.ts';
 import type { TrueCause, Truth } from '../../src/simulator/index.ts';
 
 export interface Miss {

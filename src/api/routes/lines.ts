@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import type { Db } from '../../../db/client.ts';
 import { type LineFilter, positionOf, readLines, readRecords, tagOf } from '../../../db/lines.ts';
-import type { ExplainedFinding, Line } from '../../qlr/result.ts';
 import { toIso } from '../../records/dates.ts';
 import { Refusal } from '../../records/refusal.ts';
+import type { ExplainedFinding, Line } from '../../records/result.ts';
 import { noF024E, RUN_REPORTS, runReport, summariesOf } from '../../reports/run-reports.ts';
 import { inPieces } from '../../reports/table.ts';
 import { resolvedBy, standing } from '../../research/ledger.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { CASE_STATUSES } from '../../../db/schema/index.ts';
-import { CONTROLS, type Control } from '../../qlr/result.ts';
+import { CONTROLS, type Control } from '../../records/result.ts';
 import { day, money } from './common.ts';
 import { cause, control, lineList, outbound } from './results.ts';
 

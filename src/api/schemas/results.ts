@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { HISTORY_STATUSES } from '../../qlr/drill-down.ts';
-import { CAUSES, CONTROLS, ERROR_KINDS, EVIDENCE_ROLES, LINE_LISTS, OUTCOMES } from '../../qlr/result.ts';
 import type { Item } from '../../records/model.ts';
 import { toDecimal } from '../../records/money.ts';
+import { CAUSES, CONTROLS, ERROR_KINDS, EVIDENCE_ROLES, LINE_LISTS, OUTCOMES } from '../../records/result.ts';
 import { day, money, note, percent } from './common.ts';
 
 export const side = z.enum(['owner', 'depot']);

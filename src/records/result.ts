@@ -1,4 +1,4 @@
-import type { Side } from '../records/model.ts';
+import type { Side } from './model.ts';
 
 export const OUTCOMES = [
   'balanced',
