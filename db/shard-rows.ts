@@ -7,6 +7,7 @@ import { field, TextRows } from './copy.ts';
 import { FREEZE_TAG, isCommon } from './lines.ts';
 
 const KEY = 'run_id, nsn, condition';
+const BALANCES = `${KEY}, unit_of_issue, purpose, owner_quantity, depot_quantity`;
 
 function detailOf({ name, unmatched, findings, reason, freezeCode, carried, control, offset }: Line): string | null {
   if (name === undefined && reason === undefined && carried === undefined) return null;
@@ -17,9 +18,8 @@ const list = (values: readonly string[]): string => (values.length === 0 ? '{}' 
 
 /** A shard's result as COPY takes it, so that none of this work is done inside its transaction. */
 export class ShardRows {
-  private readonly lines = new TextRows(
-    `run_lines (${KEY}, unit_of_issue, purpose, owner_quantity, depot_quantity, outcome, adjustment, value, errors, reports, detail)`,
-  );
+  private readonly plainLines = new TextRows(`run_lines (${BALANCES})`);
+  private readonly lines = new TextRows(`run_lines (${BALANCES}, outcome, adjustment, value, errors, reports, detail)`);
   private readonly tags = new TextRows(`run_line_tags (${KEY}, tag, value)`);
   private readonly findings = new TextRows(`run_findings (${KEY}, cause, dic, findings, units)`);
   private readonly records = new TextRows(
@@ -41,15 +41,20 @@ export class ShardRows {
   }
 
   async write(db: Db): Promise<void> {
-    for (const rows of [this.lines, this.tags, this.findings, this.records]) await rows.write(db);
+    for (const rows of [this.plainLines, this.lines, this.tags, this.findings, this.records]) await rows.write(db);
   }
 
   private addLine(line: Line): void {
     const { outcome, errors, reports, value } = line;
     const key = `${this.runId}\t${line.nsn}\t${field(line.condition)}`;
     const balances = `${field(line.unitOfIssue)}\t${field(line.purpose)}\t${line.ownerQuantity}\t${field(line.depotQuantity)}`;
+    const detail = detailOf(line);
+    if (outcome === 'balanced' && detail === null) {
+      this.plainLines.add(`${key}\t${balances}`);
+      return;
+    }
     this.lines.add(
-      `${key}\t${balances}\t${outcome}\t${line.adjustment}\t${value}\t${list(errors)}\t${list(reports)}\t${field(detailOf(line))}`,
+      `${key}\t${balances}\t${outcome}\t${line.adjustment}\t${value}\t${list(errors)}\t${list(reports)}\t${field(detail)}`,
     );
     if (isCommon(outcome) && errors.length === 0) return;
     const tags = [

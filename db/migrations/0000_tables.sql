@@ -242,11 +242,11 @@ CREATE TABLE "run_lines" (
 	"purpose" text NOT NULL,
 	"owner_quantity" bigint NOT NULL,
 	"depot_quantity" bigint,
-	"outcome" text NOT NULL,
-	"adjustment" bigint NOT NULL,
-	"value" numeric(28, 2) NOT NULL,
-	"errors" text[] NOT NULL,
-	"reports" text[] NOT NULL,
+	"outcome" text DEFAULT 'balanced' NOT NULL,
+	"adjustment" bigint DEFAULT 0 NOT NULL,
+	"value" numeric(28, 2) DEFAULT '0' NOT NULL,
+	"errors" text[] DEFAULT '{}' NOT NULL,
+	"reports" text[] DEFAULT '{}' NOT NULL,
 	"detail" json,
 	CONSTRAINT "run_lines_run_id_nsn_condition_pk" PRIMARY KEY("run_id","nsn","condition")
 );

@@ -108,11 +108,12 @@ export const runLines = pgTable(
     purpose: text().notNull(),
     ownerQuantity: quantity().notNull(),
     depotQuantity: quantity(),
-    outcome: text({ enum: OUTCOMES }).notNull(),
-    adjustment: quantity().notNull(),
-    value: dollars().notNull(),
-    errors: text().array().$type<ErrorKind[]>().notNull(),
-    reports: text().array().$type<LineList[]>().notNull(),
+    // The defaults are a balanced line's, so that most lines are written without these.
+    outcome: text({ enum: OUTCOMES }).notNull().default('balanced'),
+    adjustment: quantity().notNull().default(0),
+    value: dollars().notNull().default('0'),
+    errors: text().array().$type<ErrorKind[]>().notNull().default([]),
+    reports: text().array().$type<LineList[]>().notNull().default([]),
     detail: json().$type<LineDetail>(),
   },
   (t) => [

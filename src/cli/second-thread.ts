@@ -1,4 +1,6 @@
 import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { Refusal } from '../records/refusal.ts';
 import type { Tasks } from './labour.ts';
@@ -7,7 +9,13 @@ const NAME = 'qlr-second-thread';
 
 /** Runs one task at a time on another core. It starts at once, so that its modules load while ours do. */
 export class SecondThread {
-  private readonly worker = new Worker(new URL(import.meta.url), { workerData: NAME });
+  private readonly worker: Worker;
+
+  constructor() {
+    // With both cores busy, the collector's helper threads only get in the way.
+    if (availableParallelism() <= 2) setFlagsFromString('--no-parallel-scavenge');
+    this.worker = new Worker(new URL(import.meta.url), { workerData: NAME });
+  }
 
   async run<Name extends keyof Tasks>(
     name: Name,

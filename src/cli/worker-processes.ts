@@ -23,12 +23,16 @@ export function startWorkerProcesses(
     QLR_SHARDS: flags.shards?.toString(),
     QLR_LOCK_SECONDS: String(flags.lockSeconds),
     QLR_LOG_LEVEL: flags.logLevel,
+    // Loading touches a great deal of fresh memory, which huge pages make cheaper.
+    GLIBC_TUNABLES: process.env.GLIBC_TUNABLES ?? 'glibc.malloc.hugetlb=1',
   };
 
   function start(): Promise<unknown> {
     if (stopping) return Promise.resolve();
     const child = fork(new URL('./main.js', import.meta.url), ['worker'], {
       env,
+      // Each worker has about one core, so the collector's helper threads would only take it from another.
+      execArgv: ['--max-semi-space-size=48', '--single-threaded-gc'],
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     children.add(child);

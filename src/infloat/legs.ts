@@ -22,15 +22,19 @@ export interface Leg {
   day: Day;
   condition: string;
   effect: number;
-  /** Equal keys on the two sides match. Null when the leg is never compared. */
-  key: string | null;
+  /** Null when the leg is never compared. */
+  matchAs: string | null;
+  /** The contract line item, where it counts in matching. */
+  lineItem: string;
+  /** Equal keys on the two sides match. '' when the leg is never compared. */
+  readonly key: string;
 }
 
 export interface ComparedLeg extends Leg {
-  key: string;
+  matchAs: string;
 }
 
-export const isCompared = (leg: Leg): leg is ComparedLeg => leg.key !== null;
+export const isCompared = (leg: Leg): leg is ComparedLeg => leg.matchAs !== null;
 export const isReceipt = (dic: string): boolean => dic.startsWith('D4') || dic.startsWith('D6');
 export const otherSide = (side: Side): Side => (side === 'owner' ? 'depot' : 'owner');
 
@@ -54,7 +58,8 @@ export class TransactionTable {
   }
 
   ruleFor({ dic, advice }: Transaction): TransactionRule | undefined {
-    return this.rulesFor(dic).find((rule) => !rule.advice || rule.advice.includes(advice));
+    for (const rule of this.rulesFor(dic)) if (!rule.advice || rule.advice.includes(advice)) return rule;
+    return undefined;
   }
 
   /** Earliest first, in an order that does not depend on how the records arrived. */
@@ -64,15 +69,23 @@ export class TransactionTable {
       const { quantity, condition, newCondition, dic } = transaction;
       // Purpose L is left out of the balances, so it is left out here too.
       const rule = transaction.purpose === 'L' ? undefined : this.ruleFor(transaction);
-      const name = (own: string): string | null => (rule?.matchAs === 'dic' ? own : (rule?.matchAs ?? null));
+
       if (!rule || rule.effect === 'none') {
-        legs.push(leg(transaction, condition, 0, null, false));
+        legs.push(new TableLeg(transaction, condition, 0, null));
       } else if (rule.effect === 'transfer') {
-        legs.push(leg(transaction, condition, 0 - quantity, name('D9C'), false));
-        legs.push(leg(transaction, newCondition, quantity, name('D8C'), false));
+        legs.push(new TableLeg(transaction, condition, 0 - quantity, nameOf(rule, 'D9C')));
+        legs.push(new TableLeg(transaction, newCondition, quantity, nameOf(rule, 'D8C')));
       } else {
         const effect = rule.effect === 'increase' ? quantity : 0 - quantity;
-        legs.push(leg(transaction, condition, effect, name(dic), rule.matchLineItem === true));
+        legs.push(
+          new TableLeg(
+            transaction,
+            condition,
+            effect,
+            nameOf(rule, dic),
+            rule.matchLineItem ? transaction.lineItem : '',
+          ),
+        );
       }
     }
     return legs.sort(inOrder);
@@ -88,10 +101,43 @@ export class TransactionTable {
   }
 }
 
-function leg(t: Transaction, condition: string, effect: number, matchAs: string | null, byLineItem: boolean): Leg {
-  const compared = matchAs !== null && effect !== 0;
-  const key = compared ? `${effect}|${matchAs}|${t.documentNumber}|${t.suffix}|${byLineItem ? t.lineItem : ''}` : null;
-  return { transaction: t, side: t.side, day: t.day, condition, effect, key };
+const nameOf = ({ matchAs }: TransactionRule, dic: string): string | null => (matchAs === 'dic' ? dic : matchAs);
+
+class TableLeg implements Leg {
+  readonly side: Side;
+  readonly day: Day;
+  readonly matchAs: string | null;
+
+  constructor(
+    readonly transaction: Transaction,
+    readonly condition: string,
+    readonly effect: number,
+    matchAs: string | null,
+    readonly lineItem = '',
+  ) {
+    this.side = transaction.side;
+    this.day = transaction.day;
+    this.matchAs = effect === 0 ? null : matchAs;
+  }
+
+  /** Spelt out only on demand: most legs are matched without it. */
+  get key(): string {
+    const { documentNumber, suffix } = this.transaction;
+    return this.matchAs === null ? '' : `${this.effect}|${this.matchAs}|${documentNumber}|${suffix}|${this.lineItem}`;
+  }
+}
+
+/** Whether two legs have the same key. */
+export function sameKey(a: ComparedLeg, b: ComparedLeg): boolean {
+  const x = a.transaction;
+  const y = b.transaction;
+  return (
+    a.effect === b.effect &&
+    x.documentNumber === y.documentNumber &&
+    a.matchAs === b.matchAs &&
+    x.suffix === y.suffix &&
+    a.lineItem === b.lineItem
+  );
 }
 
 export function inOrder(a: Leg, b: Leg): number {

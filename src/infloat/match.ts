@@ -1,4 +1,5 @@
-import type { ComparedLeg } from './legs.ts';
+import { groupBy } from '../records/collections.ts';
+import { type ComparedLeg, sameKey } from './legs.ts';
 
 export interface Matching {
   /** Each pair of legs that match, the earlier first. */
@@ -7,28 +8,38 @@ export interface Matching {
   unmatched: ComparedLeg[];
 }
 
+/** Up to this many legs, looking through those that wait is quicker than filing them by key. */
+const FEW = 32;
+
+/** `legs` must be few, or all have one key, so that the search of those waiting is short. Returns the unmatched. */
+function pairOff(legs: readonly ComparedLeg[], pairs: Matching['pairs']): ComparedLeg[] {
+  const waiting: (ComparedLeg | undefined)[] = [];
+  let first = 0;
+  for (const leg of legs) {
+    let at = first;
+    for (; at < waiting.length; at++) {
+      const other = waiting[at];
+      if (other && sameKey(other, leg)) break;
+    }
+    // Those waiting under a key are all of one side: one from the other side would have paired with them.
+    const earliest = at < waiting.length ? waiting[at] : undefined;
+    if (!earliest || earliest.side === leg.side) {
+      waiting.push(leg);
+      continue;
+    }
+    pairs.push([earliest, leg]);
+    waiting[at] = undefined;
+    while (first < waiting.length && !waiting[first]) first++;
+  }
+  return waiting.filter((leg) => leg !== undefined);
+}
+
 /** Pairs equal legs of the two sides. `legs` run earliest first, so among equals the latest are left over. */
 export function matchLegs(legs: readonly ComparedLeg[]): Matching {
   const pairs: Matching['pairs'] = [];
-  const open: (ComparedLeg | undefined)[] = [...legs];
-  // Those waiting under a key are all of one side: one from the other side would have paired with them.
-  const waiting = new Map<string, { places: number[]; next: number }>();
-  for (let place = 0; place < legs.length; place++) {
-    const leg = legs[place] as ComparedLeg;
-    const queue = waiting.get(leg.key);
-    const first = queue && queue.next < queue.places.length ? (queue.places[queue.next] as number) : undefined;
-    if (!queue) {
-      waiting.set(leg.key, { places: [place], next: 0 });
-    } else if (first === undefined || legs[first]?.side === leg.side) {
-      queue.places.push(place);
-    } else {
-      pairs.push([legs[first] as ComparedLeg, leg]);
-      queue.next++;
-      open[first] = undefined;
-      open[place] = undefined;
-    }
-  }
-  return { pairs, unmatched: open.filter((leg) => leg !== undefined) };
+  if (legs.length <= FEW) return { pairs, unmatched: pairOff(legs, pairs) };
+  const left = new Set([...groupBy(legs, (leg) => leg.key).values()].flatMap((equals) => pairOff(equals, pairs)));
+  return { pairs, unmatched: legs.filter((leg) => left.has(leg)) };
 }
 
 /** Each matched leg's partner, both ways. */
@@ -45,13 +56,14 @@ export function findTwins(
   before: readonly ComparedLeg[],
   after: readonly ComparedLeg[],
 ): { before: Map<ComparedLeg, ComparedLeg>; after: Map<ComparedLeg, ComparedLeg> } {
+  const twins = { before: new Map<ComparedLeg, ComparedLeg>(), after: new Map<ComparedLeg, ComparedLeg>() };
+  if (before.length + after.length === 0) return twins;
   const keys = new Set(unmatched.map((leg) => leg.key));
   const loose = (legs: readonly ComparedLeg[]): ComparedLeg[] =>
     matchLegs(legs.filter((leg) => keys.has(leg.key))).unmatched;
   const early = loose(before);
   const partners = partnersOf(matchLegs([...early, ...unmatched, ...loose(after)]));
   const isEarly = new Set(early);
-  const twins = { before: new Map<ComparedLeg, ComparedLeg>(), after: new Map<ComparedLeg, ComparedLeg>() };
   for (const leg of unmatched) {
     const twin = partners.get(leg);
     if (twin) (isEarly.has(twin) ? twins.before : twins.after).set(leg, twin);

@@ -2,7 +2,8 @@
 export type Cents = bigint;
 
 export function extend(quantity: number, priceCents: number): Cents {
-  return BigInt(quantity) * BigInt(priceCents);
+  const product = quantity * priceCents;
+  return Number.isSafeInteger(product) ? BigInt(product) : BigInt(quantity) * BigInt(priceCents);
 }
 
 export function toDecimal(cents: Cents | number): string {

@@ -24,7 +24,7 @@ export interface Research {
 }
 
 function evidence(role: Evidence['role'], leg: Leg): Evidence {
-  return { role, ...toPosting(leg), key: leg.key ?? '' };
+  return { role, ...toPosting(leg), key: leg.key };
 }
 
 /** The unmatched legs that no finding has used yet, and the findings so far. */

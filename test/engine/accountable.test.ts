@@ -307,3 +307,23 @@ test('the replacement of a stock number that the depot reports is not written of
     sent: ['DZB 2'],
   });
 });
+
+test('a long history is matched as a short one is', async () => {
+  const unmatchedAmong = async (pairs: number) => {
+    const scenario = accountable().owner(5).depot(9);
+    for (let n = 0; n < pairs; n++)
+      scenario.ownerPosts('D7A', 1 + (n % 3), -50).depotPosts('A5A', 1 + (n % 3), -49 + (n % 5));
+    const { line } = await scenario
+      .depotPosts('A5A', 1, -20)
+      .ownerPosts('D7A', 1, -9, { suffix: 'B' })
+      .ownerPosts('D7A', 2, -1)
+      .run();
+    return line.unmatched.map(({ side, effect, date }) => [side, effect, date]);
+  };
+  const expected = [
+    ['depot', -1, '1996-07-24'],
+    ['owner', -1, '1996-08-04'],
+    ['owner', -2, '1996-08-12'],
+  ];
+  expect([await unmatchedAmong(3), await unmatchedAmong(60)]).toEqual([expected, expected]);
+});
