@@ -70,6 +70,18 @@ describe('qlr reconcile', () => {
     });
   });
 
+  test('what a reader had to assume is said, on standard error', async () => {
+    const folder = copyOf('f024e-sample');
+    appendFileSync(
+      join(folder, 'items.csv'),
+      Buffer.from('5305000000207,\xc9CROU,EA,1.00,1.00,U,0,L,,,,N\n', 'latin1'),
+    );
+    expect(await qlr(['reconcile', folder])).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/items\.csv: .*\(encoding-assumed\)/),
+    });
+  });
+
   const faults: Record<string, [(folder: string) => void, string]> = {
     'no run.json': [(folder) => rmSync(join(folder, 'run.json')), 'no-run-file'],
     'a run.json that is not JSON': [(folder) => writeFileSync(join(folder, 'run.json'), '{'), 'is not JSON'],

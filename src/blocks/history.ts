@@ -16,7 +16,7 @@ export interface HeldRows {
   rows: Rows;
 }
 
-/** Every field that has meaning; the consecutive number has none. */
+/** Every field of a transaction that has meaning. */
 export function meaningOf(t: Transaction): string {
   const { unit, date, inventoryType } = LAYOUTS.transaction;
   const identity = `${t.nsn}|${t.dic}|${t.documentNumber}|${t.suffix}|${t.lineItem}|${t.quantity}|${t.day}`;

@@ -1,3 +1,6 @@
+import type { Warning } from '../records/result.ts';
+import { plain } from './output.ts';
+
 /** One line on standard error that is rewritten as work goes on. Off a terminal, a line for each stage of long work. */
 export class Progress {
   private readonly started = Date.now();
@@ -10,6 +13,12 @@ export class Progress {
       process.stderr.write(`${stage}\n`);
       this.shown = stage;
     }
+  }
+
+  /** What a reader noticed in a file. It stays on the screen. */
+  warn(file: string, warnings: readonly Warning[]): void {
+    this.clear();
+    for (const { code, message } of warnings) process.stderr.write(plain(`${file}: ${message} (${code})\n`));
   }
 
   clear(): void {

@@ -41,7 +41,11 @@ function labourOf(thread: SecondThread | undefined, keepLines: boolean, progress
         TASKS.loadFiles(ours),
       ]);
       const loaded = results.flat();
-      return files.map((file) => loaded[[...theirs, ...ours].indexOf(file)] ?? null);
+      return files.map((file) => {
+        const batch = loaded[[...theirs, ...ours].indexOf(file)] ?? null;
+        progress.warn(file.path, batch?.warnings ?? []);
+        return batch;
+      });
     },
     reconcile(work) {
       progress.show('Reconciling');

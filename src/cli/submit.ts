@@ -41,6 +41,7 @@ async function loadFiles(
     const batch = await client.settled<Loaded>(`/v1/batches/${id}`, (work) =>
       progress.show(`Loading ${name}`, work.progress),
     );
+    progress.warn(name, batch.warnings);
     // An idle month's history is an empty file.
     if (batch.error?.code === 'empty-file') await client.send('DELETE', `/v1/batches/${id}`);
     else if (batch.status === 'loaded') loaded.push(batch);

@@ -3,6 +3,8 @@ import type { Leg } from '../infloat/legs.ts';
 import type { Dzh } from '../records/model.ts';
 import type { ErrorKind, Line, Notice, Outbound, Warning } from '../records/result.ts';
 
+import { meaningOfDzh } from '../records/rows.ts';
+
 /** A line while it is being worked on. */
 export interface OpenLine {
   line: Line;
@@ -113,7 +115,7 @@ function dropDuplicate(open: OpenLine, all: Stock['dzh'], index: number, listed:
   const { batch, record } = all[index] as Stock['dzh'][number];
   const firstBatch = all.find((other) => other.record === open.dzh)?.batch;
   if (batch !== firstBatch) {
-    if (all.some((other) => other.batch === firstBatch && other.record.image === record.image)) return;
+    if (all.some((other) => other.batch === firstBatch && meaningOfDzh(other.record) === meaningOfDzh(record))) return;
     if (record.quantity !== open.dzh?.quantity) open.conflicting = true;
   }
   listed.push(notice(record, DUPLICATE_DZH));

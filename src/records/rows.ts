@@ -1,5 +1,5 @@
 import type { Day } from './dates.ts';
-import { LAYOUTS, RECORD_LENGTH, readField, type Span } from './layouts.ts';
+import { LAYOUTS, RECORD_LENGTH, readField, type Span, withField } from './layouts.ts';
 import type { Dzh, Side, Transaction } from './model.ts';
 import { readDigits, readQuantity } from './quantity.ts';
 
@@ -42,6 +42,9 @@ export function decodeDzh(rows: string, at = 0): Dzh {
     image,
   };
 }
+
+/** Every field of a DZH that has meaning; the consecutive number has none. */
+export const meaningOfDzh = ({ image }: Dzh): string => withField(image, LAYOUTS.dzh.consecutiveNumber, '');
 
 export function decodeTransaction(rows: string, at: number, side: Side, day: Day): Transaction {
   const image = rows.slice(at, at + RECORD_LENGTH);

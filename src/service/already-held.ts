@@ -4,7 +4,7 @@ import { type Part, type Rows, seekSlot } from '../blocks/chunk.ts';
 import { BUCKETS } from '../blocks/hash.ts';
 import { meaningOf, mergeBatches } from '../blocks/history.ts';
 import { groupBy } from '../records/collections.ts';
-import { decodeDzh, decodeTransaction } from '../records/rows.ts';
+import { decodeDzh, decodeTransaction, meaningOfDzh } from '../records/rows.ts';
 import type { BatchRow } from './batches.ts';
 import { type LoadedPart, loadedParts } from './parts.ts';
 
@@ -12,7 +12,7 @@ const BUCKETS_AT_ONCE = 8;
 
 function keyAt({ stream }: Part, rows: Rows, index: number): string {
   const row = rows.text(index, index + 1);
-  if (stream === 'dzh') return decodeDzh(row).image;
+  if (stream === 'dzh') return meaningOfDzh(decodeDzh(row));
   const side = stream === 'depot-history' ? 'depot' : 'owner';
   return meaningOf(decodeTransaction(row, 0, side, rows.days[index] as number));
 }

@@ -59,6 +59,12 @@ describe.each([
   });
 });
 
+test('a DZH sent again under another consecutive number changes nothing', async () => {
+  const scenario = accountable().owner(5).depot(5, { consecutiveNumber: '0000001' });
+  const result = await scenario.batch('depot', [scenario.dzh(5, { consecutiveNumber: '0000002' })]).run();
+  expect(result).toMatchObject({ outcomes: ['balanced'], notices: [], warned: [] });
+});
+
 describe('a rejected history record', () => {
   const damaged = (day: number, depot: number) =>
     accountable().owner(5).depot(depot).depotPosts('D6A', 4, day, { quantity: '0O004' }).run();

@@ -126,4 +126,6 @@ test('causes roll up by depot, DIC and period, with their value and the stock nu
   ]);
   expect((await rollUp('by=dic'))[0]).toEqual(['missing-at-owner', 'D6A', null, 3, '140.00', [nsn(1)]]);
   expect(await rollUp(`by=cause&to=${FEB}`)).toEqual([['missing-at-owner', null, null, 2, '80.00', []]]);
+  const csv = await api.get(`/v1/causes?ric=${depot.ric}&by=cause&to=${FEB}&format=csv`);
+  expect(csv.split('\r\n')[1]).toBe('missing-at-owner,,,,2,8,80.00,0,');
 });
