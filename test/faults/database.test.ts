@@ -46,7 +46,7 @@ test.for(WRITES)('a COMMIT that arrives but is not answered, while %s', async ([
 test.for([
   ['an upload', 'PGCOPY'],
   ['chunks', 'owner-balances\0\0\0\x03'],
-  ["a run's lines", '\tbalanced\t'],
+  ["a run's lines", '}\t{'],
 ])('a connection cut inside the COPY of %s', ([, bytes]) => playWith(() => proxy.cutWhen(bytes as string)));
 
 /** Makes the server refuse every new row of a table, until the function returned is called. */
