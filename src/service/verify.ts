@@ -58,16 +58,16 @@ export async function verifyRun(
   const tallies: Tally[] = [];
   const candidates: string[][] = [];
   const listed: Listed[][] = [];
-  let lines = 0;
+  const keyOf = (line: Line): string => `${line.nsn} ${line.condition}`;
+  const seen = new Set<string>();
   for (let shard = 0; shard < run.shards; shard++) {
     const worked: Worked = { lines: [], listed: [] };
     const totals = await reconcileShard(db, run, plan, shard, keepIn(worked)).catch((error) => {
       if (isUnavailable(error)) throw error;
       differences.push(`Its stored inputs cannot be read: ${describeError(error).message}.`);
     });
-    if (!totals) return { lines, records: 0, differences };
+    if (!totals) return { lines: seen.size, records: 0, differences };
     const result = { ...totals, ...worked };
-    const keyOf = (line: Line): string => `${line.nsn} ${line.condition}`;
     const stored = new Map(
       (await readLinesOf(db, runId, [...new Set(result.lines.map((line) => line.nsn))])).map((line) => [
         keyOf(line),
@@ -77,15 +77,18 @@ export async function verifyRun(
     for (const line of result.lines) {
       if (line.reports.length > 0 && storedSample.has(line.nsn)) line.reports = sampled(line.reports);
       compare(`Line ${keyOf(line)}`, stored.get(keyOf(line)), asStored(line));
+      seen.add(keyOf(line));
     }
-    lines += result.lines.length;
+
     tallies.push(result.tally);
     candidates.push(result.candidates);
     listed.push(result.listed);
     progress((shard + 1) / run.shards);
   }
   const [counted] = await raw(db)`select count(*)::int from run_lines where run_id = ${runId}`;
-  compare('The number of lines', counted?.count, lines);
+  if (counted?.count !== seen.size) {
+    for await (const line of everyLine(db, runId, {})) compare(`Line ${keyOf(line)}`, true, seen.has(keyOf(line)));
+  }
   compare('The sample', storedSample, drawSample(plan, candidates.flat()));
   compare('The tally', run.tally, addTallies(tallies));
   compare('The list of warnings', run.warnings, runWarnings(plan, addTallies(tallies)));
@@ -102,5 +105,5 @@ export async function verifyRun(
     );
   }
   compare('The number of records', index, records.length);
-  return { lines, records: records.length, differences };
+  return { lines: seen.size, records: records.length, differences };
 }
