@@ -17,7 +17,7 @@ if (!Number.isInteger(seeds) || seeds < 1) {
 }
 
 /** The tests use lower seeds, so the figure does not rest on the data that the engine was made to pass on. */
-const FIRST_SEED = 2000;
+const FIRST_SEED = 4000;
 
 const share = (part: number, whole: number): string => `${part} of ${whole} (${percent(part, whole)?.toFixed(1)}%)`;
 const names = (causes: string[]): string => causes.map((cause) => cause.split(' ')[0]).join(' + ') || 'nothing';

@@ -28,7 +28,7 @@ export async function verifyCommand(runId: number, flags: { data: string; databa
     running.add(close);
     const progress = new Progress();
     running.add(() => progress.clear());
-    const { lines, records, differences } = await verifyRun(db, runId, (fraction) =>
+    const { lines, records, differences, explainedAnew } = await verifyRun(db, runId, (fraction) =>
       progress.show('Verifying', fraction),
     );
     progress.clear();
@@ -39,6 +39,9 @@ export async function verifyCommand(runId: number, flags: { data: string; databa
       );
     await print([
       `Run ${runId} agrees with its stored inputs: ${plural(lines, 'line')}, ${plural(records, 'row')} of F-024A, and every total.\n`,
+      ...explainedAnew.map(
+        (line) => `Line ${line} has the same adjustment, but this release gives it other findings.\n`,
+      ),
     ]);
   });
 }

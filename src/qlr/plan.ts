@@ -18,4 +18,6 @@ export interface Plan extends Terms {
   unknownDics: boolean;
   /** What was known to be amiss before any line was compared. */
   warnings: Warning[];
+  /** The `CAUSE_RULES` that its findings follow. Runs of the first revision lack it. */
+  causeRules?: number;
 }

@@ -27,6 +27,10 @@ interface ReversalDay {
   left: number;
 }
 
+type Test = (reversal: ReversalDay, share: number, day: Day) => boolean;
+const sameDay: Test = (reversal, _share, day) => reversal.day === day;
+const sameSize: Test = (reversal, share) => reversal.left === share || reversal.byEffect.has(share);
+
 /** A day may hold any number of reversals; a finding shows no more than this. */
 const MOST_EVIDENCE = 10;
 
@@ -71,6 +75,11 @@ export class EarlierAdjustments {
     return this.settled.get(`${leg.side} ${leg.key}`)?.pop();
   }
 
+  /** The reversal that was made on the day of a correction in the window belongs to that correction. */
+  setAsideReversalOf(leg: ComparedLeg): void {
+    this.take(shareOf(leg), leg.day, sameDay);
+  }
+
   /**
    * The reversals in the owner's history that went with these legs: one of the same day, or else of the same size.
    * `rekeyed` gives the shares of the records that the last run backed out although they were not in flight.
@@ -78,32 +87,32 @@ export class EarlierAdjustments {
   takeReversals(legs: readonly ComparedLeg[], previousCutoff: Day, rekeyed: () => number[]): Map<ComparedLeg, Leg[]> {
     const found = new Map<ComparedLeg, Leg[]>();
     if (legs.length === 0 || this.reversals.length === 0) return found;
-    type Test = (reversal: ReversalDay, share: number, day: Day) => boolean;
-    const take = (share: number, day: Day, fits: Test): Leg[] | undefined => {
-      const reversal = this.reversals.find((candidate) => candidate.left / share >= 1 && fits(candidate, share, day));
-      if (!reversal) return undefined;
-      reversal.left -= share;
-      return reversal.byEffect.get(share)?.slice(0, 1) ?? reversal.legs;
-    };
-    const handOut = (fits: Test): void => {
-      for (const leg of legs) {
-        const proof = found.has(leg) ? undefined : take(shareOf(leg), leg.day, fits);
+    const handOut = (fits: Test, among = legs): void => {
+      for (const leg of among) {
+        const proof = found.has(leg) ? undefined : this.take(shareOf(leg), leg.day, fits);
         if (proof) found.set(leg, proof);
       }
     };
-    const sameSize: Test = (reversal, share) => reversal.left === share || reversal.byEffect.has(share);
+    const seenLastTime = legs.filter((leg) => leg.day <= previousCutoff);
 
-    handOut((reversal, share, day) => reversal.day === day && reversal.byEffect.has(share));
-    handOut((reversal, _share, day) => reversal.day === day);
+    handOut((reversal, share, day) => sameDay(reversal, share, day) && reversal.byEffect.has(share));
+    handOut(sameDay, seenLastTime);
     // What the last run adjusted only because of its window is reversed with no transaction (E-024P 5b(1)(c),
-    // 5c(2)(b)). Such a reversal is spoken for, and proves nothing about a late posting of the same size.
+    // 5c(2)(b)). Such a reversal is spoken for, and proves nothing about a late posting of the same size or day.
     if (found.size < legs.length && this.anyBetween(previousCutoff, Number.POSITIVE_INFINITY)) {
-      const corrected = [...found.keys()].filter((leg) => leg.day <= previousCutoff);
-      for (const share of [...corrected.map(shareOf), ...rekeyed()])
-        take(share, previousCutoff, (reversal, size, day) => reversal.day > day && sameSize(reversal, size, day));
+      for (const share of [...seenLastTime.filter((leg) => found.has(leg)).map(shareOf), ...rekeyed()])
+        this.take(share, previousCutoff, (reversal, size, day) => reversal.day > day && sameSize(reversal, size, day));
     }
+    handOut(sameDay);
     handOut(sameSize);
     return found;
+  }
+
+  private take(share: number, day: Day, fits: Test): Leg[] | undefined {
+    const reversal = this.reversals.find((candidate) => candidate.left / share >= 1 && fits(candidate, share, day));
+    if (!reversal) return undefined;
+    reversal.left -= share;
+    return reversal.byEffect.get(share)?.slice(0, 1) ?? reversal.legs;
   }
 
   /** The adjustment that a twin caused while it stood alone: the first after it, best of all one of just its size. */

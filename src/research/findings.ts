@@ -1,11 +1,14 @@
 import { type Comparison, shareOf } from '../infloat/back-out.ts';
-import { type ComparedLeg, inOrder, isCompared, type Leg, toPosting } from '../infloat/legs.ts';
-import { findTwins, matchLegs } from '../infloat/match.ts';
+import { type ComparedLeg, inOrder, isCompared, isReceipt, type Leg, toPosting } from '../infloat/legs.ts';
+import { findTwins } from '../infloat/match.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import type { Cause, Evidence, Finding } from '../records/result.ts';
 import { EarlierAdjustments, type PastCorrection } from './earlier.ts';
-import { findEvents } from './same-event.ts';
+import { RekeyedSearch } from './rekeyed.ts';
+
+/** Raised whenever the same records could get other findings, so that `qlr verify` can tell that from damage. */
+export const CAUSE_RULES = 2;
 
 /** All that is known of one line. Lists of legs run earliest first. */
 export interface Research {
@@ -61,7 +64,12 @@ class Worksheet {
 }
 
 /** The rows of the table of causes that rest on a twin before the period, or on the ledger. */
-function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Map<ComparedLeg, ComparedLeg>): void {
+function explainByEarlierPeriods(
+  sheet: Worksheet,
+  research: Research,
+  twins: Map<ComparedLeg, ComparedLeg>,
+  rekeyed: RekeyedSearch,
+): void {
   if (twins.size === 0 && research.corrections.length === 0) return;
   const earlier = new EarlierAdjustments(research.ownerLegs(), research.corrections, research.periodStart);
   const withTwin = (legs: ComparedLeg[]): [ComparedLeg, ComparedLeg][] =>
@@ -78,6 +86,7 @@ function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Ma
     const twin = twins.get(leg);
     const proof = twin ? [evidence('twin', twin)] : fromLedger(leg);
     if (proof) sheet.add('correction-in-infloat', 0 - shareOf(leg), [leg], proof);
+    if (twin) earlier.setAsideReversalOf(leg);
   }
   for (const [leg, twin] of withTwin(sheet.outsideWindow)) {
     if (leg.day > research.previousCutoff || earlier.anyBetween(twin.day, leg.day)) continue;
@@ -92,7 +101,10 @@ function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Ma
   const reversals = earlier.takeReversals(
     sheet.outsideWindow.filter((leg) => twins.has(leg)),
     research.previousCutoff,
-    () => rekeyedEarlier(sheet, research, twins).map(({ legs }) => sum(legs, shareOf)),
+    () =>
+      rekeyed
+        .among(sheet.outsideWindow.filter((leg) => !twins.has(leg)))
+        .flatMap(({ legs, earlier }) => (earlier.length > 0 ? [sum(legs, shareOf)] : [])),
   );
   for (const [leg, twin] of withTwin(sheet.outsideWindow)) {
     const reversal = reversals.get(leg);
@@ -104,33 +116,46 @@ function explainByEarlierPeriods(sheet: Worksheet, research: Research, twins: Ma
   }
 }
 
-/** A record rekeyed in the previous window is in this period too, while its other form lies before it. */
-function rekeyedEarlier(
-  sheet: Worksheet,
-  research: Research,
-  twins: Map<ComparedLeg, ComparedLeg>,
-): { legs: ComparedLeg[]; proof: Evidence[] }[] {
-  const seenLastTime = sheet.outsideWindow.filter((leg) => leg.day <= research.previousCutoff && !twins.has(leg));
-  if (seenLastTime.length === 0) return [];
-  const taken = new Set(twins.values());
-  const loose = new Set(matchLegs(research.before().filter(isCompared)).unmatched.filter((leg) => !taken.has(leg)));
-  return findEvents([...loose, ...seenLastTime], loose).map((event) => ({
-    legs: event.filter((leg) => !loose.has(leg)),
-    proof: event.filter((leg) => loose.has(leg)).map((leg) => evidence('twin', leg)),
-  }));
-}
-
 /** A violation that was re-entered under its document number, but keyed anew, is no longer missing (E-024P 5c(2)). */
-function explainViolated(sheet: Worksheet, { violations, comparison }: Research): void {
+function explainViolated(sheet: Worksheet, violations: readonly Leg[], rekeyed: RekeyedSearch): void {
   if (violations.length === 0) return;
-  const events = [...findEvents(sheet.outsideWindow), ...findEvents(sheet.all, comparison.infloat)];
-  const oneDocument = (event: ComparedLeg[]): boolean =>
-    new Set(event.map((leg) => leg.transaction.documentNumber)).size === 1;
-  const reentered = new Set(events.filter(oneDocument).flat());
   const waiting = groupBy(violations.toReversed(), (leg) => leg.key);
+  const reentered = new Set<ComparedLeg>();
+  for (const { legs, earlier, likeness } of rekeyed.among(sheet.all)) {
+    const event = [...legs, ...earlier];
+    if (new Set(event.map((leg) => leg.transaction.documentNumber)).size > 1) continue;
+    const posted = event.findLast((leg) => leg.side === 'owner') as ComparedLeg;
+    for (const leg of legs.filter(({ side }) => side === 'depot')) {
+      const violation = waiting.get(leg.key)?.at(-1);
+      // What the owner had posted on another line of the contract before the violation is another delivery.
+      if (!violation || (likeness === 'loose' && posted.day < violation.day)) continue;
+      reentered.add(leg);
+      // A receipt is keyed anew because it violated, so that violation proves nothing about a second copy.
+      if (isReceipt(leg.transaction.dic)) waiting.get(leg.key)?.pop();
+    }
+  }
   for (const leg of sheet.outsideWindow) {
     const violation = leg.side === 'depot' && !reentered.has(leg) ? waiting.get(leg.key)?.pop() : undefined;
     if (violation) sheet.add('violated', shareOf(leg), [leg], [evidence('violation', violation)]);
+  }
+}
+
+function explainRekeyed(sheet: Worksheet, infloat: ReadonlySet<ComparedLeg>, rekeyed: RekeyedSearch): void {
+  const events = groupBy(rekeyed.among(sheet.all), ({ legs }) => legs.some((leg) => infloat.has(leg)));
+  for (const { legs, earlier } of events.get(false) ?? []) {
+    sheet.add(
+      'same-transaction',
+      0,
+      legs,
+      earlier.map((leg) => evidence('twin', leg)),
+    );
+  }
+  for (const { legs } of events.get(true) ?? []) {
+    sheet.add(
+      'rekeyed-in-infloat',
+      sum(legs, (leg) => (infloat.has(leg) ? 0 : shareOf(leg))),
+      legs,
+    );
   }
 }
 
@@ -144,25 +169,17 @@ export function findCauses(research: Research): Finding[] {
     research.after.filter(isCompared),
   );
 
-  explainByEarlierPeriods(sheet, research, twins.before);
+  const rekeyed = new RekeyedSearch(research, twins);
+
+  explainByEarlierPeriods(sheet, research, twins.before, rekeyed);
 
   for (const leg of sheet.outsideWindow) {
     const twin = twins.after.get(leg);
     if (twin) sheet.add('already-posted', shareOf(leg), [leg], [evidence('twin', twin)]);
   }
 
-  explainViolated(sheet, research);
-
-  for (const event of findEvents(sheet.outsideWindow)) sheet.add('same-transaction', 0, event);
-  for (const { legs, proof } of rekeyedEarlier(sheet, research, twins.before))
-    sheet.add('same-transaction', 0, legs, proof);
-
-  // An infloat leg whose twin came after the cutoff was simply in flight: it is not another's rekeyed form.
-  const candidates = sheet.all.filter((leg) => !twins.after.has(leg));
-  for (const event of findEvents(candidates, comparison.infloat)) {
-    const outside = event.filter((leg) => !comparison.infloat.has(leg));
-    sheet.add('rekeyed-in-infloat', sum(outside, shareOf), event);
-  }
+  explainViolated(sheet, research.violations, rekeyed);
+  explainRekeyed(sheet, comparison.infloat, rekeyed);
 
   for (const leg of sheet.outsideWindow) {
     sheet.add(leg.side === 'depot' ? 'missing-at-owner' : 'missing-at-depot', shareOf(leg), [leg]);

@@ -7,6 +7,11 @@ import { groupBy, sum } from '../records/collections.ts';
 /** Which legs may make up an event. Legs of one class never pair with each other. */
 type ClassOf = (leg: ComparedLeg) => string;
 
+/** `close`: on one line of the contract, if there is one. `loose`: under any line item. */
+export type Likeness = 'close' | 'loose';
+
+/** A line item's last two characters name a subline. */
+const contractLineOf = (leg: ComparedLeg): string => leg.lineItem.slice(0, 4);
 const documentOf = (leg: ComparedLeg): string => leg.transaction.documentNumber;
 /** A document with more loose records than this is not searched for lots, which keeps the search bounded. */
 const MOST_LOTS = 10;
@@ -111,21 +116,29 @@ class EventFinder {
 }
 
 /** Groups of legs that are one event. With `infloat`, only those that have one side in the window and one outside. */
-export function findEvents(legs: readonly ComparedLeg[], infloat?: ReadonlySet<ComparedLeg>): ComparedLeg[][] {
+export function findEvents(
+  legs: readonly ComparedLeg[],
+  likeness: Likeness,
+  infloat?: ReadonlySet<ComparedLeg>,
+): ComparedLeg[][] {
   if (legs.every((leg) => leg.side === legs[0]?.side)) return [];
+  // With no line items, the close search has already found all that there is.
+  if (likeness === 'loose' && legs.every((leg) => !leg.lineItem)) return [];
   const finder = new EventFinder(
     (leg) => `${leg.side} ${infloat?.has(leg)}`,
     (leg) => `${otherSide(leg.side)} ${infloat && !infloat.has(leg)}`,
   );
   // A blank is no document, so two blanks are no evidence.
   const numbered = legs.filter(documentOf);
-  for (const document of groupBy(numbered, documentOf).values()) {
-    if (document.length < 2) continue;
-    finder.sameTotal(document);
-    finder.sameEffect(finder.free(document));
-    finder.sameTotal(finder.free(document));
-    finder.lots(finder.free(document));
+  for (const alike of likeness === 'close' ? groupBy(numbered, contractLineOf).values() : [numbered]) {
+    for (const document of groupBy(alike, documentOf).values()) {
+      if (document.length < 2) continue;
+      finder.sameTotal(document);
+      finder.sameEffect(finder.free(document));
+      finder.sameTotal(finder.free(document));
+      finder.lots(finder.free(document));
+    }
+    for (const equals of groupBy(finder.free(alike), (leg) => leg.effect).values()) finder.slips(equals);
   }
-  for (const equals of groupBy(finder.free(numbered), (leg) => leg.effect).values()) finder.slips(equals);
   return finder.events;
 }

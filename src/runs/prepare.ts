@@ -11,6 +11,7 @@ import { toIso } from '../records/dates.ts';
 import type { SupplyClass } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import type { Warning } from '../records/result.ts';
+import { CAUSE_RULES } from '../research/findings.ts';
 import { type Pins, STRAY_CUTOFF } from './pins.ts';
 import type { Source } from './source.ts';
 
@@ -121,5 +122,6 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
     holds: holdsOf(rejects),
     underInventory: inputs.underInventory,
     warnings,
+    causeRules: CAUSE_RULES,
   };
 }

@@ -8,7 +8,9 @@ import type { Listed } from '../qlr/lines.ts';
 import { drawSample, sampled } from '../qlr/research-lists.ts';
 import { addTallies, type Tally } from '../qlr/tally.ts';
 import { runWarnings } from '../qlr/warnings.ts';
+import { sum } from '../records/collections.ts';
 import type { Line } from '../records/result.ts';
+import { CAUSE_RULES } from '../research/findings.ts';
 import { byStockNumber } from '../runs/finish.ts';
 import { keepIn, type Worked } from '../runs/shard.ts';
 import { everyLine, everyListed } from './lines.ts';
@@ -20,10 +22,14 @@ export interface Verification {
   records: number;
   /** Empty when the run still agrees with its inputs. */
   differences: string[];
+  /** Lines of a run made under earlier rules for causes, which today's rules explain in another way. */
+  explainedAnew: string[];
 }
 
 const MOST_DIFFERENCES = 50;
 const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value));
+
+const withFindingsAddedUp = (line: Line): object => ({ ...line, findings: sum(line.findings, (f) => f.quantity) });
 
 /** The run's batches whose stored file is not the one that the audit trail recorded. */
 async function changedFiles(db: Db, runId: number): Promise<number[]> {
@@ -52,6 +58,7 @@ export async function verifyRun(
   const compare = (what: string, stored: unknown, now: unknown): void => {
     if (differences.length < MOST_DIFFERENCES && !isDeepStrictEqual(stored, now)) differences.push(`${what} differs.`);
   };
+  const explainedAnew: string[] = [];
   const storedSample = new Set<string>();
   for await (const { nsn } of everyLine(db, runId, { report: 'F-024D-2' })) storedSample.add(nsn);
 
@@ -66,7 +73,7 @@ export async function verifyRun(
       if (isUnavailable(error)) throw error;
       differences.push(`Its stored inputs cannot be read: ${describeError(error).message}.`);
     });
-    if (!totals) return { lines: seen.size, records: 0, differences };
+    if (!totals) return { lines: seen.size, records: 0, differences, explainedAnew };
     const result = { ...totals, ...worked };
     const stored = new Map(
       (await readLinesOf(db, runId, [...new Set(result.lines.map((line) => line.nsn))])).map((line) => [
@@ -76,7 +83,13 @@ export async function verifyRun(
     );
     for (const line of result.lines) {
       if (line.reports.length > 0 && storedSample.has(line.nsn)) line.reports = sampled(line.reports);
-      compare(`Line ${keyOf(line)}`, stored.get(keyOf(line)), asStored(line));
+      const [then, now] = [stored.get(keyOf(line)), asStored(line)];
+      if (then && plan.causeRules !== CAUSE_RULES && !isDeepStrictEqual(then.findings, now.findings)) {
+        explainedAnew.push(keyOf(line));
+        compare(`Line ${keyOf(line)}`, withFindingsAddedUp(then), withFindingsAddedUp(now));
+      } else {
+        compare(`Line ${keyOf(line)}`, then, now);
+      }
       seen.add(keyOf(line));
     }
 
@@ -90,8 +103,9 @@ export async function verifyRun(
     for await (const line of everyLine(db, runId, {})) compare(`Line ${keyOf(line)}`, true, seen.has(keyOf(line)));
   }
   compare('The sample', storedSample, drawSample(plan, candidates.flat()));
-  compare('The tally', run.tally, addTallies(tallies));
-  compare('The list of warnings', run.warnings, runWarnings(plan, addTallies(tallies)));
+  const tally = addTallies(tallies);
+  compare('The tally', run.tally, explainedAnew.length > 0 ? { ...tally, causes: run.tally.causes } : tally);
+  compare('The list of warnings', run.warnings, runWarnings(plan, tally));
 
   const records = byStockNumber(listed.flat());
   let serial = 0;
@@ -105,5 +119,5 @@ export async function verifyRun(
     );
   }
   compare('The number of records', index, records.length);
-  return { lines: seen.size, records: records.length, differences };
+  return { lines: seen.size, records: records.length, differences, explainedAnew };
 }

@@ -70,3 +70,24 @@ test.for([
   expect([code, stderr]).toEqual([1, expect.stringMatching(message)]);
   expect(stderr).toContain('(run-differs)');
 });
+
+test('qlr verify tells findings made under earlier rules from findings that were changed', async () => {
+  const url = (await embeddedUrl(data)) as string;
+  const unguarded = (sql: string) => query(url, `set session_replication_role = replica; ${sql}`);
+  const setFinding = (field: string, value: string) =>
+    unguarded(`update run_lines set detail = jsonb_set(detail::jsonb, '{findings,0,${field}}', '${value}')::json
+      ${first('run_lines', "run_id = 1 and nsn = (select min(nsn) from run_findings where run_id = 1) and outcome = 'adjusted'")}`);
+  await unguarded('create table kept as table run_lines; create table kept_plans as table run_plans');
+  await setFinding('cause', '"settled-earlier"');
+  const sameRules = await verify(1);
+  await unguarded("update run_plans set plan = plan - 'causeRules'");
+  const earlierRules = await verify(1);
+  await setFinding('quantity', '123456');
+  const notAddingUp = await verify(1);
+  await unguarded(`delete from run_lines; insert into run_lines table kept; drop table kept;
+    delete from run_plans; insert into run_plans table kept_plans; drop table kept_plans`);
+
+  expect(sameRules).toMatchObject({ code: 1, stderr: expect.stringMatching(/Line .* differs/) });
+  expect(earlierRules).toMatchObject({ code: 0, stdout: expect.stringMatching(/Line .* other findings/) });
+  expect(notAddingUp).toMatchObject({ code: 1, stderr: expect.stringMatching(/Line .* differs/) });
+});
