@@ -10,14 +10,14 @@ import { ACTIVITIES } from '../src/simulator/index.ts';
 import { Score } from '../test/simulation/score.ts';
 import { newDepot, play } from '../test/simulation/support.ts';
 
-const seeds = Number(process.argv[2] ?? 10);
+const seeds = Number(process.argv[2] ?? 20);
 if (!Number.isInteger(seeds) || seeds < 1) {
   console.error('Usage: tsx bench/causes.ts [SEEDS]');
   process.exit(2);
 }
 
 /** The tests use lower seeds, so the figure does not rest on the data that the engine was made to pass on. */
-const FIRST_SEED = 4000;
+const FIRST_SEED = 5000;
 
 const share = (part: number, whole: number): string => `${part} of ${whole} (${percent(part, whole)?.toFixed(1)}%)`;
 const names = (causes: string[]): string => causes.map((cause) => cause.split(' ')[0]).join(' + ') || 'nothing';

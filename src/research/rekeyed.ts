@@ -1,4 +1,4 @@
-import { type ComparedLeg, isCompared, type Leg } from '../infloat/legs.ts';
+import { type ComparedLeg, isCompared, type Leg, reversedKey } from '../infloat/legs.ts';
 import { matchLegs } from '../infloat/match.ts';
 import { groupBy } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
@@ -20,6 +20,12 @@ interface Line {
 }
 
 export type Twins = Record<'before' | 'after', ReadonlyMap<ComparedLeg, ComparedLeg>>;
+
+/** Without the infloat legs that their own side has reversed. */
+function notTakenBack(legs: ComparedLeg[], infloat: ReadonlySet<ComparedLeg>): ComparedLeg[] {
+  const reversed = new Set([...infloat].map((leg) => `${leg.side} ${reversedKey(leg.key)}`));
+  return legs.filter((leg) => !infloat.has(leg) || !reversed.has(`${leg.side} ${leg.key}`));
+}
 
 /** Seeks a leg's other form outside the window, then before the period, then inside the window. */
 export class RekeyedSearch {
@@ -56,7 +62,7 @@ export class RekeyedSearch {
       }
       // An infloat leg whose twin came after the cutoff was simply in flight: it is not another's rekeyed form.
       const candidates = free(legs).filter((leg) => !this.twins.after.has(leg));
-      take(findEvents(candidates, likeness, infloat));
+      take(findEvents(likeness === 'close' ? candidates : notTakenBack(candidates, infloat), likeness, infloat));
     }
     return found;
   }

@@ -1,6 +1,8 @@
 import { shareOf } from '../infloat/back-out.ts';
-import { type ComparedLeg, otherSide } from '../infloat/legs.ts';
+import { type ComparedLeg, isReceipt, otherSide } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
+import { type Day, resolveShortDate } from '../records/dates.ts';
+import { LAYOUTS, readField } from '../records/layouts.ts';
 
 // Finds unmatched records of the two sides that are one event, keyed in two ways (E-024P 5a(1), 5c(2)).
 
@@ -15,6 +17,21 @@ const contractLineOf = (leg: ComparedLeg): string => leg.lineItem.slice(0, 4);
 const documentOf = (leg: ComparedLeg): string => leg.transaction.documentNumber;
 /** A document with more loose records than this is not searched for lots, which keeps the search bounded. */
 const MOST_LOTS = 10;
+
+/** A receipt's day of off-loading, unless its record gives only one date or the same date twice. */
+function offLoadedOn({ transaction, side, day }: ComparedLeg): Day | undefined {
+  if (!transaction.postingDateGiven || !isReceipt(transaction.dic)) return undefined;
+  const written = readField(transaction.image, LAYOUTS[side === 'depot' ? 'dzk' : 'transaction'].date);
+  const offLoaded = resolveShortDate(written, day);
+  return offLoaded !== null && offLoaded < day ? offLoaded : undefined;
+}
+
+/** Keying a receipt anew does not change its day of off-loading, and nobody posts it before that day. */
+function areOtherDeliveries([a, b, lot]: readonly ComparedLeg[]): boolean {
+  if (!a || !b || lot) return false;
+  const [x, y] = [offLoadedOn(a), offLoadedOn(b)];
+  return (x !== undefined && x > (y ?? b.day)) || (y !== undefined && y > (x ?? a.day));
+}
 
 /** The last four characters are a serial, and its neighbours are other documents, not slips of the hand. */
 function areConsecutive(a: string, b: string): boolean {
@@ -130,8 +147,12 @@ export function findEvents(
   );
   // A blank is no document, so two blanks are no evidence.
   const numbered = legs.filter(documentOf);
-  for (const alike of likeness === 'close' ? groupBy(numbered, contractLineOf).values() : [numbered]) {
-    for (const document of groupBy(alike, documentOf).values()) {
+  const groups =
+    likeness === 'close'
+      ? [...groupBy(numbered, contractLineOf).values()]
+      : [...groupBy(numbered, offLoadedOn).values(), numbered];
+  for (const alike of groups) {
+    for (const document of groupBy(finder.free(alike), documentOf).values()) {
       if (document.length < 2) continue;
       finder.sameTotal(document);
       finder.sameEffect(finder.free(document));
@@ -140,5 +161,5 @@ export function findEvents(
     }
     for (const equals of groupBy(finder.free(alike), (leg) => leg.effect).values()) finder.slips(equals);
   }
-  return finder.events;
+  return likeness === 'close' ? finder.events : finder.events.filter((event) => !areOtherDeliveries(event));
 }

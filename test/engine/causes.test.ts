@@ -59,6 +59,22 @@ describe('of equal deliveries on one contract', () => {
     expect(await causes(scenario)).toEqual(['violated 6', 'missing-at-owner 3', 'missing-at-depot -6']);
   });
 
+  test.each([
+    ['on the same day are one', -41, ['same-transaction 0', 'missing-at-owner 3']],
+    ['on other days are two', -32, ['missing-at-owner 3', 'missing-at-owner 6', 'missing-at-depot -6']],
+  ])('two on other lines that were off-loaded %s', async (_, offLoaded, expected) => {
+    const scenario = accountable().owner(10).depot(13).depotPosts('D6A', 3, -50);
+    scenario.raw('depot', `${scenario.record('depot', 'D4S', 6, -41, delivery('0001AA'))}1996-07-04`);
+    scenario.raw('owner-history', `${scenario.record('owner', 'D4S', 6, offLoaded, delivery('0002AA'))}1996-07-14`);
+    expect(await causes(scenario)).toEqual(expected);
+  });
+
+  test("one that was taken back in the window is not another's rekeyed form", async () => {
+    const scenario = accountable().owner(16).depot(10).ownerPosts('D4S', 6, -40, delivery('0001AA'));
+    scenario.depotPosts('D4S', 6, -1, delivery('0002AA')).depotPosts('D4S', -6, -1, delivery('0002AA'));
+    expect(await causes(scenario)).toEqual(['missing-at-depot -6']);
+  });
+
   test("one's twin is not also another's rekeyed form", async () => {
     const scenario = accountable().owner(22).depot(10);
     scenario.depotPosts('D4S', 6, -120, delivery('0001AA')).ownerPosts('D4S', 6, -40, delivery('0001AA'));
