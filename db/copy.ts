@@ -16,36 +16,21 @@ export function field(value: string | number | null | undefined): string {
   return /[\\\t\n\r]/.test(value) ? value.replace(/[\\\t\n\r]/g, (character) => ESCAPES[character] as string) : value;
 }
 
-/** Rows for COPY's text format, each its fields joined by tabs. They are kept as bytes, which the collector ignores. */
-export class TextRows {
-  private readonly pieces: Buffer[] = [];
-  private pending = '';
-
-  constructor(private readonly target: string) {}
-
-  add(row: string): void {
-    this.pending += `${row}\n`;
-    if (this.pending.length >= 32_768) this.settle();
-  }
-
-  async write(db: Db): Promise<void> {
-    this.settle();
-    if (this.pieces.length > 0) await copy(db, `copy ${this.target} from stdin`, this.pieces);
-  }
-
-  private settle(): void {
-    if (this.pending) this.pieces.push(Buffer.from(this.pending));
-    this.pending = '';
-  }
-}
-
 export function copyText(db: Db, target: string, rows: readonly string[]): Promise<void> {
-  const all = new TextRows(target);
-  for (const row of rows) all.add(row);
-  return all.write(db);
+  return copyRows(db, target, Buffer.from(rows.map((row) => `${row}\n`).join('')));
 }
 
-export type BinaryField = number | { smallint: number } | string | Buffer;
+const PIECE_BYTES = 1 << 18;
+
+/** `rows` are in COPY's text format. */
+export async function copyRows(db: Db, target: string, rows: Buffer): Promise<void> {
+  function* pieces(): Generator<Buffer> {
+    for (let at = 0; at < rows.length; at += PIECE_BYTES) yield rows.subarray(at, at + PIECE_BYTES);
+  }
+  if (rows.length > 0) await copy(db, `copy ${target} from stdin`, pieces());
+}
+
+export type BinaryField = boolean | number | { smallint: number } | string | Buffer;
 
 const SIGNATURE = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 
@@ -56,6 +41,7 @@ function integer(value: number, bytes: 2 | 4): Buffer {
 }
 
 function bytesOf(value: BinaryField): Buffer {
+  if (typeof value === 'boolean') return Buffer.of(Number(value));
   if (typeof value === 'number') return integer(value, 4);
   if (typeof value === 'string') return Buffer.from(value);
   return 'smallint' in value ? integer(value.smallint, 2) : value;

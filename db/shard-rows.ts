@@ -1,32 +1,40 @@
 import { bucketOf } from '../src/blocks/hash.ts';
 import { groupBy, sum } from '../src/records/collections.ts';
-import type { Line } from '../src/records/result.ts';
+import type { Finding, Line } from '../src/records/result.ts';
 import type { Worked } from '../src/runs/shard.ts';
 import type { Db } from './client.ts';
-import { field, TextRows } from './copy.ts';
+import { KeyedRows } from './keyed-rows.ts';
 import { FREEZE_TAG, isCommon } from './lines.ts';
+import type { LineDetail } from './schema/index.ts';
 
-const KEY = 'run_id, nsn, condition';
-const BALANCES = `${KEY}, unit_of_issue, purpose, owner_quantity, depot_quantity`;
+const BALANCES = 'condition, unit_of_issue, purpose, owner_quantity, depot_quantity';
 
-function detailOf({ name, unmatched, findings, reason, freezeCode, carried, control, offset }: Line): string | null {
+function detailOf({ name, unmatched, findings, reason, freezeCode, carried, control, offset }: Line): object | null {
   if (name === undefined && reason === undefined && carried === undefined) return null;
-  return JSON.stringify({ name, unmatched, findings, reason, freezeCode, carried, control, offset });
+  return { name, unmatched, findings, reason, freezeCode, carried, control, offset } satisfies Record<
+    keyof LineDetail,
+    unknown
+  >;
 }
 
 const list = (values: readonly string[]): string => (values.length === 0 ? '{}' : `{${values}}`);
 
 /** A shard's result as COPY takes it, so that none of this work is done inside its transaction. */
 export class ShardRows {
-  private readonly plainLines = new TextRows(`run_lines (${BALANCES})`);
-  private readonly lines = new TextRows(`run_lines (${BALANCES}, outcome, adjustment, value, errors, reports, detail)`);
-  private readonly tags = new TextRows(`run_line_tags (${KEY}, tag, value)`);
-  private readonly findings = new TextRows(`run_findings (${KEY}, cause, dic, findings, units)`);
-  private readonly records = new TextRows(
-    'run_records (run_id, nsn, seq, bucket, dic, condition, quantity, code, recipient, remarks, image)',
-  );
+  private readonly plainLines: KeyedRows;
+  private readonly lines: KeyedRows;
+  private readonly tags: KeyedRows;
+  private readonly findings: KeyedRows;
+  private readonly records: KeyedRows;
 
-  constructor(private readonly runId: number) {}
+  constructor(runId: number) {
+    const rows = (table: string, columns: string): KeyedRows => new KeyedRows(table, columns, runId);
+    this.plainLines = rows('run_lines', BALANCES);
+    this.lines = rows('run_lines', `${BALANCES}, outcome, adjustment, value, errors, reports, detail`);
+    this.tags = rows('run_line_tags', 'condition, tag, value');
+    this.findings = rows('run_findings', 'condition, cause, dic, findings, units');
+    this.records = rows('run_records', 'seq, bucket, dic, condition, quantity, code, recipient, remarks, image');
+  }
 
   /** One stock number's. */
   add({ lines, listed }: Worked): void {
@@ -34,9 +42,8 @@ export class ShardRows {
     for (const [seq, record] of listed.entries()) {
       const { nsn, dic, condition, to, remarks, image } = record;
       const { quantity, code } = record.to === 'none' ? { quantity: null, code: null } : record;
-      this.records.add(
-        [this.runId, nsn, seq, bucketOf(nsn), dic, condition, quantity, code, to, remarks, image].map(field).join('\t'),
-      );
+      this.records.row(nsn).number(seq).number(bucketOf(nsn)).text(dic).text(condition);
+      this.records.number(quantity).text(code).text(to).text(remarks).text(image);
     }
   }
 
@@ -45,17 +52,13 @@ export class ShardRows {
   }
 
   private addLine(line: Line): void {
-    const { outcome, errors, reports, value } = line;
-    const key = `${this.runId}\t${line.nsn}\t${field(line.condition)}`;
-    const balances = `${field(line.unitOfIssue)}\t${field(line.purpose)}\t${line.ownerQuantity}\t${field(line.depotQuantity)}`;
+    const { nsn, condition, outcome, errors, reports, value } = line;
     const detail = detailOf(line);
-    if (outcome === 'balanced' && detail === null) {
-      this.plainLines.add(`${key}\t${balances}`);
-      return;
-    }
-    this.lines.add(
-      `${key}\t${balances}\t${outcome}\t${line.adjustment}\t${value}\t${list(errors)}\t${list(reports)}\t${field(detail)}`,
-    );
+    const isPlain = outcome === 'balanced' && detail === null;
+    const row = (isPlain ? this.plainLines : this.lines).row(nsn).text(condition);
+    row.text(line.unitOfIssue).text(line.purpose).number(line.ownerQuantity).number(line.depotQuantity);
+    if (isPlain) return;
+    row.text(outcome).number(line.adjustment).text(value).text(list(errors)).text(list(reports)).json(detail);
     if (isCommon(outcome) && errors.length === 0) return;
     const tags = [
       ...(isCommon(outcome) ? [] : [outcome]),
@@ -63,9 +66,12 @@ export class ShardRows {
       ...reports,
       ...(line.freezeCode ? [FREEZE_TAG] : []),
     ];
-    for (const tag of tags) this.tags.add(`${key}\t${tag}\t${value}`);
-    for (const [kind, findings] of groupBy(line.findings, (f) => `${f.cause}\t${field(f.evidence[0]?.dic ?? '')}`)) {
-      this.findings.add(`${key}\t${kind}\t${findings.length}\t${sum(findings, (f) => Math.abs(f.quantity))}`);
+    for (const tag of tags) this.tags.row(nsn).text(condition).text(tag).text(value);
+    const dicOf = (finding: Finding): string => finding.evidence[0]?.dic ?? '';
+    for (const findings of groupBy(line.findings, (f) => `${f.cause} ${dicOf(f)}`).values()) {
+      const first = findings[0] as Finding;
+      this.findings.row(nsn).text(condition).text(first.cause).text(dicOf(first));
+      this.findings.number(findings.length).number(sum(findings, (f) => Math.abs(f.quantity)));
     }
   }
 }

@@ -1,9 +1,26 @@
+import { promisify } from 'node:util';
+import { brotliCompress, brotliDecompressSync, constants } from 'node:zlib';
 import { type Db, raw } from './client.ts';
-import { copyBinary } from './copy.ts';
+import { type BinaryField, copyBinary } from './copy.ts';
 
 const PIECE_BYTES = 1 << 20;
 /** Each write waits for the disk, so several pieces go at once. */
 const PIECES_AT_ONCE = 8;
+
+const compress = promisify(brotliCompress);
+/** At its quickest it leaves a third of a file of records, in less time than PostgreSQL takes to store the rest. */
+const QUICKEST = { chunkSize: PIECE_BYTES / 2, params: { [constants.BROTLI_PARAM_QUALITY]: 0 } };
+
+async function writePieces(db: Db, batchId: number, first: number, bytes: Buffer): Promise<void> {
+  const rows = await Promise.all(
+    Array.from({ length: Math.ceil(bytes.length / PIECE_BYTES) }, async (_, n): Promise<[...BinaryField[], Buffer]> => {
+      const plain = bytes.subarray(n * PIECE_BYTES, (n + 1) * PIECE_BYTES);
+      const packed = await compress(plain, QUICKEST);
+      return packed.length < plain.length ? [batchId, first + n, true, packed] : [batchId, first + n, false, plain];
+    }),
+  );
+  await copyBinary(db, 'uploads (batch_id, piece, compressed, data)', rows);
+}
 
 /** Stores a file in pieces, filling one buffer while the other is written. */
 export async function writeUpload(
@@ -19,10 +36,8 @@ export async function writeUpload(
   let writing = Promise.resolve();
   const flush = async (): Promise<void> => {
     await writing;
-    const rows: [number, number, Buffer][] = [];
-    for (let at = 0; at < filled; at += PIECE_BYTES)
-      rows.push([batchId, piece++, filling.subarray(at, Math.min(filled, at + PIECE_BYTES))]);
-    writing = copyBinary(db, 'uploads (batch_id, piece, data)', rows);
+    writing = writePieces(db, batchId, piece, filling.subarray(0, filled));
+    piece += PIECES_AT_ONCE;
     // It is awaited at the next flush; until then its failure must not count as unhandled.
     writing.catch(() => {});
     filled = 0;
@@ -47,11 +62,13 @@ export async function writeUpload(
 
 /** A batch's file as it came. */
 export async function* readUpload(db: Db, batchId: number): AsyncGenerator<Buffer> {
-  for (let piece = 0; ; piece++) {
-    const [row] = await raw(db)<
-      { data: Buffer }[]
-    >`select data from uploads where batch_id = ${batchId} and piece = ${piece}`;
-    if (!row) return;
-    yield row.data;
+  for (let first = 0; ; first += PIECES_AT_ONCE) {
+    const rows = await raw(db)<{ compressed: boolean; data: Buffer }[]>`
+      select compressed, data from uploads
+      where batch_id = ${batchId} and piece >= ${first} and piece < ${first + PIECES_AT_ONCE} order by piece`;
+    // One byte to spare, or zlib would start a second buffer and then join the two.
+    for (const { compressed, data } of rows)
+      yield compressed ? brotliDecompressSync(data, { chunkSize: PIECE_BYTES + 1 }) : data;
+    if (rows.length < PIECES_AT_ONCE) return;
   }
 }

@@ -21,7 +21,9 @@ export const run = promisify(execFile);
 /** No PG* setting, locale or secret of ours reaches the server. */
 export function spawnOptions(account: Account): Pick<SpawnOptions, 'uid' | 'gid' | 'env' | 'windowsHide'> {
   const { PATH, SystemRoot, ComSpec } = process.env;
-  return { ...account, env: { PATH, SystemRoot, ComSpec, LC_ALL: 'C', TZ: 'UTC' }, windowsHide: true };
+  // Otherwise a backend hands its memory back after each piece of a file, and faults it in again for the next.
+  const GLIBC_TUNABLES = 'glibc.malloc.mmap_threshold=8388608:glibc.malloc.trim_threshold=16777216';
+  return { ...account, env: { PATH, SystemRoot, ComSpec, GLIBC_TUNABLES, LC_ALL: 'C', TZ: 'UTC' }, windowsHide: true };
 }
 
 /**

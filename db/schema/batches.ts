@@ -73,7 +73,13 @@ const batchId = () =>
 /** The file as it came, in pieces. */
 export const uploads = pgTable(
   'uploads',
-  { batchId: batchId(), piece: integer().notNull(), data: bytea().notNull() },
+  {
+    batchId: batchId(),
+    piece: integer().notNull(),
+    data: bytea().notNull(),
+    /** Whether `data` is a Brotli stream of the piece. */
+    compressed: boolean().notNull().default(false),
+  },
   (t) => [primaryKey({ columns: [t.batchId, t.piece] })],
 );
 

@@ -39,7 +39,7 @@ export function stocksIn(bucket: Bucket, only?: string): Stock[] {
     }
     return stock;
   };
-  for (const balance of readBalances(bucket['owner-balances'], only)) stockOf(balance.nsn).balances.push(balance);
+  // DZH first: they come in the order of the histories' rows, which are then read from front to back.
   for (const { batch, rows } of bucket.dzh) {
     const first = only === undefined ? 0 : seekSlot(rows.slots, slotOf(only));
     const end = only === undefined ? rows.slots.length : seekSlot(rows.slots, slotOf(only) + 1);
@@ -49,6 +49,7 @@ export function stocksIn(bucket: Bucket, only?: string): Stock[] {
       if (only === undefined || record.nsn === only) stockOf(record.nsn).dzh.push({ batch, record });
     }
   }
+  for (const balance of readBalances(bucket['owner-balances'], only)) stockOf(balance.nsn).balances.push(balance);
   for (const item of readItems(bucket.items, only)) {
     const stock = stocks.get(item.nsn);
     if (stock) stock.item = item;

@@ -46,17 +46,26 @@ export function mergeBatches<T>(batches: { append: boolean; records: T[] }[], ke
   return merged;
 }
 
-/** Only records of the same day can be copies, and most batches have none in common. */
-function shareADay(batches: readonly { records: Transaction[] }[]): boolean {
-  const days = new Set<Day>();
+/** Only records of the same day can be copies, and most batches begin after the last one ended. */
+function joinBatches(batches: { append: boolean; records: Transaction[] }[]): Transaction[] {
+  if (batches.length <= 1) return batches[0]?.records ?? [];
+  const joined: Transaction[] = [];
+  let lastDay = -1;
   for (const { records } of batches) {
-    if (records.some(({ day }) => days.has(day))) return true;
-    for (const { day } of records) days.add(day);
+    const lastBefore = lastDay;
+    for (const record of records) {
+      if (record.day <= lastBefore) return mergeBatches(batches, meaningOf);
+      lastDay = Math.max(lastDay, record.day);
+      joined.push(record);
+    }
   }
-  return false;
+  return joined;
 }
 
 const [DOCUMENT_FROM, DOCUMENT_TO] = LAYOUTS.transaction.documentNumber;
+
+/** The second byte of the DIC. */
+const GAIN_OR_LOSS = [...Buffer.from('89')];
 
 /** The same for equal document numbers, wherever they sit in their field. */
 function documentSum(byteAt: (column: number) => number): number {
@@ -116,6 +125,11 @@ export class History {
     return this.of(first.nsn, from, to, (rows, index) => sums.has(documentSum((column) => rows.byte(index, column))));
   }
 
+  /** One stock number's gains and losses (D8_, D9_) in the owner's history. */
+  gainsAndLosses(nsn: string, from: Day, to: Day): Transaction[] {
+    return this.of(nsn, from, to, (rows, index) => GAIN_OR_LOSS.includes(rows.byte(index, 1)));
+  }
+
   /** The transactions in a range of days whose DIC is wanted, up to `most` a chunk. Only the DIC of the rest is read. */
   withDic(from: Day, to: Day, wanted: DicTest, most = Number.POSITIVE_INFINITY): Transaction[] {
     const column = (this.side === 'depot' ? LAYOUTS.dzk.originalDic : LAYOUTS.transaction.dic)[0] - 1;
@@ -146,8 +160,6 @@ export class History {
       batches.push({ batch, append, records });
       records = [];
     }
-    return batches.length > 1 && !shareADay(batches)
-      ? batches.flatMap((batch) => batch.records)
-      : mergeBatches(batches, meaningOf);
+    return joinBatches(batches);
   }
 }

@@ -105,6 +105,9 @@ export class PackedRows implements Rows {
   readonly days: Uint16Array;
   /** Three numbers a column: where its values start, where its codes start, and its bits per row. */
   private readonly columns = new Int32Array(3 * ROW_WIDTH);
+  /** Each column's first value, which in half of them is the only one. */
+  private readonly firstValues = new Uint8Array(ROW_WIDTH);
+  private readonly varying: number[] = [];
 
   constructor(private readonly data: Buffer) {
     if (data.readUInt32LE(0) !== FORMAT) throw new Error('A stored chunk is in a format that this release cannot read');
@@ -120,6 +123,8 @@ export class PackedRows implements Rows {
       this.columns[3 * column] = at + 1;
       this.columns[3 * column + 1] = at + 1 + values;
       this.columns[3 * column + 2] = bitsFor(values);
+      this.firstValues[column] = data[at + 1] ?? 0;
+      if (values > 1) this.varying.push(column);
       at += 1 + values + Math.ceil((count * bitsFor(values)) / 8);
     }
     if (at + 1 !== data.length) throw new Error('A stored chunk is damaged: its length does not fit its contents');
@@ -134,21 +139,17 @@ export class PackedRows implements Rows {
   }
 
   text(first: number, end: number): string {
-    const { data, columns } = this;
+    const { data, columns, varying } = this;
     const length = (end - first) * ROW_WIDTH;
     if (decoded.length < length) decoded = Buffer.allocUnsafeSlow(2 * length);
     const out = decoded;
-    for (let column = 0; column < ROW_WIDTH; column++) {
-      const values = columns[3 * column] as number;
-      const codes = columns[3 * column + 1] as number;
-      const bits = columns[3 * column + 2] as number;
-      if (bits === 0) {
-        const value = data[values] as number;
-        for (let at = column; at < length; at += ROW_WIDTH) out[at] = value;
-        continue;
-      }
-      for (let at = column, bit = first * bits; at < length; at += ROW_WIDTH, bit += bits) {
-        out[at] = data[values + readCode(data, codes, bit, bits)] as number;
+    for (let row = first, at = 0; row < end; row++, at += ROW_WIDTH) {
+      out.set(this.firstValues, at);
+      for (let i = 0; i < varying.length; i++) {
+        const column = varying[i] as number;
+        const bits = columns[3 * column + 2] as number;
+        const code = readCode(data, columns[3 * column + 1] as number, row * bits, bits);
+        out[at + column] = data[(columns[3 * column] as number) + code] as number;
       }
     }
     return out.toString('latin1', 0, length);

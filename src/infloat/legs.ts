@@ -88,7 +88,7 @@ export class TransactionTable {
         );
       }
     }
-    return legs.sort(inOrder);
+    return sortInOrder(legs);
   }
 
   private rulesFor(dic: string): TransactionRule[] {
@@ -142,6 +142,18 @@ export function sameKey(a: ComparedLeg, b: ComparedLeg): boolean {
 
 export function inOrder(a: Leg, b: Leg): number {
   return a.day - b.day || compareText(a.transaction.image, b.transaction.image) || a.effect - b.effect;
+}
+
+/** Most stock numbers have a few legs, for which this is several times as quick as the built-in sort. */
+function sortInOrder(legs: Leg[]): Leg[] {
+  if (legs.length > 32) return legs.sort(inOrder);
+  for (let next = 1; next < legs.length; next++) {
+    const leg = legs[next] as Leg;
+    let at = next;
+    for (; at > 0 && inOrder(legs[at - 1] as Leg, leg) > 0; at--) legs[at] = legs[at - 1] as Leg;
+    legs[at] = leg;
+  }
+  return legs;
 }
 
 export function toPosting({ transaction, side, effect, day }: Leg): Posting {

@@ -23,7 +23,7 @@ export function researchOf(terms: Terms, history: StockHistory, line: Line, comp
     previousCutoff: terms.previousCutoff,
     before: (like) => (like ? history.earlierLike(like, condition) : history.legs('before', condition)),
     after: history.legs('after', condition),
-    ownerLegs: () => history.ownerLegs(condition),
+    gainsAndLosses: () => history.gainsAndLosses(condition),
     violations: history.legs('violations', condition),
     corrections: history.corrections(condition),
   };

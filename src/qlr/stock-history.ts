@@ -1,6 +1,6 @@
 import type { History } from '../blocks/history.ts';
 import { inOrder, isCompared, type Leg, type TransactionTable } from '../infloat/legs.ts';
-import { groupBy, sum } from '../records/collections.ts';
+import { sum } from '../records/collections.ts';
 import { type Day, LAST_DAY } from '../records/dates.ts';
 import type { Transaction } from '../records/model.ts';
 import type { PastCorrection } from '../research/earlier.ts';
@@ -14,11 +14,17 @@ export interface Past {
   corrections: PastCorrection[];
 }
 
+export interface Pasts extends Pick<Histories, 'lastPosting'> {
+  byStockNumber: ReadonlyMap<string, Past>;
+}
+
 export interface Histories {
   owner: History;
   depot: History;
   violations: History;
   past(nsn: string): Past | undefined;
+  /** No adjustment in `past` is dated later. */
+  lastPosting: Day;
 }
 
 type Span = 'before' | 'period' | 'after' | 'violations';
@@ -28,21 +34,18 @@ const isSameRecord = (a: Transaction, b: Transaction): boolean =>
 
 /** One stock number's histories. Each span is decoded only if a rule asks for it. */
 export class StockHistory {
-  private readonly spans: Partial<Record<Span, Map<string, Leg[]>>> = {};
-  private readonly past: Past | undefined;
+  private readonly spans: Partial<Record<Span, Leg[]>> = {};
 
   constructor(
     private readonly nsn: string,
     private readonly histories: Histories,
     private readonly terms: Terms,
     private readonly table: TransactionTable,
-  ) {
-    this.past = histories.past(nsn);
-  }
+  ) {}
 
   /** Both sides' legs on one line, earliest first. */
   legs(span: Span, condition: string): Leg[] {
-    return this.byCondition(span).get(condition) ?? [];
+    return this.all(span).filter((leg) => leg.condition === condition);
   }
 
   /** The legs before the period that may share a document number with one of these. The rest are not decoded. */
@@ -63,6 +66,7 @@ export class StockHistory {
 
   /** Earlier runs' adjustments that were posted too late to be in the cutoff balance. */
   carried(): Leg[] {
+    if (this.histories.lastPosting <= this.terms.cutoff) return [];
     const late = this.past?.adjustments.filter((adjustment) => adjustment.day > this.terms.cutoff);
     return late?.length ? this.table.legsOf(late) : [];
   }
@@ -78,14 +82,13 @@ export class StockHistory {
   }
 
   conditionsAfterCutoff(): string[] {
-    return [...this.byCondition('after').keys()];
+    return [...new Set(this.all('after').map((leg) => leg.condition))];
   }
 
-  /** The owner's legs through the cutoff, with any earlier adjustment of ours that its history has not sent back. */
-  ownerLegs(condition: string): Leg[] {
-    const held = [...this.legs('before', condition), ...this.legs('period', condition)].filter(
-      (leg) => leg.side === 'owner',
-    );
+  /** The owner's gains and losses through the cutoff, with any of ours that its history has not sent back. */
+  gainsAndLosses(condition: string): Leg[] {
+    const posted = this.histories.owner.gainsAndLosses(this.nsn, this.terms.lookbackStart, this.terms.cutoff);
+    const held = this.table.legsOf(posted).filter((leg) => leg.condition === condition);
     const missing = (this.past?.adjustments ?? []).filter(
       (ours) => ours.condition === condition && !held.some((leg) => isSameRecord(leg.transaction, ours)),
     );
@@ -96,18 +99,20 @@ export class StockHistory {
     return (this.past?.corrections ?? []).filter((c) => c.condition === condition);
   }
 
-  private byCondition(span: Span): Map<string, Leg[]> {
-    this.spans[span] ??= groupBy(this.table.legsOf(this.read(span)), (leg) => leg.condition);
+  private get past(): Past | undefined {
+    return this.histories.past(this.nsn);
+  }
+
+  private all(span: Span): Leg[] {
+    this.spans[span] ??= this.table.legsOf(this.read(span));
     return this.spans[span];
   }
 
   private read(span: Span): Transaction[] {
     const { lookbackStart, periodStart, cutoff } = this.terms;
     const { owner, depot, violations } = this.histories;
-    const both = (from: Day, to: Day): Transaction[] => [
-      ...owner.of(this.nsn, from, to),
-      ...depot.of(this.nsn, from, to),
-    ];
+    const both = (from: Day, to: Day): Transaction[] =>
+      owner.of(this.nsn, from, to).concat(depot.of(this.nsn, from, to));
     if (span === 'before') return both(lookbackStart, periodStart - 1);
     if (span === 'period') return both(periodStart, cutoff);
     return span === 'after' ? both(cutoff + 1, LAST_DAY) : violations.of(this.nsn, lookbackStart, LAST_DAY);

@@ -42,7 +42,7 @@ export class EarlierAdjustments {
   private readonly reversals: ReversalDay[];
   private readonly settled = new Map<string, PastCorrection[]>();
 
-  /** `legs` are the line's owner legs up to the cutoff; only reversals from `periodStart` on can bear on this run. */
+  /** `legs` are the line's gains and losses up to the cutoff; only reversals from `periodStart` on can bear on this run. */
   constructor(legs: readonly Leg[], corrections: readonly PastCorrection[], periodStart: Day) {
     const inLedger = new Set(corrections.flatMap((c) => c.postings).map((posting) => posting.image));
     const own = legs.filter((leg) => isAccountingAdjustment(leg) && !inLedger.has(leg.transaction.image));

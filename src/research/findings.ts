@@ -20,8 +20,8 @@ export interface Research {
   before(like?: readonly Leg[]): readonly Leg[];
   /** Both sides' legs after the cutoff, and any of the period that arrived after the run. */
   after: readonly Leg[];
-  /** The owner's legs through the cutoff, with earlier runs' adjustments. */
-  ownerLegs(): readonly Leg[];
+  /** The owner's D8_ and D9_ through the cutoff, with earlier runs' adjustments. */
+  gainsAndLosses(): readonly Leg[];
   violations: readonly Leg[];
   corrections: readonly PastCorrection[];
 }
@@ -71,7 +71,7 @@ function explainByEarlierPeriods(
   rekeyed: RekeyedSearch,
 ): void {
   if (twins.size === 0 && research.corrections.length === 0) return;
-  const earlier = new EarlierAdjustments(research.ownerLegs(), research.corrections, research.periodStart);
+  const earlier = new EarlierAdjustments(research.gainsAndLosses(), research.corrections, research.periodStart);
   const withTwin = (legs: ComparedLeg[]): [ComparedLeg, ComparedLeg][] =>
     legs.flatMap((leg) => {
       const twin = twins.get(leg);

@@ -5,7 +5,7 @@ import type { Listed } from '../qlr/lines.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { Reconciler } from '../qlr/reconciler.ts';
 import { candidateOf } from '../qlr/research-lists.ts';
-import type { Histories, Past } from '../qlr/stock-history.ts';
+import type { Histories, Pasts } from '../qlr/stock-history.ts';
 import { emptyTally, increment, type Tally, tallyStock } from '../qlr/tally.ts';
 import type { Line } from '../records/result.ts';
 import { historiesOf } from './source.ts';
@@ -52,7 +52,7 @@ export class Shard {
     this.maybeUnknown = new DicTest((dic) => !table.alwaysKnows(dic));
   }
 
-  add(bucket: Bucket, past?: ReadonlyMap<string, Past>): void {
+  add(bucket: Bucket, past?: Pasts): void {
     const histories = historiesOf(bucket, past);
     const { tally, candidates } = this.result;
     for (const stock of stocksIn(bucket)) {

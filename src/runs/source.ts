@@ -1,7 +1,7 @@
 import { type Bucket, emptyBucket } from '../blocks/bucket.ts';
 import type { Rows, Stream } from '../blocks/chunk.ts';
 import { History } from '../blocks/history.ts';
-import type { Histories, Past } from '../qlr/stock-history.ts';
+import type { Histories, Pasts } from '../qlr/stock-history.ts';
 import type { Pins } from './pins.ts';
 
 export const STREAMS: readonly Stream[] = [
@@ -51,11 +51,12 @@ export function fileChunks(chunks: readonly StoredChunk[], pins: Pins, first: nu
   return buckets;
 }
 
-export function historiesOf(bucket: Bucket, past?: ReadonlyMap<string, Past>): Histories {
+export function historiesOf(bucket: Bucket, past?: Pasts): Histories {
   return {
     owner: new History(bucket['owner-history'], 'owner'),
     depot: new History(bucket['depot-history'], 'depot'),
     violations: new History(bucket.violations, 'owner'),
-    past: (nsn) => past?.get(nsn),
+    past: (nsn) => past?.byStockNumber.get(nsn),
+    lastPosting: past?.lastPosting ?? 0,
   };
 }

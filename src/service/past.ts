@@ -1,7 +1,7 @@
 import { and, eq, gte, lt, lte } from 'drizzle-orm';
 import { type Db, raw } from '../../db/client.ts';
 import { corrections, type PastPins } from '../../db/schema/index.ts';
-import type { Past } from '../qlr/stock-history.ts';
+import type { Past, Pasts } from '../qlr/stock-history.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
@@ -9,13 +9,7 @@ import { decodeTransaction, ROW_WIDTH } from '../records/rows.ts';
 import { pastCorrections } from '../research/ledger.ts';
 
 /** What the pinned earlier runs and ledger entries did in a range of buckets, by stock number. */
-export async function readPast(
-  db: Db,
-  terms: Terms,
-  pins: PastPins,
-  first: number,
-  end: number,
-): Promise<Map<string, Past>> {
+export async function readPast(db: Db, terms: Terms, pins: PastPins, first: number, end: number): Promise<Pasts> {
   const past = new Map<string, Past>();
   const pastOf = (nsn: string): Past =>
     past.get(nsn) ?? (past.set(nsn, { adjustments: [], corrections: [] }).get(nsn) as Past);
@@ -28,7 +22,8 @@ export async function readPast(
       pastOf(adjustment.nsn).adjustments.push(adjustment);
     }
   }
-  if (pins.ledgerThrough === 0) return past;
+  const found = { byStockNumber: past, lastPosting: Math.max(0, ...pins.runs.map((run) => run.postingDay)) };
+  if (pins.ledgerThrough === 0) return found;
   const { ric, bucket, id, date } = corrections;
   const entries = await db
     .select()
@@ -45,5 +40,5 @@ export async function readPast(
     .orderBy(id);
   for (const [nsn, ledger] of groupBy(entries, (entry) => entry.nsn))
     pastOf(nsn).corrections = pastCorrections(ledger, toIso(terms.cutoff));
-  return past;
+  return found;
 }

@@ -31,6 +31,12 @@ const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 
 const withFindingsAddedUp = (line: Line): object => ({ ...line, findings: sum(line.findings, (f) => f.quantity) });
 
+async function digestOf(db: Db, batchId: number): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const piece of readUpload(db, batchId)) hash.update(piece);
+  return hash.digest('hex');
+}
+
 /** The run's batches whose stored file is not the one that the audit trail recorded. */
 async function changedFiles(db: Db, runId: number): Promise<number[]> {
   const received = await raw(db)<{ id: number; sha256: string }[]>`
@@ -39,9 +45,10 @@ async function changedFiles(db: Db, runId: number): Promise<number[]> {
     where i.run_id = ${runId} order by 1`;
   const changed: number[] = [];
   for (const { id, sha256 } of received) {
-    const hash = createHash('sha256');
-    for await (const piece of readUpload(db, id)) hash.update(piece);
-    if (hash.digest('hex') !== sha256) changed.push(id);
+    const digest = await digestOf(db, id).catch((error) => {
+      if (isUnavailable(error)) throw error;
+    });
+    if (digest !== sha256) changed.push(id);
   }
   return changed;
 }

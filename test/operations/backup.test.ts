@@ -59,7 +59,13 @@ test.for([
     /Line .* differs/,
   ],
   ["an input's bytes", 'chunks', "set data = '\\xffff' where stream = 'items'", /cannot be read/],
-  ['an original file', 'uploads', "set data = data || '\\x20' where batch_id = 4", /file of batch 4 differs/],
+  ['an original file', 'uploads', "set data = 'ric', compressed = false where batch_id = 4", /file of batch 4 differs/],
+  [
+    "an original file's stored form",
+    'uploads',
+    'set data = substr(data, 1, 20) where batch_id = 4',
+    /file of batch 4 differs/,
+  ],
 ] as const)('qlr verify notices a change to %s', async ([, table, change, message]) => {
   const url = (await embeddedUrl(data)) as string;
   // As only the database's superuser can.

@@ -1,0 +1,1 @@
+ALTER TABLE "uploads" ADD COLUMN "compressed" boolean DEFAULT false NOT NULL;
