@@ -31,6 +31,15 @@ export async function seconds(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - started) / 1000;
 }
 
+/** Each contender's figures. They take turns, so that a slow spell of the machine falls on all alike. */
+export async function inTurns(rounds: number, contenders: readonly (() => Promise<number>)[]): Promise<number[][]> {
+  const figures = contenders.map((): number[] => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, contender] of contenders.entries()) figures[index]?.push(await contender());
+  }
+  return figures;
+}
+
 function statusField(pid: number, name: string): number {
   try {
     return Number(new RegExp(`${name}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);

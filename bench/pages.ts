@@ -1,5 +1,5 @@
 import type { Client } from '../src/cli/client.ts';
-import { quantile, report, reportAtMost, seconds } from './measure.ts';
+import { median, quantile, report, reportAtMost, seconds, spread } from './measure.ts';
 import type { Service } from './service.ts';
 
 const REQUESTS = 40;
@@ -42,43 +42,81 @@ function listsOf(id: number): [string, Query][] {
   ];
 }
 
-function reportSlowest(measure: string, times: Map<string, number[]>, most: number): void {
-  const [name, p95] = [...times]
-    .map(([list, own]) => [list, quantile(own, 0.95)] as const)
-    .sort((a, b) => b[1] - a[1])[0] ?? ['', 0];
-  reportAtMost(`${measure}: p95 of the slowest of ${times.size} (${name})`, p95, most, 'ms');
+const nameOf = (path: string, query: Query): string =>
+  `${path.replace(/^\/v1\/(runs\/\d+\/)?/, '')} ${new URLSearchParams(query)}`.trim();
+
+/** Each list's p95, over so many requests a sweep for as long as `again` says. */
+async function sweep(client: Client, id: number, requests: number, again: () => Promise<boolean>): Promise<number[]> {
+  const lists = listsOf(id).map(([path, query]) => ({ path, query, times: [] as number[] }));
+  do {
+    for (const { path, query, times } of lists) times.push(...(await walk(client, path, query, requests)));
+  } while (await again());
+  return lists.map(({ times }) => quantile(times, 0.95));
 }
 
+function reportSlowest(measure: string, id: number, rounds: number[][], most: number): void {
+  const lists = listsOf(id).map(([path, query], list) => ({
+    name: nameOf(path, query),
+    p95: median(rounds.map((round) => round[list] as number)),
+  }));
+  const slowest = lists.reduce((a, b) => (b.p95 > a.p95 ? b : a));
+  reportAtMost(`${measure}: p95 of the slowest of ${lists.length} (${slowest.name})`, slowest.p95, most, 'ms');
+}
+
+export interface PageTimes {
+  id: number;
+  posting: number;
+  idle: number[];
+  busy: number[];
+  exports: number[];
+}
+
+const EXPORTS = [
+  ['transactions', 'text'],
+  ['reports/F-024F', 'xlsx'],
+];
+
 /** Pages of 100 from each list of a posted run, first on an idle service and then while another run is working. */
-export async function measurePages(service: Service, id: number, folder: string): Promise<void> {
+export async function timePages(service: Service, id: number, folder: string): Promise<PageTimes> {
   const { client } = service;
+  const posting = await seconds(() => client.call('POST', `/v1/runs/${id}/post`, { acknowledge: true }));
+  const idle = await sweep(client, id, REQUESTS, async () => false);
+  const exports: number[] = [];
+  for (const [path, format] of EXPORTS)
+    exports.push(await seconds(() => client.send('GET', `/v1/runs/${id}/${path}`, { format })));
+  const other = await service.start(folder);
+  const busy = await sweep(client, id, 5, () => service.isAtWork(other));
+  return { id, posting, idle, busy, exports };
+}
+
+export function reportPages(rounds: readonly PageTimes[]): void {
+  const id = rounds[0]?.id ?? 0;
   report(
     'Posting the large run',
-    `${(await seconds(() => client.call('POST', `/v1/runs/${id}/post`, { acknowledge: true }))).toFixed(2)} s`,
+    spread(
+      rounds.map((round) => round.posting),
+      's',
+    ),
   );
-  const nameOf = (path: string, query: Query): string =>
-    `${path.replace(/^\/v1\/(runs\/\d+\/)?/, '')} ${new URLSearchParams(query)}`.trim();
-
-  const idle = new Map<string, number[]>();
-  for (const [path, query] of listsOf(id)) idle.set(nameOf(path, query), await walk(client, path, query, REQUESTS));
-  reportSlowest('Accuracy, F-024E and lists, large run', idle, 25);
-
-  const busy = new Map<string, number[]>();
-  for (const other = await service.start(folder); await service.isAtWork(other); ) {
-    for (const [path, query] of listsOf(id)) {
-      busy.set(nameOf(path, query), [
-        ...(busy.get(nameOf(path, query)) ?? []),
-        ...(await walk(client, path, query, 5)),
-      ]);
-    }
-  }
-  reportSlowest('The same while another run is working', busy, 100);
-
-  for (const [path, format] of [
-    ['transactions', 'text'],
-    ['reports/F-024F', 'xlsx'],
-  ]) {
-    const took = await seconds(() => client.send('GET', `/v1/runs/${id}/${path}`, { format }));
-    report(`Exporting the large run's ${path} as ${format}`, `${took.toFixed(1)} s`);
+  reportSlowest(
+    'Accuracy, F-024E and lists, large run',
+    id,
+    rounds.map((round) => round.idle),
+    25,
+  );
+  reportSlowest(
+    'The same while another run is working',
+    id,
+    rounds.map((round) => round.busy),
+    100,
+  );
+  for (const [index, [path, format]] of EXPORTS.entries()) {
+    report(
+      `Exporting the large run's ${path} as ${format}`,
+      spread(
+        rounds.map((round) => round.exports[index] as number),
+        's',
+      ),
+    );
   }
 }

@@ -2,7 +2,8 @@
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { measureSkew } from './skew.ts';
-import { measureLarge, measureUsual, measureWorkers } from './throughput.ts';
+import { measureLarge, measureUsual } from './throughput.ts';
+import { measureWorkers } from './workers.ts';
 import { measureYear } from './year.ts';
 
 const PARTS = ['usual', 'workers', 'year', 'skew', 'large'];
@@ -24,5 +25,5 @@ console.log('| Measure | Figure | Target |\n|---|---|---|');
 const usual = wanted('usual') ? await measureUsual(rounds) : undefined;
 if (wanted('workers')) await measureWorkers(rounds);
 if (wanted('year')) await measureYear(rounds);
-if (wanted('skew')) await measureSkew();
+if (wanted('skew')) await measureSkew(rounds);
 if (wanted('large')) await measureLarge(rounds, usual);

@@ -7,7 +7,7 @@ import postgres from 'postgres';
 import { embeddedUrl } from '../db/embedded.ts';
 import { Client, type Work } from '../src/cli/client.ts';
 import { readFolder } from '../src/cli/folder.ts';
-import { BIN, descendants, FOLDER, peakMemory } from './measure.ts';
+import { BIN, descendants, FOLDER, peakMemory, seconds } from './measure.ts';
 
 const KEY = 'benchmark-admin-key';
 const ENVIRONMENT = { PATH: process.env.PATH, HOME: process.env.HOME, QLR_ADMIN_KEY: KEY, QLR_RATE_LIMIT: '10000000' };
@@ -27,7 +27,7 @@ async function started(args: string[], sign: RegExp): Promise<{ child: ChildProc
   throw new Error(`qlr ${args[0]} ended:\n${output}`);
 }
 
-export async function stop(child: ChildProcess): Promise<void> {
+async function stop(child: ChildProcess): Promise<void> {
   if (child.exitCode === null && child.kill('SIGTERM')) await once(child, 'exit');
 }
 
@@ -51,8 +51,10 @@ export class Service {
     }
   }
 
-  async addWorker(): Promise<ChildProcess> {
-    return (await started(['worker', '--data', this.data], /worker started/)).child;
+  static several<T>(flags: string[][], work: (services: Service[]) => Promise<T>): Promise<T> {
+    const [first, ...rest] = flags;
+    if (!first) return work([]);
+    return Service.during(first, (service) => Service.several(rest, (others) => work([service, ...others])));
   }
 
   /** One file after another, as `qlr submit` sends them. Returns the batches' ids, which may still be loading. */
@@ -86,6 +88,16 @@ export class Service {
     const id = await this.start(folder);
     while (await this.isAtWork(id)) await delay(100);
     return id;
+  }
+
+  /** Twice, because each worker sees only a part of a run, and compiles its code as it goes. */
+  async warmUp(folder: string): Promise<void> {
+    await this.run(folder);
+    await this.run(folder);
+  }
+
+  timeRun(folder: string): Promise<number> {
+    return seconds(() => this.run(folder));
   }
 
   /** The largest of the API, the workers and PostgreSQL's processes. */

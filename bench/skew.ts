@@ -1,14 +1,24 @@
 import { strictEqual } from 'node:assert';
 import { writeRecord } from '../src/records/layouts.ts';
 import { reconcileBatches } from '../src/runs/local.ts';
-import { median, report, seconds } from './measure.ts';
+import { inTurns, median, report, seconds } from './measure.ts';
 
 const NSN = '5305000000001';
 const line = { ricTo: 'S9C', nsn: NSN, unit: 'EA', quantity: '00001', ricFrom: 'SMS', purpose: 'A', condition: 'A' };
-const dzk = (documentNumber: string, date: string): string =>
-  writeRecord('dzk', { ...line, dic: 'DZK', historyCode: 'W', originalDic: 'D6A', documentNumber, date: `6${date}` });
-const own = (documentNumber: string, date: string): string =>
-  writeRecord('transaction', { ...line, dic: 'D6A', documentNumber, date });
+const receipt = (lineItem: string): string => (lineItem ? 'D4S' : 'D6A');
+const dzk = (documentNumber: string, date: string, lineItem = ''): string =>
+  writeRecord('dzk', {
+    ...line,
+    dic: 'DZK',
+    historyCode: 'W',
+    originalDic: receipt(lineItem),
+    documentNumber,
+    lineItem,
+    date: `6${date}`,
+  });
+const own = (documentNumber: string, date: string, lineItem = ''): string =>
+  writeRecord('transaction', { ...line, dic: receipt(lineItem), documentNumber, lineItem, date });
+const contractLine = (n: number): string => `${n.toString(36).toUpperCase().padStart(4, '0')}AA`;
 const numbered = (prefix: string, n: number): string => prefix + String(n).padStart(8, '0');
 
 /** The depot's and the owner's nth record. */
@@ -16,6 +26,10 @@ const SHAPES: Record<string, (n: number) => [string, string]> = {
   identical: () => [dzk('N0010461700001', '170'), own('N0010461700001', '171')],
   'all unmatched': (n) => [dzk(numbered('N00104', n), '170'), own(numbered('W25G1U', n), '171')],
   'all a slip apart': (n) => [dzk(numbered('N00104', n), '170'), own(numbered('N00105', n), '171')],
+  'all on one contract': (n) => [
+    dzk('SP070096C0042', '170', contractLine(2 * n)),
+    own('SP070096C0042', '171', contractLine(2 * n + 1)),
+  ],
   'all posted late': (n) => [dzk(numbered('N00104', n), '100'), own(numbered('N00104', n), '171')],
 };
 
@@ -36,11 +50,13 @@ function reconcile(shape: (n: number) => [string, string], transactions: number)
 }
 
 /** Four times the transactions would take sixteen times as long if any step were quadratic. */
-export async function measureSkew(): Promise<void> {
+export async function measureSkew(rounds: number): Promise<void> {
   for (const [name, shape] of Object.entries(SHAPES)) {
-    const timeFor = async (count: number): Promise<number> =>
-      median([await reconcile(shape, count), await reconcile(shape, count), await reconcile(shape, count)]);
-    const [quarter, whole] = [await timeFor(25_000), await timeFor(100_000)];
+    const times = await inTurns(
+      rounds,
+      [25_000, 100_000].map((count) => () => reconcile(shape, count)),
+    );
+    const [quarter = 0, whole = 0] = times.map(median);
     const figure = `${whole.toFixed(2)} s, ${(whole / quarter).toFixed(1)} × the time for 25,000`;
     report(`One stock number with 100,000 transactions, ${name}`, figure, {
       text: 'not quadratic',

@@ -4,20 +4,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { startEmbeddedPostgres } from '../db/embedded.ts';
 import type { F024E } from '../src/reports/summaries.ts';
-import {
-  BIN,
-  FOLDER,
-  median,
-  report,
-  reportAtMost,
-  seconds,
-  spread,
-  type Timed,
-  timeProcess,
-  workload,
-} from './measure.ts';
-import { measurePages } from './pages.ts';
-import { Service, stop } from './service.ts';
+import { BIN, FOLDER, median, report, reportAtMost, spread, type Timed, timeProcess, workload } from './measure.ts';
+import { type PageTimes, reportPages, timePages } from './pages.ts';
+import { Service } from './service.ts';
 import { LARGE_SIZE, USUAL_SIZE } from './workload.ts';
 
 const baseline = (name: string): string => fileURLToPath(new URL(`./baselines/${name}.mjs`, import.meta.url));
@@ -112,10 +101,10 @@ export async function measureUsual(rounds: number): Promise<Usual> {
 
 export async function measureLarge(rounds: number, usual: Usual | undefined): Promise<void> {
   const folder = workload(LARGE_SIZE);
-  const [command, served]: [Timed[], Served[]] = [[], []];
+  const [command, served, pages]: [Timed[], Served[], PageTimes[]] = [[], [], []];
   for (let round = 1; round <= rounds; round++) {
     command.push(await timeProcess([BIN, 'reconcile', folder]));
-    served.push(await serve(folder, round === rounds ? (service, id) => measurePages(service, id, folder) : undefined));
+    served.push(await serve(folder, async (service, id) => void pages.push(await timePages(service, id, folder))));
     checkSameSummary(command.at(-1) as Timed, served.at(-1) as Served);
   }
   report('`qlr reconcile`, large', figure(command));
@@ -123,27 +112,5 @@ export async function measureLarge(rounds: number, usual: Usual | undefined): Pr
   if (usual) reportAtMost('`qlr reconcile`, large against usual', ratio(command, usual.command), 11, '×');
   if (usual) reportAtMost('Service, large against usual', ratio(served, usual.served), 11, '×');
   reportAtMost('Largest service process, large size, exports included', peakOf(served), 1024, 'MiB');
-}
-
-export async function measureWorkers(rounds: number): Promise<void> {
-  const folder = workload(USUAL_SIZE);
-  const times = await Service.during(['--no-worker'], async (service) => {
-    const found = { one: [] as number[], two: [] as number[] };
-    const workers = [await service.addWorker(), await service.addWorker()];
-    try {
-      await service.load(folder);
-      // The first run warms both processes up.
-      await service.run(folder);
-      for (let round = 0; round < rounds; round++) found.two.push(await seconds(() => service.run(folder)));
-      await Promise.all(workers.slice(1).map(stop));
-      for (let round = 0; round < rounds; round++) found.one.push(await seconds(() => service.run(folder)));
-      return found;
-    } finally {
-      await Promise.all(workers.map(stop));
-    }
-  });
-  report('A run from stored batches, one worker', spread(times.one, 's'));
-  report('A run from stored batches, two workers', spread(times.two, 's'));
-  const speedUp = median(times.one) / median(times.two);
-  report('Two workers against one', `${speedUp.toFixed(2)} × as fast`, { text: '≥ 1.5 ×', met: speedUp >= 1.5 });
+  reportPages(pages);
 }

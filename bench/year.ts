@@ -1,47 +1,74 @@
 import type { Line } from '../src/records/result.ts';
-import { median, quantile, report, reportAtMost, seconds, spread, workload } from './measure.ts';
+import { inTurns, median, quantile, report, reportAtMost, seconds, spread, workload } from './measure.ts';
 import { Service } from './service.ts';
 import { USUAL_SIZE } from './workload.ts';
 
-const DRILL_DOWNS = 300;
+const LINES_AN_OUTCOME = 100;
+/** By the sixth month, a run has all the history that it looks back on. */
+const MONTHS = [1, 6, 12];
 
-async function drillDownTimes({ client }: Service, id: number, refresh: boolean): Promise<number[]> {
-  const times: number[] = [];
-  for (const outcome of ['adjusted', 'infloat', 'balanced']) {
-    const { items } = await client.get<{ items: Line[] }>(`/v1/runs/${id}/lines`, { outcome, limit: DRILL_DOWNS / 3 });
-    for (const { nsn, condition } of items) {
-      times.push(
-        1000 * (await seconds(() => client.send('GET', `/v1/runs/${id}/lines/${nsn}/${condition}`, { refresh }))),
-      );
+/** Gives the p95 of 300 drill-downs, each time of lines that nobody has opened yet. */
+function drillDowns({ client }: Service, id: number, refresh: boolean): () => Promise<number> {
+  const query = { sort: refresh ? '-nsn' : 'nsn' };
+  const lists = ['adjusted', 'infloat', 'balanced'].map((outcome) =>
+    client.list<Line>(`/v1/runs/${id}/lines`, { ...query, outcome }),
+  );
+  return async () => {
+    const times: number[] = [];
+    for (const list of lists) {
+      for (let opened = 0; opened < LINES_AN_OUTCOME; opened++) {
+        const { nsn, condition } = (await list.next()).value as Line;
+        times.push(await seconds(() => client.send('GET', `/v1/runs/${id}/lines/${nsn}/${condition}`, { refresh })));
+      }
     }
-  }
-  return times;
+    return 1000 * quantile(times, 0.95);
+  };
 }
 
-/** Twelve months of the usual workload, each sent with its whole catalog, run and posted. */
+/** Sends each month with its whole catalog, and runs and posts all but the last. Gives the posted runs. */
+async function keepBooks(service: Service, months: number): Promise<number[]> {
+  const posted: number[] = [];
+  for (let month = 1; month < months; month++) {
+    await service.load(workload(USUAL_SIZE, month));
+    posted.push(await service.run(workload(USUAL_SIZE, month)));
+    await service.client.call('POST', `/v1/runs/${posted.at(-1)}/post`, { acknowledge: true });
+  }
+  await service.load(workload(USUAL_SIZE, months));
+  await service.warmUp(workload(USUAL_SIZE, months));
+  return posted;
+}
+
+/** A service for each month that is timed, so that their runs can take turns. */
 export async function measureYear(rounds: number): Promise<void> {
-  const folders = Array.from({ length: 12 }, (_, month) => workload(USUAL_SIZE, month + 1));
-  await Service.during([], async (service) => {
-    const times: number[][] = [];
-    const ids: number[] = [];
-    for (const [month, folder] of folders.entries()) {
-      await service.load(folder);
-      // The run that is posted goes first, and warms the workers up for those that are timed.
-      const id = await service.run(folder);
-      const own: number[] = [];
-      while (month % 11 === 0 && own.length < rounds) own.push(await seconds(() => service.run(folder)));
-      await service.client.call('POST', `/v1/runs/${id}/post`, { acknowledge: true });
-      times.push(own);
-      ids.push(id);
-    }
-    const [first = [], twelfth = []] = [times[0], times[11]];
-    report("The first month's run", spread(first, 's'));
-    report("The twelfth month's run", spread(twelfth, 's'));
-    reportAtMost('The twelfth against the first', median(twelfth) / median(first), 1.2, '×');
-    const p95 = async (month: number, refresh: boolean): Promise<number> =>
-      quantile(await drillDownTimes(service, ids[month - 1] as number, refresh), 0.95);
-    reportAtMost('Drill-down, twelve months stored, p95', await p95(12, false), 25, 'ms');
-    reportAtMost('The same with `refresh`', await p95(12, true), 25, 'ms');
-    report("The same with `refresh`, on the sixth month's run", `${(await p95(6, true)).toFixed(0)} ms`);
-  });
+  await Service.several(
+    MONTHS.map(() => []),
+    async (services) => {
+      const books = services.map((service, index) => ({ service, months: MONTHS[index] as number }));
+      let posted: number[] = [];
+      for (const { service, months } of books) posted = await keepBooks(service, months);
+      const runs = books.map(
+        ({ service, months }) =>
+          () =>
+            service.timeRun(workload(USUAL_SIZE, months)),
+      );
+      const [first = [], sixth = [], twelfth = []] = await inTurns(rounds, runs);
+      report("The first month's run", spread(first, 's'));
+      report("The sixth month's run", spread(sixth, 's'));
+      report("The twelfth month's run", spread(twelfth, 's'));
+      reportAtMost('The twelfth against the first', median(twelfth) / median(first), 1.2, '×');
+      report('The twelfth against the sixth', `${(median(twelfth) / median(sixth)).toFixed(2)} ×`);
+
+      const year = services.at(-1) as Service;
+      const id = await year.run(workload(USUAL_SIZE, 12));
+      const [plain = [], refreshed = [], old = []] = await inTurns(rounds, [
+        drillDowns(year, id, false),
+        drillDowns(year, id, true),
+        drillDowns(year, posted[5] as number, true),
+      ]);
+      reportAtMost('Drill-down, twelve months stored, p95', median(plain), 25, 'ms');
+      reportAtMost('The same with `refresh`', median(refreshed), 25, 'ms');
+      report("The same with `refresh`, on the sixth month's run", `${median(old).toFixed(0)} ms`);
+      reportAtMost('Largest service process over the twelve months', year.peakMemory(), 512, 'MiB');
+    },
+  );
 }

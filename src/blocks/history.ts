@@ -46,16 +46,15 @@ export function mergeBatches<T>(batches: { append: boolean; records: T[] }[], ke
   return merged;
 }
 
-/** Only records of the same day can be copies, and most batches begin after the last one ended. */
+/** Only records of the same day can be copies, and most batches have none in common. */
 function joinBatches(batches: { append: boolean; records: Transaction[] }[]): Transaction[] {
   if (batches.length <= 1) return batches[0]?.records ?? [];
   const joined: Transaction[] = [];
-  let lastDay = -1;
+  const days = new Set<Day>();
   for (const { records } of batches) {
-    const lastBefore = lastDay;
+    if (records.some(({ day }) => days.has(day))) return mergeBatches(batches, meaningOf);
     for (const record of records) {
-      if (record.day <= lastBefore) return mergeBatches(batches, meaningOf);
-      lastDay = Math.max(lastDay, record.day);
+      days.add(record.day);
       joined.push(record);
     }
   }

@@ -4,6 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { Refusal } from '../records/refusal.ts';
 import type { Tasks } from './labour.ts';
+import { tuneForReconciling } from './v8-settings.ts';
 
 const NAME = 'qlr-second-thread';
 
@@ -12,6 +13,7 @@ export class SecondThread {
   private readonly worker: Worker;
 
   constructor() {
+    tuneForReconciling();
     // With both cores busy, the collector's helper threads only get in the way.
     if (availableParallelism() <= 2) setFlagsFromString('--no-parallel-scavenge');
     this.worker = new Worker(new URL(import.meta.url), { workerData: NAME });

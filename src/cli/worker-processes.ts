@@ -32,7 +32,7 @@ export function startWorkerProcesses(
     const child = fork(new URL('./main.js', import.meta.url), ['worker'], {
       env,
       // Each worker has about one core, so the collector's helper threads would only take it from another.
-      execArgv: ['--max-semi-space-size=48', '--single-threaded-gc'],
+      execArgv: ['--max-semi-space-size=32', '--single-threaded-gc'],
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     children.add(child);

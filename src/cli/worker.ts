@@ -6,6 +6,7 @@ import { TaskQueue } from '../workers/queue.ts';
 import { startWorker } from '../workers/worker.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from './process.ts';
 import type { WorkerFlags } from './settings.ts';
+import { tuneForReconciling } from './v8-settings.ts';
 
 async function databaseOf({ databaseUrl, data }: WorkerFlags): Promise<string> {
   const url = databaseUrl ?? (await (await import('../../db/embedded.ts')).embeddedUrl(data));
@@ -14,6 +15,7 @@ async function databaseOf({ databaseUrl, data }: WorkerFlags): Promise<string> {
 }
 
 export async function workerCommand(flags: WorkerFlags): Promise<void> {
+  tuneForReconciling();
   const log = createLogger(flags.logLevel, 'worker');
   // A worker that `qlr serve` started goes when it goes, even if it was killed. Its task is simply done again.
   if (process.send) process.once('disconnect', () => process.exit()).channel?.unref();

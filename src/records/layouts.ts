@@ -75,13 +75,17 @@ export function readField(image: string, span: Span): string {
   return image.slice(start, end);
 }
 
-export function withField(image: string, [from, to]: Span, value: string): string {
+function widthFor(value: string, [from, to]: Span): number {
   const width = to - from + 1;
   if (value.length > width) throw new RangeError(`"${value}" does not fit positions ${from}-${to}`);
-  return image.slice(0, from - 1) + value.padEnd(width) + image.slice(to);
+  return width;
 }
 
-const BLANK = ' '.repeat(RECORD_LENGTH);
+export function withField(image: string, span: Span, value: string): string {
+  return image.slice(0, span[0] - 1) + value.padEnd(widthFor(value, span)) + image.slice(span[1]);
+}
+
+const BLANK = 32;
 
 export function writeRecord<Name extends LayoutName>(
   name: Name,
@@ -90,10 +94,14 @@ export function writeRecord<Name extends LayoutName>(
 ): string {
   const standard: Record<string, Span> = LAYOUTS[name];
   const own = overrides?.[name];
-  let image = BLANK;
-  for (const [field, value] of Object.entries<string | undefined>(values)) {
+  // Character codes, since joining strings field by field takes most of the time of a large export.
+  const codes: number[] = new Array(RECORD_LENGTH).fill(BLANK);
+  for (const field in values) {
+    const value = values[field as FieldOf<Name>];
     const span = own?.[field] === undefined ? standard[field] : own[field];
-    if (span && value) image = withField(image, span, value);
+    if (!span || !value) continue;
+    const width = widthFor(value, span);
+    for (let i = 0; i < width; i++) codes[span[0] - 1 + i] = i < value.length ? value.charCodeAt(i) : BLANK;
   }
-  return image;
+  return String.fromCharCode(...codes);
 }

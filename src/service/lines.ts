@@ -17,17 +17,25 @@ import type { Line, Outbound } from '../records/result.ts';
 
 const PAGE = 1000;
 
-/** Every item of a list, a page at a time, so that an export holds neither the list nor a connection. */
+/** Every page of a list, so that an export holds neither the list nor a connection. The next is read meanwhile. */
+export async function* everyPage<Item, Position>(
+  read: (limit: number, after?: Position) => Promise<Item[]>,
+  positionAt: (item: Item) => Position,
+): AsyncGenerator<Item[]> {
+  for (let next: Promise<Item[]> | undefined = read(PAGE); next; ) {
+    const items: Item[] = await next;
+    next = items.length < PAGE ? undefined : read(PAGE, positionAt(items.at(-1) as Item));
+    // The reader may never come back for it.
+    next?.catch(() => {});
+    yield items;
+  }
+}
+
 export async function* everyItem<Item, Position>(
   read: (limit: number, after?: Position) => Promise<Item[]>,
   positionAt: (item: Item) => Position,
 ): AsyncGenerator<Item> {
-  for (let after: Position | undefined; ; ) {
-    const items = await read(PAGE, after);
-    yield* items;
-    if (items.length < PAGE) return;
-    after = positionAt(items.at(-1) as Item);
-  }
+  for await (const items of everyPage(read, positionAt)) yield* items;
 }
 
 export async function getLine(db: Db, runId: number, nsn: string, condition: string): Promise<Line> {

@@ -45,7 +45,7 @@ export async function researchLine(
   };
   const [pinned, past, current, ledger] = await Promise.all([
     read(run.pins, ['items', ...HISTORIES]),
-    readPast(db, terms, run.past, number, number + 1),
+    readPast(db, terms, run.past, line.nsn),
     refresh ? readCurrent() : undefined,
     refresh ? readLedger(db, run.ric, line.nsn) : [],
   ]);

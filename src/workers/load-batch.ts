@@ -6,16 +6,12 @@ import { readUpload } from '../../db/uploads.ts';
 import { loadBatch } from '../runs/load.ts';
 import { countAlreadyHeld } from '../service/already-held.ts';
 import { commitLoad, findCovered, intakeOptions, writeRejects } from '../service/loading.ts';
-import { completeTask, holdTask, type Task } from './tasks.ts';
+import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 /** Nothing that it writes is read until the batch is marked loaded, and a new attempt starts by clearing it all. */
 export async function loadBatchTask(db: Db, task: Task): Promise<void> {
   const id = task.batchId as number;
-  const held = <T>(write: (tx: Db) => Promise<T>): Promise<T> =>
-    db.transaction(async (tx) => {
-      await holdTask(tx, task);
-      return write(tx);
-    });
+  const held = <T>(write: (tx: Db) => Promise<T>): Promise<T> => whileHeld(db, task, write);
   const batch = await held(async (tx) => {
     await tx.delete(chunks).where(eq(chunks.batchId, id));
     await tx.delete(rejects).where(eq(rejects.batchId, id));

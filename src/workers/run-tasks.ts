@@ -1,7 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
 import { type Db, inTurn, raw } from '../../db/client.ts';
-import { readLinesOf, readRecords } from '../../db/lines.ts';
+import { readLinesOf, readRecords, type StoredRecord } from '../../db/lines.ts';
 import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';
 import { ShardRows } from '../../db/shard-rows.ts';
 import { takesSerial, withSerial } from '../adjustments/records.ts';
@@ -16,7 +16,7 @@ import { gatherInputs, spanOf } from '../service/inputs.ts';
 import { postInTurn } from '../service/posting.ts';
 import { getRun, type PlannedRun } from '../service/runs.ts';
 import { readPlan, reconcileShard, shardCount } from '../service/shards.ts';
-import { completeTask, holdTask, type Task } from './tasks.ts';
+import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 /** Pins the run's inputs, checks that they are complete, and deals its buckets out to shards. */
 export async function planTask(db: Db, task: Task, shardsWanted?: number): Promise<void> {
@@ -49,27 +49,33 @@ export async function shardTask(db: Db, task: Task): Promise<void> {
   });
 }
 
-const AT_ONCE = 10_000;
+const AT_ONCE = 5000;
+
+function writeImages(tx: Db, runId: number, records: readonly StoredRecord[]): Promise<unknown> {
+  // By ctid, so that each row is found through the key whatever the statistics say.
+  return raw(tx)`
+    update run_records r set image = n.image
+    from (
+      select (select ctid from run_records where run_id = ${runId} and nsn = u.nsn and seq = u.seq) as place, u.image
+      from unnest(${records.map((r) => r.nsn)}::text[], ${records.map((r) => r.seq)}::int[], ${records.map((r) => r.image)}::text[]) u (nsn, seq, image)
+      offset 0) n
+    where r.ctid = n.place`;
+}
 
 /** In order of stock number, so that a serial does not depend on the shards. Returns the last one used. */
-async function numberAdjustments(tx: Db, runId: number, plan: Plan): Promise<number> {
+async function numberAdjustments(db: Db, task: Task, runId: number, plan: Plan): Promise<number> {
+  const read = (after?: StoredRecord): Promise<StoredRecord[]> =>
+    readRecords(db, runId, { to: 'anyone' }, AT_ONCE, after && [after.nsn, after.seq]);
   let serial = 0;
-  for (let after: [string, number] | undefined; ; ) {
-    const page = await readRecords(tx, runId, { to: 'anyone' }, AT_ONCE, after);
-    const last = page.at(-1);
-    if (!last) return serial;
+  for (let page = await read(); page.length > 0; ) {
     const records = page.filter((record) => takesSerial(record.dic));
-    const images = records.map((record) => withSerial(plan, record.image, ++serial));
-    // By ctid, so that each row is found through the key whatever the statistics say.
-    await raw(tx)`
-      update run_records r set image = n.image
-      from (
-        select (select ctid from run_records where run_id = ${runId} and nsn = u.nsn and seq = u.seq) as place, u.image
-        from unnest(${records.map((r) => r.nsn)}::text[], ${records.map((r) => r.seq)}::int[], ${images}::text[]) u (nsn, seq, image)
-        offset 0) n
-      where r.ctid = n.place`;
-    after = [last.nsn, last.seq];
+    for (const record of records) record.image = withSerial(plan, record.image, ++serial);
+    // On two connections, because by now the other workers have nothing to do.
+    const halves = [records.splice(0, records.length / 2), records];
+    const writes = halves.map((half) => whileHeld(db, task, (tx) => writeImages(tx, runId, half)));
+    [page] = await Promise.all([read(page.at(-1)), ...writes]);
   }
+  return serial;
 }
 
 async function markSample(tx: Db, runId: number, sample: readonly string[]): Promise<void> {
@@ -99,18 +105,12 @@ export async function finishTask(db: Db, task: Task): Promise<void> {
   const plan = await readPlan(db, id);
   const shards = await db.select().from(runShards).where(eq(runShards.runId, id));
   const tally = addTallies(shards.map((shard) => tallyFromJson(shard.tally)));
-  const sample = [
-    ...drawSample(
-      plan,
-      shards.flatMap((shard) => shard.candidates),
-    ),
-  ];
+  const candidates = shards.flatMap((shard) => shard.candidates);
   // Both steps give the same result when repeated, so they need not hold up others' turns.
-  const serials = await db.transaction(async (tx) => {
-    await holdTask(tx, task);
-    await markSample(tx, id, sample);
-    return numberAdjustments(tx, id, plan);
-  });
+  const [serials] = await Promise.all([
+    numberAdjustments(db, task, id, plan),
+    whileHeld(db, task, (tx) => markSample(tx, id, [...drawSample(plan, candidates)])),
+  ]);
   await inTurn(db, async (tx) => {
     await completeTask(tx, task);
     await tx

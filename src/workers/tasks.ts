@@ -41,10 +41,13 @@ export async function claimTask(db: Db, id: number): Promise<Task | undefined> {
 
 const mine = (task: Task): ReturnType<typeof and> => and(eq(tasks.id, task.id), eq(tasks.attempts, task.attempts));
 
-/** Keeps the task ours until the transaction ends. A worker that was given up for dead writes nothing. */
-export async function holdTask(tx: Db, task: Task): Promise<void> {
-  if ((await tx.select({ id: tasks.id }).from(tasks).where(mine(task)).for('share')).length === 0)
-    throw new Superseded();
+/** A transaction that keeps the task ours until it ends. A worker that was given up for dead writes nothing. */
+export function whileHeld<T>(db: Db, task: Task, write: (tx: Db) => Promise<T>): Promise<T> {
+  return db.transaction(async (tx) => {
+    const held = await tx.select({ id: tasks.id }).from(tasks).where(mine(task)).for('share');
+    if (held.length === 0) throw new Superseded();
+    return write(tx);
+  });
 }
 
 /** Called in the transaction that stores the task's result, so that the result is stored exactly once. */

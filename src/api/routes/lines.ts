@@ -11,9 +11,9 @@ import { explainFinding, explainLine } from '../../research/steps.ts';
 import { datesOf } from '../../runs/result.ts';
 import { caseOfLine, remainderOf } from '../../service/cases.ts';
 import {
-  everyItem,
   everyLine,
   everyListed,
+  everyPage,
   getLine,
   type OutboundPosition,
   readOutbound,
@@ -225,7 +225,8 @@ export function lineRoutes(app: App, { db }: Context): void {
         return { ...found, items: found.items.map((placed) => placed.record) };
       }
       async function* images(): AsyncGenerator<string> {
-        for await (const { record } of everyItem(read, (placed) => placed.position)) yield `${record.image}\n`;
+        for await (const placed of everyPage(read, ({ position }) => position))
+          yield placed.map(({ record }) => `${record.image}\n`).join('');
       }
       return sendStream(
         reply,
