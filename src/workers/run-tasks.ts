@@ -51,9 +51,15 @@ export async function shardTask(db: Db, task: Task): Promise<void> {
 
 const AT_ONCE = 5000;
 
-function writeImages(tx: Db, runId: number, records: readonly StoredRecord[]): Promise<unknown> {
+/** For an update that finds its rows by ctid. The planner would otherwise hash every earlier run's rows to find them. */
+async function forbidScans(tx: Db): Promise<void> {
+  await raw(tx)`set local enable_seqscan = off`;
+}
+
+async function writeImages(tx: Db, runId: number, records: readonly StoredRecord[]): Promise<void> {
+  await forbidScans(tx);
   // By ctid, so that each row is found through the key whatever the statistics say.
-  return raw(tx)`
+  await raw(tx)`
     update run_records r set image = n.image
     from (
       select (select ctid from run_records where run_id = ${runId} and nsn = u.nsn and seq = u.seq) as place, u.image
@@ -79,6 +85,7 @@ async function numberAdjustments(db: Db, task: Task, runId: number, plan: Plan):
 }
 
 async function markSample(tx: Db, runId: number, sample: readonly string[]): Promise<void> {
+  await forbidScans(tx);
   for (let at = 0; at < sample.length; at += AT_ONCE) {
     const lines = (await readLinesOf(tx, runId, sample.slice(at, at + AT_ONCE))).filter((line) =>
       isTested(line.outcome),
