@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
 import { BATCH_KINDS } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
+import { plain } from './output.ts';
 import { SecondThread } from './second-thread.ts';
 import { type OwnerFlags, SETTINGS, wholeNumber } from './settings.ts';
 
@@ -141,7 +142,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else if ((error as NodeJS.ErrnoException).code !== 'EPIPE') {
-    process.stderr.write(`qlr: ${explain(error).replace(/[^\P{Cc}\n]/gu, ' ')}\n`);
+    process.stderr.write(`qlr: ${plain(explain(error))}\n`);
     process.exitCode = 1;
   }
 }
