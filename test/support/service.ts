@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { BATCH_KINDS } from '../../src/records/model.ts';
 import { createDatabase } from './postgres.ts';
 
 export const BIN = fileURLToPath(new URL('../../bin/qlr.js', import.meta.url));
@@ -137,15 +138,7 @@ export class Api {
   /** Sends a folder's files without waiting for them, and returns its run request. */
   async sendFolder(folder: string) {
     const { owner: _owner, ...request } = JSON.parse(readFileSync(join(folder, 'run.json'), 'utf8'));
-    for (const kind of [
-      'activities',
-      'supply-classes',
-      'items',
-      'owner-balances',
-      'owner-history',
-      'violations',
-      'depot',
-    ]) {
+    for (const kind of BATCH_KINDS) {
       const name = readdirSync(folder).find((file) => file.startsWith(`${kind}.`));
       const cutoff = kind === 'owner-balances' ? request.cutoff : undefined;
       if (name) await this.upload(kind, readFileSync(join(folder, name)), { asOf: request.postingDate, cutoff });
