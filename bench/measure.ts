@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { writeWorkload } from './workload.ts';
 
@@ -31,11 +32,24 @@ export async function seconds(work: () => Promise<unknown>): Promise<number> {
   return (performance.now() - started) / 1000;
 }
 
+/** Waits, for half a minute at most, until a database's vacuum or checkpoint no longer takes the processors. */
+async function quiet(): Promise<void> {
+  const idle = (): number => cpus().reduce((total, { times }) => total + times.idle, 0) / cpus().length;
+  for (let waited = 0; waited < 30_000; waited += 500) {
+    const before = idle();
+    await delay(500);
+    if (idle() - before >= 450) return;
+  }
+}
+
 /** Each contender's figures. They take turns, so that a slow spell of the machine falls on all alike. */
 export async function inTurns(rounds: number, contenders: readonly (() => Promise<number>)[]): Promise<number[][]> {
   const figures = contenders.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
-    for (const [index, contender] of contenders.entries()) figures[index]?.push(await contender());
+    for (const [index, contender] of contenders.entries()) {
+      await quiet();
+      figures[index]?.push(await contender());
+    }
   }
   return figures;
 }

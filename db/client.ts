@@ -54,6 +54,12 @@ export function inTurn<T>(db: Db, work: (tx: Db) => Promise<T>, lock: number = L
   });
 }
 
+/** For work that goes on while we do something else. Until it is awaited, its failure must not count as unhandled. */
+export function awaitedLater<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {});
+  return work;
+}
+
 /** The row that a statement must return. */
 export function only<T>([row]: readonly T[]): T {
   if (row === undefined) throw new Error('A statement returned no row');

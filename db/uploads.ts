@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { brotliCompress, brotliDecompressSync, constants } from 'node:zlib';
-import { type Db, raw } from './client.ts';
+import { awaitedLater, type Db, raw } from './client.ts';
 import { type BinaryField, copyBinary } from './copy.ts';
 
 const PIECE_BYTES = 1 << 20;
@@ -9,7 +9,11 @@ const PIECES_AT_ONCE = 8;
 
 const compress = promisify(brotliCompress);
 /** At its quickest it leaves a third of a file of records, in less time than PostgreSQL takes to store the rest. */
-const QUICKEST = { chunkSize: PIECE_BYTES / 2, params: { [constants.BROTLI_PARAM_QUALITY]: 0 } };
+const QUICKEST = {
+  chunkSize: PIECE_BYTES / 2,
+  // The least window: both ends allocate one for each piece.
+  params: { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 18 },
+};
 
 async function writePieces(db: Db, batchId: number, first: number, bytes: Buffer): Promise<void> {
   const rows = await Promise.all(
@@ -36,10 +40,8 @@ export async function writeUpload(
   let writing = Promise.resolve();
   const flush = async (): Promise<void> => {
     await writing;
-    writing = writePieces(db, batchId, piece, filling.subarray(0, filled));
+    writing = awaitedLater(writePieces(db, batchId, piece, filling.subarray(0, filled)));
     piece += PIECES_AT_ONCE;
-    // It is awaited at the next flush; until then its failure must not count as unhandled.
-    writing.catch(() => {});
     filled = 0;
   };
   try {

@@ -1,4 +1,4 @@
-import type { Db } from '../../db/client.ts';
+import { awaitedLater, type Db } from '../../db/client.ts';
 import {
   type LineFilter,
   positionOf,
@@ -24,9 +24,7 @@ export async function* everyPage<Item, Position>(
 ): AsyncGenerator<Item[]> {
   for (let next: Promise<Item[]> | undefined = read(PAGE); next; ) {
     const items: Item[] = await next;
-    next = items.length < PAGE ? undefined : read(PAGE, positionAt(items.at(-1) as Item));
-    // The reader may never come back for it.
-    next?.catch(() => {});
+    next = items.length < PAGE ? undefined : awaitedLater(read(PAGE, positionAt(items.at(-1) as Item)));
     yield items;
   }
 }
