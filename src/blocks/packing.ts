@@ -93,9 +93,8 @@ export function packRows(rows: LooseRows): Buffer {
   return Buffer.from(out.subarray(0, at));
 }
 
-function readCode(data: Buffer, codes: number, bit: number, bits: number): number {
-  const at = codes + (bit >>> 3);
-  return (((data[at] as number) | ((data[at + 1] as number) << 8)) >>> (bit & 7)) & ((1 << bits) - 1);
+function readCode(view: DataView, codes: number, bit: number, bits: number): number {
+  return (view.getUint16(codes + (bit >>> 3), true) >>> (bit & 7)) & ((1 << bits) - 1);
 }
 
 let decoded = Buffer.alloc(0);
@@ -108,8 +107,10 @@ export class PackedRows implements Rows {
   /** Each column's first value, which in half of them is the only one. */
   private readonly firstValues = new Uint8Array(ROW_WIDTH);
   private readonly varying: number[] = [];
+  private readonly view: DataView;
 
-  constructor(private readonly data: Buffer) {
+  constructor(data: Buffer) {
+    this.view = new DataView(data.buffer, data.byteOffset, data.length);
     if (data.readUInt32LE(0) !== FORMAT) throw new Error('A stored chunk is in a format that this release cannot read');
     const count = data.readUInt32LE(4);
     // Copied, because the bytes may not be aligned for 16-bit reads.
@@ -131,26 +132,26 @@ export class PackedRows implements Rows {
   }
 
   byte(index: number, column: number): number {
-    const { data, columns } = this;
+    const { view, columns } = this;
     const values = columns[3 * column] as number;
     const bits = columns[3 * column + 2] as number;
-    if (bits === 0) return data[values] as number;
-    return data[values + readCode(data, columns[3 * column + 1] as number, index * bits, bits)] as number;
+    if (bits === 0) return view.getUint8(values);
+    return view.getUint8(values + readCode(view, columns[3 * column + 1] as number, index * bits, bits));
   }
 
   text(first: number, end: number): string {
-    const { data, columns, varying } = this;
+    const { view, columns, varying } = this;
     const length = (end - first) * ROW_WIDTH;
     if (decoded.length < length) decoded = Buffer.allocUnsafeSlow(2 * length);
     const out = decoded;
-    for (let row = first, at = 0; row < end; row++, at += ROW_WIDTH) {
-      out.set(this.firstValues, at);
-      for (let i = 0; i < varying.length; i++) {
-        const column = varying[i] as number;
-        const bits = columns[3 * column + 2] as number;
-        const code = readCode(data, columns[3 * column + 1] as number, row * bits, bits);
-        out[at + column] = data[(columns[3 * column] as number) + code] as number;
-      }
+    for (let at = 0; at < length; at += ROW_WIDTH) out.set(this.firstValues, at);
+    for (let i = 0; i < varying.length; i++) {
+      const column = varying[i] as number;
+      const values = columns[3 * column] as number;
+      const codes = columns[3 * column + 1] as number;
+      const bits = columns[3 * column + 2] as number;
+      for (let at = column, bit = first * bits; at < length; at += ROW_WIDTH, bit += bits)
+        out[at] = view.getUint8(values + readCode(view, codes, bit, bits));
     }
     return out.toString('latin1', 0, length);
   }

@@ -23,8 +23,6 @@ export function startWorkerProcesses(
     QLR_SHARDS: flags.shards?.toString(),
     QLR_LOCK_SECONDS: String(flags.lockSeconds),
     QLR_LOG_LEVEL: flags.logLevel,
-    // Loading touches a great deal of fresh memory, which huge pages make cheaper.
-    GLIBC_TUNABLES: process.env.GLIBC_TUNABLES ?? 'glibc.malloc.hugetlb=1',
   };
 
   function start(): Promise<unknown> {
