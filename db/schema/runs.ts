@@ -26,6 +26,8 @@ export const RUN_STATUSES = ['queued', 'running', 'ready', 'posted', 'failed'] a
 export interface PastPins {
   runs: { id: number; postingDay: number }[];
   ledgerThrough: number;
+  /** The standing corrections that go alone and are dated after the cutoff. Absent when there are none. */
+  laterReversals?: number[];
 }
 
 export const runs = pgTable(

@@ -70,7 +70,9 @@ function arithmeticOf(terms: Terms, line: Line, comparison: Comparison): Arithme
     `At the cutoff the owner has ${ownerQuantity}, and the depot ${depotQuantity ?? 'no readable quantity'}.`,
   ];
   if (carried)
-    steps.push(`The owner's figure includes ${signed(carried)} that an earlier run posted after this cutoff.`);
+    steps.push(
+      `The owner's figure includes ${signed(carried)} that an earlier run, or a correction of one, posted after this cutoff.`,
+    );
   if (historiesCompared) {
     const window = `${toIso(terms.windowStart)} to ${toIso(terms.cutoff)}`;
     steps.push(

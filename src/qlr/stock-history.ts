@@ -4,6 +4,7 @@ import { sum } from '../records/collections.ts';
 import { type Day, LAST_DAY } from '../records/dates.ts';
 import type { Transaction } from '../records/model.ts';
 import type { PastCorrection } from '../research/earlier.ts';
+import { type LaterReversal, reversalsToCarry } from './later-reversals.ts';
 import type { Terms } from './terms.ts';
 
 /** What earlier posted runs of the activity did to one stock number. */
@@ -12,6 +13,7 @@ export interface Past {
   adjustments: Transaction[];
   /** Those made by the cutoff: a later one is not in the balances. */
   corrections: PastCorrection[];
+  laterReversals: LaterReversal[];
 }
 
 export interface Pasts extends Pick<Histories, 'lastPosting'> {
@@ -23,7 +25,7 @@ export interface Histories {
   depot: History;
   violations: History;
   past(nsn: string): Past | undefined;
-  /** No adjustment in `past` is dated later. */
+  /** Nothing in `past` is dated later. */
   lastPosting: Day;
 }
 
@@ -35,6 +37,7 @@ const isSameRecord = (a: Transaction, b: Transaction): boolean =>
 /** One stock number's histories. Each span is decoded only if a rule asks for it. */
 export class StockHistory {
   private readonly spans: Partial<Record<Span, Leg[]>> = {};
+  private reversals: LaterReversal[] | undefined;
 
   constructor(
     private readonly nsn: string,
@@ -64,11 +67,11 @@ export class StockHistory {
     return this.table.legsOf(this.histories.owner.of(this.nsn, previousCutoff + 1, cutoff)).some(isCompared);
   }
 
-  /** Earlier runs' adjustments that were posted too late to be in the cutoff balance. */
+  /** Earlier runs' adjustments, and reversals of them, that were posted too late to be in the cutoff balance. */
   carried(): Leg[] {
     if (this.histories.lastPosting <= this.terms.cutoff) return [];
     const late = this.past?.adjustments.filter((adjustment) => adjustment.day > this.terms.cutoff);
-    return late?.length ? this.table.legsOf(late) : [];
+    return late ? this.table.legsOf([...late, ...this.carriedReversals().flatMap(({ records }) => records)]) : [];
   }
 
   /** The cutoff balance plus the owner's history through the posting date, never below 0. */
@@ -96,7 +99,13 @@ export class StockHistory {
   }
 
   corrections(condition: string): PastCorrection[] {
-    return (this.past?.corrections ?? []).filter((c) => c.condition === condition);
+    return [...(this.past?.corrections ?? []), ...this.carriedReversals()].filter((c) => c.condition === condition);
+  }
+
+  private carriedReversals(): LaterReversal[] {
+    const { past } = this;
+    this.reversals ??= past ? reversalsToCarry(this.terms, this, past) : [];
+    return this.reversals;
   }
 
   private get past(): Past | undefined {

@@ -46,7 +46,7 @@ export interface LedgerEntry extends Correction {
 }
 
 /** The corrections that have not been undone. */
-export function standing<Entry extends LedgerEntry>(ledger: readonly Entry[]): Entry[] {
+export function standing<Entry extends Pick<LedgerEntry, 'id' | 'undoes'>>(ledger: readonly Entry[]): Entry[] {
   const undone = new Set(ledger.map((entry) => entry.undoes));
   return ledger.filter((entry) => entry.undoes === null && !undone.has(entry.id));
 }
@@ -91,13 +91,21 @@ function postingOf({ dic, quantity = 0, reversal, image }: Outbound, date: strin
   return { side: 'owner', dic, documentNumber: documentOf(image), effect, date, image };
 }
 
+export function pastCorrection({ condition, date, settles, records }: Correction): PastCorrection {
+  const postings = records.filter(({ dic }) => dic === 'D8B' || dic === 'D9B').map((record) => postingOf(record, date));
+  return { condition, settles, postings };
+}
+
 /** One stock number's ledger as it stood on a day, for a later run's findings. */
 export function pastCorrections(ledger: readonly LedgerEntry[], through: string): PastCorrection[] {
   const made = ledger.filter((entry) => entry.date <= through);
   const undone = new Set(made.map((entry) => entry.undoes));
-  return made.map(({ id, condition, date, settles, records }) => ({
-    condition,
-    settles: undone.has(id) ? [] : settles,
-    postings: records.filter(({ dic }) => dic === 'D8B' || dic === 'D9B').map((record) => postingOf(record, date)),
-  }));
+  return made.map((entry) => pastCorrection(undone.has(entry.id) ? { ...entry, settles: [] } : entry));
+}
+
+/** Whether a correction changes the owner's balance: a transaction or a second reversal beside it would make it a wash. */
+export function goesAlone({ cause, records, companion }: Pick<Correction, 'cause' | 'records' | 'companion'>): boolean {
+  return (
+    cause !== 'late-posting' && records.length > 0 && !records.some(({ image }) => image === companion?.record.image)
+  );
 }

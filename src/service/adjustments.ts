@@ -99,7 +99,9 @@ export async function checkNotAdjustedAgain(
     .from(runs)
     .where(and(eq(runs.ric, run.ric), eq(runs.status, 'posted'), gt(runs.cutoff, run.cutoff)))
     .orderBy(runs.cutoff);
-  const sawBoth = later.filter(({ terms }) => terms && toDay(since) < terms.windowStart);
+  const sawBoth = later.filter(
+    ({ terms }) => terms && toDay(since) < (terms.policy.matchEarlierPeriods ? terms.cutoff + 1 : terms.windowStart),
+  );
   const again = (await linesAcross(db, sawBoth, line)).find(({ outcome }) =>
     ['balanced', 'infloat', 'adjusted'].includes(outcome),
   );

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { and, desc, eq, inArray, lt, lte, max } from 'drizzle-orm';
+import { and, desc, eq, inArray, lt } from 'drizzle-orm';
 import { type Db, raw } from '../../db/client.ts';
-import { batchFacts, corrections, type PastPins, runs } from '../../db/schema/index.ts';
+import { batchFacts, type PastPins, runs } from '../../db/schema/index.ts';
 import { changePolicy, type Policy } from '../qlr/policy.ts';
 import type { RunRequest } from '../qlr/request.ts';
 import { settleTerms, type Terms, unknownActivity } from '../qlr/terms.ts';
@@ -12,6 +12,7 @@ import { type Inputs, rejectsOf } from '../runs/prepare.ts';
 import { STREAMS } from '../runs/source.ts';
 import { underInventory } from './follow-ups.ts';
 import { knownBatches, loadedParts } from './parts.ts';
+import { pinPast } from './past.ts';
 import { looseRejects } from './rejects.ts';
 import { loadedFacts, readActivities, readOwner, readPolicy } from './settings.ts';
 
@@ -90,15 +91,7 @@ export async function gatherInputs(
     warnings: [...strayCutoffs(loaded, span), ...(await failedBatches(db, terms))],
   };
 
-  const [ledger] = await db
-    .select({ through: max(corrections.id) })
-    .from(corrections)
-    .where(and(eq(corrections.ric, request.ric), lte(corrections.date, request.cutoff)));
-  const earlier = posted.map((run) => ({ id: run.id, postingDay: toDay(run.request.postingDate) }));
-  const past = {
-    runs: earlier.filter((run) => run.postingDay >= terms.lookbackStart),
-    ledgerThrough: ledger?.through ?? 0,
-  };
+  const past = await pinPast(db, terms, posted);
 
   // History dated after the posting date changes no adjustment, so a daily feed does not outdate every preview.
   const bearing = STREAMS.map((stream) =>

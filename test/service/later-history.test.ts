@@ -82,9 +82,10 @@ describe('a late posting', () => {
 
   test('does not reverse it again where that was done after this cutoff', async () => {
     const { depot, run } = await withGain();
-    await depot.send(MAR, LATE);
-    await inMarch(run).correct('1', { cause: 'already-posted', date: plus(MAR, 1) });
-    expect(sent(await inMarch(await depot.post(MAR)).correct('1', { cause: 'late-posting' }))).toEqual(['D9B -50']);
+    await inMarch(run).correct('1', { cause: 'missing-at-owner', date: plus(MAR, 1) });
+    expect(sent(await inMarch(await depot.post(MAR, LATE)).correct('1', { cause: 'late-posting' }))).toEqual([
+      'D9B -50',
+    ]);
   });
 
   test('takes its share from the run that it caused, though a later one has just its size', async () => {
@@ -133,6 +134,13 @@ describe('once a later run is posted', () => {
       '1A': 'infloat 0',
     });
     expect(sent(await inMarch(run).correct('1', { cause: 'already-posted' }))).toEqual(['D8B -50']);
+  });
+
+  test('it is refused if that run matched the transaction with the earlier period instead', async () => {
+    const { depot, run } = await withGain();
+    const policy = { matchEarlierPeriods: true };
+    await depot.post(MAR, { balances: [[1, 200, 150]], owner: [receipt(MAR)] }, { policy });
+    expect(await inMarch(run).refused('1', { cause: 'already-posted' })).toBe('409 adjusted-again');
   });
 
   test('a wash can still be made, but not dated behind its cutoff', async () => {

@@ -52,7 +52,10 @@ export const line = z
     findings: z.array(finding),
     reason: note.optional().describe('Why it is not compared, or why nothing was posted'),
     freezeCode: z.literal('D').optional(),
-    carried: z.number().optional().describe("Earlier runs' adjustments that are included in ownerQuantity"),
+    carried: z
+      .number()
+      .optional()
+      .describe("Earlier runs' adjustments, and reversals of them, that are included in ownerQuantity"),
     control: control.optional(),
     offset: z.number().optional().describe('The part of a loss that is above what was on hand'),
   })
