@@ -16,22 +16,24 @@ async function playCycle(depot: Depot, options: CycleOptions) {
   await send(api, batches);
   const run = await api.runAndPost(request);
   depot.post(imagesOf(await api.all(`/v1/runs/${run.id}/transactions`)));
-  const adjusted = await api.all(`/v1/runs/${run.id}/lines?outcome=adjusted`);
-  expect(adjusted.map((l) => [keyOf(l), l.adjustment])).toEqual(truth.lines.map((l) => [keyOf(l), l.difference]));
-  return { run, adjusted };
+  const lines = await api.all(`/v1/runs/${run.id}/lines`);
+  const mended = lines.map((l) => [keyOf(l), l.adjustment + (l.carried ?? 0)]).filter(([, quantity]) => quantity !== 0);
+  expect(mended).toEqual(truth.lines.map((l) => [keyOf(l), l.difference]));
+  return { run, lines, adjusted: lines.filter(({ outcome }) => outcome === 'adjusted') };
 }
 
 /** Does all that the findings recommend, and posts it to the simulated books. Gives what was done, by cause. */
 async function research(depot: Depot, { run, adjusted }: Json, date = plus(run.postingDate, 3)) {
   const done = [];
+  const mendedOn = plus(run.postingDate, 3);
   for (const line of adjusted) {
     for (const { id: findingId, cause, quantity, evidence } of line.findings) {
       if (quantity === 0 || cause === 'unexplained') continue;
       const { image, documentNumber } = evidence[0];
       // By the document, so that both lines of a DAC go the same way.
       const reverseOwnerTransaction = cause === 'missing-at-depot' && Number(documentNumber.at(-1)) % 2 === 0;
-      if (cause === 'violated') depot.reenterViolation(image, date);
-      if (cause === 'missing-at-depot' && !reverseOwnerTransaction) depot.depotPosts(image, date);
+      if (cause === 'violated') depot.reenterViolation(image, mendedOn);
+      if (cause === 'missing-at-depot' && !reverseOwnerTransaction) depot.depotPosts(image, mendedOn);
       const body = { findingId, cause, date, reverseOwnerTransaction, confirm: true };
       const { correction } = await service.api.post(`/v1/runs/${run.id}/lines/${keyOf(line)}/corrections`, body);
       depot.post(imagesOf(correction.records), date);
@@ -102,3 +104,18 @@ test.each([
   },
   400_000,
 );
+
+test('corrections dated after the next cutoff are not made a second time by its run', async () => {
+  const activities = [{ ...ACTIVITIES.quarterly, ric: 'SLT' }];
+  const world = new World({ seed: 6, start: '2024-05-01', stockNumbers: 120, activities });
+  const [depot] = world.depots;
+  await send(service.api, world.reference);
+  const faulty = await playCycle(depot, FAULTS);
+  await research(depot, faulty, plus(depot.coming.cutoff, 1));
+  const explained = faulty.adjusted.filter(({ findings }) => findings.every(({ cause }) => cause !== 'unexplained'));
+
+  const next = await playCycle(depot, { faultRate: 0 });
+  expect(next.lines.filter(({ carried }) => carried).length).toBeGreaterThan(10);
+  for (const { adjusted } of [next, await playCycle(depot, { faultRate: 0 })])
+    expect(adjusted.map(keyOf).filter((key) => explained.map(keyOf).includes(key))).toEqual([]);
+}, 400_000);
