@@ -1,10 +1,14 @@
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
+import { is } from 'drizzle-orm';
+import { PgTransaction } from 'drizzle-orm/pg-core';
 import { type Db, raw } from './client.ts';
 
 // `target` is always a constant of ours, such as `chunks (batch_id, data)`.
 
 async function copy(db: Db, statement: string, data: Iterable<Buffer>): Promise<void> {
+  // A full pool puts several statements on one connection, where a COPY fails the others. A transaction has its own.
+  if (!is(db, PgTransaction)) return db.transaction((tx) => copy(tx, statement, data));
   await pipeline(Readable.from(data), await raw(db).unsafe(statement).writable());
 }
 

@@ -38,6 +38,17 @@ test.for([
   expect(stored?.bytes).toBeLessThanOrEqual(mostStored);
 });
 
+test('more files at once than the pool has connections are all stored', async () => {
+  const { db } = connection;
+  const roundTrip = async (file: Buffer) => {
+    const { id } = await openBatch(db, SERVICE, { kind: 'depot' });
+    await writeUpload(db, id, [file]);
+    return (await buffer(readUpload(db, id))).equals(file);
+  };
+  const files = Array.from({ length: 100 }, (_, n) => noise(1 + 5000 * n));
+  expect(await Promise.all(files.map(roundTrip))).toEqual(files.map(() => true));
+});
+
 test("a run's rows reach the table whole, whatever their text holds", async () => {
   const { db } = connection;
   await raw(db)`create table sample (run_id int, nsn text, remark text, quantity bigint, detail json)`;
