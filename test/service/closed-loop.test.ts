@@ -10,16 +10,20 @@ const documentOn = (line: Json, { documentNumber, image }: Json) =>
   `${keyOf(line)} ${documentNumber} ${image.slice(44, 48)}`;
 const imagesOf = (records: Json[]) => records.map(({ image }) => image);
 
-async function playCycle(depot: Depot, options: CycleOptions) {
+async function postCycle(depot: Depot, options: CycleOptions) {
   const { api } = service;
   const { batches, request, truth } = depot.next(options);
   await send(api, batches);
   const run = await api.runAndPost(request);
   depot.post(imagesOf(await api.all(`/v1/runs/${run.id}/transactions`)));
-  const lines = await api.all(`/v1/runs/${run.id}/lines`);
-  const mended = lines.map((l) => [keyOf(l), l.adjustment + (l.carried ?? 0)]).filter(([, quantity]) => quantity !== 0);
-  expect(mended).toEqual(truth.lines.map((l) => [keyOf(l), l.difference]));
-  return { run, lines, adjusted: lines.filter(({ outcome }) => outcome === 'adjusted') };
+  return { run, differences: truth.lines.map((l) => [keyOf(l), l.difference]) };
+}
+
+async function playCycle(depot: Depot, options: CycleOptions) {
+  const { run, differences } = await postCycle(depot, options);
+  const adjusted = await service.api.all(`/v1/runs/${run.id}/lines?outcome=adjusted`);
+  expect(adjusted.map((l) => [keyOf(l), l.adjustment])).toEqual(differences);
+  return { run, adjusted };
 }
 
 /** Does all that the findings recommend, and posts it to the simulated books. Gives what was done, by cause. */
@@ -114,8 +118,12 @@ test('corrections dated after the next cutoff are not made a second time by its 
   await research(depot, faulty, plus(depot.coming.cutoff, 1));
   const explained = faulty.adjusted.filter(({ findings }) => findings.every(({ cause }) => cause !== 'unexplained'));
 
-  const next = await playCycle(depot, { faultRate: 0 });
-  expect(next.lines.filter(({ carried }) => carried).length).toBeGreaterThan(10);
-  for (const { adjusted } of [next, await playCycle(depot, { faultRate: 0 })])
+  const { run, differences } = await postCycle(depot, { faultRate: 0 });
+  const lines = await service.api.all(`/v1/runs/${run.id}/lines`);
+  const mended = lines.map((l) => [keyOf(l), l.adjustment + (l.carried ?? 0)]).filter(([, quantity]) => quantity !== 0);
+  expect(mended).toEqual(differences);
+  expect(lines.filter(({ carried }) => carried).length).toBeGreaterThan(10);
+  const after = await playCycle(depot, { faultRate: 0 });
+  for (const adjusted of [lines.filter(({ outcome }) => outcome === 'adjusted'), after.adjusted])
     expect(adjusted.map(keyOf).filter((key) => explained.map(keyOf).includes(key))).toEqual([]);
 }, 400_000);

@@ -1,10 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { Desk, sent } from './researcher.ts';
+import { Desk, RECEIVED, receipt, sent } from './researcher.ts';
 import { Activity, APR, causes, type Entry, FEB, imagesOf, MAR, plus, sharedService } from './support.ts';
 
 const service = sharedService();
-const receipt = (date: string, more = {}): Entry => ['D6A', 50, 'FB230050250009', date, more];
-const RECEIVED = receipt('2025-01-25');
 const inMarch = (run, item = 1, condition = 'A') => new Desk(service.api, run, item, condition, '2025-03-20');
 
 /** February's run gains 50 for each receipt that only the depot posted. */

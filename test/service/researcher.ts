@@ -1,5 +1,8 @@
 import type { Api, Json } from '../support/service.ts';
-import { brief, linePath, refusal } from './support.ts';
+import { brief, type Entry, linePath, refusal } from './support.ts';
+
+export const receipt = (date: string, more = {}): Entry => ['D6A', 50, 'FB230050250009', date, more];
+export const RECEIVED = receipt('2025-01-25');
 
 /** A researcher at one line of a posted run. Corrections are dated 20 February unless they say otherwise. */
 export class Desk {
