@@ -11,6 +11,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { SEGMENT_ROWS } from '../src/blocks/row-segment.ts';
 import { expectCase } from './support/expected.ts';
 import { CASES, qlr } from './support/service.ts';
 
@@ -52,11 +53,15 @@ describe('qlr reconcile', () => {
     // More than a segment of matching traffic on a balanced line, on each side.
     appendFileSync(
       join(folder, 'depot.txt'),
-      'DZKS9CW5305000000104  EA00001N0010461700009          A5A          SMSAA 6190    \n'.repeat(260_000),
+      'DZKS9CW5305000000104  EA00001N0010461700009          A5A          SMSAA 6190    \n'.repeat(
+        SEGMENT_ROWS + 50_000,
+      ),
     );
     appendFileSync(
       join(folder, 'owner-history.txt'),
-      'D7AS9C 5305000000104  EA00001N0010461700009                       SMSAA 190     \n'.repeat(260_000),
+      'D7AS9C 5305000000104  EA00001N0010461700009                       SMSAA 190     \n'.repeat(
+        SEGMENT_ROWS + 50_000,
+      ),
     );
     expect(JSON.parse((await qlr(['reconcile', folder, '--json'])).stdout)).toEqual(before);
   });

@@ -13,9 +13,12 @@ export interface Rows {
   text(first: number, end: number): string;
 }
 
-/** Rows one after another, in memory that threads can share. */
+/** Rows that are not packed. */
 export interface LooseRows {
+  /** These rows, among others. */
   bytes: Uint8Array;
+  /** How many rows lie before each in `bytes`. */
+  places: Int32Array;
   slots: Uint16Array;
   days: Uint16Array;
 }
@@ -41,23 +44,50 @@ export interface Chunk extends Omit<Part, 'count' | 'dics'> {
   content: LooseRows | Uint8Array;
 }
 
+/** Rows are copied eight bytes at a time, as integers: a float's bits may change on the way. */
+export const WORDS = ROW_WIDTH / 8;
+export const wordsOf = (bytes: Uint8Array): BigInt64Array =>
+  new BigInt64Array(bytes.buffer, bytes.byteOffset, bytes.byteLength >>> 3);
+
+export function copyRow(source: BigInt64Array, from: number, target: BigInt64Array, to: number): void {
+  for (let w = 0, read = from * WORDS, write = to * WORDS; w < WORDS; w++)
+    target[write + w] = source[read + w] as bigint;
+}
+
+let gathered = new BigInt64Array(0);
+let gatheredBytes = Buffer.alloc(0);
+
+/** Some rows one after another, at the start of a buffer that the next call overwrites. */
+export function gather(words: BigInt64Array, places: Int32Array, first: number, end: number): Buffer {
+  if (gathered.length < (end - first) * WORDS) {
+    gathered = new BigInt64Array(2 * (end - first) * WORDS);
+    gatheredBytes = Buffer.from(gathered.buffer);
+  }
+  for (let i = first; i < end; i++) copyRow(words, places[i] as number, gathered, i - first);
+  return gatheredBytes;
+}
+
 export class PlainRows implements Rows {
   readonly slots: Uint16Array;
   readonly days: Uint16Array;
-  private readonly bytes: Buffer;
+  private readonly bytes: Uint8Array;
+  private readonly words: BigInt64Array;
+  private readonly places: Int32Array;
 
-  constructor({ bytes, slots, days }: LooseRows) {
-    this.bytes = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  constructor({ bytes, places, slots, days }: LooseRows) {
+    this.bytes = bytes;
+    this.words = wordsOf(bytes);
+    this.places = places;
     this.slots = slots;
     this.days = days;
   }
 
   byte(index: number, column: number): number {
-    return this.bytes[index * ROW_WIDTH + column] as number;
+    return this.bytes[(this.places[index] as number) * ROW_WIDTH + column] as number;
   }
 
   text(first: number, end: number): string {
-    return this.bytes.toString('latin1', first * ROW_WIDTH, end * ROW_WIDTH);
+    return gather(this.words, this.places, first, end).toString('latin1', 0, (end - first) * ROW_WIDTH);
   }
 }
 

@@ -1,5 +1,5 @@
 import { ROW_WIDTH } from '../records/rows.ts';
-import type { LooseRows, Rows } from './chunk.ts';
+import { gather, type LooseRows, type Rows, wordsOf } from './chunk.ts';
 
 /*
  * The stored form of rows. Each of a row's byte columns lists the values that occur in it and then gives each row the
@@ -15,7 +15,7 @@ const WORDS = ROW_WIDTH / 4;
 const bitsFor = (values: number): number => 32 - Math.clz32(values - 1);
 
 /** Non-zero for each column in which some row differs from the first. */
-function varyingColumns({ bytes }: LooseRows): Uint8Array {
+function varyingColumns(bytes: Buffer): Uint8Array {
   const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.byteLength >>> 2);
   const differences = new Int32Array(WORDS);
   for (let w = 0; w < WORDS; w++) {
@@ -30,7 +30,7 @@ function varyingColumns({ bytes }: LooseRows): Uint8Array {
 const codeOf = new Int16Array(256);
 
 /** Writes a column's list of values at `at`, and each row's place in that list to `codes`. Returns the list's length. */
-function listValues({ bytes }: LooseRows, column: number, codes: Uint8Array, out: Buffer, at: number): number {
+function listValues(bytes: Buffer, column: number, codes: Uint8Array, out: Buffer, at: number): number {
   codeOf.fill(-1);
   let values = 0;
   for (let i = 0, from = column; i < codes.length; i++, from += ROW_WIDTH) {
@@ -76,17 +76,18 @@ export function packRows(rows: LooseRows): Buffer {
   new Uint16Array(out.buffer, HEADER, count).set(rows.slots);
   new Uint16Array(out.buffer, HEADER + 2 * count, count).set(rows.days);
 
-  const varying = varyingColumns(rows);
+  const bytes = gather(wordsOf(rows.bytes), rows.places, 0, count).subarray(0, count * ROW_WIDTH);
+  const varying = varyingColumns(bytes);
   const codes = new Uint8Array(count);
   let at = HEADER + 4 * count;
   for (let column = 0; column < ROW_WIDTH; column++) {
     if (varying[column]) {
-      const values = listValues(rows, column, codes, out, at + 1);
+      const values = listValues(bytes, column, codes, out, at + 1);
       out[at] = values - 1;
       at = writeCodes(codes, bitsFor(values), out, at + 1 + values);
     } else {
       out[at++] = 0;
-      out[at++] = rows.bytes[column] as number;
+      out[at++] = bytes[column] as number;
     }
   }
   out[at++] = 0;

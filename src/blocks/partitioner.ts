@@ -8,6 +8,7 @@ import { shared } from './shared.ts';
 import { LineWriter } from './text.ts';
 
 const SEGMENT_TEXT_BYTES = 16 << 20;
+const RECENT_DICS = 251;
 
 const ORIGINAL_DIC = LAYOUTS.dzk.originalDic[0] - 1;
 
@@ -15,6 +16,8 @@ interface OpenPart extends Omit<Part, 'dics'> {
   index: number;
   /** Each as its three bytes. */
   dics: Set<number>;
+  /** Some of `dics`, where they are quicker to find. */
+  recentDics: Int32Array;
   /** By bucket. */
   writers: Map<number, LineWriter>;
 }
@@ -22,15 +25,17 @@ interface OpenPart extends Omit<Part, 'dics'> {
 /** Splits a batch by part and by bucket, one bounded segment at a time. */
 export class Partitioner {
   private readonly open = new Map<string, OpenPart>();
-  private readonly segment = new RowSegment();
+  private readonly segment: RowSegment;
   private last: OpenPart | undefined;
   private textBytes = 0;
 
-  /** With `keep`, chunks stay valid for good; otherwise only until the next are taken. */
-  constructor(private readonly keep: boolean) {}
+  /** With `keep`, chunks stay valid for good; otherwise only until the next record is added. */
+  constructor(keep: boolean) {
+    this.segment = new RowSegment(keep);
+  }
 
   get parts(): Part[] {
-    return [...this.open.values()].map(({ index: _index, writers: _writers, dics, ...part }) => ({
+    return [...this.open.values()].map(({ index: _index, writers: _writers, recentDics: _recent, dics, ...part }) => ({
       ...part,
       dics: [...dics].map((dic) => String.fromCharCode(dic >>> 16, (dic >>> 8) & 255, dic & 255).trim()).sort(),
     }));
@@ -43,7 +48,11 @@ export class Partitioner {
   addRow(stream: RecordStream, ric: string, row: Buffer, day: Day): void {
     const part = this.count(stream, ric, stream === 'dzh' ? day : 0, day);
     const at = stream === 'depot-history' ? ORIGINAL_DIC : 0;
-    part.dics.add(((row[at] as number) << 16) | ((row[at + 1] as number) << 8) | (row[at + 2] as number));
+    const dic = ((row[at] as number) << 16) | ((row[at + 1] as number) << 8) | (row[at + 2] as number);
+    if (part.recentDics[dic % RECENT_DICS] !== dic) {
+      part.recentDics[dic % RECENT_DICS] = dic;
+      part.dics.add(dic);
+    }
     this.segment.add(part.index, row, day);
   }
 
@@ -58,7 +67,7 @@ export class Partitioner {
   /** Hands over all that was added since the last call. */
   takeChunks(): Chunk[] {
     const parts = [...this.open.values()];
-    const chunks = this.segment.take(parts.length, this.keep).map(({ part, rows, ...run }): Chunk => {
+    const chunks = this.segment.take(parts.length).map(({ part, rows, ...run }): Chunk => {
       const { stream, ric, cutoff } = parts[part] as OpenPart;
       return { stream, ric, cutoff, ...run, content: rows };
     });
@@ -108,6 +117,7 @@ export class Partitioner {
         count: 0,
         index: this.open.size,
         dics: new Set(),
+        recentDics: new Int32Array(RECENT_DICS),
         writers: new Map(),
       };
       this.open.set(key, part);

@@ -1,43 +1,26 @@
 import { type Day, LAST_DAY } from '../records/dates.ts';
-import { ROW_WIDTH } from '../records/rows.ts';
-import type { LooseRows } from './chunk.ts';
-import { hashRow } from './hash.ts';
+import { copyRow, type LooseRows, WORDS, wordsOf } from './chunk.ts';
+import { BUCKETS, hashRow } from './hash.ts';
 import { shared } from './shared.ts';
 
-export const SEGMENT_ROWS = 250_000;
-/** Room for what a reader hands over before anyone asks whether the segment is full. */
-const SPARE_ROWS = 50_000;
-const WORDS = ROW_WIDTH / 4;
+/** About 128 MiB. Each segment adds a chunk to every bucket, and a run searches them all. */
+export const SEGMENT_ROWS = 1_500_000;
+/** Room for pages that are not full, and for what a reader hands over before anyone asks whether the segment is. */
+const SPARE_ROWS = 70_000;
+const PAGE_ROWS = 64;
 
-function copyRow(source: Int32Array, from: number, target: Int32Array, to: number): void {
-  for (let w = 0, read = from * WORDS, write = to * WORDS; w < WORDS; w++)
-    target[write + w] = source[read + w] as number;
-}
-
-function widened<View extends Int32Array | Uint16Array>(old: View, empty: View): View {
-  empty.set(old);
-  return empty;
-}
-
-/** One stable pass of a radix sort. `size` is a power of two. */
-function sortBy(order: Int32Array, keys: Int32Array, shift: number, size: number): Int32Array {
-  const starts = new Int32Array(size + 1);
-  const mask = size - 1;
-  for (let i = 0; i < order.length; i++) (starts[(((keys[i] as number) >>> shift) & mask) + 1] as number)++;
-  for (let key = 1; key < size; key++) starts[key] = (starts[key] as number) + (starts[key - 1] as number);
+/** One stable pass of a radix sort, on the byte at `shift`. */
+function sortBy(order: Int32Array, keys: Int32Array, shift: number): Int32Array {
+  const starts = new Int32Array(257);
+  for (let i = 0; i < order.length; i++)
+    (starts[(((keys[order[i] as number] as number) >>> shift) & 255) + 1] as number)++;
+  for (let key = 1; key < 256; key++) starts[key] = (starts[key] as number) + (starts[key - 1] as number);
   const sorted = new Int32Array(order.length);
   for (let i = 0; i < order.length; i++) {
-    const row = order[i] as number;
-    sorted[(starts[((keys[row] as number) >>> shift) & mask] as number)++] = row;
+    const place = order[i] as number;
+    sorted[(starts[((keys[place] as number) >>> shift) & 255] as number)++] = place;
   }
   return sorted;
-}
-
-/** Writes each row to its place. Scattered writes overlap in the processor; scattered reads took four times as long. */
-function scatter(order: Int32Array, source: Int32Array, target: Int32Array): void {
-  const places = new Int32Array(order.length);
-  for (let place = 0; place < order.length; place++) places[order[place] as number] = place;
-  for (let row = 0; row < order.length; row++) copyRow(source, row, target, places[row] as number);
 }
 
 export interface SortedRun {
@@ -48,76 +31,118 @@ export interface SortedRun {
   rows: LooseRows;
 }
 
-/** Rows as they come, to be sorted by part, bucket and slot. Equals keep their order. */
+/**
+ * Rows as they come, to be handed over by bucket, part and slot. Equals keep their order. Each row is written once, to
+ * a page of its bucket, and never moved: a bucket's pages fit the processor's cache, so an index finds it cheaply.
+ */
 export class RowSegment {
   count = 0;
-  private arrived = new Int32Array(0);
-  private hashes = new Int32Array(0);
+  private words: BigInt64Array = new BigInt64Array(0);
+  /** By place in `words`: the slot above the day. */
+  private keys = new Int32Array(0);
   private parts = new Int32Array(0);
-  private days = new Uint16Array(0);
-  private sorted: Int32Array = new Int32Array(0);
+  /** By bucket: where each of its pages starts, and where its next row goes. */
+  private pages: number[][] = [];
+  private readonly next = new Int32Array(BUCKETS);
+  private used = 0;
   /** A reader hands over the same buffer each time, so one view of it serves. */
-  private source: { row: Buffer; words: Int32Array } | undefined;
+  private source: { row: Buffer; words: BigInt64Array } | undefined;
+
+  /** With `keep`, rows that are taken stay valid for good; otherwise only until the next is added. */
+  constructor(private readonly keep: boolean) {}
 
   add(part: number, row: Buffer, day: Day): void {
-    const at = this.count++;
-    if (at === this.hashes.length) this.grow();
-    if (this.source?.row !== row) this.source = { row, words: new Int32Array(row.buffer, row.byteOffset, WORDS) };
-    copyRow(this.source.words, 0, this.arrived, at);
-    this.hashes[at] = hashRow(row);
-    this.parts[at] = part;
-    this.days[at] = day;
+    const hash = hashRow(row);
+    const bucket = hash >>> 16;
+    let place = this.next[bucket] as number;
+    if (place % PAGE_ROWS === 0) place = this.openPage(bucket);
+    this.next[bucket] = place + 1;
+    this.count++;
+    if (this.source?.row !== row) this.source = { row, words: wordsOf(row) };
+    copyRow(this.source.words, 0, this.words, place);
+    this.keys[place] = (hash << 16) | day;
+    this.parts[place] = part;
   }
 
-  /** Empties the segment. With `keep` the rows stay valid for good; otherwise only until the next call. */
-  take(partCount: number, keep: boolean): SortedRun[] {
-    const { count, hashes } = this;
-    this.count = 0;
-    let order: Int32Array = new Int32Array(count);
-    for (let i = 0; i < count; i++) order[i] = i;
-    order = sortBy(sortBy(order, hashes, 0, 4096), hashes, 12, 4096);
-    if (partCount > 1) order = sortBy(order, this.parts, 0, 2 ** Math.ceil(Math.log2(partCount)));
-    if (keep || this.sorted.length < count * WORDS) this.sorted = shared(Int32Array, count * WORDS);
-    scatter(order, this.arrived, this.sorted);
-
-    const slots = shared(Uint16Array, count);
-    const days = shared(Uint16Array, count);
+  /** Empties the segment. */
+  take(partCount: number): SortedRun[] {
+    const { count } = this;
+    const all = {
+      bytes: new Uint8Array(this.words.buffer),
+      places: this.allocate(Int32Array, count),
+      slots: this.allocate(Uint16Array, count),
+      days: this.allocate(Uint16Array, count),
+    };
     const runs: SortedRun[] = [];
-    for (let start = 0; start < count; start += (runs.at(-1) as SortedRun).rows.slots.length)
-      runs.push(this.runAt(start, order, slots, days));
+    let start = 0;
+    for (let bucket = 0; bucket < BUCKETS; bucket++) {
+      if (!this.pages[bucket]) continue;
+      let order = sortBy(sortBy(this.placesOf(bucket), this.keys, 16), this.keys, 24);
+      for (let shift = 0; partCount > 2 ** shift; shift += 8) order = sortBy(order, this.parts, shift);
+      all.places.set(order, start);
+      for (const end = start + order.length; start < end; start += (runs.at(-1) as SortedRun).rows.places.length)
+        runs.push({ bucket, ...this.runAt(all, start, end) });
+    }
+    [this.count, this.used, this.pages] = [0, 0, []];
+    this.next.fill(0);
+    if (this.keep) this.words = new BigInt64Array(0);
     return runs;
   }
 
-  private runAt(start: number, order: Int32Array, slots: Uint16Array, days: Uint16Array): SortedRun {
-    const { hashes, parts } = this;
-    const part = parts[order[start] as number] as number;
-    const bucket = (hashes[order[start] as number] as number) >>> 16;
+  /** In order of arrival. */
+  private placesOf(bucket: number): Int32Array {
+    const pages = this.pages[bucket] as number[];
+    const inLast = (this.next[bucket] as number) - (pages.at(-1) as number);
+    const places = new Int32Array((pages.length - 1) * PAGE_ROWS + inLast);
+    for (let i = 0; i < places.length; i++) places[i] = (pages[(i / PAGE_ROWS) | 0] as number) + (i % PAGE_ROWS);
+    return places;
+  }
+
+  /** The rows from `start` on that are of one part. */
+  private runAt({ bytes, places, slots, days }: LooseRows, start: number, limit: number): Omit<SortedRun, 'bucket'> {
+    const { keys, parts } = this;
+    const part = parts[places[start] as number] as number;
     let [firstDay, lastDay, end] = [LAST_DAY, 0, start];
-    for (; end < order.length; end++) {
-      const row = order[end] as number;
-      const hash = hashes[row] as number;
-      if (hash >>> 16 !== bucket || parts[row] !== part) break;
-      const day = this.days[row] as number;
-      slots[end] = hash;
+    for (; end < limit && parts[places[end] as number] === part; end++) {
+      const key = keys[places[end] as number] as number;
+      const day = key & 0xffff;
+      slots[end] = key >>> 16;
       days[end] = day;
       if (day < firstDay) firstDay = day;
       if (day > lastDay) lastDay = day;
     }
-    const bytes = new Uint8Array(this.sorted.buffer, start * ROW_WIDTH, (end - start) * ROW_WIDTH);
-    return {
-      part,
-      bucket,
-      firstDay,
-      lastDay,
-      rows: { bytes, slots: slots.subarray(start, end), days: days.subarray(start, end) },
+    const rows = {
+      bytes,
+      places: places.subarray(start, end),
+      slots: slots.subarray(start, end),
+      days: days.subarray(start, end),
     };
+    return { part, firstDay, lastDay, rows };
   }
 
-  private grow(): void {
-    const rows = this.hashes.length === 0 ? 4096 : Math.max(SEGMENT_ROWS + SPARE_ROWS, 2 * this.hashes.length);
-    this.arrived = widened(this.arrived, new Int32Array(rows * WORDS));
-    this.hashes = widened(this.hashes, new Int32Array(rows));
-    this.parts = widened(this.parts, new Int32Array(rows));
-    this.days = widened(this.days, new Uint16Array(rows));
+  private openPage(bucket: number): number {
+    const start = this.used;
+    this.used += PAGE_ROWS;
+    if (this.used * WORDS > this.words.length) this.grow(start);
+    this.pages[bucket] ??= [];
+    this.pages[bucket].push(start);
+    return start;
+  }
+
+  /** In long strides, since memory costs nothing until it is written. */
+  private grow(filled: number): void {
+    const rows = Math.max(2048, 2 * filled, Math.min(32 * filled, SEGMENT_ROWS + SPARE_ROWS));
+    const { words, keys, parts } = this;
+    this.words = this.allocate(BigInt64Array, rows * WORDS);
+    this.words.set(words);
+    if (keys.length >= rows) return;
+    [this.keys, this.parts] = [new Int32Array(rows), new Int32Array(rows)];
+    this.keys.set(keys);
+    this.parts.set(parts);
+  }
+
+  /** The collector does not count shared memory, and so would be slow to free it. */
+  private allocate<T>(View: { new (buffer: ArrayBufferLike): T; BYTES_PER_ELEMENT: number }, length: number): T {
+    return this.keep ? shared(View, length) : new View(new ArrayBuffer(length * View.BYTES_PER_ELEMENT));
   }
 }

@@ -14,8 +14,8 @@ export function toDecimal(cents: Cents | number): string {
 
 /** For amounts that were validated on their way in: digits, with at most two decimals. */
 export function toCents(decimal: string): Cents {
-  const [whole = '0', fraction = ''] = decimal.split('.');
-  return BigInt(whole + fraction.padEnd(2, '0'));
+  const point = decimal.indexOf('.');
+  return BigInt(point < 0 ? `${decimal}00` : decimal.slice(0, point) + decimal.slice(point + 1).padEnd(2, '0'));
 }
 
 /** Cut, not rounded, to one decimal, so that 100.0 never stands beside an error. Never below 0. */

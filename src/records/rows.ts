@@ -22,6 +22,15 @@ export const FLAG = {
 
 const character = (image: string, span: Span): string => image.charAt(span[0] - 1);
 
+const dics = new Map<number, string>();
+
+/** One string for each DIC, which is then looked up and compared without being read again. */
+function dicIn(image: string, span: Span): string {
+  const at = span[0] - 1;
+  const code = (image.charCodeAt(at) << 16) | (image.charCodeAt(at + 1) << 8) | image.charCodeAt(at + 2);
+  return dics.get(code) ?? (dics.set(code, readField(image, span)).get(code) as string);
+}
+
 // These take rows as Latin-1 text, so that many rows cost one conversion. `at` is where the row starts.
 
 export function decodeDzh(rows: string, at = 0): Dzh {
@@ -50,7 +59,7 @@ export function decodeTransaction(rows: string, at: number, side: Side, day: Day
   const image = rows.slice(at, at + RECORD_LENGTH);
   const flags = rows.charCodeAt(at + FLAGS_OFFSET);
   const layout = LAYOUTS.transaction;
-  const dic = readField(image, side === 'depot' ? LAYOUTS.dzk.originalDic : layout.dic);
+  const dic = dicIn(image, side === 'depot' ? LAYOUTS.dzk.originalDic : layout.dic);
   const quantity =
     flags & FLAG.WIDE_QUANTITY
       ? Buffer.from(rows.slice(at, at + ROW_WIDTH), 'latin1').readInt32LE(WIDE_QUANTITY_OFFSET)

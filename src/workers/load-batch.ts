@@ -8,6 +8,8 @@ import { countAlreadyHeld } from '../service/already-held.ts';
 import { commitLoad, findCovered, intakeOptions, writeRejects } from '../service/loading.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
 
+const PROGRESS_MS = 1000;
+
 /** Nothing that it writes is read until the batch is marked loaded, and a new attempt starts by clearing it all. */
 export async function loadBatchTask(db: Db, task: Task): Promise<void> {
   const id = task.batchId as number;
@@ -24,11 +26,19 @@ export async function loadBatchTask(db: Db, task: Task): Promise<void> {
     );
   });
 
-  let bytesRead = 0;
   async function* file(): AsyncGenerator<Buffer> {
+    let [bytesRead, reportedAt] = [0, performance.now()];
     for await (const piece of readUpload(db, id)) {
       yield piece;
       bytesRead += piece.length;
+      if (performance.now() - reportedAt < PROGRESS_MS) continue;
+      reportedAt = performance.now();
+      await held((tx) =>
+        tx
+          .update(batches)
+          .set({ progress: bytesRead / batch.bytes })
+          .where(eq(batches.id, id)),
+      );
     }
   }
   let segment = 0;
@@ -36,13 +46,7 @@ export async function loadBatchTask(db: Db, task: Task): Promise<void> {
     keepsChunks: false,
     async chunks(some) {
       const encoded = some.map(encodeChunk);
-      await held(async (tx) => {
-        await writeChunks(tx, id, segment++, encoded);
-        await tx
-          .update(batches)
-          .set({ progress: bytesRead / batch.bytes })
-          .where(eq(batches.id, id));
-      });
+      await held((tx) => writeChunks(tx, id, segment++, encoded));
     },
     rejects: async (some) => (some.length > 0 ? held((tx) => writeRejects(tx, id, some)) : undefined),
   });

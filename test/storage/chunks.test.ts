@@ -1,10 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type LooseRows, PlainRows } from '../../src/blocks/chunk.ts';
+import { type Chunk, type LooseRows, PlainRows } from '../../src/blocks/chunk.ts';
 import { hashRow, hashStockNumber } from '../../src/blocks/hash.ts';
 import { PackedRows, packRows } from '../../src/blocks/packing.ts';
 import { Partitioner } from '../../src/blocks/partitioner.ts';
 import { readBalances, readItems } from '../../src/blocks/text.ts';
+import { LAST_DAY } from '../../src/records/dates.ts';
 import { writeRecord } from '../../src/records/layouts.ts';
 import { ROW_WIDTH } from '../../src/records/rows.ts';
 
@@ -30,11 +31,13 @@ test('packed rows read back byte for byte, whatever their columns hold', () => {
       );
       const loose = {
         bytes,
+        places: Int32Array.from({ length: count }, (_, i) => count - 1 - i),
         slots: Uint16Array.from({ length: count }, (_, i) => i * 7),
         days: new Uint16Array(count).fill(salt),
       };
       const [plain, packed] = [new PlainRows(loose), new PackedRows(packRows(loose))];
       const index = salt % count;
+      expect(plain.text(0, 1)).toBe(Buffer.from(bytes.subarray(-ROW_WIDTH)).toString('latin1'));
       expect(packed.text(0, count)).toBe(plain.text(0, count));
       expect([packed.text(index, count), packed.byte(index, 9)]).toEqual([
         plain.text(index, count),
@@ -47,7 +50,12 @@ test('packed rows read back byte for byte, whatever their columns hold', () => {
 });
 
 test('a chunk that is cut short is refused, not misread', () => {
-  const data = packRows({ bytes: rowOf('1'), slots: Uint16Array.of(1), days: Uint16Array.of(1) });
+  const data = packRows({
+    bytes: rowOf('1'),
+    places: Int32Array.of(0),
+    slots: Uint16Array.of(1),
+    days: Uint16Array.of(1),
+  });
   expect(() => new PackedRows(data.subarray(0, -2))).toThrow('damaged');
 });
 
@@ -62,28 +70,39 @@ test('the hash that stored chunks are filed by never changes', () => {
   expect(hashRow(rowOf('1005LLN123456'))).toBe(hashStockNumber('1005LLN123456'));
 });
 
-test("each row lands in its activity's and stock number's chunk, in the order of the file", () => {
-  const partitioner = new Partitioner(true);
-  const written = Array.from({ length: 9000 }, (_, n) => ({
-    ric: ['SMA', 'SMB', 'SMC'][n % 3] as string,
-    nsn: String(n % 700),
-    n,
-  }));
-  for (const { ric, nsn, n } of written) partitioner.addRow('owner-history', ric, rowOf(nsn, String(n)), n);
-  const read = partitioner.takeChunks().flatMap(({ ric, bucket, content }) => {
+function rowsIn(chunks: Chunk[]) {
+  return chunks.flatMap(({ ric, bucket, content }) => {
     const rows = new PlainRows(content as LooseRows);
-    return Array.from(rows.days, (n, i) => ({
-      ric,
-      nsn: rows
-        .text(i, i + 1)
-        .slice(7, 22)
-        .trim(),
-      n,
-      hash: (bucket << 16) | (rows.slots[i] ?? 0),
-    }));
+    return Array.from(rows.days, (day, i) => {
+      const image = rows.text(i, i + 1);
+      const hash = (bucket << 16) | (rows.slots[i] ?? 0);
+      return `${ric} ${image.slice(7, 22).trim()} ${image.slice(29, 43).trim()} ${day} ${hash}`;
+    });
   });
-  const filed = written.map((row) => ({ ...row, hash: hashStockNumber(row.nsn) }));
-  expect(read).toEqual(filed.sort((a, b) => a.ric.localeCompare(b.ric) || a.hash - b.hash));
+}
+
+test.each([
+  { keep: true, activities: 3, stockNumbers: 700 },
+  { keep: false, activities: 3, stockNumbers: 700 },
+  { keep: true, activities: 1, stockNumbers: 1 },
+  { keep: false, activities: 257, stockNumbers: 5 },
+])("each row lands in its activity's and stock number's chunk, in the order of the file: %o", (shape) => {
+  const partitioner = new Partitioner(shape.keep);
+  const segments = [300, 9000, 0, 1, 2500].map((count) => {
+    const written = Array.from({ length: count }, (_, n) => {
+      const nsn = String(n % shape.stockNumbers);
+      return { part: n % shape.activities, nsn, n, day: LAST_DAY - n - count, hash: hashStockNumber(nsn) };
+    });
+    for (const { part, nsn, n, day } of written)
+      partitioner.addRow('owner-history', `S${part}`, rowOf(nsn, String(n)), day);
+    const expected = written
+      .sort((a, b) => (a.hash >>> 16) - (b.hash >>> 16) || a.part - b.part || a.hash - b.hash)
+      .map(({ part, nsn, n, day, hash }) => `S${part} ${nsn} ${n} ${day} ${hash}`);
+    const chunks = partitioner.takeChunks();
+    expect(rowsIn(chunks)).toEqual(expected);
+    return { chunks, expected };
+  });
+  if (shape.keep) for (const { chunks, expected } of segments) expect(rowsIn(chunks)).toEqual(expected);
 });
 
 test('items and balances read back as they were written', () => {

@@ -88,9 +88,12 @@ export function saysNoHistory(row: Buffer, { start, end }: Range): boolean {
 
 export const NO_DAY = -1;
 const ISO_LENGTH = 10;
+const RECENT = 512;
 
 /** Reads DDD, YDDD, YYDDD and ISO dates, and resolves each distinct one once. */
 export class DayReader {
+  /** Pairs of a date's digits and its day, filed by the digits' last bits. */
+  private readonly recent = new Int32Array(2 * RECENT);
   private readonly days = new Map<number, Day>();
 
   constructor(private readonly asOf: Day) {}
@@ -106,7 +109,13 @@ export class DayReader {
       if (digit >= 0 && digit <= 9) key = key * 10 + digit;
       else if (!isIso || (at !== start + 4 && at !== start + 7)) return NO_DAY;
     }
-    return this.days.get(key) ?? this.resolve(key, bytes.toString('latin1', start, end));
+    const { recent } = this;
+    const place = 2 * (key % RECENT);
+    if (recent[place] !== key) {
+      recent[place] = key;
+      recent[place + 1] = this.days.get(key) ?? this.resolve(key, bytes.toString('latin1', start, end));
+    }
+    return recent[place + 1] as Day;
   }
 
   private resolve(key: number, text: string): Day {

@@ -90,7 +90,7 @@ export class Splitter {
         if (code !== separator && code !== LF && code !== CR) return BROKEN;
       } else {
         while (code !== separator && code !== LF && code !== CR) code = text.charCodeAt(++at);
-        cells.push(text.slice(from, at));
+        cells[cells.length] = text.slice(from, at);
       }
       if (code !== separator) return at;
     }
