@@ -18,7 +18,19 @@ async function walk(client: Client, path: string, query: Query, requests: number
   return times;
 }
 
-function listsOf(id: number): [string, Query][] {
+interface Run {
+  id: number;
+  cutoff: string;
+}
+
+/** The lists whose first request sorts a batch. */
+const listingsOf = ({ cutoff }: Run): [string, Query][] => [
+  ['/v1/balances', {}],
+  ['/v1/reports/F-203B', { cutoff }],
+  ['/v1/reports/F-467', {}],
+];
+
+function listsOf({ id, cutoff }: Run): [string, Query][] {
   const run = `/v1/runs/${id}`;
   const filters: Query[] = [
     {},
@@ -39,6 +51,7 @@ function listsOf(id: number): [string, Query][] {
     ...[...filters, ...outcomes].map((query): [string, Query] => [`${run}/lines`, query]),
     [`${run}/reports/F-024F`, { sort: '-value' }],
     ...[...reports, `${run}/transactions`, ...others].map((path): [string, Query] => [path, {}]),
+    ...listingsOf({ id, cutoff }),
   ];
 }
 
@@ -46,16 +59,16 @@ const nameOf = (path: string, query: Query): string =>
   `${path.replace(/^\/v1\/(runs\/\d+\/)?/, '')} ${new URLSearchParams(query)}`.trim();
 
 /** Each list's p95, over so many requests a sweep for as long as `again` says. */
-async function sweep(client: Client, id: number, requests: number, again: () => Promise<boolean>): Promise<number[]> {
-  const lists = listsOf(id).map(([path, query]) => ({ path, query, times: [] as number[] }));
+async function sweep(client: Client, run: Run, requests: number, again: () => Promise<boolean>): Promise<number[]> {
+  const lists = listsOf(run).map(([path, query]) => ({ path, query, times: [] as number[] }));
   do {
     for (const { path, query, times } of lists) times.push(...(await walk(client, path, query, requests)));
   } while (await again());
   return lists.map(({ times }) => quantile(times, 0.95));
 }
 
-function reportSlowest(measure: string, id: number, rounds: number[][], most: number): void {
-  const lists = listsOf(id).map(([path, query], list) => ({
+function reportSlowest(measure: string, run: Run, rounds: number[][], most: number): void {
+  const lists = listsOf(run).map(([path, query], list) => ({
     name: nameOf(path, query),
     p95: median(rounds.map((round) => round[list] as number)),
   }));
@@ -64,8 +77,9 @@ function reportSlowest(measure: string, id: number, rounds: number[][], most: nu
 }
 
 export interface PageTimes {
-  id: number;
+  run: Run;
   posting: number;
+  sorting: number[];
   idle: number[];
   busy: number[];
   exports: number[];
@@ -80,17 +94,20 @@ const EXPORTS = [
 export async function timePages(service: Service, id: number, folder: string): Promise<PageTimes> {
   const { client } = service;
   const posting = await seconds(() => client.call('POST', `/v1/runs/${id}/post`, { acknowledge: true }));
-  const idle = await sweep(client, id, REQUESTS, async () => false);
+  const run = await client.get<Run>(`/v1/runs/${id}`);
+  const sorting: number[] = [];
+  for (const [path, query] of listingsOf(run)) sorting.push(await seconds(() => client.send('GET', path, query)));
+  const idle = await sweep(client, run, REQUESTS, async () => false);
   const exports: number[] = [];
   for (const [path, format] of EXPORTS)
     exports.push(await seconds(() => client.send('GET', `/v1/runs/${id}/${path}`, { format })));
   const other = await service.start(folder);
-  const busy = await sweep(client, id, 5, () => service.isAtWork(other));
-  return { id, posting, idle, busy, exports };
+  const busy = await sweep(client, run, 5, () => service.isAtWork(other));
+  return { run, posting, sorting, idle, busy, exports };
 }
 
 export function reportPages(rounds: readonly PageTimes[]): void {
-  const id = rounds[0]?.id ?? 0;
+  const { run } = rounds[0] as PageTimes;
   report(
     'Posting the large run',
     spread(
@@ -100,16 +117,20 @@ export function reportPages(rounds: readonly PageTimes[]): void {
   );
   reportSlowest(
     'Accuracy, F-024E and lists, large run',
-    id,
+    run,
     rounds.map((round) => round.idle),
     25,
   );
   reportSlowest(
     'The same while another run is working',
-    id,
+    run,
     rounds.map((round) => round.busy),
     100,
   );
+  for (const [index, [path]] of listingsOf(run).entries()) {
+    const times = rounds.map((round) => round.sorting[index] as number);
+    report(`The first request for ${path}, large`, spread(times, 's'));
+  }
   for (const [index, [path, format]] of EXPORTS.entries()) {
     report(
       `Exporting the large run's ${path} as ${format}`,

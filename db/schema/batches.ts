@@ -153,11 +153,16 @@ export const rejects = pgTable(
   (t) => [index('rejects_batch').on(t.batchId, t.id), index('rejects_open').on(t.id).where(sql`${t.status} = 'open'`)],
 );
 
-/** Chunks are in no order of stock number. A part that someone lists is copied here, sorted, for a day. */
-export const listings = pgTable('listings', { id: id(), ...partKey(), createdAt: now() });
+/** Chunks are in no order of stock number. A part that someone lists is copied here, sorted. */
+export const listings = pgTable('listings', {
+  id: id(),
+  ...partKey(),
+  strands: integer().notNull().default(0),
+  usedAt: now(),
+});
 
-export const listingRows = pgTable(
-  'listing_rows',
-  { listingId: integer().notNull(), key: code().notNull(), record: text().notNull() },
-  (t) => [primaryKey({ columns: [t.listingId, t.key] })],
+export const listingBlocks = pgTable(
+  'listing_blocks',
+  { listingId: integer().notNull(), strand: integer().notNull(), lastKey: code().notNull(), lines: text().notNull() },
+  (t) => [primaryKey({ columns: [t.listingId, t.strand, t.lastKey] })],
 );

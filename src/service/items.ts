@@ -12,7 +12,7 @@ import type { Item, OwnerBalance, Transaction } from '../records/model.ts';
 import { notFound } from '../records/refusal.ts';
 import type { Line } from '../records/result.ts';
 import { postedIn } from './causes.ts';
-import { readListing } from './listings.ts';
+import { balanceIn, codesText, readListing } from './listings.ts';
 import { type LoadedPart, loadedParts, readHeldRows } from './parts.ts';
 
 // Appendix E-143P: inquiries of the inventory record.
@@ -135,18 +135,7 @@ export async function listBalances(
   limit: number,
   after?: string,
 ): Promise<(Balance & { key: string })[]> {
-  const pattern = `${'_'.repeat(18)}${filter.condition ?? '_'}${filter.purpose ?? '_'}%`;
-  const rows = await readListing(
-    db,
-    await latestBalanceParts(db, filter.ric),
-    { search: filter.search, pattern },
-    limit,
-    after,
-  );
-  return rows.map(({ part, key, record }) => ({
-    ...JSON.parse(record),
-    ric: part.ric,
-    cutoff: toIso(part.cutoff),
-    key,
-  }));
+  const wanted = { search: filter.search, holding: codesText(filter) };
+  const rows = await readListing(db, await latestBalanceParts(db, filter.ric), wanted, limit, after);
+  return rows.map((row) => ({ ...balanceIn(row), ric: row.part.ric, cutoff: toIso(row.part.cutoff), key: row.key }));
 }

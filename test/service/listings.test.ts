@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { connect, raw } from '../../db/client.ts';
+import { sweep } from '../../src/service/listings.ts';
 import { Activity, APR, type Entry, FEB, linePath, MAR, nsn, refusal, serialOf, sharedService } from './support.ts';
 
 const service = sharedService();
@@ -152,4 +154,34 @@ test('the latest balances are listed by depot, purpose or condition', async () =
   expect(await list('condition=Q')).toEqual(['51 AQ 3', '53 DQ 4']);
   expect(await list('purpose=d')).toEqual(['53 DQ 4']);
   expect(await list(`search=${nsn(52)}`)).toEqual(['52 AA 2']);
+});
+
+test('a batch too large to sort at once is listed whole and in order, and kept for as long as it is read', async () => {
+  const { api, databaseUrl } = service;
+  const depot = await Activity.create(api);
+  const held = Array.from({ length: 130_000 }, (_, n) => ({
+    ...{ nsn: nsn(1000 + n), purpose: n % 5000 ? 'A' : 'C', condition: n % 9000 ? 'A' : 'P' },
+    ...{ quantity: 9_999_999_999 - n, underInventory: n % 3 === 0, ric: depot.ric, cutoff: MAR },
+  }));
+  const rows = held.map((b) =>
+    [b.ric, b.nsn, b.purpose, b.condition, b.quantity, b.underInventory].join().toLowerCase(),
+  );
+  await depot.load('owner-balances', ['ric,nsn,purpose,condition,quantity,under_inventory', ...rows], { cutoff: MAR });
+  const list = (query: string) => api.all(`/v1/balances?ric=${depot.ric}${query}`, 1000);
+  expect((await list('')).map((b) => b.quantity).join()).toBe(held.map((b) => b.quantity).join());
+  expect(await list('&purpose=C')).toEqual(held.filter((b) => b.purpose === 'C'));
+  expect(await list('&condition=P')).toEqual(held.filter((b) => b.condition === 'P'));
+  const both = held.filter((b) => b.condition === 'P' && b.purpose === 'C');
+
+  const { db, close } = connect(databaseUrl);
+  onTestFinished(close);
+  const sweptAfter = async (hours: number) => {
+    await raw(db)`update listings set used_at = used_at - ${hours} * interval '1 hour'`;
+    await sweep(db);
+    return (await raw(db)`select from listing_blocks limit 1`).length === 0;
+  };
+  expect(await sweptAfter(23)).toBe(false);
+  expect(await list('&condition=P&purpose=C')).toEqual(both);
+  expect([await sweptAfter(23), await sweptAfter(2)]).toEqual([false, true]);
+  expect(await list('&condition=P&purpose=C')).toEqual(both);
 });
