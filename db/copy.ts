@@ -36,6 +36,7 @@ export async function copyRows(db: Db, target: string, rows: Buffer): Promise<vo
 
 export type BinaryField = boolean | number | { smallint: number } | string | Buffer;
 
+const SMALL_BYTES = 1 << 16;
 const SIGNATURE = Buffer.from('PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0', 'latin1');
 
 function integer(value: number, bytes: 2 | 4): Buffer {
@@ -54,14 +55,23 @@ function bytesOf(value: BinaryField): Buffer {
 /** For rows that end in a large bytea, which the text format would spell out in hex at twice the size. */
 export async function copyBinary(db: Db, target: string, rows: Iterable<[...BinaryField[], Buffer]>): Promise<void> {
   function* pieces(): Generator<Buffer> {
-    yield SIGNATURE;
+    // Each piece is a system call, so small fields go together.
+    const waiting: Buffer[] = [SIGNATURE];
+    let size = 0;
     for (const row of rows) {
-      const parts = row.map(bytesOf).flatMap((bytes) => [integer(bytes.length, 4), bytes]);
-      const last = parts.pop() as Buffer;
-      yield Buffer.concat([integer(row.length, 2), ...parts]);
-      if (last.length > 0) yield last;
+      waiting.push(integer(row.length, 2));
+      for (const bytes of row.map(bytesOf)) {
+        const isSmall = bytes.length < SMALL_BYTES;
+        waiting.push(integer(bytes.length, 4));
+        if (isSmall) waiting.push(bytes);
+        size += bytes.length;
+        if (size < SMALL_BYTES) continue;
+        yield Buffer.concat(waiting.splice(0));
+        if (!isSmall) yield bytes;
+        size = 0;
+      }
     }
-    yield integer(-1, 2);
+    yield Buffer.concat([...waiting, integer(-1, 2)]);
   }
   await copy(db, `copy ${target} from stdin (format binary)`, pieces());
 }

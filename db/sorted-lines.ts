@@ -10,8 +10,8 @@ import { copyBinary } from './copy.ts';
 
 const BLOCK_LINES = 16;
 
-/** The tab sorts below all that a key holds, so lines sort as their keys do. */
-export const lineOf = (key: string, record: string): string => `${key}\t${record}`;
+/** The tab sorts below all that a key holds, so lines sort as their keys do. `join` leaves no parts to collect. */
+export const lineOf = (key: string, record: string): string => [key, record].join('\t');
 const keyOf = (line: string): string => line.slice(0, line.indexOf('\t'));
 /** Between this key's line and the next key's. */
 const justAfter = (key: string): string => `${key}\n`;
