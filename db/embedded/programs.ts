@@ -2,7 +2,7 @@ import { execFile, type SpawnOptions } from 'node:child_process';
 import { chmod, copyFile, lstat, mkdir, mkdtemp, readdir, readFile, rename, rm, symlink } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { homedir, tmpdir } from 'node:os';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { Refusal } from '../../src/records/refusal.ts';
 import { ignore, readIfThere } from './files.ts';
@@ -18,6 +18,9 @@ export interface Programs {
 
 export const run = promisify(execFile);
 
+/** A data folder opens only in the major version that made it. */
+const MAJOR = '18';
+
 /** No PG* setting, locale or secret of ours reaches the server. */
 export function spawnOptions(account: Account): Pick<SpawnOptions, 'uid' | 'gid' | 'env' | 'windowsHide'> {
   const { PATH, SystemRoot, ComSpec } = process.env;
@@ -26,12 +29,24 @@ export function spawnOptions(account: Account): Pick<SpawnOptions, 'uid' | 'gid'
   return { ...account, env: { PATH, SystemRoot, ComSpec, GLIBC_TUNABLES, LC_ALL: 'C', TZ: 'UTC' }, windowsHide: true };
 }
 
+/** The build that QLR_POSTGRES_BIN names, or else the npm package's. A named build that fails is never passed over. */
+export async function findPrograms(account: Account): Promise<Programs> {
+  const chosen = process.env.QLR_POSTGRES_BIN;
+  if (!chosen) return packagedPrograms(account);
+  return check({ bin: resolve(chosen), account }).catch((error: Error) => {
+    const user = account ? ` as user ${account.uid}` : '';
+    throw unavailable(
+      `QLR_POSTGRES_BIN must name a folder where PostgreSQL ${MAJOR} runs${user} (${error.message.trim()})`,
+    );
+  });
+}
+
 /**
- * The installed programs where they run as they are. They do not when npm skipped the script that links their
+ * The package's programs where they run as they are. They do not when npm skipped the script that links their
  * libraries, or when the account cannot enter the package; then a copy is kept in a cache folder. The package is
  * never written to.
  */
-export async function findPrograms(account: Account): Promise<Programs> {
+async function packagedPrograms(account: Account): Promise<Programs> {
   const root = packageRoot();
   const installed = { bin: join(root, 'native', 'bin'), account };
   const reasons: string[] = [];
@@ -65,7 +80,9 @@ function packageRoot(): string {
 
 async function check(programs: Programs): Promise<Programs> {
   for (const program of ['postgres', 'initdb']) {
-    await run(join(programs.bin, program), ['--version'], { ...spawnOptions(programs.account), cwd: '/' });
+    const path = join(programs.bin, program);
+    const { stdout } = await run(path, ['--version'], { ...spawnOptions(programs.account), cwd: '/' });
+    if (/\(PostgreSQL\) (\d+)/.exec(stdout)?.[1] !== MAJOR) throw new Error(`${path} is ${stdout.trim()}`);
   }
   return programs;
 }

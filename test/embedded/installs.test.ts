@@ -47,7 +47,8 @@ test('it runs from a checkout that only its owner can enter, and opens up none o
   mkdirSync(checkout);
   const program = install(checkout);
   chmodSync(checkout, 0o700);
-  const { url } = await startNode([program, '.qlr'], { cwd: checkout }).said;
+  const { url } = await startNode([program, '.qlr'], { cwd: checkout, env: { ...process.env, QLR_POSTGRES_BIN: '' } })
+    .said;
   await query(url, 'create table kept ()');
   const [table] = await query(url, "select pg_relation_filepath('kept') as path");
   expect(lstatSync(join(checkout, '.qlr', 'postgres')).isDirectory()).toBe(true);

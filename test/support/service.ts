@@ -15,9 +15,11 @@ export const ADMIN_KEY = 'test-admin-key-0123456789';
 export type Json = any;
 type Env = Record<string, string | undefined>;
 
-/** None of the developer's own settings reach a test's processes. */
+/** Of the developer's own settings, only the choice of PostgreSQL reaches a test's processes. */
 function environment(env: Env): Env {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(QLR_|DATABASE_URL|REDIS_URL)/.test(name));
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(QLR_(?!POSTGRES_BIN)|DATABASE_URL|REDIS_URL)/.test(name),
+  );
   return { ...Object.fromEntries(inherited), ...env };
 }
 
