@@ -14,6 +14,12 @@ export interface Owner {
 
 export const DEFAULT_OWNER: Owner = { ric: 'S9C', addressCode: 'SC0700' };
 
+/** Raised whenever the same inputs could give another result. A stored run keeps to the rules that it was made under. */
+export const RULES = 2;
+
+/** Whether a run was made by release 0.2.0 or earlier. Its drill-downs and `qlr verify` must give what they gave. */
+export const predatesProof = ({ rules }: Pick<Terms, 'rules'>): boolean => rules === undefined;
+
 /** What a run is: whose books, which days, under which policy. */
 export interface Terms extends Books {
   activity: Activity;
@@ -24,6 +30,8 @@ export interface Terms extends Books {
   lookbackStart: Day;
   scope: Scope;
   policy: Policy;
+  /** The `RULES` that it follows. */
+  rules?: number;
 }
 
 export function settleTerms(
@@ -61,6 +69,7 @@ export function settleTerms(
     lookbackStart: Math.max(0, schedule.windowStart(Math.min(scheduled, asRun))),
     scope: request.scope ?? schedule.scope(cutoff),
     policy,
+    rules: RULES,
   };
 }
 
