@@ -1,14 +1,17 @@
 import type { Dzh, Item, OwnerBalance } from '../records/model.ts';
 import { decodeDzh, ROW_WIDTH } from '../records/rows.ts';
+import { type ItemRow, updateItem } from '../records/updates.ts';
 import { seekSlot } from './chunk.ts';
 import { slotOf } from './hash.ts';
 import type { HeldRows } from './history.ts';
-import { readBalances, readItems } from './text.ts';
+import { readBalances, readItemRows } from './text.ts';
 
 /** The chunks of one bucket for one activity and cutoff, each list from the earliest batch to the latest. */
 export interface Bucket {
   items: string[];
   'owner-balances': string[];
+  /** The batch of each chunk of owner balances. A re-entered reject counts as part of the one that it came from. */
+  balanceBatches: number[];
   dzh: HeldRows[];
   'depot-history': HeldRows[];
   'owner-history': HeldRows[];
@@ -16,7 +19,8 @@ export interface Bucket {
 }
 
 export function emptyBucket(): Bucket {
-  return { items: [], 'owner-balances': [], dzh: [], 'depot-history': [], 'owner-history': [], violations: [] };
+  const histories = { 'depot-history': [], 'owner-history': [], violations: [] };
+  return { items: [], 'owner-balances': [], balanceBatches: [], dzh: [], ...histories };
 }
 
 /** What the two sides say of one stock number at the cutoff. */
@@ -50,9 +54,9 @@ export function stocksIn(bucket: Bucket, only?: string): Stock[] {
     }
   }
   for (const balance of readBalances(bucket['owner-balances'], only)) stockOf(balance.nsn).balances.push(balance);
-  for (const item of readItems(bucket.items, only)) {
-    const stock = stocks.get(item.nsn);
-    if (stock) stock.item = item;
+  for (const row of readItemRows(bucket.items, only)) {
+    const stock = stocks.get(row.nsn);
+    if (stock) stock.item = updateItem(stock.item as ItemRow | undefined, row);
   }
   return [...stocks.values()];
 }

@@ -1,9 +1,14 @@
-import type { Day } from '../records/dates.ts';
-import { LAYOUTS, readField } from '../records/layouts.ts';
+import { type Day, LAST_DAY } from '../records/dates.ts';
+import { LAYOUTS } from '../records/layouts.ts';
 import type { Side, Transaction } from '../records/model.ts';
-import { decodeTransaction, ROW_WIDTH } from '../records/rows.ts';
+import { decodeTransaction, FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../records/rows.ts';
+import { meaningOf, TRANSACTIONS } from '../records/sameness.ts';
 import { type Rows, seekSlot } from './chunk.ts';
+import { isReversed, restatements } from './conflicts.ts';
 import { slotOf } from './hash.ts';
+import { type BatchRecords, mergeBatches, mergeByKey } from './merge.ts';
+
+export { meaningOf };
 
 /** A chunk's rows, and the batch that they came in. Lists of these run from the earliest batch to the latest. */
 export interface HeldRows {
@@ -16,43 +21,22 @@ export interface HeldRows {
   rows: Rows;
 }
 
-/** Every field of a transaction that has meaning. */
-export function meaningOf(t: Transaction): string {
-  const { unit, date, inventoryType } = LAYOUTS.transaction;
-  const identity = `${t.nsn}|${t.dic}|${t.documentNumber}|${t.suffix}|${t.lineItem}|${t.quantity}|${t.day}`;
-  const codes = `${t.advice}|${t.purpose}${t.condition}${t.newCondition}${t.managementCode}`;
-  const type = t.side === 'owner' ? readField(t.image, inventoryType) : '';
-  const dayOfYear = t.side === 'depot' ? readField(t.image, LAYOUTS.dzk.date).slice(-3) : readField(t.image, date);
-  return `${identity}|${codes}|${readField(t.image, unit)}|${dayOfYear}|${type}`;
-}
+/** Which records of two batches are copies: those equal in every field that both carry, or only those equal in all. */
+export type Copies = 'fields-carried' | 'all-fields';
 
-/** A record counts as often as the batch with most copies holds it. In an appended batch, every copy counts. */
-export function mergeBatches<T>(batches: { append: boolean; records: T[] }[], keyOf: (record: T) => string): T[] {
-  if (batches.length <= 1) return batches[0]?.records ?? [];
-  const merged: T[] = [];
-  const held = new Map<string, number>();
-  for (const { append, records } of batches) {
-    const seen = new Map<string, number>();
-    for (const record of records) {
-      const key = keyOf(record);
-      const copies = (seen.get(key) ?? 0) + 1;
-      const before = held.get(key) ?? 0;
-      seen.set(key, copies);
-      if (!append && copies <= before) continue;
-      held.set(key, before + 1);
-      merged.push(record);
-    }
-  }
-  return merged;
-}
+type Batches = BatchRecords<Transaction>[];
+type Wanted = (rows: Rows, index: number) => boolean;
 
-/** Only records of the same day can be copies, and most batches have none in common. */
-function joinBatches(batches: { append: boolean; records: Transaction[] }[]): Transaction[] {
+const merge = (batches: Batches, copies: Copies): Transaction[] =>
+  copies === 'all-fields' ? mergeByKey(batches, meaningOf) : mergeBatches(batches, TRANSACTIONS);
+
+/** Copies are of the same day, a posting date aside, and most batches have no day in common. */
+function joinBatches(batches: Batches, copies: Copies): Transaction[] {
   if (batches.length <= 1) return batches[0]?.records ?? [];
   const joined: Transaction[] = [];
   const days = new Set<Day>();
   for (const { records } of batches) {
-    if (records.some(({ day }) => days.has(day))) return mergeBatches(batches, meaningOf);
+    if (records.some(({ day }) => days.has(day))) return merge(batches, copies);
     for (const record of records) {
       days.add(record.day);
       joined.push(record);
@@ -90,30 +74,41 @@ export class DicTest {
   }
 }
 
+function slotsWithPostingDates(held: readonly HeldRows[]): Set<number> {
+  const slots = new Set<number>();
+  for (const { rows } of held) {
+    for (let i = 0; i < rows.slots.length; i++)
+      if (rows.byte(i, FLAGS_OFFSET) & FLAG.POSTING_DATE_GIVEN) slots.add(rows.slots[i] as number);
+  }
+  return slots;
+}
+
 /** One side's history in one bucket. */
 export class History {
+  private postedSlots: Set<number> | undefined;
+
   constructor(
     private readonly held: readonly HeldRows[],
     private readonly side: Side,
+    private readonly copies: Copies = 'fields-carried',
   ) {}
 
   /** One stock number's transactions dated `from` through `to`. */
-  of(nsn: string, from: Day, to: Day, wanted?: (rows: Rows, index: number) => boolean): Transaction[] {
-    const slot = slotOf(nsn);
-    return this.collect(from, to, (rows, found) => {
-      const { slots, days } = rows;
-      const first = seekSlot(slots, slot);
-      let end = first;
-      while (end < slots.length && slots[end] === slot) end++;
-      let text: string | undefined;
-      for (let i = first; i < end; i++) {
-        const day = days[i] as number;
-        if (day < from || day > to || (wanted && !wanted(rows, i))) continue;
-        text ??= rows.text(first, end);
-        const transaction = decodeTransaction(text, (i - first) * ROW_WIDTH, this.side, day);
-        if (transaction.nsn === nsn) found.push(transaction);
-      }
-    });
+  of(nsn: string, from: Day, to: Day, wanted?: Wanted): Transaction[] {
+    const batches = this.batchesOf(nsn, from, to, wanted);
+    if (!this.mayBePostedLater(nsn, batches)) return joinBatches(batches, this.copies);
+    return merge(this.batchesOf(nsn, from, LAST_DAY, wanted), this.copies).filter(({ day }) => day <= to);
+  }
+
+  /**
+   * One stock number's records, dated `from` through `to`, that a later batch gives another quantity, with the records
+   * that do so. `of` counts both, though one may only mend the other. Reversing either settles it.
+   */
+  conflicts(nsn: string, from: Day, to: Day): Transaction[] {
+    const pairs = restatements(this.batchesOf(nsn, from, to));
+    if (pairs.length === 0) return [];
+    const all = this.of(nsn, from, LAST_DAY);
+    return [...new Set(pairs.filter((pair) => !pair.some((record) => isReversed(record, all))).flat())];
   }
 
   /** Those that share a document number with any of one stock number's `others`, and by chance a few more. */
@@ -132,7 +127,7 @@ export class History {
   /** The transactions in a range of days whose DIC is wanted, up to `most` a chunk. Only the DIC of the rest is read. */
   withDic(from: Day, to: Day, wanted: DicTest, most = Number.POSITIVE_INFINITY): Transaction[] {
     const column = (this.side === 'depot' ? LAYOUTS.dzk.originalDic : LAYOUTS.transaction.dic)[0] - 1;
-    return this.collect(from, to, (rows, found) => {
+    const batches = this.collect(from, to, (rows, found) => {
       const { days } = rows;
       for (let i = 0, taken = 0; i < days.length && taken < most; i++) {
         const day = days[i] as number;
@@ -142,10 +137,38 @@ export class History {
         taken++;
       }
     });
+    return joinBatches(batches, this.copies);
   }
 
-  private collect(from: Day, to: Day, read: (rows: Rows, found: Transaction[]) => void): Transaction[] {
-    const batches: { batch: number; append: boolean; records: Transaction[] }[] = [];
+  private batchesOf(nsn: string, from: Day, to: Day, wanted?: Wanted): Batches {
+    const slot = slotOf(nsn);
+    return this.collect(from, to, (rows, found) => {
+      const { slots, days } = rows;
+      const first = seekSlot(slots, slot);
+      let end = first;
+      while (end < slots.length && slots[end] === slot) end++;
+      let text: string | undefined;
+      for (let i = first; i < end; i++) {
+        const day = days[i] as number;
+        if (day < from || day > to || (wanted && !wanted(rows, i))) continue;
+        text ??= rows.text(first, end);
+        const transaction = decodeTransaction(text, (i - first) * ROW_WIDTH, this.side, day);
+        if (transaction.nsn === nsn) found.push(transaction);
+      }
+    });
+  }
+
+  /** Whether a record with no posting date could have a copy in another batch that gives one, and so a later day. */
+  private mayBePostedLater(nsn: string, batches: Batches): boolean {
+    const { held } = this;
+    if (this.copies === 'all-fields' || held[0]?.batch === held.at(-1)?.batch) return false;
+    if (batches.every(({ records }) => records.every((record) => record.postingDateGiven))) return false;
+    this.postedSlots ??= slotsWithPostingDates(held);
+    return this.postedSlots.has(slotOf(nsn));
+  }
+
+  private collect(from: Day, to: Day, read: (rows: Rows, found: Transaction[]) => void): Batches {
+    const batches: (Batches[number] & { batch: number })[] = [];
     let records: Transaction[] = [];
     for (const { batch, append, rows, firstDay, lastDay } of this.held) {
       if (lastDay < from || firstDay > to) continue;
@@ -159,6 +182,6 @@ export class History {
       batches.push({ batch, append, records });
       records = [];
     }
-    return joinBatches(batches);
+    return batches;
   }
 }

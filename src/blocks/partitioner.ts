@@ -56,8 +56,8 @@ export class Partitioner {
     this.segment.add(part.index, row, day);
   }
 
-  addItem(item: Item): void {
-    this.textBytes += this.writer('items', '', 0, item.nsn).writeItem(item);
+  addItem(item: Item, gaps = 0): void {
+    this.textBytes += this.writer('items', '', 0, item.nsn).writeItem(item, gaps);
   }
 
   addBalance(ric: string, cutoff: Day, balance: OwnerBalance): void {

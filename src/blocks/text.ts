@@ -1,11 +1,13 @@
 import type { Item, OwnerBalance } from '../records/model.ts';
 
 import { readDigits } from '../records/quantity.ts';
+import { gapsOfWholeRow, type ItemRow, updateItem } from '../records/updates.ts';
 
 // The stored form of items and owner balances: a line each, fields parted by tabs, the stock number first.
+// An item's gaps follow its Y for backorders, and a balance's unit comes last. Lines that 0.2.0 stored have neither.
 
 const NOT_CARRIED = '?';
-const [TAB, NEWLINE, ZERO] = [9, 10, 48];
+const [TAB, NEWLINE, ZERO, YES] = [9, 10, 48, 89];
 
 /** More than any line takes, its name aside. */
 const LONGEST_CODES = 160;
@@ -20,27 +22,27 @@ export class LineWriter {
   }
 
   /** Returns the line's length. */
-  writeItem(item: Item): number {
+  writeItem(item: Item, gaps: number): number {
     const start = this.makeRoom(LONGEST_CODES + 3 * item.name.length);
     this.text(item.nsn).text(item.unit).number(item.standardPriceCents).number(item.acquisitionCostCents);
     this.text(item.securityCode)
       .text(item.shelfLifeCode ?? NOT_CARRIED)
       .text(item.inventoryCategory)
       .text(item.keyCode);
-    this.text(item.replacedBy)
-      .text(item.managerRic)
-      .text(item.backordered ? 'Y' : '')
-      .text(item.name);
+    this.text(item.replacedBy).text(item.managerRic);
+    if (item.backordered) this.bytes[this.at++] = YES;
+    this.number(gaps).text(item.name);
     return this.endLine() - start;
   }
 
-  writeBalance({ nsn, purpose, condition, quantity, underInventory }: OwnerBalance): number {
+  writeBalance({ nsn, purpose, condition, quantity, underInventory, unit }: OwnerBalance): number {
     const start = this.makeRoom(LONGEST_CODES);
     this.text(nsn)
       .text(purpose)
       .text(condition)
       .text(underInventory ? 'Y' : '')
       .number(quantity);
+    if (unit) this.text(unit);
     return this.endLine() - start;
   }
 
@@ -102,6 +104,25 @@ class Fields {
     return value;
   }
 
+  /** Takes a Y off the front of the next field, if it has one. */
+  yes(): boolean {
+    const isYes = this.text.charCodeAt(this.at) === YES;
+    if (isYes) this.at++;
+    return isYes;
+  }
+
+  /** Null for an empty field. */
+  optionalNumber(): number | null {
+    const start = this.at;
+    const end = this.skip();
+    return end === start ? null : readDigits(this.text, start, end);
+  }
+
+  /** '' when the line has ended. */
+  optionalLast(): string {
+    return this.text.charCodeAt(this.at - 1) === TAB ? this.next() : '';
+  }
+
   /** Moves on to the next field, and returns where this one ends. */
   private skip(): number {
     const { text } = this;
@@ -112,8 +133,10 @@ class Fields {
   }
 }
 
-function nextItem(fields: Fields): Item {
-  const item: Item = {
+const NO_GAPS_STORED = -1;
+
+function nextItem(fields: Fields): ItemRow {
+  const item: ItemRow = {
     nsn: fields.next(),
     unit: fields.next(),
     standardPriceCents: fields.number(),
@@ -124,10 +147,12 @@ function nextItem(fields: Fields): Item {
     keyCode: fields.next(),
     replacedBy: fields.next(),
     managerRic: fields.next(),
-    backordered: fields.next() === 'Y',
+    backordered: fields.yes(),
+    gaps: fields.optionalNumber() ?? NO_GAPS_STORED,
     name: fields.next(),
   };
   if (item.shelfLifeCode === NOT_CARRIED) item.shelfLifeCode = null;
+  if (item.gaps === NO_GAPS_STORED) item.gaps = gapsOfWholeRow(item);
   return item;
 }
 
@@ -138,6 +163,7 @@ function nextBalance(fields: Fields): OwnerBalance {
     condition: fields.next(),
     underInventory: fields.next() === 'Y',
     quantity: fields.number(),
+    unit: fields.optionalLast(),
   };
 }
 
@@ -156,7 +182,18 @@ function readLines<T>(texts: readonly string[], next: (fields: Fields) => T, onl
 }
 
 /** In the order stored; `only` names the one stock number wanted. */
-export const readItems = (texts: readonly string[], only?: string): Item[] => readLines(texts, nextItem, only);
+export const readItemRows = (texts: readonly string[], only?: string): ItemRow[] => readLines(texts, nextItem, only);
+
+/** An item as it stands after each of its rows, so that a stock number's last is the one in force. */
+export function readItems(texts: readonly string[], only?: string): Item[] {
+  const known = new Map<string, ItemRow>();
+  return readItemRows(texts, only).map((row) => {
+    const updated = updateItem(known.get(row.nsn), row);
+    known.set(row.nsn, updated);
+    const { gaps: _gaps, ...item } = updated;
+    return item;
+  });
+}
 
 export const readBalances = (texts: readonly string[], only?: string): OwnerBalance[] =>
   readLines(texts, nextBalance, only);

@@ -3,6 +3,7 @@ import { Refusal } from '../records/refusal.ts';
 import type { BatchSink, IntakeOptions, Receipt } from './contract.ts';
 import { emptyFile, Fault, quote, shorten, storable, wrongKind } from './fault.ts';
 import { LIMITS, overLimit } from './limits.ts';
+import { GatheredWarning, type Whereabouts } from './warnings.ts';
 
 export const NO_CLUES: RejectClues = {
   stream: null,
@@ -39,7 +40,7 @@ export class Batch {
   private rejected = 0;
   private ofOtherSide = 0;
   private firstReject = '';
-  private readonly warnings = new Map<string, { text: string; line: number; count: number }>();
+  private readonly warnings = new Map<string, GatheredWarning>();
 
   constructor(
     readonly options: IntakeOptions,
@@ -108,10 +109,10 @@ export class Batch {
   }
 
   /** One warning per code, however many lines earn it. */
-  warn(code: string, line: number, text: string): void {
-    const known = this.warnings.get(code);
-    if (known) known.count++;
-    else this.warnings.set(code, { text, line, count: 1 });
+  warn(code: string, line: number, text: string, where?: Whereabouts): void {
+    const gathered = this.warnings.get(code) ?? new GatheredWarning(code, line, text);
+    gathered.add(where);
+    this.warnings.set(code, gathered);
   }
 
   receipt(): Receipt {
@@ -122,10 +123,7 @@ export class Batch {
       const count = rejected === 1 ? 'its one record was' : `all ${rejected} were`;
       throw new Refusal('no-good-record', `The file has no good record: ${count} rejected. ${this.firstReject}`);
     }
-    const warnings = [...this.warnings].map(([code, { text, line, count }]) => ({
-      code,
-      message: `${text} (${count === 1 ? `line ${line}` : `${count} times, first on line ${line}`}).`,
-    }));
+    const warnings = [...this.warnings.values()].map(({ warning }) => warning);
     if (encoding === 'windows-1252') {
       const message = 'The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.';
       warnings.push({ code: 'encoding-assumed', message });

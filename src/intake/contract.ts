@@ -1,6 +1,8 @@
 import type { Day } from '../records/dates.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
 import type { Activity, BatchKind, Item, OwnerBalance, RecordStream, Reject, SupplyClass } from '../records/model.ts';
+import type { Warning } from '../records/result.ts';
+import type { ActivityRow } from '../records/updates.ts';
 
 export interface IntakeOptions {
   kind: BatchKind;
@@ -25,12 +27,21 @@ export interface BatchSink {
   /** `row` is a row as records/rows.ts defines it, and is reused after the call. `day` is a DZH's cutoff. */
   record(stream: RecordStream, ric: string, row: Buffer, day: Day): void;
   balance(ric: string, balance: OwnerBalance): void;
-  item(item: Item): void;
-  activity(activity: Activity): void;
+  /** `gaps` are those of an `ItemRow`. */
+  item(item: Item, gaps: number): void;
+  activity(activity: Activity, lacks: NonNullable<ActivityRow['lacks']>): void;
   supplyClass(supplyClass: SupplyClass): void;
   reject(reject: Reject): void;
   /** Awaited at least once per MiB read, so that the sink can write out what it holds. */
   drain(): Promise<void>;
+}
+
+/** Which rows a warning is about. One that says neither is about the whole file. */
+export interface ReceiptWarning extends Warning {
+  /** By activity, the first and last day of those rows. */
+  days?: Record<string, [first: Day, last: Day]>;
+  /** Of catalog rows, unless there are too many to list. */
+  stockNumbers?: string[];
 }
 
 export interface Receipt {
@@ -41,5 +52,5 @@ export interface Receipt {
   rejected: number;
   /** Blank lines, titles and the header. */
   skipped: number;
-  warnings: { code: string; message: string }[];
+  warnings: ReceiptWarning[];
 }

@@ -1,7 +1,8 @@
 import { type Bucket, stocksIn } from '../blocks/bucket.ts';
 import { plural } from '../records/collections.ts';
-import { LAYOUTS, RECORD_LENGTH } from '../records/layouts.ts';
+import { LAYOUTS, RECORD_LENGTH, readField } from '../records/layouts.ts';
 import type { Warning } from '../records/result.ts';
+import { isSameDzh } from '../records/sameness.ts';
 import type { LooseReject } from './holds.ts';
 
 const [FIRST, LAST] = LAYOUTS.dzh.consecutiveNumber;
@@ -13,10 +14,29 @@ function wasSentAgain(bucket: Bucket, { nsn, condition }: LooseReject): boolean 
   return stock?.dzh.some(({ record }) => condition === null || record.condition === condition) ?? false;
 }
 
+/** The distinct DZH with no number, less those that only repeat what another batch gives. */
+function countUnnumbered(bucket: Bucket): number {
+  let count = 0;
+  for (const { dzh } of stocksIn(bucket)) {
+    const counted = dzh.filter(({ record }) => Number(readField(record.image, LAYOUTS.dzh.consecutiveNumber)) > 0);
+    const numbered = counted.length;
+    for (const { batch, record } of dzh) {
+      const isCounted = counted.some(
+        (other) => other.record.image === record.image || (other.batch !== batch && isSameDzh(other.record, record)),
+      );
+      if (!isCounted) counted.push({ batch, record });
+    }
+    count += counted.length - numbered;
+  }
+  return count;
+}
+
 /** Counts the DZH that arrived, so that a part sent twice cannot stand in for one that is missing. */
 export class Arrivals {
   /** Counted only for F-203A. */
   stockNumbers = 0;
+  /** Some consecutive number came more than once. */
+  numbersRepeat = false;
   private readonly seen = new Uint8Array(10 ** (LAST - FIRST + 1));
   private highest = 0;
   private numbered = 0;
@@ -41,7 +61,8 @@ export class Arrivals {
         else images.add(rows.text(i, i + 1).slice(0, RECORD_LENGTH));
       }
     }
-    this.unnumbered += images.size;
+    const hasSeveralBatches = bucket.dzh[0]?.batch !== bucket.dzh.at(-1)?.batch;
+    this.unnumbered += images.size > 0 && hasSeveralBatches ? countUnnumbered(bucket) : images.size;
     const counted = new Set<string>();
     for (const reject of rejects) {
       const { nsn, ric, condition, consecutiveNumber, dismissed } = reject;
@@ -80,7 +101,10 @@ export class Arrivals {
   }
 
   private mark(number: number): void {
-    if (this.seen[number] !== 0) return;
+    if (this.seen[number] !== 0) {
+      this.numbersRepeat = true;
+      return;
+    }
     this.seen[number] = 1;
     this.numbered++;
     this.highest = Math.max(this.highest, number);

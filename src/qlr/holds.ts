@@ -1,5 +1,5 @@
 import type { Day } from '../records/dates.ts';
-import type { RejectClues } from '../records/model.ts';
+import type { BatchKind, RejectClues } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
 import type { Terms } from './terms.ts';
 
@@ -12,7 +12,63 @@ export interface LooseReject extends RejectClues {
   batchAsOf: Day;
 }
 
-export type Hold = Pick<LooseReject, 'stream' | 'condition' | 'dismissed'>;
+/** The kinds of batch whose rejects can hold a line. A violation is in neither balance, so a rejected one cannot. */
+export const HOLDING_KINDS: readonly BatchKind[] = ['depot', 'owner-history', 'owner-balances', 'items'];
+
+/** The reasons of the holds that do not come from a reject that names the stock number. */
+export const HOLD_REASONS = {
+  'dzh-number-reused':
+    'A later batch gives another DZH under the same consecutive number. Withdraw the wrong batch, and run again.',
+  'balance-repeated':
+    "Two parts of the owner's balances give this line under the same purpose. Send them as one file, and run again.",
+  'balance-without-stock-number':
+    "An owner's balance was rejected with no readable stock number, and may be this line's. Re-enter it, and run again.",
+} as const;
+
+export interface Hold extends Pick<LooseReject, 'stream' | 'condition' | 'dismissed'> {
+  /** Absent for a reject that names the stock number. */
+  doubt?: keyof typeof HOLD_REASONS;
+}
+
+export type NamedHold = Hold & { nsn: string | null };
+
+/** As a plan stores them. */
+export interface PlannedHolds {
+  holds: Record<string, Hold[]>;
+  holdsOnAll?: Hold[];
+}
+
+/** A reject with no stock number holds lines here only if it is an owner's balance. `Arrivals` counts such a DZH. */
+export function planHolds(found: readonly NamedHold[]): Required<PlannedHolds> {
+  const planned: Required<PlannedHolds> = { holds: {}, holdsOnAll: [] };
+  const add = (holds: Hold[], hold: Hold): void => {
+    if (!holds.some((known) => JSON.stringify(known) === JSON.stringify(hold))) holds.push(hold);
+  };
+  for (const { nsn, stream, condition, dismissed, doubt } of found) {
+    if (nsn !== null) {
+      planned.holds[nsn] ??= [];
+      add(planned.holds[nsn], { stream, condition, dismissed, ...(doubt && { doubt }) });
+    } else if (stream === 'owner-balances') {
+      add(planned.holdsOnAll, { stream, condition, dismissed, doubt: 'balance-without-stock-number' });
+    }
+  }
+  return planned;
+}
+
+/** Gives each stock number's holds, for `holdOn` and `catalogHold`. */
+export class Holds {
+  private readonly byStockNumber: Map<string, Hold[]>;
+  private readonly onAll: readonly Hold[];
+
+  constructor({ holds, holdsOnAll = [] }: PlannedHolds) {
+    this.byStockNumber = new Map(Object.entries(holds));
+    this.onAll = holdsOnAll;
+  }
+
+  of(nsn: string): readonly Hold[] {
+    return this.byStockNumber.get(nsn)?.concat(this.onAll) ?? this.onAll;
+  }
+}
 
 const within = <T>(values: readonly T[], value: T): boolean => values.length === 0 || values.includes(value);
 const couldBeOf = (reject: LooseReject, ric: string): boolean =>
@@ -44,18 +100,26 @@ const BALANCE_REJECTED: Warning = {
   message: 'The balance of this line was rejected and no other has arrived. Send the balance, and run again.',
 };
 
-/** Why an unequal line may not be compared, if a reject holds it. */
+/** Why an unequal line may not be compared, if anything holds it. */
 export function holdOn(
   line: { condition: string; hasDzh: boolean; hasOwnerBalance: boolean },
   holds: readonly Hold[],
 ): Warning | undefined {
-  if (holds.some((hold) => !hold.dismissed && hold.stream !== 'items')) return REJECTED;
+  const rejects = holds.filter((hold) => !hold.doubt);
+  if (rejects.some((hold) => !hold.dismissed && hold.stream !== 'items')) return REJECTED;
   const lacksBalance = ({ stream, condition }: Hold): boolean => {
     if (stream === 'dzh') return !line.hasDzh && (condition === null || condition === line.condition);
     // The owner's balance is a sum over purposes, so the rows that were accepted may be only a part of it.
     return stream === 'owner-balances' && (condition === null ? !line.hasOwnerBalance : condition === line.condition);
   };
-  return holds.some(lacksBalance) ? BALANCE_REJECTED : undefined;
+  if (rejects.some(lacksBalance)) return BALANCE_REJECTED;
+  // Dismissing a row does not supply its balance. If it shows a condition, it may be that of a line that has none.
+  const applies = ({ condition, dismissed }: Hold): boolean =>
+    dismissed
+      ? condition === line.condition && !line.hasOwnerBalance
+      : (condition ?? line.condition) === line.condition;
+  const code = holds.find((hold) => hold.doubt && applies(hold))?.doubt;
+  return code && { code, message: HOLD_REASONS[code] };
 }
 
 /** An item whose catalog row was rejected is not an unknown stock number, and the depot is not told that it is. */

@@ -8,10 +8,17 @@ export interface Plan extends Terms {
   supplyClasses: Record<string, string>;
   /** Some DZH are missing and the run goes ahead all the same. */
   incomplete: boolean;
-  /** Stock numbers that replace one that the depot still reports. */
+  /**
+   * Every stock number in a chain of replacements, where either side holds stock or has a transaction of the period
+   * under a replaced number. In a run that predates proof, it holds what `replacing` does.
+   */
   replacements: string[];
+  /** Stock numbers that replace one that the depot still reports. Runs that predate proof lack it. */
+  replacing?: string[];
   /** By stock number. */
   holds: Record<string, Hold[]>;
+  /** Those that could be any stock number's. Runs that predate proof lack it. */
+  holdsOnAll?: Hold[];
   /** Stock numbers with an open inventory request. */
   underInventory: string[];
   /** Some history has a DIC that the transaction table may not know, so all of it must be searched. */

@@ -53,7 +53,12 @@ export interface OwnerBalance {
   condition: string;
   quantity: number;
   underInventory: boolean;
+  /** '' when not given, and `UNKNOWN_UNIT` when what was given is no unit of issue. */
+  unit: string;
 }
+
+/** No item has this unit, so a balance that is counted in it is never adjusted. */
+export const UNKNOWN_UNIT = '??';
 
 export interface SupplyClass {
   fsc: string;
@@ -97,6 +102,8 @@ export interface Transaction {
   day: Day;
   /** False when positions 73-76 stand in for a posting date that was not given. */
   postingDateGiven: boolean;
+  /** The `LACKS` bits of the fields that its table or layout does not carry. Absent when it carries them all. */
+  lacks?: number;
   image: string;
 }
 

@@ -5,10 +5,11 @@ import { readDigits, readQuantity } from './quantity.ts';
 
 /**
  * A row is an accepted record as it is stored: the image in upper-case ASCII and the standard layout, a byte of flags,
- * three bytes of zero, and a quantity that is 0 unless WIDE_QUANTITY is set.
+ * a byte of `LACKS`, two bytes of zero, and a quantity that is 0 unless WIDE_QUANTITY is set.
  */
 export const ROW_WIDTH = 88;
 export const FLAGS_OFFSET = 80;
+export const LACKS_OFFSET = 81;
 export const WIDE_QUANTITY_OFFSET = 84;
 
 export const FLAG = {
@@ -19,6 +20,14 @@ export const FLAG = {
   NO_SECURITY_CODE: 8,
   NO_INVENTORY_CATEGORY: 16,
 } as const;
+
+/** The fields in which a transaction's blank means something, for a table or layout that has no place for them. */
+export const LACKS = { suffix: 1, lineItem: 2, advice: 4, managementCode: 8, inventoryType: 16, date: 32 } as const;
+
+export function lackedFields(carries: (field: keyof typeof LACKS) => boolean): number {
+  const fields = Object.keys(LACKS) as (keyof typeof LACKS)[];
+  return fields.reduce((lacks, field) => (carries(field) ? lacks : lacks | LACKS[field]), 0);
+}
 
 const character = (image: string, span: Span): string => image.charAt(span[0] - 1);
 
@@ -52,7 +61,7 @@ export function decodeDzh(rows: string, at = 0): Dzh {
   };
 }
 
-/** Every field of a DZH that has meaning; the consecutive number has none. */
+/** All of a DZH but its consecutive number. Runs that predate proof compare this; later ones use `isSameDzh`. */
 export const meaningOfDzh = ({ image }: Dzh): string => withField(image, LAYOUTS.dzh.consecutiveNumber, '');
 
 export function decodeTransaction(rows: string, at: number, side: Side, day: Day): Transaction {
@@ -65,7 +74,7 @@ export function decodeTransaction(rows: string, at: number, side: Side, day: Day
       ? Buffer.from(rows.slice(at, at + ROW_WIDTH), 'latin1').readInt32LE(WIDE_QUANTITY_OFFSET)
       : readQuantity(readField(image, layout.quantity));
   if (quantity === null) throw new Error(`A stored record has no quantity: ${image}`);
-  return {
+  const transaction: Transaction = {
     side,
     dic,
     nsn: readField(image, layout.nsn),
@@ -82,4 +91,7 @@ export function decodeTransaction(rows: string, at: number, side: Side, day: Day
     postingDateGiven: (flags & FLAG.POSTING_DATE_GIVEN) !== 0,
     image,
   };
+  const lacks = rows.charCodeAt(at + LACKS_OFFSET);
+  if (lacks) transaction.lacks = lacks;
+  return transaction;
 }

@@ -3,14 +3,15 @@ import { Partitioner } from '../blocks/partitioner.ts';
 
 import type { BatchSink, IntakeOptions, Receipt } from '../intake/contract.ts';
 import { readBatch } from '../intake/read-batch.ts';
-import type { Activity, Reject, SupplyClass } from '../records/model.ts';
+import type { Reject, SupplyClass } from '../records/model.ts';
+import { type ActivityRow, updateActivity } from '../records/updates.ts';
 
 /** The little that is kept of a batch outside its chunks. */
 export interface BatchFacts {
   parts: Part[];
   /** Items with key code DR, so that a run need not search the catalog for them. */
   replaced: string[];
-  activities: Activity[];
+  activities: ActivityRow[];
   supplyClasses: SupplyClass[];
 }
 
@@ -32,16 +33,17 @@ export async function loadBatch(
   const partitioner = new Partitioner(destination.keepsChunks);
   const rejects: Reject[] = [];
   const replaced: string[] = [];
-  const activities = new Map<string, Activity>();
+  const activities = new Map<string, ActivityRow>();
   const supplyClasses = new Map<string, SupplyClass>();
   const sink: BatchSink = {
     record: (stream, ric, row, day) => partitioner.addRow(stream, ric, row, day),
     balance: (ric, balance) => partitioner.addBalance(ric, options.cutoff ?? 0, balance),
-    item(item) {
-      partitioner.addItem(item);
+    item(item, gaps) {
+      partitioner.addItem(item, gaps);
       if (item.keyCode === 'DR') replaced.push(item.nsn);
     },
-    activity: (activity) => activities.set(activity.ric, activity),
+    activity: (activity, lacks) =>
+      activities.set(activity.ric, updateActivity(activities.get(activity.ric), { ...activity, lacks })),
     supplyClass: (supplyClass) => supplyClasses.set(supplyClass.fsc, supplyClass),
     reject: (reject) => rejects.push(reject),
     async drain() {

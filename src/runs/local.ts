@@ -1,18 +1,22 @@
 import type { IntakeOptions } from '../intake/contract.ts';
 import { checkLayoutOverrides } from '../intake/overrides.ts';
+import { HOLDING_KINDS } from '../qlr/holds.ts';
 import { changePolicy, DEFAULT_POLICY, describeIssues } from '../qlr/policy.ts';
 import { type RunRequest, runRequestSchema } from '../qlr/request.ts';
 import { DEFAULT_OWNER, settleTerms, unknownActivity } from '../qlr/terms.ts';
-import { toDay, toIso } from '../records/dates.ts';
+import { LAST_DAY, toDay, toIso } from '../records/dates.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
 import type { Activity, BatchKind } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
+import { mergeActivities } from '../records/updates.ts';
 import { type FinishedRun, finishRun } from './finish.ts';
 import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, workThrough } from './memory.ts';
-import { pinBatches, strayCutoffs } from './pins.ts';
+import { announcedCount, firstBalancePlace, type KnownBatch, pinBatches, strayCutoffs } from './pins.ts';
 import { preparePlan, rejectsOf } from './prepare.ts';
+import type { Received } from './receipts.ts';
 import { type BatchReject, type Result, toResult } from './result.ts';
 import { bucketRange, type ShardResult } from './shard.ts';
+import { shortBatches } from './short-batches.ts';
 import { today } from './today.ts';
 
 export interface BatchDescription {
@@ -22,6 +26,8 @@ export interface BatchDescription {
   /** Of owner balances; by default, the run's. */
   cutoff?: string;
   append?: boolean;
+  /** How many records were sent. For a depot, how many DZH the cutoff has in all its batches. */
+  expectedCount?: number;
 }
 
 export interface LocalRun<Batch> {
@@ -46,6 +52,26 @@ export function bucketCounter(first: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4)).fill(first);
 }
 
+type Loaded = MemoryBatch & { batch: BatchDescription; options: IntakeOptions };
+
+/** What an empty file holds. It is kept among the batches, since records may have been announced for it. */
+const NOTHING: MemoryBatch = {
+  ...{ form: 'records', encoding: 'utf-8', accepted: 0, rejected: 0, skipped: 0, warnings: [] },
+  ...{ parts: [], chunks: [], rejects: [], replaced: [], activities: [], supplyClasses: [] },
+};
+
+function describe({ batch, options, parts, accepted, rejected, warnings }: Loaded, id: number): KnownBatch & Received {
+  const dated = parts.filter((part) => part.ric !== '');
+  return {
+    ...{ id, family: id, place: id, kind: batch.kind, label: `the ${batch.kind} file`, parts, warnings },
+    ...{ asOf: options.asOf, cutoff: options.cutoff, append: !!batch.append, namedRic: options.defaultRic },
+    rics: dated.map((part) => part.ric),
+    firstDay: dated.length > 0 ? dated.reduce((first, part) => Math.min(first, part.firstDay), LAST_DAY) : null,
+    expectedCount: batch.expectedCount ?? null,
+    records: accepted + rejected,
+  };
+}
+
 /** One run from start to finish with no database: the same steps as the service's, over chunks held in memory. */
 export async function runLocally<Batch extends BatchDescription>(
   input: LocalRun<Batch>,
@@ -59,7 +85,7 @@ export async function runLocally<Batch extends BatchDescription>(
   if (input.layouts) checkLayoutOverrides(input.layouts);
 
   const activities = new Map<string, Activity>();
-  const loaded: (MemoryBatch & { batch: Batch; options: IntakeOptions })[] = [];
+  const loaded: Loaded[] = [];
   const load = async (batches: Batch[]): Promise<void> => {
     const jobs = batches.map((batch) => {
       const cutoff = batch.cutoff ?? (batch.kind === 'owner-balances' ? request.cutoff : undefined);
@@ -70,10 +96,10 @@ export async function runLocally<Batch extends BatchDescription>(
       };
     });
     const results = await labour.load(jobs);
-    for (const [index, job] of jobs.entries()) if (results[index]) loaded.push({ ...results[index], ...job });
+    for (const [index, job] of jobs.entries()) loaded.push({ ...(results[index] ?? NOTHING), ...job });
   };
   await load(input.batches.filter(({ kind }) => kind === 'activities'));
-  for (const activity of loaded.flatMap((batch) => batch.activities)) activities.set(activity.ric, activity);
+  for (const [ric, merged] of mergeActivities(loaded.flatMap((batch) => batch.activities))) activities.set(ric, merged);
   const activity = activities.get(request.ric);
   if (!activity) {
     const [reject] = loaded.flatMap((batch) => batch.rejects);
@@ -87,29 +113,25 @@ export async function runLocally<Batch extends BatchDescription>(
   await load(input.batches.filter(({ kind }) => kind !== 'activities'));
 
   const span = { ric: request.ric, cutoff: terms.cutoff, lookbackStart: terms.lookbackStart };
-  const known = loaded.map(({ batch, parts }, id) => ({
-    id,
-    family: id,
-    append: !!batch.append,
-    expectedCount: null,
-    parts,
-  }));
+  const known = loaded.map(describe);
+  const balancePlace = firstBalancePlace(known, span);
   const pins = pinBatches(known, span);
   const held = loaded.map((batch) => batch.chunks);
-  const loose = loaded.flatMap(({ batch, options, parts, rejects }, family) => {
-    if (batch.kind === 'activities' || batch.kind === 'supply-classes') return [];
+  const loose = loaded.flatMap(({ batch, options, parts, rejects }, place) => {
+    if (!HOLDING_KINDS.includes(batch.kind)) return [];
     const cutoffs = options.cutoff === null ? parts.map((part) => part.cutoff).filter(Boolean) : [options.cutoff];
     const context = { batchRics: parts.map((part) => part.ric), batchCutoffs: cutoffs, batchAsOf: options.asOf };
-    return rejects.map((reject) => ({ ...reject, ...context, family, dismissed: false }));
+    return rejects.map((reject) => ({ ...reject, ...context, place, dismissed: false }));
   });
   const inputs = {
     pins,
-    announced: undefined,
-    rejects: rejectsOf(loose, terms, pins),
+    announced: announcedCount(known, pins),
+    rejects: rejectsOf(loose, terms, balancePlace),
     supplyClasses: loaded.flatMap((batch) => batch.supplyClasses),
     replaced: loaded.flatMap((batch) => batch.replaced),
     underInventory: [],
-    warnings: strayCutoffs(known, span),
+    received: known,
+    warnings: [...strayCutoffs(known, span), ...shortBatches(known, terms, balancePlace)],
   };
   const plan = await preparePlan(terms, request, inputs, new MemorySource(held, pins, span));
   const rejects = loaded.flatMap(({ batch, rejects: own }) => own.map((reject) => ({ kind: batch.kind, ...reject })));

@@ -1,13 +1,17 @@
 import type { Part, Stream } from '../blocks/chunk.ts';
 import { type Day, toIso } from '../records/dates.ts';
 import type { Warning } from '../records/result.ts';
+import { balancesSince } from './balance-batches.ts';
 
 /** A loaded batch, as far as choosing a run's inputs goes. */
 export interface KnownBatch {
   id: number;
   /** The batch that it mends a reject of; otherwise its own id. */
   family: number;
+  /** Its family's place in the order of batches. */
+  place: number;
   append: boolean;
+  asOf: Day;
   expectedCount: number | null;
   parts: readonly Part[];
 }
@@ -16,6 +20,8 @@ export interface Pin {
   batch: number;
   family: number;
   append: boolean;
+  /** The day that its sender says it was sent. Runs that predate proof lack it. */
+  asOf?: Day;
   firstDay: Day;
   lastDay: Day;
   count: number;
@@ -39,6 +45,12 @@ function bearsOn(part: Part, { ric, cutoff, lookbackStart }: Span): boolean {
     : part.lastDay >= lookbackStart;
 }
 
+/** The place from which batches count towards a run's owner balances. */
+export function firstBalancePlace(batches: readonly KnownBatch[], span: Span): number {
+  const isBalances = (part: Part): boolean => part.stream === 'owner-balances' && bearsOn(part, span);
+  return balancesSince(batches.filter(({ parts }) => parts.some(isBalances)));
+}
+
 /** `batches` run from the earliest to the latest, each followed by its re-entered rejects. */
 export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
   const pins: Pins = {
@@ -49,15 +61,14 @@ export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
     'owner-history': [],
     violations: [],
   };
-  for (const { id, family, append, parts } of batches) {
+  const since = firstBalancePlace(batches, span);
+  for (const { id, family, place, append, asOf, parts } of batches) {
     for (const part of parts.filter((candidate) => bearsOn(candidate, span))) {
       const { stream, firstDay, lastDay, count, dics } = part;
-      pins[stream].push({ batch: id, family, append, firstDay, lastDay, count, dics });
+      if (stream === 'owner-balances' && place < since) continue;
+      pins[stream].push({ batch: id, family, append, asOf, firstDay, lastDay, count, dics });
     }
   }
-  // A later batch replaces an activity's balances for that cutoff.
-  const latest = pins['owner-balances'].at(-1)?.family;
-  pins['owner-balances'] = pins['owner-balances'].filter((pin) => pin.family === latest);
   return pins;
 }
 

@@ -1,8 +1,8 @@
 import { stocksIn } from '../blocks/bucket.ts';
-import { BUCKETS, bucketOf } from '../blocks/hash.ts';
+import { bucketOf } from '../blocks/hash.ts';
 import { TransactionTable } from '../infloat/legs.ts';
 import { Arrivals } from '../qlr/completeness.ts';
-import { couldBelong, type Hold, type LooseReject } from '../qlr/holds.ts';
+import { couldBelong, type LooseReject, planHolds } from '../qlr/holds.ts';
 import type { Plan } from '../qlr/plan.ts';
 import type { RunRequest } from '../qlr/request.ts';
 import type { Terms } from '../qlr/terms.ts';
@@ -12,8 +12,12 @@ import type { SupplyClass } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import type { Warning } from '../records/result.ts';
 import { CAUSE_RULES } from '../research/findings.ts';
-import { type Pins, STRAY_CUTOFF } from './pins.ts';
-import type { Source } from './source.ts';
+import { assumptionsOf } from './assumptions.ts';
+import { repeatedBalanceHolds, reusedNumberHolds } from './overlaps.ts';
+import { type Pin, type Pins, STRAY_CUTOFF } from './pins.ts';
+import type { Received } from './receipts.ts';
+import { findReplacements } from './replacements.ts';
+import { everyBucket, type Source } from './source.ts';
 
 export interface Inputs {
   pins: Pins;
@@ -25,19 +29,20 @@ export interface Inputs {
   /** Stock numbers that some pinned catalog batch gives key code DR. */
   replaced: readonly string[];
   underInventory: string[];
+  /** At least the pinned batches, earliest first. */
+  received: readonly Received[];
   warnings: Warning[];
 }
 
-const BUCKETS_AT_ONCE = 16;
-
-/** The rejects that could belong to a run. Those of owner balances that have since been replaced cannot. */
-export function rejectsOf<T extends LooseReject & { family: number }>(
+/** The rejects that could belong to a run. Those of owner balances from before `firstBalancePlace` cannot. */
+export function rejectsOf<T extends LooseReject & { place: number }>(
   rejects: readonly T[],
   terms: Terms,
-  pins: Pins,
+  firstBalancePlace: number,
 ): T[] {
-  const balances = pins['owner-balances'][0]?.family;
-  return rejects.filter((r) => couldBelong(r, terms) && (r.stream !== 'owner-balances' || r.family === balances));
+  return rejects.filter(
+    (r) => couldBelong(r, terms) && (r.stream !== 'owner-balances' || r.place >= firstBalancePlace),
+  );
 }
 
 export async function countArrivals(
@@ -49,41 +54,16 @@ export async function countArrivals(
   const arrivals = new Arrivals();
   const rejected = rejects.filter((reject) => reject.stream === 'dzh');
   const byBucket = groupBy(rejected, ({ nsn }) => (nsn === null ? 0 : bucketOf(nsn)));
-  for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
-    const buckets = await source.read(['dzh'], first, first + BUCKETS_AT_ONCE);
-    for (const [index, bucket] of buckets.entries()) {
-      arrivals.addBucket(bucket, byBucket.get(first + index) ?? []);
-      if (withStockNumbers) arrivals.stockNumbers += stocksIn(bucket).length;
-    }
+  let number = 0;
+  for await (const bucket of everyBucket(source, ['dzh'])) {
+    arrivals.addBucket(bucket, byBucket.get(number++) ?? []);
+    if (withStockNumbers) arrivals.stockNumbers += stocksIn(bucket).length;
   }
   for (const reject of rejected) if (reject.ric === null) arrivals.addStray(reject, expected);
   return arrivals;
 }
 
-/** The only place where one stock number's records bear on another's. */
-async function findReplacements(source: Source, replaced: readonly string[]): Promise<string[]> {
-  const replacements = new Set<string>();
-  for (const [number, candidates] of groupBy(new Set(replaced), bucketOf)) {
-    const [balances] = await source.read(['dzh'], number, number + 1);
-    const reported = candidates.filter((nsn) => balances && stocksIn(balances, nsn).length > 0);
-    const [bucket] = reported.length > 0 ? await source.read(['dzh', 'items'], number, number + 1) : [];
-    for (const { item } of bucket ? reported.flatMap((nsn) => stocksIn(bucket, nsn)) : []) {
-      if (item?.keyCode === 'DR' && item.replacedBy) replacements.add(item.replacedBy);
-    }
-  }
-  return [...replacements].sort();
-}
-
-function holdsOf(rejects: readonly LooseReject[]): Record<string, Hold[]> {
-  const holds: Record<string, Hold[]> = {};
-  for (const { nsn, stream, condition, dismissed } of rejects) {
-    if (nsn === null) continue;
-    holds[nsn] ??= [];
-    const known = holds[nsn].some((h) => h.stream === stream && h.condition === condition && h.dismissed === dismissed);
-    if (!known) holds[nsn].push({ stream, condition, dismissed });
-  }
-  return holds;
-}
+const areSeveralBatches = (pins: readonly Pin[]): boolean => pins[0]?.family !== pins.at(-1)?.family;
 
 /** Checks that a run has what it needs, and gathers what its shards cannot work out from their own buckets. */
 export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inputs, source: Source): Promise<Plan> {
@@ -98,28 +78,31 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
   if (pins.items.length === 0) throw new Refusal('no-catalog', 'There is no catalog. Send an items batch first.');
 
   const expected = request.expectedCount ?? inputs.announced;
-  const shortfalls = (await countArrivals(source, rejects, expected)).shortfalls(expected);
+  const arrivals = await countArrivals(source, rejects, expected);
+  const shortfalls = arrivals.shortfalls(expected);
   const [first] = shortfalls;
   if (first && !request.allowIncomplete) {
     const advice = 'Send the rest, or run with allowIncomplete to leave lines with no DZH uncompared.';
     throw new Refusal(first.code, `${shortfalls.map(({ message }) => message).join(' ')} ${advice}`);
   }
 
-  const warnings = [...inputs.warnings, ...shortfalls];
+  const warnings = [...inputs.warnings, ...shortfalls, ...(await assumptionsOf(inputs.received, terms, pins, source))];
   const open = rejects.filter((reject) => !reject.dismissed && reject.stream !== 'items').length;
   if (open > 0) {
     const message = `${plural(open, 'rejected record')} that could belong to this run ${open === 1 ? 'is' : 'are'} still open.`;
     warnings.push({ code: 'rejected-records', message });
   }
+  const reused = arrivals.numbersRepeat && areSeveralBatches(pins.dzh) ? await reusedNumberHolds(source, pins) : [];
+  const repeated = areSeveralBatches(pins['owner-balances']) ? await repeatedBalanceHolds(source) : [];
   const table = new TransactionTable(terms.policy.transactions);
   const histories = [...pins['owner-history'], ...pins['depot-history']];
   return {
     ...terms,
     supplyClasses: Object.fromEntries(inputs.supplyClasses.map(({ fsc, managerRic }) => [fsc, managerRic])),
     incomplete: shortfalls.length > 0 || warnings.some(({ code }) => code === STRAY_CUTOFF),
-    replacements: await findReplacements(source, inputs.replaced),
+    ...(await findReplacements(source, terms, inputs.replaced)),
     unknownDics: histories.some(({ dics }) => dics.some((dic) => !table.alwaysKnows(dic))),
-    holds: holdsOf(rejects),
+    ...planHolds([...rejects, ...reused, ...repeated]),
     underInventory: inputs.underInventory,
     warnings,
     causeRules: CAUSE_RULES,

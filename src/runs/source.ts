@@ -1,7 +1,9 @@
 import { type Bucket, emptyBucket } from '../blocks/bucket.ts';
 import type { Rows, Stream } from '../blocks/chunk.ts';
+import { BUCKETS } from '../blocks/hash.ts';
 import { History } from '../blocks/history.ts';
 import type { Histories, Pasts } from '../qlr/stock-history.ts';
+import { predatesProof, type Terms } from '../qlr/terms.ts';
 import type { Pins } from './pins.ts';
 
 export const STREAMS: readonly Stream[] = [
@@ -17,6 +19,18 @@ export const STREAMS: readonly Stream[] = [
 export interface Source {
   /** The buckets from `first` up to but not including `end`. */
   read(streams: readonly Stream[], first: number, end: number): Promise<Bucket[]>;
+}
+
+export async function readBucket(source: Source, streams: readonly Stream[], number: number): Promise<Bucket> {
+  return (await source.read(streams, number, number + 1))[0] ?? emptyBucket();
+}
+
+const BUCKETS_AT_ONCE = 16;
+
+/** In order, a few at a time. */
+export async function* everyBucket(source: Source, streams: readonly Stream[]): AsyncGenerator<Bucket> {
+  for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE)
+    yield* await source.read(streams, first, first + BUCKETS_AT_ONCE);
 }
 
 export interface StoredChunk {
@@ -38,6 +52,7 @@ export function fileChunks(chunks: readonly StoredChunk[], pins: Pins, first: nu
     const pin = pins[stream][placeOf(chunk)];
     const bucket = buckets[chunk.bucket - first];
     if (!pin || !bucket) continue;
+    if (stream === 'owner-balances') bucket.balanceBatches.push(pin.family);
     if (stream === 'items' || stream === 'owner-balances') bucket[stream].push(content as string);
     else
       bucket[stream].push({
@@ -51,11 +66,13 @@ export function fileChunks(chunks: readonly StoredChunk[], pins: Pins, first: nu
   return buckets;
 }
 
-export function historiesOf(bucket: Bucket, past?: Pasts): Histories {
+/** Without `terms`, copies are told as they were before proof. */
+export function historiesOf(bucket: Bucket, past?: Pasts, terms?: Pick<Terms, 'rules'>): Histories {
+  const copies = !terms || predatesProof(terms) ? 'all-fields' : 'fields-carried';
   return {
-    owner: new History(bucket['owner-history'], 'owner'),
-    depot: new History(bucket['depot-history'], 'depot'),
-    violations: new History(bucket.violations, 'owner'),
+    owner: new History(bucket['owner-history'], 'owner', copies),
+    depot: new History(bucket['depot-history'], 'depot', copies),
+    violations: new History(bucket.violations, 'owner', copies),
     past: (nsn) => past?.byStockNumber.get(nsn),
     lastPosting: past?.lastPosting ?? 0,
   };

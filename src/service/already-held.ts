@@ -2,38 +2,55 @@ import { readChunks } from '../../db/chunks.ts';
 import type { Db } from '../../db/client.ts';
 import { type Part, type Rows, seekSlot } from '../blocks/chunk.ts';
 import { BUCKETS } from '../blocks/hash.ts';
-import { meaningOf, mergeBatches } from '../blocks/history.ts';
+import { mergeBatches } from '../blocks/merge.ts';
 import { groupBy } from '../records/collections.ts';
-import { decodeDzh, decodeTransaction, meaningOfDzh } from '../records/rows.ts';
+import type { Day } from '../records/dates.ts';
+import { decodeDzh, decodeTransaction, FLAG, FLAGS_OFFSET } from '../records/rows.ts';
+import { DZH, type Sameness, TRANSACTIONS } from '../records/sameness.ts';
 import type { BatchRow } from './batches.ts';
 import { type LoadedPart, loadedParts } from './parts.ts';
 
 const BUCKETS_AT_ONCE = 8;
 
-function keyAt({ stream }: Part, rows: Rows, index: number): string {
-  const row = rows.text(index, index + 1);
-  if (stream === 'dzh') return meaningOfDzh(decodeDzh(row));
-  const side = stream === 'depot-history' ? 'depot' : 'owner';
-  return meaningOf(decodeTransaction(row, 0, side, rows.days[index] as number));
+/** How the rows of a stream are read, and told to be copies. */
+interface Reading<T> {
+  decode(row: string, day: Day): T;
+  sameness: Sameness<T>;
 }
 
-/** The keys of the rows that share a slot and a day with one of `others`. No other row can have a copy there. */
-function keysNear(part: Part, rows: Rows, others: readonly Rows[]): string[] {
-  const keys: string[] = [];
-  const near = new Set<number>();
+const isPosted = (rows: Rows, index: number): boolean =>
+  (rows.byte(index, FLAGS_OFFSET) & FLAG.POSTING_DATE_GIVEN) !== 0;
+
+/** The rows that could have a copy among `others`: one of the same slot, and of the same day unless only one is posted. */
+function recordsNear<T>({ decode }: Reading<T>, rows: Rows, others: readonly Rows[]): T[] {
+  const records: T[] = [];
+  const near = new Set<Day>();
+  const posted = new Set<boolean>();
   for (let i = 0; i < rows.slots.length; i++) {
     const slot = rows.slots[i] as number;
     if (slot !== rows.slots[i - 1]) {
       near.clear();
-      for (const { slots, days } of others)
-        for (let j = seekSlot(slots, slot); slots[j] === slot; j++) near.add(days[j] as number);
+      posted.clear();
+      for (const other of others) {
+        for (let j = seekSlot(other.slots, slot); other.slots[j] === slot; j++) {
+          near.add(other.days[j] as number);
+          posted.add(isPosted(other, j));
+        }
+      }
     }
-    if (near.has(rows.days[i] as number)) keys.push(keyAt(part, rows, i));
+    const day = rows.days[i] as number;
+    if (near.has(day) || posted.has(!isPosted(rows, i))) records.push(decode(rows.text(i, i + 1), day));
   }
-  return keys;
+  return records;
 }
 
-async function countInPart(db: Db, batchId: number, part: Part, earlier: LoadedPart[]): Promise<number> {
+async function countInPart<T>(
+  db: Db,
+  batchId: number,
+  part: Part,
+  earlier: LoadedPart[],
+  reading: Reading<T>,
+): Promise<number> {
   let held = 0;
   for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
     const chunks = await readChunks(
@@ -50,17 +67,17 @@ async function countInPart(db: Db, batchId: number, part: Part, earlier: LoadedP
       const before = [...groupBy(earlier, (other) => other.family).values()].map((family) => ({
         append: family[0]?.append ?? false,
         records: rowsOf((batch) => family.some((other) => other.batchId === batch)).flatMap((rows) =>
-          keysNear(part, rows, own),
+          recordsNear(reading, rows, own),
         ),
       }));
-      const known = mergeBatches(before, (key) => key);
-      const records = own.flatMap((rows) => keysNear(part, rows, others));
+      const known = mergeBatches(before, reading.sameness);
+      const records = own.flatMap((rows) => recordsNear(reading, rows, others));
       const merged = mergeBatches(
         [
           { append: true, records: known },
           { append: false, records },
         ],
-        (key) => key,
+        reading.sameness,
       );
       held += known.length + records.length - merged.length;
     }
@@ -80,7 +97,12 @@ export async function countAlreadyHeld(db: Db, batch: BatchRow, parts: readonly 
       from: part.firstDay,
       to: part.lastDay,
     });
-    if (candidates.length > 0) held += await countInPart(db, batch.id, part, candidates);
+    if (candidates.length === 0) continue;
+    const count = <T>(reading: Reading<T>): Promise<number> => countInPart(db, batch.id, part, candidates, reading);
+    const side = part.stream === 'depot-history' ? 'depot' : 'owner';
+    held += await (part.stream === 'dzh'
+      ? count({ decode: (row) => decodeDzh(row), sameness: DZH })
+      : count({ decode: (row, day) => decodeTransaction(row, 0, side, day), sameness: TRANSACTIONS }));
   }
   return held;
 }

@@ -2,12 +2,15 @@ import { and, desc, eq, gte } from 'drizzle-orm';
 import { type Db, inTurn } from '../../db/client.ts';
 import { runs } from '../../db/schema/index.ts';
 import type { Stream } from '../blocks/chunk.ts';
+import { TransactionTable } from '../infloat/legs.ts';
 import { Schedule, type Scope } from '../qlr/calendar.ts';
 import { compareText } from '../records/collections.ts';
 import { type Day, toDay, toIso } from '../records/dates.ts';
+import { currentBalances } from '../runs/balance-batches.ts';
 import { today } from '../runs/today.ts';
 import type { ArrivalCounter } from './arrivals.ts';
 import { SERVICE } from './audit.ts';
+import { lastPostedRun } from './last-posted.ts';
 import { type LoadedPart, loadedParts } from './parts.ts';
 import { createRun, type Run } from './runs.ts';
 import { type KnownActivity, readActivities, readPolicy } from './settings.ts';
@@ -59,6 +62,8 @@ interface Books {
   activity: KnownActivity;
   schedule: Schedule;
   dueDays: number;
+  table: TransactionTable;
+  lastPostedCutoff: Day | undefined;
   parts: LoadedPart[];
   /** Latest first. */
   runs: KnownRun[];
@@ -79,7 +84,7 @@ async function cycleOf(db: Db, counter: ArrivalCounter, books: Books, cutoff: Da
   const iso = toIso(cutoff);
   const own = books.runs.filter((run) => run.cutoff === iso);
   const run = own.find(({ status }) => status === 'posted') ?? own[0];
-  const overtaken = books.runs.some((other) => other.status === 'posted' && other.cutoff > iso);
+  const overtaken = (books.lastPostedCutoff ?? 0) > cutoff;
   const settled = overtaken || run?.status === 'posted';
 
   const since = schedule.before(cutoff) + 1;
@@ -88,10 +93,9 @@ async function cycleOf(db: Db, counter: ArrivalCounter, books: Books, cutoff: Da
       (p) => p.stream === stream && (p.cutoff ? p.cutoff === cutoff : p.lastDay >= since && p.firstDay <= cutoff),
     );
   const total = (some: LoadedPart[]): number => some.reduce((all, part) => all + part.count, 0);
-  const balances = of('owner-balances');
   const dzh = of('dzh').length > 0 && !settled ? await counter.count(db, parts, activity.ric, cutoff) : undefined;
   const arrived = {
-    'owner-balances': total(balances.filter((part) => part.family === balances.at(-1)?.family)),
+    'owner-balances': total(currentBalances(of('owner-balances'))),
     dzh: dzh?.received ?? total(of('dzh')),
     'owner-history': total(of('owner-history')),
     'depot-history': total(of('depot-history')),
@@ -102,7 +106,14 @@ async function cycleOf(db: Db, counter: ArrivalCounter, books: Books, cutoff: Da
     // A history sent before the cutoff cannot be the whole period's.
     return activity.accountable && !parts.some((p) => p.stream === name && p.asOf >= cutoff && p.lastDay >= since);
   };
-  const missing = settled ? [] : INPUT_NAMES.filter(isMissing);
+  // A DDS depot reports only what moved. If by the due date the owner's books show no movement either, nothing did.
+  const idle =
+    schedule.scope(cutoff) === 'active' &&
+    asOf > cutoff + books.dueDays &&
+    arrived['owner-balances'] > 0 &&
+    of('dzh').length + of('depot-history').length === 0 &&
+    !of('owner-history').some(({ dics }) => dics.some((dic) => books.table.compares(dic)));
+  const missing = settled || idle ? [] : INPUT_NAMES.filter(isMissing);
   const cycle = {
     ...{ ric: activity.ric, name: activity.name, cutoff: iso, windowStart: toIso(schedule.windowStart(cutoff)) },
     due: toIso(cutoff + books.dueDays),
@@ -128,12 +139,15 @@ async function readBooks(db: Db, activity: KnownActivity, from: Day): Promise<Bo
     .where(and(eq(runs.ric, activity.ric), gte(cutoff, toIso(since))))
     .orderBy(desc(id));
   const parts = await loadedParts(db, { ric: activity.ric, streams: INPUT_NAMES, from: since });
-  const posted = known.find((run) => run.status === 'posted');
-  const anchor = posted ? toDay(posted.cutoff) : parts.findLast((part) => part.stream === 'dzh')?.cutoff;
+  const posted = await lastPostedRun(db, activity.ric);
+  const lastPostedCutoff = posted && toDay(posted.cutoff);
+  const anchor = lastPostedCutoff ?? parts.findLast((part) => part.stream === 'dzh')?.cutoff;
   return {
     activity,
     schedule: new Schedule(activity, policy, anchor),
     dueDays: policy.calendar.dueDays,
+    table: new TransactionTable(policy.transactions),
+    lastPostedCutoff,
     parts,
     runs: known,
   };
@@ -165,8 +179,7 @@ export async function readCalendar(
 /** The cutoff that is next to be posted, if its inputs are complete and no run has seen them all. */
 async function dueToRun(db: Db, counter: ArrivalCounter, activity: KnownActivity): Promise<Cycle | undefined> {
   const books = await readBooks(db, activity, 0);
-  const posted = books.runs.filter((run) => run.status === 'posted').map((run) => toDay(run.cutoff));
-  const open = books.parts.filter((part) => part.stream === 'dzh' && part.cutoff > Math.max(0, ...posted));
+  const open = books.parts.filter((part) => part.stream === 'dzh' && part.cutoff > (books.lastPostedCutoff ?? 0));
   if (open.length === 0) return undefined;
   const cutoff = open.reduce((first, part) => Math.min(first, part.cutoff), Number.POSITIVE_INFINITY);
   const arrivedBy = books.parts.reduce((seq, part) => (part.firstDay <= cutoff ? Math.max(seq, part.seq) : seq), 0);

@@ -1,15 +1,17 @@
 import { createHash } from 'node:crypto';
 import { and, desc, eq, inArray, lt } from 'drizzle-orm';
-import { type Db, raw } from '../../db/client.ts';
+import type { Db } from '../../db/client.ts';
 import { batchFacts, type PastPins, runs } from '../../db/schema/index.ts';
+import type { Stream } from '../blocks/chunk.ts';
 import { changePolicy, type Policy } from '../qlr/policy.ts';
 import type { RunRequest } from '../qlr/request.ts';
 import { settleTerms, type Terms, unknownActivity } from '../qlr/terms.ts';
-import { toDay, toIso } from '../records/dates.ts';
-import type { Warning } from '../records/result.ts';
-import { announcedCount, type Pins, pinBatches, type Span, strayCutoffs } from '../runs/pins.ts';
+import { toDay } from '../records/dates.ts';
+import { announcedCount, firstBalancePlace, type Pins, pinBatches, type Span, strayCutoffs } from '../runs/pins.ts';
 import { type Inputs, rejectsOf } from '../runs/prepare.ts';
+import { shortBatches } from '../runs/short-batches.ts';
 import { STREAMS } from '../runs/source.ts';
+import { failedBatches, receivedBatches } from './batch-warnings.ts';
 import { underInventory } from './follow-ups.ts';
 import { knownBatches, loadedParts } from './parts.ts';
 import { pinPast } from './past.ts';
@@ -31,22 +33,10 @@ export interface Gathered {
   inputs: Inputs;
   past: PastPins;
   batchIds: number[];
+  /** Of all that decides the result but the catalog, which `itemsHaveChanged` compares item by item. */
   fingerprint: string;
-}
-
-/** A file that failed whole may be the history that this run lacks. */
-async function failedBatches(db: Db, { activity, previousCutoff }: Terms): Promise<Warning[]> {
-  const failed = await raw(db)<{ id: number }[]>`
-    select id from batches b
-    where status = 'failed' and kind in ('depot', 'owner-history', 'owner-balances') and as_of > ${toIso(previousCutoff)}::date
-      and coalesce(only_ric, ${activity.ric}) = ${activity.ric}
-      and not exists (
-        select from batches later join batch_parts p on p.batch_id = later.id
-        where later.kind = b.kind and later.seq > b.seq and later.status = 'loaded' and p.ric = ${activity.ric})
-    order by id limit 20`;
-  if (failed.length === 0) return [];
-  const message = `Nothing of its kind has been loaded since batch ${failed.map(({ id }) => id).join(', ')} failed. Send it again, or withdraw it.`;
-  return [{ code: 'failed-batch', message }];
+  /** The same with the catalog's batches and rejects, as runs that predate proof stored it. */
+  fingerprintWithCatalog: string;
 }
 
 /** Everything that a run would read if it started now. Call it in turn. `policy` is that of a run already made. */
@@ -78,7 +68,11 @@ export async function gatherInputs(
     pins.items.map((pin) => pin.batch),
   );
   const classes = await loadedFacts(db, 'supply-classes');
-  const rejects = rejectsOf(await looseRejects(db, span.ric, span.cutoff), terms, pins);
+  const balancePlace = firstBalancePlace(loaded, span);
+  const rejects = rejectsOf(await looseRejects(db, span.ric, span.cutoff), terms, balancePlace);
+  const pinned = STREAMS.flatMap((stream) => pins[stream].map((pin) => pin.batch));
+  const received = await receivedBatches(db, terms, pinned);
+  const sent = received.filter((batch) => !batch.isReentry);
   const inputs: Inputs = {
     pins,
     announced: announcedCount(loaded, pins),
@@ -88,26 +82,35 @@ export async function gatherInputs(
       (f) => f.replaced,
     ),
     underInventory: await underInventory(db, terms),
-    warnings: [...strayCutoffs(loaded, span), ...(await failedBatches(db, terms))],
+    received,
+    warnings: [
+      ...strayCutoffs(loaded, span),
+      ...(await failedBatches(db, terms)),
+      ...shortBatches(sent, terms, balancePlace),
+    ],
   };
 
   const past = await pinPast(db, terms, posted);
 
-  // History dated after the posting date changes no adjustment, so a daily feed does not outdate every preview.
-  const bearing = STREAMS.map((stream) =>
-    pins[stream].filter((pin) => pin.firstDay <= terms.postingDate).map((pin) => pin.batch),
-  );
-  const { accountable, operator, dds } = activity;
-  const decisive = [
-    [accountable, operator, dds, terms.previousCutoff, terms.scope],
-    [bearing, rejects.map(({ id, dismissed }) => [id, dismissed]), inputs.supplyClasses, inputs.underInventory, past],
-  ];
-  const pinned = STREAMS.flatMap((stream) => pins[stream].map((pin) => pin.batch));
+  const fingerprintOf = (counts: (stream: Stream | null) => boolean): string => {
+    // History dated after the posting date changes no adjustment, so a daily feed does not outdate every preview.
+    const bearing = STREAMS.filter(counts).map((stream) =>
+      pins[stream].filter((pin) => pin.firstDay <= terms.postingDate).map((pin) => pin.batch),
+    );
+    const holding = rejects.filter(({ stream }) => counts(stream)).map(({ id, dismissed }) => [id, dismissed]);
+    const { accountable, operator, dds } = activity;
+    const decisive = [
+      [accountable, operator, dds, terms.previousCutoff, terms.scope],
+      [bearing, holding, inputs.supplyClasses, inputs.underInventory, past],
+    ];
+    return createHash('sha256').update(JSON.stringify(decisive)).digest('hex');
+  };
   return {
     terms,
     inputs,
     past,
     batchIds: [...new Set([activityBatch, ...classes.map((facts) => facts.batchId), ...pinned])],
-    fingerprint: createHash('sha256').update(JSON.stringify(decisive)).digest('hex'),
+    fingerprint: fingerprintOf((stream) => stream !== 'items'),
+    fingerprintWithCatalog: fingerprintOf(() => true),
   };
 }

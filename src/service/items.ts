@@ -11,6 +11,7 @@ import { type Day, toIso } from '../records/dates.ts';
 import type { Item, OwnerBalance, Transaction } from '../records/model.ts';
 import { notFound } from '../records/refusal.ts';
 import type { Line } from '../records/result.ts';
+import { currentBalances } from '../runs/balance-batches.ts';
 import { postedIn } from './causes.ts';
 import { balanceIn, codesText, readListing } from './listings.ts';
 import { type LoadedPart, loadedParts, readHeldRows } from './parts.ts';
@@ -39,8 +40,8 @@ export interface Inquiry {
 async function latestBalanceParts(db: Db, ric?: string): Promise<LoadedPart[]> {
   const parts = await loadedParts(db, { ric, streams: ['owner-balances'] });
   return [...groupBy(parts, (part) => part.ric).values()].flatMap((own) => {
-    const latest = own.reduce((best, part) => (part.cutoff >= best.cutoff ? part : best));
-    return own.filter((part) => part.family === latest.family);
+    const latest = own.reduce((cutoff, part) => Math.max(cutoff, part.cutoff), 0);
+    return currentBalances(own.filter((part) => part.cutoff === latest));
   });
 }
 

@@ -31,16 +31,16 @@ export const codesText = ({ condition, purpose }: Codes): string =>
   (condition === undefined ? '' : `c${condition}`) + (purpose === undefined ? '' : `p${purpose}`);
 
 export function balanceIn({ key, record }: ListingRow): OwnerBalance {
-  const [, condition = '', purpose = '', underInventory, quantity] = record.split(/[cpuq]/);
+  const [, condition = '', purpose = '', underInventory, quantity, unit = ''] = record.split(/[cpuqi]/);
   const nsn = key.slice(0, 15).trimEnd();
-  return { nsn, purpose, condition, quantity: Number(quantity), underInventory: underInventory === 'Y' };
+  return { nsn, purpose, condition, quantity: Number(quantity), underInventory: underInventory === 'Y', unit };
 }
 
 function entriesOf(part: LoadedPart, content: Rows | string): [order: string, record: string][] {
   if (typeof content === 'string') {
     return readBalances([content]).map((b) => [
       `${b.nsn.padEnd(15)}${part.ric}${b.condition}${b.purpose}`,
-      `${codesText(b)}u${b.underInventory ? 'Y' : 'N'}q${b.quantity}`,
+      `${codesText(b)}u${b.underInventory ? 'Y' : 'N'}q${b.quantity}${b.unit && `i${b.unit}`}`,
     ]);
   }
   return Array.from(content.days, (day, index) => {

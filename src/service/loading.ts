@@ -5,17 +5,20 @@ import { copyText, field } from '../../db/copy.ts';
 import { batches, batchFacts, batchParts } from '../../db/schema/index.ts';
 import { writeUpload } from '../../db/uploads.ts';
 import { BUCKETS } from '../blocks/hash.ts';
-import { stockNumbersIn } from '../blocks/text.ts';
+import { readItemRows } from '../blocks/text.ts';
 import type { IntakeOptions, Receipt } from '../intake/contract.ts';
 import { toDay } from '../records/dates.ts';
 import type { Reject } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
+import { hidesRow, type ItemRow } from '../records/updates.ts';
 import type { BatchFacts } from '../runs/load.ts';
 import { loadIntoMemory } from '../runs/memory.ts';
+import { BATCH_SHORT, describeShortfall, isShort } from '../runs/short-batches.ts';
 import { countAlreadyHeld } from './already-held.ts';
 import type { Actor } from './audit.ts';
 import { type BatchParameters, type BatchRow, NEXT_SEQ, openBatch } from './batches.ts';
 import { closeFollowUps } from './follow-ups.ts';
+import { replacedBalances } from './replaced-balances.ts';
 import { readActivities, readOwner } from './settings.ts';
 
 export async function intakeOptions(
@@ -50,7 +53,7 @@ export function writeRejects(db: Db, batchId: number, found: readonly Reject[]):
 
 const BUCKETS_AT_ONCE = 8;
 
-/** The earlier catalog batches that have no stock number that this one lacks. */
+/** The earlier catalog batches that have no stock number, and no column, that this one lacks. */
 export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
   if (batch.kind !== 'items' || batch.parentId) return [];
   const withdrawn = db.select({ id: batches.id }).from(batches).where(eq(batches.status, 'withdrawn'));
@@ -67,11 +70,11 @@ export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
   const catalog = (batchId: number): PartKey => ({ batchId, stream: 'items', ric: '', cutoff: 0 });
   for (let first = 0; first < BUCKETS && covered.size > 0; first += BUCKETS_AT_ONCE) {
     const chunks = await readChunks(db, [batch.id, ...covered].map(catalog), first, first + BUCKETS_AT_ONCE);
-    const own = new Set(
-      chunks.flatMap((chunk) => (chunk.batch === batch.id ? stockNumbersIn(chunk.content as string) : [])),
-    );
+    const own = chunks.flatMap((chunk) => (chunk.batch === batch.id ? [chunk.content as string] : []));
+    const gaps = new Map(readItemRows(own).map((row) => [row.nsn, row.gaps]));
+    const isHidden = (row: ItemRow): boolean => gaps.has(row.nsn) && hidesRow(gaps.get(row.nsn) as number, row.gaps);
     for (const chunk of chunks) {
-      if (chunk.batch !== batch.id && !stockNumbersIn(chunk.content as string).every((nsn) => own.has(nsn)))
+      if (covered.has(chunk.batch) && !readItemRows([chunk.content as string]).every(isHidden))
         covered.delete(chunk.batch);
     }
   }
@@ -81,7 +84,8 @@ export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
 export type Loaded = Receipt & BatchFacts & { alreadyHeld: number; covers: number[] };
 
 /** Makes a batch whose chunks are written visible to runs. Call it in turn. */
-export async function commitLoad(tx: Db, { id, kind }: BatchRow, loaded: Loaded): Promise<void> {
+export async function commitLoad(tx: Db, batch: BatchRow, loaded: Loaded): Promise<void> {
+  const { id, kind, expectedCount } = batch;
   const { form, encoding, accepted, rejected, warnings, alreadyHeld, replaced, activities, supplyClasses } = loaded;
   for (let at = 0; at < loaded.parts.length; at += PARTS_AT_ONCE) {
     await tx
@@ -94,6 +98,16 @@ export async function commitLoad(tx: Db, { id, kind }: BatchRow, loaded: Loaded)
     .update(batches)
     .set({ ...receipt, status: 'loaded', progress: 1, updatedAt: new Date() })
     .where(eq(batches.id, id));
+  const counted = { kind, expectedCount, records: accepted + rejected };
+  const short = isShort(counted)
+    ? [{ code: BATCH_SHORT, message: `${describeShortfall(counted)} in this batch.` }]
+    : [];
+  const more = [...short, ...(await replacedBalances(tx, batch))];
+  if (more.length > 0)
+    await tx
+      .update(batches)
+      .set({ warnings: [...warnings, ...more] })
+      .where(eq(batches.id, id));
   if (loaded.covers.length > 0)
     await tx.update(batches).set({ coveredBy: id }).where(inArray(batches.id, loaded.covers));
   if (kind === 'owner-history') await closeFollowUps(tx, { batchId: id });

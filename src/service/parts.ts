@@ -8,6 +8,8 @@ import type { KnownBatch } from '../runs/pins.ts';
 
 export interface LoadedPart extends Part, PartKey {
   family: number;
+  /** Its family's place in the order of batches. */
+  place: number;
   append: boolean;
   expectedCount: number | null;
   seq: number;
@@ -30,7 +32,8 @@ export function loadedParts(db: Db, { ric, streams, from = 0, to = LAST_DAY }: P
   const sql = raw(db);
   return sql<LoadedPart[]>`
     select p.batch_id as "batchId", p.stream, p.ric, p.cutoff, p.first_day as "firstDay", p.last_day as "lastDay", p.count, p.dics,
-      coalesce(b.parent_id, b.id) as family, b.append, b.expected_count as "expectedCount", b.seq, b.as_of - date '1970-01-01' as "asOf",
+      coalesce(b.parent_id, b.id) as family, coalesce(parent.seq, b.seq) as place,
+      b.append, b.expected_count as "expectedCount", b.seq, b.as_of - date '1970-01-01' as "asOf",
       to_char(b.created_at at time zone 'UTC', 'YYYY-MM-DD') as "receivedOn"
     from batch_parts p
     join batches b on b.id = p.batch_id and b.status = 'loaded'
@@ -43,8 +46,8 @@ export function loadedParts(db: Db, { ric, streams, from = 0, to = LAST_DAY }: P
 
 export function knownBatches(parts: readonly LoadedPart[]): KnownBatch[] {
   return [...groupBy(parts, (part) => part.batchId)].map(([id, own]) => {
-    const { family, append, expectedCount } = own[0] as LoadedPart;
-    return { id, family, append, expectedCount, parts: own };
+    const { family, place, append, asOf, expectedCount } = own[0] as LoadedPart;
+    return { id, family, place, append, asOf, expectedCount, parts: own };
   });
 }
 

@@ -1,22 +1,36 @@
-import { and, desc, eq, gte, inArray, isNull, or } from 'drizzle-orm';
+import { and, eq, inArray, isNull, ne, or } from 'drizzle-orm';
 import { type Db, inTurn } from '../../db/client.ts';
 import { batches, feed, runInputs, runs } from '../../db/schema/index.ts';
+import { predatesProof } from '../qlr/terms.ts';
 import { Refusal } from '../records/refusal.ts';
 import { type Actor, record } from './audit.ts';
 import { openCases } from './cases.ts';
+import { itemsHaveChanged } from './catalog-changes.ts';
 import { totalCauses } from './causes.ts';
 import { openFollowUps } from './follow-ups.ts';
 import { gatherInputs } from './inputs.ts';
+import { lastPostedRun } from './last-posted.ts';
 import { type CompleteRun, getCompleteRun } from './runs.ts';
+
+async function isOutdated(db: Db, run: CompleteRun): Promise<boolean> {
+  const isWithdrawn = and(eq(batches.status, 'withdrawn'), ne(batches.kind, 'items'));
+  const withdrawn = await db
+    .select({ id: batches.id })
+    .from(runInputs)
+    .innerJoin(batches, and(eq(batches.id, runInputs.batchId), isWithdrawn))
+    .where(eq(runInputs.runId, run.id));
+  if (withdrawn.length > 0) return true;
+  const now = await gatherInputs(db, run.request, run.terms.policy);
+  if (predatesProof(run.terms)) return now.fingerprintWithCatalog !== run.fingerprint;
+  // A file that has since failed, or come short, changes no pin. Whoever posts must still be told of it.
+  const hasNewWarning = now.inputs.warnings.some(({ code }) => !run.warnings.some((known) => known.code === code));
+  return now.fingerprint !== run.fingerprint || hasNewWarning || itemsHaveChanged(db, run, now.inputs);
+}
 
 /** Why a ready run cannot be posted now, its warnings aside. */
 export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refusal | undefined> {
-  const [later] = await db
-    .select({ id: runs.id, cutoff: runs.cutoff })
-    .from(runs)
-    .where(and(eq(runs.ric, run.ric), eq(runs.status, 'posted'), gte(runs.cutoff, run.cutoff)))
-    .orderBy(desc(runs.cutoff));
-  if (later) {
+  const later = await lastPostedRun(db, run.ric);
+  if (later && later.cutoff >= run.cutoff) {
     const code = later.cutoff === run.cutoff ? 'already-posted' : 'later-run-posted';
     return new Refusal(
       code,
@@ -35,13 +49,7 @@ export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refus
       409,
     );
   }
-  const withdrawn = await db
-    .select({ id: batches.id })
-    .from(runInputs)
-    .innerJoin(batches, and(eq(batches.id, runInputs.batchId), eq(batches.status, 'withdrawn')))
-    .where(eq(runInputs.runId, run.id));
-  const now = withdrawn.length > 0 ? undefined : await gatherInputs(db, run.request, run.terms.policy);
-  if (now?.fingerprint === run.fingerprint) return undefined;
+  if (!(await isOutdated(db, run))) return undefined;
   return new Refusal(
     'inputs-changed',
     `The inputs of run ${run.id} have changed since it was worked out. Run it again, and post that.`,

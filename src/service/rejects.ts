@@ -1,7 +1,7 @@
 import { and, eq, getTableColumns, gt, type SQL } from 'drizzle-orm';
 import { type Db, inTurn, raw } from '../../db/client.ts';
 import { batches, type REJECT_STATUSES, rejects } from '../../db/schema/index.ts';
-import type { LooseReject } from '../qlr/holds.ts';
+import { HOLDING_KINDS, type LooseReject } from '../qlr/holds.ts';
 import type { BatchKind } from '../records/model.ts';
 import { notFound, Refusal } from '../records/refusal.ts';
 import { type Actor, record } from './audit.ts';
@@ -113,19 +113,19 @@ export function dismissRejects(
   });
 }
 
-export type HoldingReject = LooseReject & { id: number; family: number };
+export type HoldingReject = LooseReject & { id: number; place: number };
 
 /** The rejects that may hold lines of an activity: all that are open, and dismissed balances of this cutoff. */
 export function looseRejects(db: Db, ric: string, cutoff: number): Promise<HoldingReject[]> {
   return raw(db)<HoldingReject[]>`
     with context as (
-      select b.id, b.as_of - date '1970-01-01' as as_of, array_agg(distinct p.ric) filter (where p.ric <> '') as rics,
+      select b.id, b.seq, b.as_of - date '1970-01-01' as as_of, array_agg(distinct p.ric) filter (where p.ric <> '') as rics,
         case when b.cutoff is not null then array[b.cutoff - date '1970-01-01']
           else array_agg(distinct p.cutoff) filter (where p.cutoff > 0) end as cutoffs
       from batches b left join batch_parts p on p.batch_id = b.id
-      where b.status = 'loaded' and b.rejected > 0 and b.kind in ('depot', 'owner-history', 'owner-balances', 'items')
+      where b.status = 'loaded' and b.rejected > 0 and b.kind = any(${HOLDING_KINDS}::text[])
       group by b.id)
-    select r.id, r.batch_id as family, r.stream, r.ric, r.nsn, r.condition, r.day, r.consecutive_number as "consecutiveNumber",
+    select r.id, c.seq as place, r.stream, r.ric, r.nsn, r.condition, r.day, r.consecutive_number as "consecutiveNumber",
       r.status = 'dismissed' as dismissed, coalesce(c.rics, '{}')::text[] as "batchRics", coalesce(c.cutoffs, '{}') as "batchCutoffs",
       c.as_of as "batchAsOf"
     from rejects r join context c on c.id = r.batch_id

@@ -13,6 +13,7 @@ import type { Owner } from '../qlr/terms.ts';
 import { compareText } from '../records/collections.ts';
 import type { Activity } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
+import { mergeActivities } from '../records/updates.ts';
 import { type Actor, record } from './audit.ts';
 
 /** Binds a new database to its owner, and refuses to open one owner's books as another's. */
@@ -77,7 +78,7 @@ export function loadedFacts(
     .orderBy(...IN_BATCH_ORDER);
 }
 
-/** By RIC, in order. A later batch's row replaces an earlier one's. */
+/** By RIC, in order. A later batch's row changes the fields that it has a column for. */
 export async function readActivities(db: Db): Promise<Map<string, KnownActivity>> {
   const settings = new Map((await db.select().from(activitySettings)).map((row) => [row.ric, row]));
   const all = (await loadedFacts(db, 'activities')).flatMap(({ batchId, activities }) =>
@@ -86,5 +87,5 @@ export async function readActivities(db: Db): Promise<Map<string, KnownActivity>
       return { ...activity, months, layouts, autoRun, batchId };
     }),
   );
-  return new Map(all.sort((a, b) => compareText(a.ric, b.ric)).map((activity) => [activity.ric, activity]));
+  return mergeActivities(all.sort((a, b) => compareText(a.ric, b.ric)));
 }

@@ -2,7 +2,9 @@ import { type PartKey, readChunks } from '../../db/chunks.ts';
 import { type Db, raw } from '../../db/client.ts';
 import { BUCKETS } from '../blocks/hash.ts';
 import { stockNumbersIn } from '../blocks/text.ts';
+import { currentBalances } from '../runs/balance-batches.ts';
 import type { BatchRow } from './batches.ts';
+import { balancesAt } from './replaced-balances.ts';
 import { loadedFacts } from './settings.ts';
 
 const BUCKETS_AT_ONCE = 8;
@@ -37,11 +39,10 @@ async function sharesRows(
   return keysOf(later).some((key) => ours.has(key));
 }
 
-async function sharesActivity(db: Db, id: number, later: number[]): Promise<boolean> {
-  const shared = await raw(db)`
-    select from batch_parts theirs join batch_parts ours using (ric)
-    where theirs.batch_id = any(${later}::int[]) and ours.batch_id = ${id} limit 1`;
-  return shared.length > 0;
+async function lostBalances(db: Db, id: number, cutoff: string): Promise<boolean> {
+  return (await balancesAt(db, cutoff)).some((parts) =>
+    parts.some((part) => part.batchId === id && !currentBalances(parts).includes(part)),
+  );
 }
 
 /** Whether a later batch has replaced any of this one, so that sending it again means to bring it back. */
@@ -50,11 +51,11 @@ export async function isSuperseded(db: Db, { id, seq, kind, cutoff, status }: Ba
   const later = await raw(db)<{ id: number; status: string }[]>`
     select id, status from batches
     where kind = ${kind} and seq > ${seq} and parent_id is null and status in ('queued', 'loading', 'loaded')
-      and (kind <> 'owner-balances' or cutoff = ${cutoff}::date)`;
+      and (kind <> 'owner-balances' or (cutoff = ${cutoff}::date and not append))`;
   if (later.length === 0) return false;
   // What is not read yet may replace anything, and a second copy does no harm.
   if (status !== 'loaded' || later.some((batch) => batch.status !== 'loaded')) return true;
   const ids = later.map((batch) => batch.id);
-  if (kind === 'owner-balances') return sharesActivity(db, id, ids);
+  if (kind === 'owner-balances') return lostBalances(db, id, cutoff as string);
   return kind === 'items' ? sharesItems(db, id, ids) : sharesRows(db, kind, id, ids);
 }

@@ -42,7 +42,8 @@ export function collector() {
       const side = stream === 'depot-history' ? 'depot' : 'owner';
       const text = row.toString('latin1');
       const decoded = stream === 'dzh' ? decodeDzh(text) : decodeTransaction(text, 0, side, day);
-      records.push({ stream, ric, ...decoded, day: toIso(day) });
+      // Which columns a table lacks is all that tells its row from its 80-column twin.
+      records.push({ stream, ric, ...decoded, lacks: undefined, day: toIso(day) });
     },
     balance: (ric, balance) => records.push({ ric, ...balance }),
     item: (item) => records.push({ ...item }),

@@ -95,14 +95,16 @@ describe('values as people write them', () => {
   test('the usual headers', async () => {
     const { records } = await read('owner-balances', `Stock Number,U/I,CC,Qty\n${NSN},EA,A,3`, { defaultRic: 'SRS' });
     expect(records).toEqual([
-      { ric: 'SRS', nsn: NSN, purpose: 'A', condition: 'A', quantity: 3, underInventory: false },
+      { ric: 'SRS', nsn: NSN, purpose: 'A', condition: 'A', quantity: 3, underInventory: false, unit: 'EA' },
     ]);
   });
 
   test('a short stock number of digits is taken as local, with a warning', async () => {
     const { records, receipt } = await read('items', table('items', { nsn: '12345' }, { nsn: '0012345' }));
     expect(records).toMatchObject([{ nsn: '12345' }, { nsn: '0012345' }]);
-    expect(receipt.warnings).toEqual([{ code: 'short-stock-number', message: expect.stringContaining('(line 2)') }]);
+    expect(receipt.warnings).toEqual([
+      { code: 'short-stock-number', stockNumbers: ['12345'], message: expect.stringContaining('(line 2)') },
+    ]);
   });
 });
 

@@ -126,7 +126,8 @@ test('items and balances read back as they were written', () => {
         ...codes,
         backordered: true,
       };
-      const balance = { nsn: '7', purpose: 'A', condition: 'F', quantity: number % 1e10, underInventory: false };
+      const unit = number % 2 ? 'DZ' : '';
+      const balance = { nsn: '7', purpose: 'A', condition: 'F', quantity: number % 1e10, underInventory: false, unit };
       const partitioner = new Partitioner(true);
       partitioner.addItem(item);
       partitioner.addItem(item);

@@ -124,8 +124,14 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
             ...readingOptions,
             expectedCount: integer(0, 9_999_999)
               .optional()
-              .describe('How many DZH the depot is sending for the cutoff, in all its batches'),
-            append: flag.optional().describe('Count every record, even one equal to a record already held'),
+              .describe(
+                'How many records are sent, in this batch or in it and its appended parts. For a depot, how many DZH the cutoff has in all its batches',
+              ),
+            append: flag
+              .optional()
+              .describe(
+                "Count every record, even one equal to a record already held. Owner balances add to the cutoff's earlier ones, and do not replace them",
+              ),
             name: words(200).optional().describe("The file's name, for people"),
           }),
           response: { 200: batchSchema, 202: batchSchema },

@@ -20,7 +20,12 @@ import { item, line, showItem, side } from '../schemas/results.ts';
 
 const place = z.object({ ric: z.string(), cutoff: day, purpose: z.string(), condition: z.string() });
 const balance = place
-  .extend({ nsn: z.string(), quantity: z.number(), underInventory: z.boolean() })
+  .extend({
+    nsn: z.string(),
+    quantity: z.number(),
+    underInventory: z.boolean(),
+    unit: z.string().describe('Blank when the file gave none'),
+  })
   .meta({ id: 'Balance' });
 
 const transaction = z

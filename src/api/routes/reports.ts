@@ -12,11 +12,11 @@ import {
 import { today } from '../../runs/today.ts';
 import { quarterOf, readEffectiveness, readMeasured } from '../../service/accuracy.ts';
 import type { Arrived } from '../../service/arrivals.ts';
+import { lastPostedRun } from '../../service/last-posted.ts';
 import { everyItem } from '../../service/lines.ts';
 import { readListing } from '../../service/listings.ts';
 import { type LoadedPart, loadedParts } from '../../service/parts.ts';
 import { listRejects } from '../../service/rejects.ts';
-import { listRuns } from '../../service/runs.ts';
 import { type App, about, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,
@@ -82,7 +82,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
     });
     const waiting: LoadedPart[] = [];
     for (const [own, ofActivity] of groupBy(parts, (part) => part.ric)) {
-      const [posted] = cutoff ? [] : await listRuns(db, { ric: own, status: 'posted' }, 1);
+      const posted = cutoff ? undefined : await lastPostedRun(db, own);
       waiting.push(...ofActivity.filter((part) => !posted || part.cutoff > toDay(posted.cutoff)));
     }
     return waiting;

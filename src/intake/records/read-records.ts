@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Day } from '../../records/dates.ts';
 import { LAYOUTS, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
-import { FLAG, FLAGS_OFFSET } from '../../records/rows.ts';
+import { FLAG, FLAGS_OFFSET, LACKS_OFFSET } from '../../records/rows.ts';
 import type { Batch } from '../batch.ts';
 import { Fault, quote } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
@@ -113,7 +113,10 @@ class RecordReader {
       const ric = rules.activity();
       const posted = end - start > RECORD_LENGTH ? this.postingDate(bytes, start + RECORD_LENGTH, end, layout) : NO_DAY;
       row[FLAGS_OFFSET] = posted === NO_DAY ? 0 : FLAG.POSTING_DATE_GIVEN;
-      if (this.anyOverrides) this.transcodersOf(ric)[layout]?.(row);
+      if (this.anyOverrides) {
+        row[LACKS_OFFSET] = 0;
+        this.transcodersOf(ric)[layout]?.(row);
+      }
       rules.admit(layout, ric, posted, this.line);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;

@@ -1,7 +1,7 @@
 import { resolveShortDate, toYddd } from '../../records/dates.ts';
 import { LAYOUTS, type LayoutOverrides, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
 import { readQuantity, writeQuantity } from '../../records/quantity.ts';
-import { FLAG, FLAGS_OFFSET } from '../../records/rows.ts';
+import { FLAG, FLAGS_OFFSET, LACKS_OFFSET, lackedFields } from '../../records/rows.ts';
 import type { IntakeOptions } from '../contract.ts';
 import { layoutOf, widthOf } from '../overrides.ts';
 import { BLANK, keyAt, keyOf, rangesOf } from './fields.ts';
@@ -62,6 +62,7 @@ export function transcoder(name: RecordLayout, ric: string, options: IntakeOptio
   const empty = Buffer.alloc(RECORD_LENGTH, BLANK);
   if (!own.has('ricTo')) empty.write(options.owner, LAYOUTS.dzh.ricTo[0] - 1, 'latin1');
   const flags = name === 'dzh' ? notCarried((field) => own.has(field)) : 0;
+  const lacks = name === 'dzh' ? 0 : lackedFields((field) => own.has(field) || !(field in standard));
   const image = Buffer.alloc(RECORD_LENGTH);
   return (row) => {
     image.set(empty);
@@ -71,5 +72,6 @@ export function transcoder(name: RecordLayout, ric: string, options: IntakeOptio
     }
     row.set(image);
     row[FLAGS_OFFSET] = (row[FLAGS_OFFSET] as number) | flags;
+    row[LACKS_OFFSET] = lacks;
   };
 }

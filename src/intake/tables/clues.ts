@@ -38,6 +38,10 @@ function dayOf(row: Row, isDzh: boolean, batch: Batch, dates: DateReader): Day |
   return day === null || day === named ? named : null;
 }
 
+/** A sum under the table is no line's balance, so it must not hold them all. */
+const isTotal = ({ cells }: Row): boolean =>
+  cells.some((cell) => /^\s*(sub|grand)?[ -]?totals?:?\s*$/i.test(String(cell)));
+
 export function cluesOf(row: Row, batch: Batch, dates: DateReader): RejectClues {
   const { kind } = batch.options;
   if (kind === 'activities' || kind === 'supply-classes') return NO_CLUES;
@@ -46,6 +50,7 @@ export function cluesOf(row: Row, batch: Batch, dates: DateReader): RejectClues 
   const activity = activityOf(row, batch);
   const ric = batch.isKnown(activity) ? activity : null;
   const condition = !row.damage && isValidCondition(row.code('condition')) ? row.code('condition') : null;
+  if (kind === 'owner-balances' && nsn === null && condition === null && isTotal(row)) return NO_CLUES;
   if (!holdsRecords(kind)) return { ...NO_CLUES, stream: 'owner-balances', ric, nsn, condition };
 
   const shown = row.cells.length > 0 ? dicOf(row, batch) : (/\bDZ[HK]\b/.exec(row.damage?.text ?? '')?.[0] ?? '');

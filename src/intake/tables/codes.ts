@@ -1,10 +1,11 @@
+import type { Day } from '../../records/dates.ts';
 import { type Batch, isRic } from '../batch.ts';
 import { Fault } from '../fault.ts';
 import { isScientific } from './numbers.ts';
 import type { Row } from './row.ts';
 import { unitCode } from './units.ts';
 
-const NSN_LENGTH = 13;
+export const NSN_LENGTH = 13;
 /** What exports write for a missing value, and what a sum under a table is labelled. */
 const NO_STOCK_NUMBER = /^(NA|NAN|NULL|NONE|INF|INFINITY|UNDEFINED|UNKNOWN|(SUB|GRAND)?TOTALS?)$/;
 
@@ -36,13 +37,13 @@ export function readStockNumber(row: Row, field: string): string {
   throw row.fault('bad-stock-number', field, 'is not a stock number. Write up to 15 letters and digits.');
 }
 
-/** The stock number that a row is about. */
-export function readOwnStockNumber(row: Row, batch: Batch): string {
+/** The stock number that a row is about. `day` is the row's date or cutoff, and null in a catalog. */
+export function readOwnStockNumber(row: Row, batch: Batch, day: Day | null): string {
   const nsn = readStockNumber(row, 'nsn');
   if (nsn === '') throw row.missing('nsn');
   if (nsn.length < NSN_LENGTH && /^[1-9]\d*$/.test(String(row.cell('nsn')).trim())) {
     const text = 'A stock number of under 13 digits was taken as a local one. Check that it has lost no leading zeros';
-    batch.warn('short-stock-number', row.line, text);
+    batch.warn('short-stock-number', row.line, text, day === null ? { nsn } : { ric: activityOf(row, batch), day });
   }
   return nsn;
 }

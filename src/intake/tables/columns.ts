@@ -51,11 +51,6 @@ const ownerHistory: TableShape = {
 export const TABLES: Record<BatchKind, TableShape> = {
   'owner-history': ownerHistory,
   violations: ownerHistory,
-  'owner-balances': {
-    fields: { ric, nsn, purpose, condition, quantity, under_inventory: ['inventory_in_progress'] },
-    required: [['nsn'], ['condition'], ['quantity']],
-    foreign: ['dic', 'document_number', 'original_dic', 'consecutive_number', 'request_type', 'manager_owner'],
-  },
   depot: {
     fields: {
       ...history,
@@ -71,6 +66,19 @@ export const TABLES: Record<BatchKind, TableShape> = {
     },
     required: [['nsn'], ['quantity'], ['condition'], ['unit', 'original_dic']],
     foreign: ['under_inventory', 'inventory_type'],
+  },
+  'owner-balances': {
+    fields: {
+      ric,
+      nsn,
+      purpose,
+      condition,
+      quantity,
+      unit: ['unit_of_issue', ...unit],
+      under_inventory: ['inventory_in_progress'],
+    },
+    required: [['nsn'], ['condition'], ['quantity']],
+    foreign: ['dic', 'document_number', 'original_dic', 'consecutive_number', 'request_type', 'manager_owner'],
   },
   items: {
     fields: {

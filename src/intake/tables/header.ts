@@ -54,7 +54,8 @@ export function readHeader(cells: readonly Cell[], kind: BatchKind): Header {
     const exact = all.filter((column) => keys[column] === plain(field));
     const [first = 0, second] = exact.length > 0 ? exact : all;
     columns.set(field, first);
-    if (second === undefined || field === 'name') continue;
+    // A balance's unit can only hold a line, so two columns for it are no reason to refuse the file.
+    if (second === undefined || field === 'name' || (field === 'unit' && kind === 'owner-balances')) continue;
     clash ??= `The columns ${quote(names[first] ?? '')} and ${quote(names[second] ?? '')} both stand for ${field}.`;
   }
   return {

@@ -1,7 +1,7 @@
 import { type Day, toDdd, toYddd } from '../../records/dates.ts';
 import { LAYOUTS, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
 import { fitsQuantityField, readQuantity, writeQuantity } from '../../records/quantity.ts';
-import { FLAG, FLAGS_OFFSET, WIDE_QUANTITY_OFFSET } from '../../records/rows.ts';
+import { FLAG, FLAGS_OFFSET, LACKS, LACKS_OFFSET, lackedFields, WIDE_QUANTITY_OFFSET } from '../../records/rows.ts';
 import type { Batch } from '../batch.ts';
 import { Fault } from '../fault.ts';
 import { widthOf } from '../overrides.ts';
@@ -12,6 +12,7 @@ import { readActivity, readCode, readFlag, readOwnStockNumber, readRic, readUnit
 import { columnName } from './columns.ts';
 import type { Conventions } from './conventions.ts';
 import type { DateReader } from './dates.ts';
+import type { Header } from './header.ts';
 import { isScientific, LARGEST_BALANCE, readInteger } from './numbers.ts';
 import type { Row } from './row.ts';
 
@@ -53,6 +54,7 @@ export const cutoffColumn = (row: Row): string => (row.has('cutoff') || !row.has
 export class RecordRows {
   private readonly rules: RecordRules;
   private readonly image: Buffer;
+  private lacked: { header: Header; fields: number } | undefined;
 
   constructor(
     private readonly batch: Batch,
@@ -115,7 +117,7 @@ export class RecordRows {
     const column = cutoffColumn(row);
     const cutoff = named !== null && this.dates.mayBe(row, column, named) ? named : this.dates.read(row, column);
     if (cutoff !== null) this.put(DZH.cutoff, toYddd(cutoff));
-    this.put(DZH.nsn, readOwnStockNumber(row, this.batch));
+    this.put(DZH.nsn, readOwnStockNumber(row, this.batch, cutoff ?? named ?? 0));
     return cutoff ?? NO_DAY;
   }
 
@@ -144,13 +146,22 @@ export class RecordRows {
     }
 
     const posted = this.dates.read(row, 'posting_date');
-    const date = this.dates.read(row, 'date') ?? posted;
+    const given = this.dates.read(row, 'date');
+    const date = given ?? posted;
     if (date === null) throw row.missing(row.has('posting_date') ? 'posting_date' : 'date');
     if (isDzk) this.put(DZK.date, toYddd(date));
     else this.put(TRANSACTION.date, toDdd(date));
     if (posted !== null) this.flag(FLAG.POSTING_DATE_GIVEN);
-    this.put(DZK.nsn, readOwnStockNumber(row, this.batch));
+    this.image[LACKS_OFFSET] = this.lackedBy(row.header, isDzk) | (given === null ? LACKS.date : 0);
+    this.put(DZK.nsn, readOwnStockNumber(row, this.batch, posted ?? date));
     return posted ?? date;
+  }
+
+  /** Worked out once for all the rows that share a header. A DZK has no inventory type to lack. */
+  private lackedBy(header: Header, isDzk: boolean): number {
+    if (this.lacked?.header !== header)
+      this.lacked = { header, fields: lackedFields((field) => header.columns.has(columnName(field))) };
+    return isDzk ? this.lacked.fields & ~LACKS.inventoryType : this.lacked.fields;
   }
 
   private signedQuantity(row: Row): number {

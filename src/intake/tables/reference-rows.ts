@@ -1,4 +1,12 @@
-import { type Activity, isValidCondition, OPERATORS, VALID_CONDITIONS } from '../../records/model.ts';
+import {
+  type Activity,
+  type Item,
+  isValidCondition,
+  OPERATORS,
+  UNKNOWN_UNIT,
+  VALID_CONDITIONS,
+} from '../../records/model.ts';
+import { absentItemColumns, BORROWED, OPTIONAL_ACTIVITY_FIELDS } from '../../records/updates.ts';
 import type { Batch } from '../batch.ts';
 import {
   readActivity,
@@ -11,8 +19,10 @@ import {
   readUnit,
 } from './codes.ts';
 import type { Conventions } from './conventions.ts';
+import type { Header } from './header.ts';
 import { LARGEST_BALANCE, readInteger, readPrice } from './numbers.ts';
 import type { Row } from './row.ts';
+import { unitCode } from './units.ts';
 
 // The four kinds that come only as tables. Each function hands one row to the sink, or throws a Fault.
 
@@ -23,7 +33,7 @@ function required(row: Row, field: string, value: string): string {
 
 export function takeBalance(row: Row, batch: Batch, conventions: Conventions): void {
   const ric = readActivity(row, batch);
-  const nsn = readOwnStockNumber(row, batch);
+  const nsn = readOwnStockNumber(row, batch, batch.options.cutoff ?? 0);
   const purpose = readCode(row, 'purpose', 1) || 'A';
   const condition = row.code('condition');
   if (!isValidCondition(condition)) {
@@ -37,17 +47,32 @@ export function takeBalance(row: Row, batch: Batch, conventions: Conventions): v
   if (quantity === null || quantity > LARGEST_BALANCE) {
     throw row.fault('bad-quantity', 'quantity', 'is not a quantity. Write a whole number of up to ten digits.');
   }
-  batch.sink.balance(ric, { nsn, purpose, condition, quantity, underInventory: readFlag(row, 'under_inventory') });
+  const underInventory = readFlag(row, 'under_inventory');
+  // Not a reject: the column may hold something else, such as an army unit, and the file must still load.
+  const unit = row.code('unit') && (unitCode(row.code('unit')) ?? UNKNOWN_UNIT);
+  batch.sink.balance(ric, { nsn, purpose, condition, quantity, underInventory, unit });
   batch.accepted++;
+}
+
+const absentColumns = new WeakMap<Header, number>();
+
+/** Worked out once for all the rows that share a header. */
+function absentFrom(header: Header): number {
+  let absent = absentColumns.get(header);
+  if (absent === undefined) {
+    absent = absentItemColumns((column) => header.columns.has(column));
+    absentColumns.set(header, absent);
+  }
+  return absent;
 }
 
 export function takeItem(row: Row, batch: Batch, conventions: Conventions): void {
   const price = readPrice(row, 'standard_price', conventions);
   const cost = readPrice(row, 'acquisition_cost', conventions);
-  const nsn = readOwnStockNumber(row, batch);
+  const nsn = readOwnStockNumber(row, batch, null);
   const either = price ?? cost;
   if (either === null) throw row.missing(row.has('acquisition_cost') ? 'acquisition_cost' : 'standard_price');
-  batch.sink.item({
+  const item: Item = {
     nsn,
     name: readName(row),
     unit: required(row, 'unit_of_issue', readUnit(row, 'unit_of_issue')),
@@ -60,7 +85,10 @@ export function takeItem(row: Row, batch: Batch, conventions: Conventions): void
     replacedBy: readStockNumber(row, 'replaced_by'),
     managerRic: readRic(row, 'manager_ric'),
     backordered: readFlag(row, 'backordered'),
-  });
+  };
+  const borrowed =
+    (price === null ? BORROWED.standardPriceCents : 0) | (cost === null ? BORROWED.acquisitionCostCents : 0);
+  batch.sink.item(item, absentFrom(row.header) | borrowed);
   batch.accepted++;
 }
 
@@ -77,7 +105,8 @@ export function takeActivity(row: Row, batch: Batch): void {
   const operator = OPERATOR_BY_NAME.get(required(row, 'operator', row.code('operator')).replace(/[-_ ]/g, ''));
   if (!operator) throw row.fault('bad-operator', 'operator', `is not an operator. Write ${OPERATORS.join(', ')}.`);
   const accountable = readFlag(row, 'accountable');
-  batch.sink.activity({ ric, name: readName(row), accountable, operator, dds: readFlag(row, 'dds') });
+  const lacks = OPTIONAL_ACTIVITY_FIELDS.filter((field) => !row.has(field));
+  batch.sink.activity({ ric, name: readName(row), accountable, operator, dds: readFlag(row, 'dds') }, lacks);
   batch.accepted++;
 }
 
