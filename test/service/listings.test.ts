@@ -161,7 +161,7 @@ test('a batch too large to sort at once is listed whole and in order, and kept f
   const depot = await Activity.create(api);
   const held = Array.from({ length: 130_000 }, (_, n) => ({
     ...{ nsn: nsn(1000 + n), purpose: n % 5000 ? 'A' : 'C', condition: n % 9000 ? 'A' : 'P' },
-    ...{ quantity: 9_999_999_999 - n, underInventory: n % 3 === 0, ric: depot.ric, cutoff: MAR },
+    ...{ quantity: 9_999_999_999 - n, underInventory: n % 3 === 0, unit: '', ric: depot.ric, cutoff: MAR },
   }));
   const rows = held.map((b) =>
     [b.ric, b.nsn, b.purpose, b.condition, b.quantity, b.underInventory].join().toLowerCase(),
