@@ -19,7 +19,7 @@ interface Replaced {
 }
 
 /** Up to this many stock numbers, searching a bucket for each is quicker than decoding all of it. */
-const FEW = 8;
+const FEW = 32;
 const READS_AT_ONCE = 4;
 
 const lookUp = <T>(nsns: readonly string[], read: (only?: string) => T[]): T[] =>
