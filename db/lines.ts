@@ -1,3 +1,4 @@
+import type { EarlierLine } from '../src/proof/opening.ts';
 import type { Listed } from '../src/qlr/lines.ts';
 import type { ErrorKind, Line, LineList, Outcome } from '../src/records/result.ts';
 
@@ -6,20 +7,20 @@ import { type Db, raw } from './client.ts';
 import type { LineDetail } from './schema/index.ts';
 
 export const FREEZE_TAG = 'freeze';
+export const HELD_FOR_RESEARCH_TAG = 'held-for-research';
+
+/** What a run's shards wrote. */
+export async function deleteShardRows(db: Db, runId: number): Promise<void> {
+  const sql = raw(db);
+  for (const table of ['run_lines', 'run_line_tags', 'run_findings', 'run_records', 'run_unapplied', 'run_shards'])
+    await sql`delete from ${sql(table)} where run_id = ${runId}`;
+}
 
 export async function deleteRunRows(db: Db, runId: number): Promise<void> {
   const sql = raw(db);
-  for (const table of [
-    'run_lines',
-    'run_line_tags',
-    'run_findings',
-    'run_records',
-    'run_shards',
-    'run_inputs',
-    'run_plans',
-  ]) {
+  await deleteShardRows(db, runId);
+  for (const table of ['run_inputs', 'run_plans', 'serial_ranges'])
     await sql`delete from ${sql(table)} where run_id = ${runId}`;
-  }
 }
 
 interface LineRow {
@@ -59,6 +60,8 @@ export interface LineFilter {
   outcome?: Outcome | undefined;
   error?: ErrorKind | undefined;
   report?: LineList | undefined;
+  /** The code of why a line is not compared. */
+  reason?: string | undefined;
   nsn?: string | undefined;
   /** The start of a stock number. */
   search?: string | undefined;
@@ -72,8 +75,9 @@ export const positionOf = ({ nsn, condition, value }: Line): LinePosition => [ns
 /** Most lines have one of these outcomes, and no value. They are found without a tag. */
 export const isCommon = (outcome: Outcome): boolean => outcome === 'balanced' || outcome === 'infloat';
 
-export function tagOf({ report, error, outcome }: LineFilter): string | undefined {
-  return report ?? error ?? (outcome && !isCommon(outcome) ? outcome : undefined);
+export function tagOf({ report, error, outcome, reason }: LineFilter): string | undefined {
+  if (report ?? error) return report ?? error;
+  return outcome && !isCommon(outcome) ? outcome : reason && 'not-compared';
 }
 
 export async function readLines(
@@ -84,7 +88,7 @@ export async function readLines(
   after?: LinePosition,
 ): Promise<Line[]> {
   const sql = raw(db);
-  const { outcome, error, nsn, search, sort = 'nsn' } = filter;
+  const { outcome, error, reason, nsn, search, sort = 'nsn' } = filter;
   const tag = tagOf(filter);
   const byValue = sort.endsWith('value');
   const [direction, beyond] = sort.startsWith('-') ? [sql`desc`, sql`<`] : [sql`asc`, sql`>`];
@@ -102,6 +106,7 @@ export async function readLines(
     where k.run_id = ${runId} ${tag ? sql`and k.tag = ${tag}` : none} ${byValue ? sql`and k.value >= 0` : none}
       ${outcome ? sql`and ${line}.outcome = ${outcome === 'infloat' ? sql`'infloat'` : outcome}` : none} ${error ? sql`and ${error} = any(${line}.errors)` : none}
       ${nsn ? sql`and k.nsn = ${nsn}` : none} ${search ? sql`and k.nsn >= ${search} and k.nsn < ${`${search}~`}` : none}
+      ${reason ? sql`and ${line}.detail->'reason'->>'code' = ${reason}` : none}
       ${after ? past(after) : none}
     order by ${byValue ? sql`k.value ${direction},` : none} k.nsn ${direction}, k.condition ${direction}
     limit ${limit}`;
@@ -113,6 +118,24 @@ export async function readLinesOf(db: Db, runId: number, nsns: readonly string[]
     select l.* from unnest(${nsns}::text[]) wanted (nsn)
     cross join lateral (select * from run_lines where run_id = ${runId} and nsn = wanted.nsn order by condition) l`;
   return rows.map(toLine);
+}
+
+/** Just what a later run opens from. The rest of a line's detail can be long, and is left in the database. */
+export function readBalancesOf(
+  db: Db,
+  runId: number,
+  nsns: readonly string[],
+): Promise<(EarlierLine & { nsn: string })[]> {
+  return raw(db)<(EarlierLine & { nsn: string })[]>`
+    select l.nsn, l.condition, l.outcome,
+      l.owner_quantity::float8 as "ownerQuantity",
+      l.depot_quantity::float8 as "depotQuantity",
+      coalesce((l.detail->>'carried')::float8, 0) as carried,
+      case when l.outcome = 'not-compared' then l.detail->>'rollForward' end as "rollForward"
+    from unnest(${nsns}::text[]) wanted (nsn)
+    cross join lateral (select * from run_lines where run_id = ${runId} and nsn = wanted.nsn offset 0) l`.then((rows) =>
+    rows.map((row) => ({ ...row, rollForward: JSON.parse(String(row.rollForward)) ?? undefined })),
+  );
 }
 
 /** One stock number's lines in several runs. */

@@ -4,17 +4,16 @@ import type { Finding, Line } from '../src/records/result.ts';
 import type { Worked } from '../src/runs/shard.ts';
 import type { Db } from './client.ts';
 import { KeyedRows } from './keyed-rows.ts';
-import { FREEZE_TAG, isCommon } from './lines.ts';
+import { FREEZE_TAG, HELD_FOR_RESEARCH_TAG, isCommon } from './lines.ts';
 import type { LineDetail } from './schema/index.ts';
 
 const BALANCES = 'condition, unit_of_issue, purpose, owner_quantity, depot_quantity';
 
-function detailOf({ name, unmatched, findings, reason, freezeCode, carried, control, offset }: Line): object | null {
+function detailOf(line: Line): object | null {
+  const { name, unmatched, findings, reason, freezeCode, carried, rollForward, control, offset } = line;
   if (name === undefined && reason === undefined && carried === undefined) return null;
-  return { name, unmatched, findings, reason, freezeCode, carried, control, offset } satisfies Record<
-    keyof LineDetail,
-    unknown
-  >;
+  const detail = { name, unmatched, findings, reason, freezeCode, carried, rollForward, control, offset };
+  return detail satisfies Record<keyof LineDetail, unknown>;
 }
 
 const list = (values: readonly string[]): string => (values.length === 0 ? '{}' : `{${values}}`);
@@ -26,6 +25,7 @@ export class ShardRows {
   private readonly tags: KeyedRows;
   private readonly findings: KeyedRows;
   private readonly records: KeyedRows;
+  private readonly unapplied: KeyedRows;
 
   constructor(runId: number) {
     const rows = (table: string, columns: string): KeyedRows => new KeyedRows(table, columns, runId);
@@ -34,10 +34,13 @@ export class ShardRows {
     this.tags = rows('run_line_tags', 'condition, tag, value');
     this.findings = rows('run_findings', 'condition, cause, dic, findings, units');
     this.records = rows('run_records', 'seq, bucket, dic, condition, quantity, code, recipient, remarks, image');
+    this.unapplied = rows('run_unapplied', 'condition, bucket, record_id, outstanding');
   }
 
-  /** One stock number's. */
-  add({ lines, listed }: Worked): void {
+  /** Adds one stock number's lines and records. */
+  add({ lines, listed, unapplied }: Worked): void {
+    for (const { nsn, condition, recordId, outstanding } of unapplied)
+      this.unapplied.row(nsn).text(condition).number(bucketOf(nsn)).number(recordId).text(String(outstanding));
     for (const line of lines) this.addLine(line);
     for (const [seq, record] of listed.entries()) {
       const { nsn, dic, condition, to, remarks, image } = record;
@@ -48,7 +51,8 @@ export class ShardRows {
   }
 
   async write(db: Db): Promise<void> {
-    for (const rows of [this.plainLines, this.lines, this.tags, this.findings, this.records]) await rows.write(db);
+    for (const rows of [this.plainLines, this.lines, this.tags, this.findings, this.records, this.unapplied])
+      await rows.write(db);
   }
 
   private addLine(line: Line): void {
@@ -65,6 +69,7 @@ export class ShardRows {
       ...errors,
       ...reports,
       ...(line.freezeCode ? [FREEZE_TAG] : []),
+      ...(outcome === 'not-compared' && line.control ? [HELD_FOR_RESEARCH_TAG] : []),
     ];
     for (const tag of tags) this.tags.row(nsn).text(condition).text(tag).text(value);
     const dicOf = (finding: Finding): string => finding.evidence[0]?.dic ?? '';

@@ -1,7 +1,8 @@
 // The engine as a library. It needs no server and no database.
 
 export { DEFAULT_POLICY, type Policy } from './qlr/policy.ts';
-export type { RunRequest } from './qlr/request.ts';
+export type { Proof, SideProof } from './qlr/proof-summary.ts';
+export type { Release, RunRequest } from './qlr/request.ts';
 export { LAYOUTS, type LayoutOverrides } from './records/layouts.ts';
 export type { BatchKind } from './records/model.ts';
 export { Refusal } from './records/refusal.ts';
@@ -16,6 +17,8 @@ export type {
   Notice,
   Outbound,
   Outcome,
+  RollForward,
+  SideRollForward,
   Unmatched,
   Warning,
 } from './records/result.ts';

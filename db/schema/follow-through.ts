@@ -19,15 +19,17 @@ import { runId } from './runs.ts';
 
 export const CASE_STATUSES = ['open', 'in-progress', 'resolved', 'closed'] as const;
 
+export const FEED_SOURCES = ['run', 'correction', 'cancellation', 'void', 'resend'] as const;
+
 /** What has been posted, in the order of commit. */
 export const feed = pgTable(
   'feed',
   {
     seq: id(),
-    source: text({ enum: ['run', 'correction', 'cancellation'] }).notNull(),
+    source: text({ enum: FEED_SOURCES }).notNull(),
     ric: code().notNull(),
     runId: runId(),
-    /** Null for a run, whose records are in its own tables. */
+    /** Null for a run, whose records are in its own tables, and for a void, whose records are in the ledger. */
     records: jsonb().$type<Outbound[]>(),
     postedAt: now(),
   },
@@ -80,7 +82,7 @@ export const caseNotes = pgTable(
   (t) => [index('case_notes_case').on(t.caseId)],
 );
 
-/** The ledger. */
+/** What researchers have resolved and undone. The records that they sent are in the ledger too. */
 export const corrections = pgTable(
   'corrections',
   {
@@ -105,7 +107,7 @@ export const corrections = pgTable(
     lossesReversed: dollars().notNull(),
     furtherGains: dollars().notNull(),
     furtherLosses: dollars().notNull(),
-    /** The last document serial that the run has used, this entry's included. */
+    /** The highest document serial of its cutoff, its own included. */
     lastSerial: integer().notNull(),
     note: text(),
     createdBy: text().notNull(),

@@ -12,6 +12,7 @@ import {
   text,
   uniqueIndex,
 } from 'drizzle-orm/pg-core';
+import type { EarlierRun } from '../../src/proof/opening.ts';
 import type { Plan } from '../../src/qlr/plan.ts';
 import type { RunRequest } from '../../src/qlr/request.ts';
 import type { Terms } from '../../src/qlr/terms.ts';
@@ -20,14 +21,41 @@ import type { Pins } from '../../src/runs/pins.ts';
 import { batches } from './batches.ts';
 import { code, dollars, id, moment, now, quantity } from './columns.ts';
 
-export const RUN_STATUSES = ['queued', 'running', 'ready', 'posted', 'failed'] as const;
+export const RUN_STATUSES = ['queued', 'running', 'ready', 'posted', 'failed', 'voided'] as const;
 
 /** The earlier runs that a run can see, and how much of the ledger. */
 export interface PastPins {
+  /** The posted runs inside the look-back. */
   runs: { id: number; postingDay: number }[];
+  /** The last correction that it knows of. On a run from before proof, the last that is dated by the cutoff. */
   ledgerThrough: number;
-  /** The standing corrections that go alone and are dated after the cutoff. Absent when there are none. */
+  /** On a run from before proof: the standing corrections that go alone and are dated after the cutoff, if any. */
   laterReversals?: number[];
+  /** On every later run. */
+  books?: BookPins;
+}
+
+export interface BookPins {
+  /** The posted runs that a line can open from, latest first. */
+  earlier: EarlierRun[];
+  /** The balances that were loaded for the previous cutoff, where they are needed. */
+  loaded?: Pins;
+  /** The last feed entry, and the last action on an outstanding record, that it knows of. */
+  sentThrough: number;
+  actionsThrough: number;
+  /** Runs posted for this cutoff or a later one. A preview of a closed cutoff must not carry what they sent. */
+  later: number[];
+}
+
+export interface Voiding {
+  /** The day that its reversals carry. */
+  date: string;
+  reason: string;
+  by: string;
+  at: string;
+  reversals: number;
+  /** The stock numbers whose adjustments stand, because their unit of issue has changed since. */
+  notReversed: string[];
 }
 
 export const runs = pgTable(
@@ -38,6 +66,8 @@ export const runs = pgTable(
     cutoff: date().notNull(),
     status: text({ enum: RUN_STATUSES }).notNull(),
     request: jsonb().$type<RunRequest & { postingDate: string }>().notNull(),
+    /** The request named no posting date, so a retry takes a new one. */
+    dateDefaulted: boolean().notNull().default(false),
     autoPost: boolean().notNull(),
     /** It waits for the batches up to this place in their order. */
     afterSeq: integer().notNull(),
@@ -48,8 +78,9 @@ export const runs = pgTable(
     fingerprint: text(),
     shards: integer(),
     tally: text(),
-    /** How many document serials its adjustments took. */
+    /** How many document serials its adjustments took, from the one after `serialsBefore` on. */
     serials: integer(),
+    serialsBefore: integer().notNull().default(0),
     warnings: jsonb().$type<Warning[]>().notNull().default([]),
     /** Why it failed, or why it was not posted by itself. */
     error: jsonb().$type<Warning>(),
@@ -57,6 +88,7 @@ export const runs = pgTable(
     createdAt: now(),
     postedBy: text(),
     postedAt: moment(),
+    voiding: jsonb().$type<Voiding>(),
   },
   (t) => [
     uniqueIndex('runs_one_posted').on(t.ric, t.cutoff).where(sql`${t.status} = 'posted'`),
@@ -99,7 +131,7 @@ const lineKey = () => ({ runId: integer().notNull(), nsn: code().notNull(), cond
 
 export type LineDetail = Pick<
   Line,
-  'name' | 'unmatched' | 'findings' | 'reason' | 'freezeCode' | 'carried' | 'control' | 'offset'
+  'name' | 'unmatched' | 'findings' | 'reason' | 'freezeCode' | 'carried' | 'rollForward' | 'control' | 'offset'
 >;
 
 export const runLines = pgTable(

@@ -1,3 +1,4 @@
+import { compareText } from '../records/collections.ts';
 import { type Day, toDdd, toYddd } from '../records/dates.ts';
 import { LAYOUTS, readField, withField, writeRecord } from '../records/layouts.ts';
 import { splitQuantity, writeQuantity } from '../records/quantity.ts';
@@ -33,15 +34,18 @@ export const REMARKS = {
 
 const SERIALS = 36 ** 4;
 
+/** What all document numbers of one cutoff start with, whatever their depot. */
+export const documentStem = ({ addressCode, cutoff }: Books): string => addressCode + toYddd(cutoff);
+
 /** Serial 0 is the zero marks'. */
 export function documentNumber(books: Books, serial: number): string {
   if (serial >= SERIALS) {
     throw new Refusal(
       'too-many-adjustments',
-      `A run can number ${SERIALS - 1} adjustment records, and this one needs more. Check that both sides' balances are for this activity and cutoff.`,
+      `The runs of one cutoff can number ${SERIALS - 1} adjustment records, and this one needs more. Check that both sides' balances are for this activity and cutoff.`,
     );
   }
-  return books.addressCode + toYddd(books.cutoff) + serial.toString(36).toUpperCase().padStart(4, '0');
+  return documentStem(books) + serial.toString(36).toUpperCase().padStart(4, '0');
 }
 
 /** One record; a negative quantity makes it a reversal. */
@@ -87,10 +91,31 @@ export function zeroMark(books: Books, account: Account): Outbound {
   return adjustmentRecord(books, account, 'D8B', 0, REMARKS.mark);
 }
 
+/** What is on hand on a line, by purpose. It adds up to the line's stock on hand, or more. */
+export type OnHand = ReadonlyMap<string, number>;
+
+/** Takes from the largest purpose first. A loss of 100 from 60 in A and 50 in B takes 60 from A and 40 from B. */
+export function takeFromPurposes(
+  books: Books,
+  account: Account,
+  onHand: OnHand,
+  loss: number,
+  remarks: string,
+): Outbound[] {
+  let left = loss;
+  return [...onHand]
+    .sort(([a, x], [b, y]) => y - x || compareText(a, b))
+    .flatMap(([purpose, held]) => {
+      const taken = Math.min(left, held);
+      left -= taken;
+      return adjustmentRecords(books, { ...account, purpose }, 'D9B', taken, remarks);
+    });
+}
+
 /** E-024P 2a(6): what a loss takes beyond the stock on hand is first gained, so that no balance goes below 0. */
-export function lossRecords(books: Books, account: Account, loss: number, offset: number): Outbound[] {
+export function lossRecords(books: Books, account: Account, onHand: OnHand, loss: number, offset: number): Outbound[] {
   return [
-    ...adjustmentRecords(books, account, 'D9B', loss - offset, REMARKS.loss),
+    ...takeFromPurposes(books, account, onHand, loss - offset, REMARKS.loss),
     ...adjustmentRecords(books, account, 'D8B', offset, REMARKS.offsetGain),
     ...adjustmentRecords(books, account, 'D9B', offset, REMARKS.offsetLoss),
   ];
@@ -103,3 +128,4 @@ export function withSerial(books: Books, image: string, serial: number): string 
 }
 
 export const documentOf = (image: string): string => readField(image, LAYOUTS.transaction.documentNumber);
+export const purposeOf = (image: string): string => readField(image, LAYOUTS.transaction.purpose);

@@ -1,6 +1,6 @@
 import { splitQuantity } from '../records/quantity.ts';
 import type { Outbound } from '../records/result.ts';
-import { type Account, adjustmentRecord, type Books, documentOf, REMARKS } from './records.ts';
+import { type Account, adjustmentRecord, type Books, documentOf, purposeOf, REMARKS } from './records.ts';
 
 /** A quantity of one adjustment record: what stands of it, or, in the ledger, a change to that. */
 export interface Piece {
@@ -8,6 +8,8 @@ export interface Piece {
   documentNumber: string;
   /** On a loss above what was on hand: the D8B that offsets it, which moves with it. */
   offsetDocumentNumber?: string;
+  /** Absent where it is the line's own. */
+  purpose?: string;
   quantity: number;
 }
 
@@ -20,7 +22,7 @@ export function piecesOf(records: readonly Pick<Outbound, 'dic' | 'quantity' | '
     if ((dic !== 'D8B' && dic !== 'D9B') || !quantity || remarks === REMARKS.offsetGain) return [];
     const offset = remarks === REMARKS.offsetLoss ? offsets.shift() : undefined;
     const pair = offset ? { offsetDocumentNumber: documentOf(offset.image) } : {};
-    return [{ dic, documentNumber: documentOf(image), ...pair, quantity }];
+    return [{ dic, documentNumber: documentOf(image), ...pair, purpose: purposeOf(image), quantity }];
   });
 }
 
@@ -54,9 +56,10 @@ export function takeOut(standing: readonly Piece[], part: number, nextDocumentNu
 }
 
 /** The records that carry changes to the books. Those that add stock come first, so that no balance dips below 0. */
-export function changeRecords(books: Books, account: Account, changes: readonly Piece[]): Outbound[] {
-  return changes.flatMap(({ dic, documentNumber, offsetDocumentNumber, quantity }) =>
+export function changeRecords(books: Books, line: Account, changes: readonly Piece[]): Outbound[] {
+  return changes.flatMap(({ dic, documentNumber, offsetDocumentNumber, purpose, quantity }) =>
     splitQuantity(Math.abs(quantity)).flatMap((size) => {
+      const account = { ...line, purpose: purpose || line.purpose };
       const signed = Math.sign(quantity) * size;
       const remarks = quantity < 0 ? 'REVERSAL' : 'FURTHER ADJUSTMENT';
       const records = [adjustmentRecord(books, account, dic, signed, remarks, documentNumber)];

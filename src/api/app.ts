@@ -24,6 +24,7 @@ import { cycleRoutes } from './routes/cycle.ts';
 import { itemRoutes } from './routes/items.ts';
 import { lineRoutes } from './routes/lines.ts';
 import { operationRoutes } from './routes/operations.ts';
+import { outstandingRoutes } from './routes/outstanding.ts';
 import { rejectRoutes } from './routes/rejects.ts';
 import { reportRoutes } from './routes/reports.ts';
 import { researchRoutes } from './routes/research.ts';
@@ -70,16 +71,18 @@ async function describe(app: FastifyInstance): Promise<void> {
       const response = { ...(schema?.response as object), default: failure };
       return jsonSchemaTransform({ ...route, schema: { ...schema, ...guarded, response } });
     },
-    transformObject: (document) => withFileBodies(jsonSchemaTransformObject(document)),
+    transformObject: (document) => withBodies(jsonSchemaTransformObject(document)),
   });
   const policy = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
   await app.register(swaggerUi, { routePrefix: '/docs', staticCSP: policy });
   app.get('/openapi.json', { schema: { hide: true } }, async () => app.swagger());
 }
 
-/** A file is streamed past validation, so its route has no body schema to describe it from. */
-function withFileBodies<Document extends object>(document: Document): Document {
-  const { paths } = document as { paths: Record<string, { post: object }> };
+/** What the routes' schemas cannot say of their bodies. */
+function withBodies<Document extends object>(document: Document): Document {
+  const { paths } = document as { paths: Record<string, { post: { requestBody?: object } }> };
+  Object.assign(paths['/v1/runs/{id}/retry']?.post.requestBody ?? {}, { required: false });
+  // A file is streamed past validation, so its route has no body schema to describe it from.
   const file = { type: 'string', format: 'binary' };
   const form = { type: 'object', properties: { file }, required: ['file'] };
   const content = { 'application/octet-stream': { schema: file }, 'multipart/form-data': { schema: form } };
@@ -152,6 +155,7 @@ export async function buildApp(
     reportRoutes,
     researchRoutes,
     cycleRoutes,
+    outstandingRoutes,
     itemRoutes,
     settingRoutes,
   ];

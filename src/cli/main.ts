@@ -59,7 +59,8 @@ function folderBytes(folder: string): number {
 command('reconcile <folder>', 'reconcile one folder, with no server or database', ...ownerOptions())
   .option('--json', 'print the whole result as JSON')
   .option('--out <dir>', 'write every report and outbound record there')
-  .action(async (folder: string, flags: OwnerFlags & { json?: boolean; out?: string }) => {
+  .option('--previous <folder>', "prove the books against last cycle's folder, as if that had been posted")
+  .action(async (folder: string, flags: OwnerFlags & { json?: boolean; out?: string; previous?: string }) => {
     const thread =
       availableParallelism() > 1 && folderBytes(folder) > SECOND_THREAD_BYTES ? new SecondThread() : undefined;
     try {

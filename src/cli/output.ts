@@ -1,4 +1,5 @@
 import { pipeline } from 'node:stream/promises';
+import type { Proof, SideProof } from '../qlr/proof-summary.ts';
 import { plural } from '../records/collections.ts';
 import type { Warning } from '../records/result.ts';
 import { inPieces, type Source } from '../reports/table.ts';
@@ -26,6 +27,15 @@ export async function* jsonList<T>(
 
 /** A user's text must not steer the terminal. */
 export const plain = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, ' ');
+
+/** One line on whether the inputs are proven. What is wrong with them is in the warnings. */
+export function proofText(proof: Proof | null | undefined): string {
+  if (!proof || proof.policy === 'off') return '';
+  if (!proof.opening) return 'Proof: none. There are no balances of an earlier cutoff to roll forward from.\n';
+  const side = (name: string, counts: SideProof | null): string[] =>
+    counts ? [`${name} ${counts.tested} tested, ${counts.broken} broken, ${counts.unproven} with no opening`] : [];
+  return `Proof from ${proof.opening.cutoff}: ${[...side('owner', proof.owner), ...side('depot', proof.depot)].join('; ')}.\n`;
+}
 
 export interface Remarks {
   warnings: readonly Warning[];

@@ -3,6 +3,7 @@ import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { BUCKETS } from '../blocks/hash.ts';
+import { proofOf } from '../qlr/proof-summary.ts';
 import type { Owner } from '../qlr/terms.ts';
 import { plural, sum } from '../records/collections.ts';
 import { Refusal } from '../records/refusal.ts';
@@ -14,9 +15,9 @@ import { explainLine } from '../research/steps.ts';
 import { type FinishedRun, outboundOf } from '../runs/finish.ts';
 import { bucketCounter, type Labour, runLocally } from '../runs/local.ts';
 import { type BatchReject, resultHead } from '../runs/result.ts';
-import { type BatchFile, readFolder } from './folder.ts';
+import { type BatchFile, type Folder, readFolder } from './folder.ts';
 import { TASKS } from './labour.ts';
-import { jsonList, print, remarksText } from './output.ts';
+import { jsonList, print, proofText, remarksText } from './output.ts';
 import { Progress } from './progress.ts';
 import type { SecondThread } from './second-thread.ts';
 
@@ -49,7 +50,7 @@ function labourOf(thread: SecondThread | undefined, keepLines: boolean, progress
     },
     reconcile(work) {
       progress.show('Reconciling');
-      const job = { ...work, keepLines, next: bucketCounter(0), end: BUCKETS };
+      const job = { ...work, keepLines: keepLines || work.keepLines, next: bucketCounter(0), end: BUCKETS };
       return Promise.all([...(thread ? [thread.run('workThrough', job)] : []), TASKS.workThrough(job)]);
     },
   };
@@ -100,29 +101,31 @@ async function* summary(run: LocalResult): AsyncGenerator<string> {
   const records = Object.entries(tally.records).sort();
   if (records.length > 0)
     yield `Corrective records: ${records.map(([dic, count]) => plural(count ?? 0, dic, dic)).join(', ')}.\n`;
+  yield proofText(proofOf(run));
   yield remarksText({ warnings, rejects, rejected: rejects.length, moreRejects: '--json and --out list them all' });
 }
 
-export async function reconcileCommand(
-  path: string,
-  flags: { json?: boolean; out?: string },
-  owner: Owner,
-  thread: SecondThread | undefined,
-): Promise<void> {
+async function readWholeFolder(path: string): Promise<Folder & { batches: BatchFile[] }> {
   const folder = await readFolder(path);
   const absent = ['activities', 'items', 'owner-balances'].filter(
     (kind) => !folder.files.some((file) => file.kind === kind),
   );
   if (absent.length > 0)
     throw new Refusal('missing-file', `${path} has no file named ${absent.join(' or ')}, with any extension.`);
+  return { ...folder, batches: folder.files };
+}
+
+export async function reconcileCommand(
+  path: string,
+  flags: { json?: boolean; out?: string; previous?: string },
+  owner: Owner,
+  thread: SecondThread | undefined,
+): Promise<void> {
+  const folder = await readWholeFolder(path);
+  const previous = flags.previous === undefined ? undefined : await readWholeFolder(flags.previous);
   const progress = new Progress();
   try {
-    const input = {
-      ...folder,
-      owner: folder.owner ?? owner.ric,
-      addressCode: owner.addressCode,
-      batches: folder.files,
-    };
+    const input = { ...folder, owner: folder.owner ?? owner.ric, addressCode: owner.addressCode, previous };
     const run = await runLocally(input, labourOf(thread, Boolean(flags.json || flags.out), progress));
     if (flags.out) {
       progress.show('Writing reports');

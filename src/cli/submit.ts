@@ -1,14 +1,16 @@
 import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
+import type { Proof } from '../qlr/proof-summary.ts';
 import { Refusal } from '../records/refusal.ts';
 import { Client, type Work } from './client.ts';
 import { type BatchFile, type Folder, readFolder } from './folder.ts';
-import { jsonList, print, remarksText } from './output.ts';
+import { jsonList, print, proofText, remarksText } from './output.ts';
 import { Progress } from './progress.ts';
 import type { ClientFlags } from './settings.ts';
 
 interface Run extends Work {
   accountable: boolean;
+  proof?: Proof | null;
   summary: { f024e: unknown; f024c: unknown };
 }
 
@@ -73,6 +75,7 @@ async function* summaryText(client: Client, run: Run, batches: Loaded[], url: st
   }
   const rejects: ListedReject[] = [];
   for await (const reject of rejectsOf(client, batches)) rejects.push(reject);
+  yield proofText(run.proof);
   yield remarksText({
     warnings: run.warnings,
     rejects,

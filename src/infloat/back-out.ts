@@ -1,8 +1,8 @@
 import { sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
-import type { ComparedLeg } from './legs.ts';
-import { findTwins, type Matching, matchLegs } from './match.ts';
+import type { ComparedLeg, Leg } from './legs.ts';
+import { findTwins, type Matching } from './match.ts';
 
 export interface Comparison extends Matching {
   /** The unmatched legs that are taken to be between the two systems. */
@@ -11,16 +11,16 @@ export interface Comparison extends Matching {
 }
 
 /**
- * E-024P 2a(4): matches a line's histories over the period and backs out what is unmatched in the infloat window.
- * Given `earlier`, the legs before the period, a leg whose twin lies there is not backed out.
+ * E-024P 2a(4): backs out what is unmatched in the infloat window, but never a leg that was set aside.
+ * Given `earlier`, the legs before the period, a leg whose twin lies there is not backed out either.
  */
 export function backOutInfloat(
-  period: readonly ComparedLeg[],
+  { pairs, unmatched }: Matching,
   windowStart: Day,
+  setAside: ReadonlySet<Leg>,
   earlier?: () => ComparedLeg[],
 ): Comparison {
-  const { pairs, unmatched } = matchLegs(period);
-  const infloat = new Set(unmatched.filter((leg) => leg.day >= windowStart));
+  const infloat = new Set(unmatched.filter((leg) => leg.day >= windowStart && !setAside.has(leg)));
   if (earlier && infloat.size > 0) {
     for (const leg of findTwins(unmatched, earlier(), []).before.keys()) infloat.delete(leg);
   }

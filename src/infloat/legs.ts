@@ -1,5 +1,6 @@
 import { compareText } from '../records/collections.ts';
-import { type Day, toIso } from '../records/dates.ts';
+import { type Day, resolveShortDate, toIso } from '../records/dates.ts';
+import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Side, Transaction } from '../records/model.ts';
 import type { Posting } from '../records/result.ts';
 
@@ -37,6 +38,23 @@ export interface ComparedLeg extends Leg {
 export const isCompared = (leg: Leg): leg is ComparedLeg => leg.matchAs !== null;
 export const isReceipt = (dic: string): boolean => dic.startsWith('D4') || dic.startsWith('D6');
 export const otherSide = (side: Side): Side => (side === 'owner' ? 'depot' : 'owner');
+
+/** The day of the year in a record's own date field. On a receipt it is the day of off-loading. */
+export function dayOfYearIn({ side, image }: Transaction): string {
+  return readField(image, LAYOUTS[side === 'depot' ? 'dzk' : 'transaction'].date).slice(-3);
+}
+
+/** A receipt whose day of off-loading stands in for its posting date. */
+export const isUndatedReceipt = ({ transaction }: Leg): boolean =>
+  !transaction.postingDateGiven && isReceipt(transaction.dic);
+
+/** A receipt's day of off-loading, unless its record gives only one date or the same date twice. */
+export function offLoadedOn({ transaction, side, day }: Leg): Day | undefined {
+  if (!transaction.postingDateGiven || !isReceipt(transaction.dic)) return undefined;
+  const written = readField(transaction.image, LAYOUTS[side === 'depot' ? 'dzk' : 'transaction'].date);
+  const offLoaded = resolveShortDate(written, day);
+  return offLoaded !== null && offLoaded < day ? offLoaded : undefined;
+}
 
 /** The key of the transaction that reverses the one with this key. */
 export function reversedKey(key: string): string {

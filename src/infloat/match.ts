@@ -1,5 +1,5 @@
 import { groupBy } from '../records/collections.ts';
-import { type ComparedLeg, sameKey } from './legs.ts';
+import { type ComparedLeg, inOrder, sameKey } from './legs.ts';
 
 export interface Matching {
   /** Each pair of legs that match, the earlier first. */
@@ -45,6 +45,21 @@ export function matchLegs(legs: readonly ComparedLeg[]): Matching {
 /** Each matched leg's partner, both ways. */
 export function partnersOf({ pairs }: Matching): Map<ComparedLeg, ComparedLeg> {
   return new Map([...pairs, ...pairs.map(([a, b]) => [b, a] as const)]);
+}
+
+/** The partners, both ways, that legs which arrived after a run find among themselves and then among its unmatched. */
+export function pairWithLate(
+  unmatched: readonly ComparedLeg[],
+  late: readonly ComparedLeg[],
+): Map<ComparedLeg, ComparedLeg> {
+  if (late.length === 0) return new Map();
+  const own = matchLegs(late);
+  const isLate = new Set(late);
+  const { pairs } = matchLegs([...own.unmatched, ...unmatched].sort(inOrder));
+  return partnersOf({
+    pairs: [...own.pairs, ...pairs.filter((pair) => pair.some((leg) => isLate.has(leg)))],
+    unmatched: [],
+  });
 }
 
 /**

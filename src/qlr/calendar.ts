@@ -62,7 +62,7 @@ export class Schedule {
     return this.activity.dds && monthOf(cutoff) !== this.policy.calendar.fullMonth ? 'active' : 'full';
   }
 
-  private isScheduledMonth(day: Day): boolean {
+  isScheduledMonth(day: Day): boolean {
     return this.months.includes(monthOf(day));
   }
 }

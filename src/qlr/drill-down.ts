@@ -1,16 +1,20 @@
-import { meaningOf } from '../blocks/history.ts';
 import type { Comparison } from '../infloat/back-out.ts';
-import { inOrder, isCompared, type Leg, type TransactionTable, toPosting } from '../infloat/legs.ts';
-import { partnersOf } from '../infloat/match.ts';
-import { groupBy } from '../records/collections.ts';
+import { inOrder, isCompared, isUndatedReceipt, type Leg, toPosting } from '../infloat/legs.ts';
+import { pairWithLate, partnersOf } from '../infloat/match.ts';
+import type { SentRecord } from '../ledger/sent.ts';
+import { withSplit } from '../proof/roll-forward.ts';
+import { groupBy, signed, sum } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
 import type { Finding, Line, Posting } from '../records/result.ts';
+import { meaningOf } from '../records/sameness.ts';
 import { findCauses } from '../research/findings.ts';
-import { type Correction, withoutOwnPostings } from '../research/ledger.ts';
-import { compareHistories, researchOf, toUnmatched } from './accountable.ts';
+import { researchOf, toUnmatched } from './accountable.ts';
+import { isHeldForProof, rollLineForward } from './line-proof.ts';
+import { sentLegsOf } from './sent-ledger.ts';
+import type { StockBooks } from './stock-books.ts';
 import type { StockHistory } from './stock-history.ts';
-import type { Terms } from './terms.ts';
+import { predatesProof, type Terms } from './terms.ts';
 
 export const HISTORY_STATUSES = [
   'matched',
@@ -39,8 +43,6 @@ export interface Arithmetic {
   steps: string[];
 }
 
-const signed = (quantity: number): string => (quantity > 0 ? `+${quantity}` : String(quantity));
-
 function conclusion(line: Line): string {
   const { outcome, adjustment, offset, reason } = line;
   if (outcome === 'balanced') return 'The balances are equal, so the histories are not compared.';
@@ -57,7 +59,9 @@ function conclusion(line: Line): string {
 
 function arithmeticOf(terms: Terms, line: Line, comparison: Comparison): Arithmetic {
   const { ownerQuantity, depotQuantity, carried = 0, adjustment } = line;
-  const historiesCompared = terms.activity.accountable && ['infloat', 'adjusted', 'litigation'].includes(line.outcome);
+  const historiesCompared =
+    terms.activity.accountable &&
+    (['infloat', 'adjusted', 'litigation'].includes(line.outcome) || isHeldForProof(line));
   const backedOut = historiesCompared ? comparison.backedOut : { owner: 0, depot: 0 };
   const owner = {
     balance: ownerQuantity,
@@ -69,15 +73,15 @@ function arithmeticOf(terms: Terms, line: Line, comparison: Comparison): Arithme
   const steps = [
     `At the cutoff the owner has ${ownerQuantity}, and the depot ${depotQuantity ?? 'no readable quantity'}.`,
   ];
-  if (carried)
-    steps.push(
-      `The owner's figure includes ${signed(carried)} that an earlier run, or a correction of one, posted after this cutoff.`,
-    );
+  const whence = predatesProof(terms)
+    ? 'an earlier run, or a correction of one, posted after this cutoff'
+    : 'was sent to it, or that it reversed by hand, and that was not yet in its balance';
+  if (carried) steps.push(`The owner's figure includes ${signed(carried)} that ${whence}.`);
   if (historiesCompared) {
     const window = `${toIso(terms.windowStart)} to ${toIso(terms.cutoff)}`;
     steps.push(
       `Unmatched in the infloat window (${window}) and backed out: owner ${signed(backedOut.owner)}, depot ${signed(backedOut.depot)}.`,
-      `Working balances: depot ${working} less owner ${owner.working} is ${signed(adjustment)}.`,
+      `Working balances: depot ${working} less owner ${owner.working} is ${signed(line.rollForward?.difference ?? adjustment)}.`,
     );
   }
   steps.push(conclusion(line));
@@ -89,10 +93,6 @@ function arithmeticOf(terms: Terms, line: Line, comparison: Comparison): Arithme
     steps,
   };
 }
-
-const SPANS = ['before', 'period', 'after'] as const;
-const allLegs = (history: StockHistory, condition: string): Leg[] =>
-  SPANS.flatMap((span) => history.legs(span, condition));
 
 /** The legs that `current` holds and the run did not. */
 function arrivedSince(pinned: readonly Leg[], current: readonly Leg[]): Leg[] {
@@ -107,50 +107,95 @@ export interface DrillDown {
   findings: Finding[];
 }
 
-/**
- * Works a line through again from the histories that its run pinned. Given `current`, the histories as they are now,
- * its findings take in what has arrived since; the matching, and so the adjustment, stay as they were.
- */
-export function drillDown(
-  terms: Terms,
-  table: TransactionTable,
-  line: Line,
-  pinned: StockHistory,
-  current?: StockHistory,
-  ledger: readonly Correction[] = [],
-): DrillDown {
-  const { condition } = line;
-  const comparison = compareHistories(terms, pinned, condition);
-  const arithmetic = arithmeticOf(terms, line, comparison);
-  const held = allLegs(pinned, condition);
-  const late = new Set(current ? arrivedSince(held, allLegs(current, condition)) : []);
-  const legs = [...held, ...late].sort(inOrder);
+/** A stock number's histories and ledger as they are now. */
+export interface Current {
+  history: StockHistory;
+  sent: readonly SentRecord[];
+}
 
-  let { findings } = line;
-  if (current && findings.length > 0 && arithmetic.historiesCompared) {
-    const research = researchOf(terms, pinned, line, comparison);
-    const after = legs.filter((leg) => leg.day > terms.cutoff || (late.has(leg) && leg.day >= terms.periodStart));
-    findings = findCauses({
-      ...research,
-      before: () => legs.filter((leg) => leg.day < terms.periodStart),
-      after: withoutOwnPostings(after, ledger, toIso(terms.cutoff)),
-      violations: current.legs('violations', condition),
-    });
-  }
+/** A line's findings with all that has arrived since its run. `late` are the legs that the run did not hold. */
+function refreshFindings(
+  books: StockBooks,
+  line: Line,
+  comparison: Comparison,
+  current: Current,
+  late: ReadonlySet<Leg>,
+): Finding[] {
+  const { terms } = books;
+  const { condition, rollForward } = line;
+  const now = current.history.everyLeg(condition);
+  // What the ledger itself has sent is no sign that someone else has posted a missing transaction.
+  const sentSince = current.sent.filter(({ sentAfter }) => sentAfter >= terms.cutoff);
+  const ours = new Set(sentLegsOf(terms, current.history, sentSince, condition).flatMap(({ shown }) => shown ?? []));
+  // A receipt that we sent may come back with no posting date, and so be dated in the period by its off-loading.
+  const sentImages = groupBy(sentSince, ({ transaction }) => transaction.image);
+  const isOurs = (leg: Leg): boolean =>
+    ours.has(leg) || (isUndatedReceipt(leg) && Boolean(sentImages.get(leg.transaction.image)?.pop()));
+  const arrivedLate = [...late].filter(
+    (leg) => leg.day >= terms.periodStart && leg.day <= terms.cutoff && !isOurs(leg),
+  );
+  const findings = findCauses({
+    ...researchOf(books, line, comparison),
+    before: () => now.filter((leg) => leg.day < terms.periodStart),
+    after: [...books.postedLater(condition), ...now.filter((leg) => leg.day > terms.cutoff && !ours.has(leg))],
+    seeksRekeyedAfter: true,
+    arrivedLate,
+    violations: current.history.legs('violations', condition),
+  });
+  const breakOn = (side: Side): number => {
+    const figures = rollForward?.[side];
+    const mends = (leg: Leg): boolean =>
+      leg.side === side && isCompared(leg) && toIso(leg.day) > (figures?.since ?? '');
+    return figures?.break
+      ? figures.break -
+          sum(
+            [...late].filter((leg) => leg.day <= terms.cutoff && mends(leg)),
+            (leg) => leg.effect,
+          )
+      : 0;
+  };
+  return withSplit(findings, { owner: breakOn('owner'), depot: breakOn('depot') });
+}
+
+const POSTED_LATER = 'It has no posting date, and the balances show that it was posted after the cutoff.';
+
+/**
+ * Works a line through again from the histories that its run pinned. Given `current`, its findings take in what has
+ * arrived since; the matching, and so the adjustment, stay as they were.
+ */
+export function drillDown(books: StockBooks, line: Line, current?: Current): DrillDown {
+  const { terms, history } = books;
+  const { condition } = line;
+  books.consultLedger({ condition, owner: line.ownerQuantity - (line.carried ?? 0), depot: line.depotQuantity }, true);
+  if (line.rollForward) rollLineForward(books, line);
+  const postedLater = books.postedLater(condition);
+  const comparison = books.compare(condition);
+  const arithmetic = arithmeticOf(terms, line, comparison);
+  const held = history.everyLeg(condition);
+  const late = new Set(current ? arrivedSince(held, current.history.everyLeg(condition)) : []);
+  const legs = [...held, ...late].sort(inOrder);
+  const refreshes = current && line.findings.length > 0 && arithmetic.historiesCompared;
+  const findings = refreshes ? refreshFindings(books, line, comparison, current, late) : line.findings;
 
   const ids = new Map(legs.map((leg, index) => [leg, `${leg.side}-${index + 1}`]));
   const partners = partnersOf(comparison);
+  // History that arrived late, but is dated in the period, is part of the period.
+  const lateLegs = [...late]
+    .filter(isCompared)
+    .filter((leg) => leg.day >= terms.periodStart && leg.day <= terms.cutoff);
+  for (const [leg, twin] of pairWithLate(comparison.unmatched, lateLegs)) partners.set(leg, twin);
   const entryOf = (leg: Leg): HistoryEntry => {
     const entry = { id: ids.get(leg) as string, ...toPosting(leg), partner: null };
     const note = late.has(leg) ? { note: 'It arrived after the run.' } : {};
     if (leg.day < terms.periodStart) return { ...entry, ...note, status: 'before-period' };
-    if (leg.day > terms.cutoff || late.has(leg)) return { ...entry, ...note, status: 'after-cutoff' };
+    if (leg.day > terms.cutoff) return { ...entry, ...note, status: 'after-cutoff' };
+    if (postedLater.includes(leg)) return { ...entry, note: POSTED_LATER, status: 'after-cutoff' };
     if (!isCompared(leg))
-      return { ...entry, status: table.ruleFor(leg.transaction) ? 'never-compared' : 'unknown-dic' };
+      return { ...entry, ...note, status: history.table.ruleFor(leg.transaction) ? 'never-compared' : 'unknown-dic' };
     const partner = partners.get(leg);
-    if (partner) return { ...entry, status: 'matched', partner: ids.get(partner) as string };
+    if (partner) return { ...entry, ...note, status: 'matched', partner: ids.get(partner) as string };
     const { infloat, ...unmatched } = toUnmatched(leg, comparison);
-    return { ...entry, ...unmatched, status: infloat && terms.activity.accountable ? 'infloat' : 'unmatched' };
+    return { ...entry, ...unmatched, ...note, status: infloat && terms.activity.accountable ? 'infloat' : 'unmatched' };
   };
   const entriesOf = (side: Side): HistoryEntry[] => legs.filter((leg) => leg.side === side).map(entryOf);
   return { arithmetic, history: { owner: entriesOf('owner'), depot: entriesOf('depot') }, findings };

@@ -1,9 +1,11 @@
 import type { Stock } from '../blocks/bucket.ts';
-import type { Leg } from '../infloat/legs.ts';
+import { sum } from '../records/collections.ts';
 import type { Dzh } from '../records/model.ts';
 import type { ErrorKind, Line, Notice, Outbound, Warning } from '../records/result.ts';
-
 import { meaningOfDzh } from '../records/rows.ts';
+import { isSameDzh } from '../records/sameness.ts';
+import type { StockBooks } from './stock-books.ts';
+import { predatesProof, type Terms } from './terms.ts';
 
 /** A line while it is being worked on. */
 export interface OpenLine {
@@ -39,6 +41,20 @@ export const REASONS = {
     code: 'replaced-stock-number',
     message: 'The depot still reports the stock number that this one replaces, so its stock may be under that number.',
   },
+  renumbered: {
+    code: 'renumbered-stock',
+    message:
+      'This stock number is in a chain of replacements, and one side still holds or moves stock under a replaced number.',
+  },
+  otherUnit: {
+    code: 'other-unit',
+    message:
+      "The owner's balance, or a transaction on this line, is in another unit of issue than the catalog's. Send it in the catalog's unit.",
+  },
+  conflictingHistory: {
+    code: 'conflicting-history',
+    message: 'Two batches give different quantities for one transaction. Withdraw the wrong batch, and run again.',
+  },
   identity: { code: 'stock-number-error', message: 'The stock number is unknown, deleted or managed elsewhere.' },
   unit: { code: 'unit-of-issue-differs', message: 'The two sides count this item in different units of issue.' },
 } as const satisfies Record<string, Warning>;
@@ -49,8 +65,11 @@ export function notice({ nsn, condition, image }: Dzh, remarks: string): Notice 
 
 export const DUPLICATE_DZH = 'DUPLICATE DZH DROPPED';
 
-/** 207302a and c: a line for every DZH and for every owner balance above 0, in order of condition. */
-export function openLines(stock: Stock, carried: readonly Leg[], listed: Listed[]): OpenLine[] {
+/**
+ * 207302a and c: a line for every DZH and for every owner balance above 0, in order of condition.
+ * Given `books`, what the owner has still to apply is carried into its balances.
+ */
+export function openLines(stock: Stock, terms: Terms, listed: Listed[], books?: StockBooks): OpenLine[] {
   const lines: OpenLine[] = [];
   const lineFor = (condition: string): OpenLine => {
     for (const open of lines) if (open.line.condition === condition) return open;
@@ -83,39 +102,51 @@ export function openLines(stock: Stock, carried: readonly Leg[], listed: Listed[
       open.line.purpose = purpose;
     }
   }
-  for (const { condition, effect } of carried) {
-    const { line } = lineFor(condition);
-    line.carried = (line.carried ?? 0) + effect;
-  }
   for (const [index, { record }] of stock.dzh.entries()) {
     const open = lineFor(record.condition);
-    if (record.purpose === 'L' && hasOtherPurpose(stock, record.condition)) {
+    if (record.purpose === 'L' && leavesOutPurposeL(stock, terms, record.condition)) {
       listed.push(notice(record, 'PURPOSE CODE L LEFT OUT'));
     } else if (open.dzh) {
-      dropDuplicate(open, stock.dzh, index, listed);
+      dropDuplicate(open, stock.dzh, index, terms, listed);
     } else {
       open.dzh = record;
       open.line.depotQuantity = record.quantity;
     }
   }
-  if (carried.length === 0 && lines.length === 1) return lines;
-  for (const { line } of lines) line.ownerQuantity += line.carried ?? 0;
-  return lines
-    .filter(({ dzh, line }) => dzh || line.ownerQuantity > 0)
-    .sort((a, b) => (a.line.condition < b.line.condition ? -1 : 1));
+  for (const condition of books?.conditionsSent ?? []) {
+    const { line } = lineFor(condition);
+    const { carried } = (books as StockBooks).consultLedger({
+      condition,
+      owner: line.ownerQuantity,
+      depot: line.depotQuantity,
+    });
+    const total = sum(carried, ({ effect }) => effect);
+    if (predatesProof(terms) ? carried.length > 0 : total !== 0) line.carried = total;
+    line.ownerQuantity += total;
+  }
+  // A line that a carried loss empties is kept, since the next run opens from the balance that the owner sent.
+  const isLine = ({ dzh, line }: OpenLine): boolean =>
+    dzh !== undefined || line.ownerQuantity > 0 || (line.carried !== undefined && !predatesProof(terms));
+  if (lines.length === 1 && lines.every(isLine)) return lines;
+  return lines.filter(isLine).sort((a, b) => (a.line.condition < b.line.condition ? -1 : 1));
 }
 
-/** The owner's purpose L is left out, so a DZH for it must not displace the line's own. */
-function hasOtherPurpose({ dzh }: Stock, condition: string): boolean {
-  return dzh.some(({ record }) => record.condition === condition && record.purpose !== 'L');
+/** The owner's purpose L is left out, so a DZH for it must neither displace the line's own nor count as a gain. */
+function leavesOutPurposeL({ dzh, balances }: Stock, terms: Terms, condition: string): boolean {
+  if (dzh.some(({ record }) => record.condition === condition && record.purpose !== 'L')) return true;
+  return (
+    !predatesProof(terms) && balances.some((b) => b.condition === condition && b.purpose === 'L' && b.quantity > 0)
+  );
 }
 
 /** The first DZH stands. A later batch that only repeats what an earlier one said is a resend, and changes nothing. */
-function dropDuplicate(open: OpenLine, all: Stock['dzh'], index: number, listed: Listed[]): void {
+function dropDuplicate(open: OpenLine, all: Stock['dzh'], index: number, terms: Terms, listed: Listed[]): void {
   const { batch, record } = all[index] as Stock['dzh'][number];
   const firstBatch = all.find((other) => other.record === open.dzh)?.batch;
   if (batch !== firstBatch) {
-    if (all.some((other) => other.batch === firstBatch && meaningOfDzh(other.record) === meaningOfDzh(record))) return;
+    const repeats = (other: Dzh): boolean =>
+      predatesProof(terms) ? meaningOfDzh(other) === meaningOfDzh(record) : isSameDzh(other, record);
+    if (all.some((other) => other.batch === firstBatch && repeats(other.record))) return;
     if (record.quantity !== open.dzh?.quantity) open.conflicting = true;
   }
   listed.push(notice(record, DUPLICATE_DZH));

@@ -1,12 +1,14 @@
-import { type AdjustmentDic, adjustmentRecords } from '../adjustments/records.ts';
+import { type AdjustmentDic, adjustmentRecords, takeFromPurposes, takesSerial } from '../adjustments/records.ts';
 import { sum } from '../records/collections.ts';
 import { type Item, isValidCondition } from '../records/model.ts';
 import { extend, toCents } from '../records/money.ts';
 import type { Line, Warning } from '../records/result.ts';
 import { inventoryRequest, type RequestCode, zlc } from './corrective-records.ts';
+import { isHeldForProof, rollLineForward } from './line-proof.ts';
 import { type Listed, notice, type OpenLine } from './lines.ts';
-import type { StockHistory } from './stock-history.ts';
+import type { StockBooks } from './stock-books.ts';
 import type { Terms } from './terms.ts';
+import type { StockWork } from './work.ts';
 
 const ONLY_COUNTED = {
   underInventory: { code: 'under-inventory', message: 'The item is under inventory, so the error is only counted.' },
@@ -23,15 +25,22 @@ const DISPOSABLE_CONDITIONS = 'ABCDEFGHJK';
 
 /** 207302e to h: what follows from one stock number's errors at an activity that is not accountable. */
 export class CorrectiveActions {
+  private readonly terms: Terms;
+  private readonly lines: readonly OpenLine[];
+  private readonly books: StockBooks;
+  private readonly listed: Listed[];
+
   constructor(
-    private readonly terms: Terms,
+    work: StockWork,
     private readonly item: Item,
-    private readonly lines: readonly OpenLine[],
-    private readonly history: StockHistory,
-    private readonly listed: Listed[],
     /** `replacing`: the depot still reports the stock number that this one replaces. */
     private readonly state: { underInventory: boolean; replacing: boolean },
-  ) {}
+  ) {
+    this.terms = work.books.terms;
+    this.lines = work.lines;
+    this.books = work.books;
+    this.listed = work.listed;
+  }
 
   /** A stock number's errors are all Type I, all Type II, or neither, so it gets one request at most (h(3)). */
   act(): void {
@@ -121,7 +130,10 @@ export class CorrectiveActions {
     line.outcome = 'adjusted';
     line.adjustment = dic === 'D9B' ? -quantity : quantity;
     delete line.reason;
-    this.listed.push(...adjustmentRecords(this.terms, line, dic, quantity, remarks));
+    const { terms, books } = this;
+    if (dic === 'D9B')
+      this.listed.push(...takeFromPurposes(terms, line, books.onHandByPurpose(line), quantity, remarks));
+    else this.listed.push(...adjustmentRecords(terms, line, dic, quantity, remarks));
   }
 
   private isControlled(): boolean {
@@ -134,15 +146,59 @@ export class CorrectiveActions {
 
   private onHand(condition: string): number {
     const open = this.lines.find(({ line }) => line.condition === condition);
-    return this.history.onHand(condition, open?.line.ownerQuantity ?? 0);
+    return this.books.onHand(condition, open?.line.ownerQuantity ?? 0);
   }
 
   private totalOnHand(): number {
-    const conditions = [...this.lines.map(({ line }) => line.condition), ...this.history.conditionsAfterCutoff()];
+    const conditions = [...this.lines.map(({ line }) => line.condition), ...this.books.history.conditionsAfterCutoff()];
     return sum(new Set(conditions), (condition) => this.onHand(condition));
   }
 }
 
 function onlyCount(lines: readonly Line[], reason: Warning): void {
   for (const line of lines) line.reason ??= reason;
+}
+
+/** A line that is not compared has no error of quantity. */
+const itemErrorsOf = ({ errors }: Line): Line['errors'] => errors.filter((error) => error !== 'I' && error !== 'II');
+
+/**
+ * Takes a stock number's corrective actions, and takes them all back if a line that they adjust does not roll forward,
+ * or if there is a `doubt` about adjusting it: the dollar tests span the stock number, so no action can stand alone.
+ */
+export function actIfProven(work: StockWork, act: () => void, doubt?: Warning): void {
+  const { books, lines, listed } = work;
+  const before = lines.map(({ line }) => ({ ...line }));
+  const rowsBefore = listed.length;
+  const takeBack = (): void => {
+    listed.length = rowsBefore;
+    for (const [at, open] of lines.entries()) if (!isHeldForProof(open.line)) open.line = { ...(before[at] as Line) };
+  };
+  const adjusted = (): Line[] =>
+    lines.flatMap(({ line }) =>
+      listed.slice(rowsBefore).some((row) => takesSerial(row.dic) && row.condition === line.condition) ? line : [],
+    );
+
+  act();
+  if (doubt && adjusted().length > 0) {
+    const conditions = adjusted().map(({ condition }) => condition);
+    takeBack();
+    for (const { line } of lines)
+      if (conditions.includes(line.condition))
+        Object.assign(line, { outcome: 'not-compared', reason: doubt, errors: itemErrorsOf(line) });
+    return;
+  }
+  const rolled = new Map(adjusted().map((line) => [line.condition, rollLineForward(books, line)]));
+  if ([...rolled.keys()].some((condition) => books.postedLater(condition).length > 0)) {
+    // A receipt that was posted after the cutoff changes what is on hand.
+    takeBack();
+    act();
+  }
+  // Condition H is recorded for disposal by a D8A of 1, which is no adjustment of its line.
+  for (const line of adjusted()) work.prove(line, rolled.get(line.condition) ?? {}, line.adjustment || 1);
+  const held = lines.filter(({ line }) => isHeldForProof(line));
+  if (held.length === 0) return;
+  for (const { line } of held) line.errors = itemErrorsOf(line);
+  takeBack();
+  work.proofs.splice(0, Number.POSITIVE_INFINITY, ...work.proofs.filter(({ line }) => isHeldForProof(line)));
 }

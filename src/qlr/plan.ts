@@ -1,3 +1,6 @@
+import type { SuspectHistory } from '../proof/breaks.ts';
+import type { Day } from '../records/dates.ts';
+import type { Side } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
 import type { Hold } from './holds.ts';
 import type { Terms } from './terms.ts';
@@ -23,6 +26,10 @@ export interface Plan extends Terms {
   underInventory: string[];
   /** Some history has a DIC that the transaction table may not know, so all of it must be searched. */
   unknownDics: boolean;
+  /** The latest day on which each side says that it sent history. */
+  historyAsOf?: Partial<Record<Side, Day>>;
+  /** Set when the run is worked through a second time; see `secondPlan`. */
+  suspectHistories?: SuspectHistory[];
   /** What was known to be amiss before any line was compared. */
   warnings: Warning[];
   /** The `CAUSE_RULES` that its findings follow. Runs of the first revision lack it. */

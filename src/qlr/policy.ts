@@ -15,9 +15,13 @@ const month = z.int().min(1).max(12);
 export const monthsSchema = z.array(month).min(1).max(12);
 const week = z.int().min(1).max(4);
 
+export const PROOF_POLICIES = ['hold', 'warn', 'off'] as const;
+
 export const policySchema = z.strictObject({
   infloatDays: z.int().min(1).max(28).describe('The length of the infloat window, the cutoff included'),
   matchEarlierPeriods: z.boolean(),
+  // Optional, so that a whole policy written for release 0.2.0 is still one.
+  proof: z.enum(PROOF_POLICIES).optional().describe('What becomes of a line that does not roll forward'),
   lookbackCycles: z.int().min(3).max(60).describe('How many cycles before the period are searched for causes'),
   samplePercent: percentage,
   mandatoryResearch: z.strictObject({
@@ -39,7 +43,7 @@ export const policySchema = z.strictObject({
     )
     .max(50),
   researchDays: days,
-  lossWarningPercent: percentage,
+  lossWarningPercent: percentage.describe("A run warns of losses, or of gains, above this share of the owner's value"),
   inventoryRequestValue: dollars,
   discrepancyValue: dollars,
   accuracyGoals: z.strictObject({ dla: percentage, service: percentage }),
@@ -85,6 +89,7 @@ function rows(dics: string, effect: TransactionRule['effect'], matchAs: string |
 export const DEFAULT_POLICY: Policy = {
   infloatDays: 7,
   matchEarlierPeriods: false,
+  proof: 'hold',
   lookbackCycles: 3,
   samplePercent: 5,
   mandatoryResearch: {
@@ -134,6 +139,7 @@ function merge(base: unknown, changes: unknown): unknown {
   if (typeof changes === 'number' && dollars.safeParse(base).success && dollars.safeParse(String(changes)).success) {
     return toDecimal(toCents(String(changes)));
   }
+  if (changes === undefined) return base;
   if (!isObject(base) || !isObject(changes)) return changes;
   const merged = Object.entries(changes).map(([key, value]) => [key, merge(base[key], value)]);
   return { ...base, ...Object.fromEntries(merged) };

@@ -60,6 +60,13 @@ export function assignLists(tested: readonly Line[], securityCode: string, polic
   return optional.filter((line) => line.outcome === 'adjusted');
 }
 
+/** A held line is on no list. If its difference would be on F-024D part 1, its `control` says that it needs a case. */
+export function markHeldForResearch(line: Line, securityCode: string, policy: Policy): void {
+  const control = controlOf(securityCode, policy);
+  const measured = { ...line, adjustment: line.rollForward?.difference ?? 0, control };
+  if (isMandatory(measured, toCents(line.value), policy)) line.control = control;
+}
+
 /** A line that may be drawn, as its stock number followed by its condition. */
 export const candidateOf = (line: Line): string => line.nsn + line.condition;
 

@@ -1,6 +1,8 @@
+import { type Counts, increment } from '../records/collections.ts';
 import { extend } from '../records/money.ts';
 import { type Cause, ERROR_KINDS, type ErrorKind, type Line, type Outcome } from '../records/result.ts';
 import { DUPLICATE_DZH } from './lines.ts';
+import { type ProofTally, tallyProofs } from './proof-tally.ts';
 import type { StockResult } from './reconciler.ts';
 
 export interface Amount {
@@ -9,7 +11,6 @@ export interface Amount {
   cents: bigint;
 }
 
-export type Counts<Key extends string = string> = Partial<Record<Key, number>>;
 export type AdjustmentKind = 'applied' | 'litigation' | 'invalidCondition';
 
 /** What a run adds up. The tallies of any split of its stock numbers add up to the same. */
@@ -29,8 +30,10 @@ export interface Tally {
   records: Counts;
   duplicateDzh: number;
   unknownDics: Counts;
-  /** In how many buckets each side has a compared transaction in the period. */
+  /** On a run from before proof: in how many buckets each side has a compared transaction in the period. */
   bucketsWithHistory: { owner: number; depot: number };
+  /** On every later run. */
+  proof?: ProofTally;
 }
 
 const nothing = (): Amount => ({ lines: 0, units: 0, cents: 0n });
@@ -53,10 +56,6 @@ export function emptyTally(): Tally {
     unknownDics: {},
     bucketsWithHistory: { owner: 0, depot: 0 },
   };
-}
-
-export function increment<Key extends string>(counts: Counts<Key>, key: Key): void {
-  counts[key] = (counts[key] ?? 0) + 1;
 }
 
 function add(amount: Amount, units: number, priceCents: number): void {
@@ -87,7 +86,9 @@ function tallyLine(tally: Tally, line: Line, cost: number): void {
   }
 }
 
-export function tallyStock(tally: Tally, { item, lines, notProcessed, listed }: StockResult): void {
+export function tallyStock(tally: Tally, result: StockResult): void {
+  const { item, lines, notProcessed, listed } = result;
+  if (tally.proof) tallyProofs(tally.proof, result);
   tally.notProcessed += notProcessed;
   for (const { dic, to, remarks } of listed) {
     if (to !== 'none') increment(tally.records, dic);

@@ -4,7 +4,7 @@ import type { Activity } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { Schedule, type Scope } from './calendar.ts';
 import type { Policy } from './policy.ts';
-import type { RunRequest } from './request.ts';
+import type { Release, RunRequest } from './request.ts';
 
 export interface Owner {
   ric: string;
@@ -20,6 +20,8 @@ export const RULES = 2;
 /** Whether a run was made by release 0.2.0 or earlier. Its drill-downs and `qlr verify` must give what they gave. */
 export const predatesProof = ({ rules }: Pick<Terms, 'rules'>): boolean => rules === undefined;
 
+export const OPENING_SOURCES = ['posted-run', 'previous-folder', 'loaded-balances'] as const;
+
 /** What a run is: whose books, which days, under which policy. */
 export interface Terms extends Books {
   activity: Activity;
@@ -32,6 +34,9 @@ export interface Terms extends Books {
   policy: Policy;
   /** The `RULES` that it follows. */
   rules?: number;
+  /** Where most of its lines' opening balances come from. Absent on a first run. */
+  opening?: { source: (typeof OPENING_SOURCES)[number]; cutoff: Day; runId?: number };
+  release?: Release;
 }
 
 export function settleTerms(
@@ -70,6 +75,7 @@ export function settleTerms(
     scope: request.scope ?? schedule.scope(cutoff),
     policy,
     rules: RULES,
+    ...(request.release && { release: request.release }),
   };
 }
 

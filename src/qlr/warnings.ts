@@ -4,6 +4,7 @@ import { toDecimal } from '../records/money.ts';
 import type { Warning } from '../records/result.ts';
 import { Schedule } from './calendar.ts';
 import type { Plan } from './plan.ts';
+import { oneSidedHistory, proofWarnings } from './proof-warnings.ts';
 import type { Tally } from './tally.ts';
 
 /** The reasons for not comparing a line that a monitor should see before posting. Type III errors speak for themselves. */
@@ -16,6 +17,12 @@ const DOUBTS: Record<string, string> = {
   'not-in-catalog': 'the owner has a balance but no catalog item',
   'dzh-missing': 'no DZH arrived and the file is incomplete',
   'replaced-stock-number': 'the depot still reports the replaced stock number',
+  'renumbered-stock': 'one side still uses a replaced number in the same chain',
+  'dzh-number-reused': 'a later batch gives another DZH under the same consecutive number',
+  'balance-repeated': "two parts of the owner's balances give the same line and purpose",
+  'balance-without-stock-number': "an owner's balance was rejected with no readable stock number",
+  'other-unit': "a balance or transaction is in another unit than the catalog's",
+  'conflicting-history': 'two batches give different quantities for one transaction',
 };
 
 export function runWarnings(plan: Plan, tally: Tally): Warning[] {
@@ -28,17 +35,17 @@ export function runWarnings(plan: Plan, tally: Tally): Warning[] {
   }
 
   const { owner, depot } = tally.bucketsWithHistory;
-  if (plan.activity.accountable && owner > 0 !== depot > 0) {
-    const [has, lacks] = owner > 0 ? ['owner', 'depot'] : ['depot', 'owner'];
-    warn('one-sided-history', `The ${has} has history in the period and the ${lacks} has none. Is a file missing?`);
-  }
+  if (tally.proof) warnings.push(...proofWarnings(plan, tally.proof));
+  else if (plan.activity.accountable && owner > 0 !== depot > 0)
+    warnings.push(oneSidedHistory(owner > 0 ? 'owner' : 'depot'));
 
-  const losses = tally.adjustments.applied.losses.cents;
+  const { losses, gains } = tally.adjustments.applied;
   const { lossWarningPercent } = plan.policy;
-  if (losses * 1_000_000n > tally.ownerCents * BigInt(Math.round(lossWarningPercent * 10_000))) {
-    const share = `more than ${lossWarningPercent}% of the owner's $${toDecimal(tally.ownerCents)}`;
-    warn('large-losses', `Losses come to $${toDecimal(losses)}, ${share}.`);
-  }
+  const isLarge = (cents: bigint): boolean =>
+    cents * 1_000_000n > tally.ownerCents * BigInt(Math.round(lossWarningPercent * 10_000));
+  const share = `more than ${lossWarningPercent}% of the owner's $${toDecimal(tally.ownerCents)}`;
+  if (isLarge(losses.cents)) warn('large-losses', `Losses come to $${toDecimal(losses.cents)}, ${share}.`);
+  if (tally.proof && isLarge(gains.cents)) warn('large-gains', `Gains come to $${toDecimal(gains.cents)}, ${share}.`);
 
   for (const [code, why] of Object.entries(DOUBTS)) {
     const lines = tally.reasons[code];

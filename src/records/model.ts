@@ -81,7 +81,8 @@ export interface Dzh {
   image: string;
 }
 
-export type Side = 'owner' | 'depot';
+export const SIDES = ['owner', 'depot'] as const;
+export type Side = (typeof SIDES)[number];
 
 export interface Transaction {
   side: Side;

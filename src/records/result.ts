@@ -88,6 +88,30 @@ export interface Finding {
   /** Which of the line's unmatched transactions it explains, counted from 1. */
   unmatched: number[];
   evidence: Evidence[];
+  /** On the `unexplained` part of a line that does not roll forward: where it comes from. The three add up to it. */
+  split?: { ownerBreak: number; depotBreak: number; atOpening: number };
+}
+
+/** One side's books on one line: opening + history + notShown + redated + break = closing. */
+export interface SideRollForward {
+  /** The cutoff of the opening balance. */
+  since: string;
+  opening: number;
+  history: number;
+  /** Records of ours that the owner applied, and that its history does not show in these days. */
+  notShown: number;
+  /** Receipts with no posting date that were evidently posted after a cutoff: the opening one adds, this one takes away. */
+  redated: number;
+  break: number;
+  closing: number;
+}
+
+/** The proof of a line that would be adjusted. A side is null where it has no opening, or is not tested. */
+export interface RollForward extends Record<Side, SideRollForward | null> {
+  /** The adjustment that the line gets, or would get if it were not held. */
+  difference: number;
+  /** A monitor had it adjusted although it would have been held. */
+  released?: true;
 }
 
 export interface ExplainedFinding extends Finding {
@@ -114,15 +138,19 @@ export interface Line<F extends Finding = Finding> {
   reports: LineList[];
   unmatched: Unmatched[];
   findings: F[];
-  /** In dollars: the adjustment at acquisition cost, or, at an activity that is not accountable, the difference at standard price. */
+  /**
+   * In dollars: the adjustment at acquisition cost, or, at an activity that is not accountable, the difference at
+   * standard price. On a line that does not roll forward, that of the adjustment which is held.
+   */
   value: string;
   /** Why the line is not compared, or why nothing was posted for it. */
   reason?: Warning;
   /** Set where a Type I balance that stays on hand is frozen. */
   freezeCode?: 'D';
-  /** Adjustments of earlier runs that are in `ownerQuantity` because the cutoff balance could not hold them yet. */
+  /** What was sent to the owner and was not yet in its cutoff balance. It is included in `ownerQuantity`. */
   carried?: number;
-  /** How closely the item is controlled, on a tested line. */
+  rollForward?: RollForward;
+  /** How closely the item is controlled, on a tested line and on a held one that must be researched. */
   control?: Control;
   /** On a loss above what is on hand: the part posted as an offsetting D8B and D9B. */
   offset?: number;

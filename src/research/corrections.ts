@@ -1,6 +1,7 @@
 import type { Books } from '../adjustments/records.ts';
 import { applyChanges, changeRecords, type Piece, takeOut } from '../adjustments/reversals.ts';
 import { otherSide, reversedKey } from '../infloat/legs.ts';
+import { subsetsAddingTo } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import { Refusal } from '../records/refusal.ts';
 import type { Evidence, Finding, Line, Outbound } from '../records/result.ts';
@@ -30,6 +31,8 @@ export interface Resolution {
   line: Line;
   pieces: Piece[];
   finding: Finding;
+  /** All of the line's findings, with the history now held. */
+  findings: readonly Finding[];
   /** The adjustment that a late posting names. */
   earlier: Adjustment | undefined;
   /** Every entry for this stock number at this activity. */
@@ -91,8 +94,28 @@ function earlierPart(resolution: Resolution): CorrectionPart[] {
   const open = caused.find(
     (f) => !resolvedBy(ledger, { runId: earlier.runId ?? 0, condition: line.condition }, f.unmatched),
   );
-  if (caused.length > 0 && !open) return [];
+  if (caused.length > 0 && !open) {
+    const sent = resolvedBy(
+      ledger,
+      { runId: earlier.runId ?? 0, condition: line.condition },
+      caused[0]?.unmatched ?? [],
+    );
+    if (!sent?.companion) return [];
+    const message = `Correction ${sent.id} sent this transaction too, so the owner has it twice and this adjustment holds the books together.`;
+    throw new Refusal('adjusted-again', `${message} Undo that correction first.`, 409);
+  }
   return [partOf(resolution, earlier, -finding.quantity, open?.unmatched ?? [])];
+}
+
+/**
+ * Whether the line's unexplained part cancels a finding. A missing issue of 30 beside an unexplained gain of 30 suggests
+ * that the owner did post the issue, and that only its history lacks it.
+ */
+function isCancelledOut({ finding, findings }: Resolution): boolean {
+  const unexplained = findings.find(({ cause }) => cause === 'unexplained');
+  const others = findings.filter((other) => other !== unexplained && other !== finding && other.quantity !== 0);
+  if (!unexplained || unexplained.quantity * finding.quantity > 0) return false;
+  return subsetsAddingTo(others, ({ quantity }) => quantity, 0 - unexplained.quantity - finding.quantity).length > 0;
 }
 
 function confirmationOf(resolution: Resolution, companion: Companion | null): string | null {
@@ -107,6 +130,13 @@ function confirmationOf(resolution: Resolution, companion: Companion | null): st
   if (outsideReversals.some((reversal) => touches([...resolution.pieces, ...(earlier?.pieces ?? [])], reversal))) {
     needs.push("the reversal that the owner's history already holds was made for something else");
   }
+  const twin = finding.evidence.find(({ role }) => role === 'twin');
+  if (finding.cause === 'already-posted' && twin?.documentNumber !== finding.evidence[0]?.documentNumber)
+    needs.push(`${twin?.documentNumber} is the same transaction under another document number`);
+  if (isCancelledOut(resolution))
+    needs.push(
+      'the transaction really is missing from the books: an unexplained part cancels it, so only the history may lack it',
+    );
   return needs.length > 0 ? `Confirm that ${needs.join(', and that ')}.` : null;
 }
 
@@ -118,6 +148,9 @@ function settledBy(finding: Finding, companion: Companion | null): Correction['s
   if (cause === 'correction-in-infloat' || cause === 'rekeyed-in-infloat') {
     return evidence.filter(({ role }) => role === 'infloat').map(({ side, key }) => ({ side, key }));
   }
+  // It may have been posted under another key, or in lots.
+  if (cause === 'already-posted')
+    return evidence.filter(({ role }) => role === 'twin').map(({ side, key }) => ({ side, key }));
   return evidence.slice(0, 1).map(({ side, key }) => ({ side: otherSide(side), key }));
 }
 

@@ -1,9 +1,10 @@
 import { type Comparison, shareOf } from '../infloat/back-out.ts';
 import { type ComparedLeg, inOrder, isCompared, isReceipt, type Leg, toPosting } from '../infloat/legs.ts';
-import { findTwins } from '../infloat/match.ts';
+import { findTwins, matchLegs, pairWithLate } from '../infloat/match.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import type { Cause, Evidence, Finding } from '../records/result.ts';
+import { rekeyedForms } from './awaited.ts';
 import { EarlierAdjustments, type PastCorrection } from './earlier.ts';
 import { RekeyedSearch } from './rekeyed.ts';
 
@@ -18,8 +19,12 @@ export interface Research {
   previousCutoff: Day;
   /** Both sides' legs before the period; given `like`, at least those with the same document numbers. Read on demand. */
   before(like?: readonly Leg[]): readonly Leg[];
-  /** Both sides' legs after the cutoff, and any of the period that arrived after the run. */
+  /** Both sides' legs after the cutoff. */
   after: readonly Leg[];
+  /** Whether a missing transaction is sought there under other keys too. Runs from before proof did not. */
+  seeksRekeyedAfter: boolean;
+  /** The legs of the period that arrived after the run. */
+  arrivedLate?: readonly Leg[];
   /** The owner's D8_ and D9_ through the cutoff, with earlier runs' adjustments. */
   gainsAndLosses(): readonly Leg[];
   violations: readonly Leg[];
@@ -159,12 +164,53 @@ function explainRekeyed(sheet: Worksheet, infloat: ReadonlySet<ComparedLeg>, rek
   }
 }
 
+/** History that arrived after the run, but is dated in its period, shows that both sides had posted in time. */
+function explainByLateHistory(sheet: Worksheet, { arrivedLate = [], comparison }: Research): void {
+  if (arrivedLate.length === 0) return;
+  const partners = pairWithLate(sheet.all, arrivedLate.filter(isCompared));
+  for (const leg of sheet.all) {
+    const twin = partners.get(leg);
+    if (!twin) continue;
+    const proof = [evidence('twin', twin)];
+    if (comparison.infloat.has(leg)) sheet.add('correction-in-infloat', 0 - shareOf(leg), [leg], proof);
+    else sheet.add('same-transaction', 0, [leg], proof);
+  }
+}
+
+/** A line may have any number of missing transactions, and each search looks at all that came later. */
+const MOST_SOUGHT = 100;
+
+/** The side that lacked a transaction may have posted it since under another key. It must not be sent again. */
+function explainRekeyedAfter(
+  sheet: Worksheet,
+  after: readonly Leg[],
+  twins: ReadonlyMap<ComparedLeg, ComparedLeg>,
+): void {
+  const spokenFor = new Set(twins.values());
+  const loose = matchLegs(after.filter(isCompared)).unmatched;
+  for (const leg of loose.length > 0 ? sheet.outsideWindow.slice(0, MOST_SOUGHT) : []) {
+    const forms = rekeyedForms(
+      leg,
+      loose.filter((later) => !spokenFor.has(later)),
+    );
+    for (const form of forms) spokenFor.add(form);
+    if (forms.length > 0)
+      sheet.add(
+        'already-posted',
+        shareOf(leg),
+        [leg],
+        forms.map((form) => evidence('twin', form)),
+      );
+  }
+}
+
 /** Why a line was adjusted. Each cause is finished over the whole line before the next, and the findings add up. */
 export function findCauses(research: Research): Finding[] {
   const { comparison } = research;
   const sheet = new Worksheet(comparison);
+  explainByLateHistory(sheet, research);
   const twins = findTwins(
-    comparison.unmatched,
+    sheet.all,
     research.before(comparison.unmatched).filter(isCompared),
     research.after.filter(isCompared),
   );
@@ -180,6 +226,7 @@ export function findCauses(research: Research): Finding[] {
 
   explainViolated(sheet, research.violations, rekeyed);
   explainRekeyed(sheet, comparison.infloat, rekeyed);
+  if (research.seeksRekeyedAfter) explainRekeyedAfter(sheet, research.after, twins.after);
 
   for (const leg of sheet.outsideWindow) {
     sheet.add(leg.side === 'depot' ? 'missing-at-owner' : 'missing-at-depot', shareOf(leg), [leg]);

@@ -1,7 +1,6 @@
 import { documentOf } from '../adjustments/records.ts';
 import type { Piece } from '../adjustments/reversals.ts';
-import type { Leg } from '../infloat/legs.ts';
-import { groupBy, sum } from '../records/collections.ts';
+import { sum } from '../records/collections.ts';
 import type { Side } from '../records/model.ts';
 import type { Cause, Outbound, Posting } from '../records/result.ts';
 import type { PastCorrection } from './earlier.ts';
@@ -72,20 +71,6 @@ export function resolvedBy<Entry extends LedgerEntry>(
   );
 }
 
-/**
- * The legs less those that the ledger itself has sent since `cutoff`. They are no sign that someone else has posted a
- * missing transaction: the correction may have been undone, or made for another copy of the record.
- */
-export function withoutOwnPostings(legs: readonly Leg[], ledger: readonly Correction[], cutoff: string): Leg[] {
-  const sent = groupBy(
-    ledger.flatMap((entry) => (entry.date > cutoff ? entry.records : [])),
-    ({ image, quantity = 0, reversal }) => `${documentOf(image)} ${reversal ? -quantity : quantity}`,
-  );
-  return legs.filter(
-    ({ side, transaction: t }) => side === 'depot' || !sent.get(`${t.documentNumber} ${t.quantity}`)?.pop(),
-  );
-}
-
 function postingOf({ dic, quantity = 0, reversal, image }: Outbound, date: string): Posting {
   const effect = (dic === 'D8B') === !reversal ? quantity : -quantity;
   return { side: 'owner', dic, documentNumber: documentOf(image), effect, date, image };
@@ -96,16 +81,20 @@ export function pastCorrection({ condition, date, settles, records }: Correction
   return { condition, settles, postings };
 }
 
-/** One stock number's ledger as it stood on a day, for a later run's findings. */
+/** One stock number's corrections as they stood on a day, for a run from before proof. */
 export function pastCorrections(ledger: readonly LedgerEntry[], through: string): PastCorrection[] {
   const made = ledger.filter((entry) => entry.date <= through);
   const undone = new Set(made.map((entry) => entry.undoes));
   return made.map((entry) => pastCorrection(undone.has(entry.id) ? { ...entry, settles: [] } : entry));
 }
 
-/** Whether a correction changes the owner's balance: a transaction or a second reversal beside it would make it a wash. */
-export function goesAlone({ cause, records, companion }: Pick<Correction, 'cause' | 'records' | 'companion'>): boolean {
-  return (
-    cause !== 'late-posting' && records.length > 0 && !records.some(({ image }) => image === companion?.record.image)
-  );
-}
+/** The causes whose correction sends a reversal, and leaves it to someone else to post the transaction. */
+const POSTED_BY_OTHERS: readonly Cause[] = ['already-posted', 'violated', 'missing-at-owner', 'missing-at-depot'];
+
+/** Whether a correction keeps the books together only once someone else has posted the transaction that it is about. */
+export const awaitsTransaction = ({
+  cause,
+  companion,
+  undoes,
+}: Pick<Correction, 'cause' | 'companion' | 'undoes'>): boolean =>
+  undoes === null && companion === null && POSTED_BY_OTHERS.includes(cause);

@@ -1,8 +1,6 @@
 import { shareOf } from '../infloat/back-out.ts';
-import { type ComparedLeg, isReceipt, otherSide } from '../infloat/legs.ts';
+import { type ComparedLeg, offLoadedOn, otherSide } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
-import { type Day, resolveShortDate } from '../records/dates.ts';
-import { LAYOUTS, readField } from '../records/layouts.ts';
 
 // Finds unmatched records of the two sides that are one event, keyed in two ways (E-024P 5a(1), 5c(2)).
 
@@ -17,14 +15,6 @@ const contractLineOf = (leg: ComparedLeg): string => leg.lineItem.slice(0, 4);
 const documentOf = (leg: ComparedLeg): string => leg.transaction.documentNumber;
 /** A document with more loose records than this is not searched for lots, which keeps the search bounded. */
 const MOST_LOTS = 10;
-
-/** A receipt's day of off-loading, unless its record gives only one date or the same date twice. */
-function offLoadedOn({ transaction, side, day }: ComparedLeg): Day | undefined {
-  if (!transaction.postingDateGiven || !isReceipt(transaction.dic)) return undefined;
-  const written = readField(transaction.image, LAYOUTS[side === 'depot' ? 'dzk' : 'transaction'].date);
-  const offLoaded = resolveShortDate(written, day);
-  return offLoaded !== null && offLoaded < day ? offLoaded : undefined;
-}
 
 /** Keying a receipt anew does not change its day of off-loading, and nobody posts it before that day. */
 function areOtherDeliveries([a, b, lot]: readonly ComparedLeg[]): boolean {

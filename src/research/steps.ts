@@ -1,5 +1,5 @@
 import { isReceipt } from '../infloat/legs.ts';
-import { plural } from '../records/collections.ts';
+import { plural, signed } from '../records/collections.ts';
 import type { Cause, Evidence, ExplainedFinding, Finding, Line } from '../records/result.ts';
 
 // E-024P section 5 in plain words: what each cause means, and what to do about it.
@@ -104,7 +104,7 @@ const ADVICE: Record<Exclude<Cause, 'unexplained'>, (facts: Facts) => Advice> = 
   }),
   'late-posting': latePosting,
   'already-posted': ({ subject, first, twin, reverse }) => ({
-    summary: `The ${first.side} posted ${subject} on ${first.date}. The ${twin?.side} has since posted it too, dated ${twin?.date}.`,
+    summary: `The ${first.side} posted ${subject} on ${first.date}. The ${twin?.side} has since posted it too, dated ${twin?.date}${twin?.key === first.key ? '' : ', but keyed in another way'}.`,
     reference: '5a rule',
     steps: [reverse, 'Do not post the transaction again.'],
   }),
@@ -116,8 +116,11 @@ const ADVICE: Record<Exclude<Cause, 'unexplained'>, (facts: Facts) => Advice> = 
       reverse,
     ],
   }),
-  'same-transaction': ({ subject }) => ({
-    summary: `Both sides have ${subject}, keyed in different ways.`,
+  'same-transaction': ({ subject, first, twin }) => ({
+    summary:
+      twin?.key === first.key
+        ? `Both sides posted ${subject} in the period. The ${twin.side}'s record of it arrived after the run.`
+        : `Both sides have ${subject}, keyed in different ways.`,
     reference: '5a(1), 5c(2)(a)',
     steps: NOTHING,
   }),
@@ -151,7 +154,11 @@ export const needsLitigationSteps = (line: Line, finding: Finding): boolean =>
   finding.cause === 'missing-at-owner' &&
   /^D[89]A$/.test(finding.evidence[0]?.dic ?? '');
 
-function unexplainedAdvice(line: Line, quantity: number): Advice {
+function describeSplit({ ownerBreak, depotBreak, atOpening }: NonNullable<Finding['split']>): string {
+  return ` Of that, ${signed(ownerBreak)} is the owner's break, ${signed(depotBreak)} is the depot's, and ${signed(atOpening)} was already there at the opening.`;
+}
+
+function unexplainedAdvice(line: Line, { quantity, split }: Finding): Advice {
   if (line.outcome === 'invalid-condition') {
     const summary = `The depot reports ${units(quantity)} in a condition code that does not exist.`;
     return { summary, reference: '', steps: ['Ask the depot to correct the condition code. Nothing was posted.'] };
@@ -161,7 +168,8 @@ function unexplainedAdvice(line: Line, quantity: number): Advice {
     'Check the deleted violations.',
     'If no cause is found, the adjustment stands. Close the case as unexplained.',
   ];
-  return { summary: `No transaction held accounts for ${units(quantity)} of the difference.`, reference: '5', steps };
+  const summary = `No transaction held accounts for ${units(quantity)} of the difference.${split ? describeSplit(split) : ''}`;
+  return { summary, reference: '5', steps };
 }
 
 function reversalStep(line: Line, quantity: number): string {
@@ -178,11 +186,11 @@ function reversalStep(line: Line, quantity: number): string {
 export function explainFinding(line: Line, finding: Finding): ExplainedFinding {
   const { cause, quantity, evidence } = finding;
   const first = evidence[0];
-  if (cause === 'unexplained' || !first) return { ...finding, ...unexplainedAdvice(line, quantity) };
+  if (cause === 'unexplained' || !first) return { ...finding, ...unexplainedAdvice(line, finding) };
   const kind = kindOf(first.dic);
   const advice = ADVICE[cause]({
     kind,
-    subject: `${kind} ${first.dic} ${first.documentNumber} (${first.effect > 0 ? '+' : ''}${first.effect})`,
+    subject: `${kind} ${first.dic} ${first.documentNumber} (${signed(first.effect)})`,
     first,
     twin: evidence.find((record) => record.role === 'twin'),
     earlier: evidence.find((record) => record.role === 'earlier-adjustment'),

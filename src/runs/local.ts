@@ -1,7 +1,9 @@
 import type { IntakeOptions } from '../intake/contract.ts';
 import { checkLayoutOverrides } from '../intake/overrides.ts';
 import { HOLDING_KINDS } from '../qlr/holds.ts';
+import type { Plan } from '../qlr/plan.ts';
 import { changePolicy, DEFAULT_POLICY, describeIssues } from '../qlr/policy.ts';
+import { secondPlan } from '../qlr/proof-summary.ts';
 import { type RunRequest, runRequestSchema } from '../qlr/request.ts';
 import { DEFAULT_OWNER, settleTerms, unknownActivity } from '../qlr/terms.ts';
 import { LAST_DAY, toDay, toIso } from '../records/dates.ts';
@@ -13,6 +15,7 @@ import { type FinishedRun, finishRun } from './finish.ts';
 import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, workThrough } from './memory.ts';
 import { announcedCount, firstBalancePlace, type KnownBatch, pinBatches, strayCutoffs } from './pins.ts';
 import { preparePlan, rejectsOf } from './prepare.ts';
+import { checkPrevious, localPast } from './previous-cycle.ts';
 import type { Received } from './receipts.ts';
 import { type BatchReject, type Result, toResult } from './result.ts';
 import { bucketRange, type ShardResult } from './shard.ts';
@@ -39,13 +42,16 @@ export interface LocalRun<Batch> {
   layouts?: LayoutOverrides | undefined;
   /** Earliest first. */
   batches: Batch[];
+  /** Last cycle's inputs. The books are proven against them, as if that run had been posted. */
+  previous?: Pick<LocalRun<Batch>, 'request' | 'layouts' | 'batches'> | undefined;
 }
 
 /** How a local run's work gets done: on this thread, or on several. */
 export interface Labour<Batch> {
   /** Null for a file that may be left out and turns out to be empty. */
   load(batches: { batch: Batch; options: IntakeOptions }[]): Promise<(MemoryBatch | null)[]>;
-  reconcile(job: Pick<ShardJob, 'plan' | 'pins' | 'held'>): Promise<ShardResult[]>;
+  /** `keepLines` says that the run itself needs them. */
+  reconcile(job: Pick<ShardJob, 'plan' | 'pins' | 'held' | 'past' | 'keepLines'>): Promise<ShardResult[]>;
 }
 
 export function bucketCounter(first: number): Int32Array {
@@ -72,11 +78,29 @@ function describe({ batch, options, parts, accepted, rejected, warnings }: Loade
   };
 }
 
+type LocalResult = FinishedRun & { rejects: BatchReject[]; loaded: Loaded[] };
+
+const DATED_KINDS: readonly BatchKind[] = ['depot', 'owner-history', 'owner-balances', 'violations'];
+
+async function runPrevious<Batch extends BatchDescription>(
+  input: LocalRun<Batch>,
+  labour: Labour<Batch>,
+): Promise<LocalResult | undefined> {
+  if (!input.previous) return undefined;
+  const { request, layouts, batches } = input.previous;
+  return runLocally({ ...input, request, layouts, batches, previous: undefined }, labour, true).catch((error) => {
+    throw error instanceof Refusal
+      ? new Refusal(error.code, `In the previous cycle: ${error.message}`, error.status)
+      : error;
+  });
+}
+
 /** One run from start to finish with no database: the same steps as the service's, over chunks held in memory. */
 export async function runLocally<Batch extends BatchDescription>(
   input: LocalRun<Batch>,
   labour: Labour<Batch>,
-): Promise<FinishedRun & { rejects: BatchReject[] }> {
+  keepLines = false,
+): Promise<LocalResult> {
   const parsed = runRequestSchema.safeParse(input.request);
   if (!parsed.success)
     throw new Refusal('invalid-request', `The run is not valid. ${describeIssues(parsed.error)}.`, 400);
@@ -85,7 +109,12 @@ export async function runLocally<Batch extends BatchDescription>(
   if (input.layouts) checkLayoutOverrides(input.layouts);
 
   const activities = new Map<string, Activity>();
-  const loaded: Loaded[] = [];
+  const previous = await runPrevious(input, labour);
+  if (previous) checkPrevious(previous.terms, request);
+  // Last cycle's history and balances are held too, as a service would hold it. Its rejects were that cycle's to report.
+  const loaded: Loaded[] = (previous?.loaded ?? [])
+    .filter(({ batch }) => DATED_KINDS.includes(batch.kind))
+    .map((earlier) => ({ ...earlier, rejects: [] }));
   const load = async (batches: Batch[]): Promise<void> => {
     const jobs = batches.map((batch) => {
       const cutoff = batch.cutoff ?? (batch.kind === 'owner-balances' ? request.cutoff : undefined);
@@ -109,7 +138,7 @@ export async function runLocally<Batch extends BatchDescription>(
   }
   if (input.layouts) activity.layouts = input.layouts;
   const owner = { ric: input.owner, addressCode: input.addressCode ?? DEFAULT_OWNER.addressCode };
-  const terms = settleTerms(request, { owner, activity, policy });
+  const terms = settleTerms(request, { owner, activity, policy, lastPostedCutoff: previous?.terms.cutoff });
   await load(input.batches.filter(({ kind }) => kind !== 'activities'));
 
   const span = { ric: request.ric, cutoff: terms.cutoff, lookbackStart: terms.lookbackStart };
@@ -133,9 +162,14 @@ export async function runLocally<Batch extends BatchDescription>(
     received: known,
     warnings: [...strayCutoffs(known, span), ...shortBatches(known, terms, balancePlace)],
   };
-  const plan = await preparePlan(terms, request, inputs, new MemorySource(held, pins, span));
+  const { past, opening } = localPast(terms, known, previous);
+  const first = await preparePlan({ ...terms, opening }, request, inputs, new MemorySource(held, pins, span));
+  const reconcile = async (plan: Plan): Promise<FinishedRun> =>
+    finishRun(plan, await labour.reconcile({ plan, pins, held, past, keepLines }));
+  const run = await reconcile(first);
+  const second = secondPlan(first, run.tally);
   const rejects = loaded.flatMap(({ batch, rejects: own }) => own.map((reject) => ({ kind: batch.kind, ...reject })));
-  return { ...finishRun(plan, await labour.reconcile({ plan, pins, held })), rejects };
+  return { ...(second ? await reconcile(second) : run), rejects, loaded };
 }
 
 export interface BatchInput extends BatchDescription {

@@ -6,8 +6,11 @@ import { groupBy } from '../records/collections.ts';
 import type { Reject } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { type BatchFacts, loadBatch } from './load.ts';
+import { loadedBalances } from './openings.ts';
+import { pastOf } from './past.ts';
 import type { Pins } from './pins.ts';
-import { keepIn, Shard, type ShardResult, type Worked } from './shard.ts';
+import type { LocalPast } from './previous-cycle.ts';
+import { keepIn, nothingWorked, Shard, type ShardResult } from './shard.ts';
 import { fileChunks, type Source, STREAMS, type StoredChunk } from './source.ts';
 
 export interface MemoryBatch extends Receipt, BatchFacts {
@@ -77,6 +80,7 @@ export interface ShardJob {
   plan: Plan;
   pins: Pins;
   held: HeldChunks;
+  past: LocalPast;
   keepLines: boolean;
   /** The next bucket that nobody has taken, shared between threads. */
   next: Int32Array;
@@ -84,12 +88,19 @@ export interface ShardJob {
 }
 
 /** Takes buckets until none is left. */
-export async function workThrough({ plan, pins, held, keepLines, next, end }: ShardJob): Promise<ShardResult> {
-  const source = new MemorySource(held, pins, { ric: plan.activity.ric, cutoff: plan.cutoff });
-  const worked: Worked = { lines: [], listed: [] };
-  const shard = new Shard(plan, keepLines ? keepIn(worked) : undefined);
+export async function workThrough({ plan, pins, held, past, keepLines, next, end }: ShardJob): Promise<ShardResult> {
+  const { ric } = plan.activity;
+  const source = new MemorySource(held, pins, { ric, cutoff: plan.cutoff });
+  const { runs, lines, ledgers, loaded } = past;
+  const readable = pastOf(plan, ledgers, {
+    runs,
+    linesIn: async (_run, nsns) => nsns.flatMap((nsn) => lines.get(nsn) ?? []),
+    loaded: loaded && loadedBalances(loaded, new MemorySource(held, loaded, { ric, cutoff: plan.previousCutoff })),
+  });
+  const worked = nothingWorked();
+  const shard = new Shard(plan, readable, keepLines ? keepIn(worked) : undefined);
   for (let number = Atomics.add(next, 0, 1); number < end; number = Atomics.add(next, 0, 1)) {
-    for (const bucket of await source.read(STREAMS, number, number + 1)) shard.add(bucket);
+    await shard.add(await source.read(STREAMS, number, number + 1), number);
   }
   return { ...shard.result, ...worked };
 }

@@ -4,6 +4,7 @@ import { TransactionTable } from '../infloat/legs.ts';
 import { Arrivals } from '../qlr/completeness.ts';
 import { couldBelong, type LooseReject, planHolds } from '../qlr/holds.ts';
 import type { Plan } from '../qlr/plan.ts';
+import { dateWarnings } from '../qlr/proof-warnings.ts';
 import type { RunRequest } from '../qlr/request.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy, plural } from '../records/collections.ts';
@@ -18,6 +19,7 @@ import { type Pin, type Pins, STRAY_CUTOFF } from './pins.ts';
 import type { Received } from './receipts.ts';
 import { findReplacements } from './replacements.ts';
 import { everyBucket, type Source } from './source.ts';
+import { today } from './today.ts';
 
 export interface Inputs {
   pins: Pins;
@@ -63,6 +65,7 @@ export async function countArrivals(
   return arrivals;
 }
 
+const lastSent = (pins: readonly Pin[]): number => pins.reduce((last, { asOf = 0 }) => Math.max(last, asOf), 0);
 const areSeveralBatches = (pins: readonly Pin[]): boolean => pins[0]?.family !== pins.at(-1)?.family;
 
 /** Checks that a run has what it needs, and gathers what its shards cannot work out from their own buckets. */
@@ -104,7 +107,8 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
     unknownDics: histories.some(({ dics }) => dics.some((dic) => !table.alwaysKnows(dic))),
     ...planHolds([...rejects, ...reused, ...repeated]),
     underInventory: inputs.underInventory,
-    warnings,
+    historyAsOf: { owner: lastSent(pins['owner-history']), depot: lastSent(pins['depot-history']) },
+    warnings: [...warnings, ...dateWarnings(terms, today())],
     causeRules: CAUSE_RULES,
   };
 }

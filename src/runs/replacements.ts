@@ -30,7 +30,7 @@ const holdsStock = ({ balances, dzh }: Stock): boolean =>
   balances.some(({ quantity }) => quantity > 0) || dzh.some(({ record }) => record.quantity !== 0);
 
 function hasMoved(bucket: Bucket, terms: Terms): (nsn: string) => boolean {
-  const { owner, depot } = historiesOf(bucket, undefined, terms);
+  const { owner, depot } = historiesOf(bucket, terms);
   // Zero marks come back in the owner's history, and move nothing.
   return (nsn) =>
     [owner, depot].some((side) => side.of(nsn, terms.periodStart, terms.cutoff).some(({ quantity }) => quantity !== 0));

@@ -1,4 +1,5 @@
 import type { Scope } from '../qlr/calendar.ts';
+import { type Proof, proofOf } from '../qlr/proof-summary.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { toIso } from '../records/dates.ts';
 import type { BatchKind, Reject, RejectClues } from '../records/model.ts';
@@ -23,6 +24,8 @@ export interface Result extends RunDates {
   ric: string;
   scope: Scope;
   warnings: Warning[];
+  /** Always there. It is optional only so that a `Result` written for release 0.2.0 is still one. */
+  proof?: Proof;
   /** Null for an activity that is not accountable. */
   f024e: F024E | null;
   f024c: F024C;
@@ -52,6 +55,7 @@ export function resultHead(run: FinishedRun & { rejects: BatchReject[] }): Omit<
     ...datesOf(terms),
     scope: terms.scope,
     warnings,
+    proof: proofOf(run) ?? undefined,
     ...summariesOf(run),
     rejects: run.rejects.map(
       ({ stream: _s, ric: _r, condition: _c, day: _d, consecutiveNumber: _n, ...reject }) => reject,

@@ -2,7 +2,7 @@ import { type Bucket, emptyBucket } from '../blocks/bucket.ts';
 import type { Rows, Stream } from '../blocks/chunk.ts';
 import { BUCKETS } from '../blocks/hash.ts';
 import { History } from '../blocks/history.ts';
-import type { Histories, Pasts } from '../qlr/stock-history.ts';
+import type { Histories } from '../qlr/stock-history.ts';
 import { predatesProof, type Terms } from '../qlr/terms.ts';
 import type { Pins } from './pins.ts';
 
@@ -66,14 +66,11 @@ export function fileChunks(chunks: readonly StoredChunk[], pins: Pins, first: nu
   return buckets;
 }
 
-/** Without `terms`, copies are told as they were before proof. */
-export function historiesOf(bucket: Bucket, past?: Pasts, terms?: Pick<Terms, 'rules'>): Histories {
-  const copies = !terms || predatesProof(terms) ? 'all-fields' : 'fields-carried';
+export function historiesOf(bucket: Bucket, terms: Pick<Terms, 'rules'>): Histories {
+  const copies = predatesProof(terms) ? 'all-fields' : 'fields-carried';
   return {
     owner: new History(bucket['owner-history'], 'owner', copies),
     depot: new History(bucket['depot-history'], 'depot', copies),
     violations: new History(bucket.violations, 'owner', copies),
-    past: (nsn) => past?.byStockNumber.get(nsn),
-    lastPosting: past?.lastPosting ?? 0,
   };
 }

@@ -1,13 +1,9 @@
-import { and, eq, gt } from 'drizzle-orm';
 import type { Db } from '../../db/client.ts';
 import { readLinesAcross, readRecords } from '../../db/lines.ts';
-import { runs } from '../../db/schema/index.ts';
 import { REMARKS } from '../adjustments/records.ts';
 import { type Piece, piecesOf } from '../adjustments/reversals.ts';
 import type { HistoryEntry } from '../qlr/drill-down.ts';
 import { groupBy, sum } from '../records/collections.ts';
-import { toDay } from '../records/dates.ts';
-import { Refusal } from '../records/refusal.ts';
 import type { Evidence, Finding, Line, Outbound } from '../records/result.ts';
 import { type Adjustment, causedByTwin } from '../research/corrections.ts';
 import type { Correction } from '../research/ledger.ts';
@@ -81,36 +77,4 @@ export function outsideReversals(history: readonly HistoryEntry[], ledger: reado
     const beyond = sum(group, (entry) => Math.abs(entry.effect)) - ours;
     return beyond > 0 ? [{ dic: dic as Piece['dic'], documentNumber: document, quantity: -beyond }] : [];
   });
-}
-
-/**
- * A reversal with no transaction beside it puts the books right only while they are still apart. Once a later run has
- * seen both sides' records, it has made up the difference itself. `since` is the day of the last of those records.
- */
-export async function checkNotAdjustedAgain(
-  db: Db,
-  run: CompleteRun,
-  line: Line,
-  finding: Finding,
-  since: string,
-): Promise<void> {
-  const later = await db
-    .select({ id: runs.id, terms: runs.terms })
-    .from(runs)
-    .where(and(eq(runs.ric, run.ric), eq(runs.status, 'posted'), gt(runs.cutoff, run.cutoff)))
-    .orderBy(runs.cutoff);
-  const sawBoth = later.filter(
-    ({ terms }) => terms && toDay(since) < (terms.policy.matchEarlierPeriods ? terms.cutoff + 1 : terms.windowStart),
-  );
-  const again = (await linesAcross(db, sawBoth, line)).find(({ outcome }) =>
-    ['balanced', 'infloat', 'adjusted'].includes(outcome),
-  );
-  if (!again) return;
-  const documentNumber = finding.evidence[0]?.documentNumber;
-  const late = again.findings.some(
-    (f) => f.cause === 'late-posting' && f.evidence[0]?.documentNumber === documentNumber,
-  );
-  const advice = late ? "Resolve that run's late-posting finding, which reverses both." : 'Close the case instead.';
-  const message = `Run ${again.runId} has since brought this line into agreement, so this reversal would part the books again.`;
-  throw new Refusal('adjusted-again', `${message} ${advice}`, 409);
 }

@@ -82,7 +82,7 @@ function stateOf(cycle: Omit<Cycle, 'state'>, asOf: string, overtaken: boolean):
 async function cycleOf(db: Db, counter: ArrivalCounter, books: Books, cutoff: Day, asOf: Day): Promise<Cycle> {
   const { activity, schedule, parts } = books;
   const iso = toIso(cutoff);
-  const own = books.runs.filter((run) => run.cutoff === iso);
+  const own = books.runs.filter((run) => run.cutoff === iso && run.status !== 'voided');
   const run = own.find(({ status }) => status === 'posted') ?? own[0];
   const overtaken = (books.lastPostedCutoff ?? 0) > cutoff;
   const settled = overtaken || run?.status === 'posted';

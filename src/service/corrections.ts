@@ -1,6 +1,6 @@
-import { and, desc, eq, lt, max } from 'drizzle-orm';
+import { and, desc, eq, lt } from 'drizzle-orm';
 import { type Db, inTurn, only } from '../../db/client.ts';
-import { corrections, feed } from '../../db/schema/index.ts';
+import { corrections } from '../../db/schema/index.ts';
 import { documentNumber } from '../adjustments/records.ts';
 import type { Piece } from '../adjustments/reversals.ts';
 import { bucketOf } from '../blocks/hash.ts';
@@ -9,16 +9,21 @@ import { sum } from '../records/collections.ts';
 import { type Day, toDay, toIso } from '../records/dates.ts';
 import { type Cents, toDecimal } from '../records/money.ts';
 import { notFound, Refusal } from '../records/refusal.ts';
-import type { Finding, Line, Warning } from '../records/result.ts';
+import type { Line, Warning } from '../records/result.ts';
 import { counterEntry, resolveFinding } from '../research/corrections.ts';
-import { type Correction, standing } from '../research/ledger.ts';
+import type { Correction } from '../research/ledger.ts';
 import { today } from '../runs/today.ts';
-import { checkNotAdjustedAgain, earlierAdjustment, outsideReversals, postedPieces } from './adjustments.ts';
+import { earlierAdjustment, outsideReversals, postedPieces } from './adjustments.ts';
 import { type Actor, record } from './audit.ts';
 import { checkResearchable, followLedger, remainderOf, unitCostOf } from './cases.ts';
+import { checkCorrection, checkNotCalledOff, checkUndo, checkUnit } from './correction-guards.ts';
+import { CurrentBooks, type CurrentStock } from './current-books.ts';
+import { lastPostedRun, type PostedRun } from './last-posted.ts';
 import { getLine } from './lines.ts';
 import { readLedger, researchLine, type StoredCorrection } from './research.ts';
-import { type CompleteRun, getCompleteRun, listRuns, type Run } from './runs.ts';
+import { type CompleteRun, getCompleteRun } from './runs.ts';
+import { send } from './sending.ts';
+import { highestSerial, takeSerials } from './serials.ts';
 import { readActivities, readPolicy } from './settings.ts';
 
 export interface CorrectionOptions {
@@ -47,7 +52,7 @@ interface Dating {
 
 /** A correction comes after what it corrects, and after the last cutoff, whose balances could not hold it. */
 async function dateCorrection(db: Db, run: CompleteRun, notBefore: string, asked: string | undefined): Promise<Dating> {
-  const latest = (await listRuns(db, { ric: run.ric, status: 'posted' }, 1))[0] as Run;
+  const latest = (await lastPostedRun(db, run.ric)) as PostedRun;
   const earliest = Math.max(toDay(notBefore), latest.id === run.id ? 0 : toDay(latest.cutoff) + 1);
   const day = asked ? toDay(asked) : Math.max(today(), earliest);
   if (day < earliest) {
@@ -60,14 +65,15 @@ async function dateCorrection(db: Db, run: CompleteRun, notBefore: string, asked
   return { day, caution: await infloatCaution(db, run, latest, toIso(day)) };
 }
 
-/** E-024P 2e: a correction posted in the infloat window is backed out of the next run as if it were in flight. */
-async function infloatCaution(db: Db, run: CompleteRun, latest: Run, date: string): Promise<Warning | null> {
+/** E-024P 2e bars corrections in the infloat window. The ledger knows its own, but the depot may act on one too. */
+async function infloatCaution(db: Db, run: CompleteRun, latest: PostedRun, date: string): Promise<Warning | null> {
   const activity = (await readActivities(db)).get(run.ric) ?? run.terms.activity;
   const schedule = new Schedule(activity, await readPolicy(db), toDay(latest.cutoff));
   const cutoff = schedule.windowHolding(toDay(date));
   if (cutoff === undefined || cutoff <= schedule.cutoffInMonth(toDay(latest.cutoff))) return null;
   const window = `${toIso(schedule.windowStart(cutoff))} to ${toIso(cutoff)}`;
-  const risk = 'That run would take the correction to be in flight and adjust the line again (E-024P 2e).';
+  const risk =
+    'E-024P 2e bars corrections there: a transaction that goes with one, if keyed in another way, looks as if it were in flight.';
   return {
     code: 'in-infloat-window',
     message: `${date} is in ${run.ric}'s infloat window, ${window}. ${risk} Date it after the window, or acknowledge.`,
@@ -96,15 +102,8 @@ function valuesOf(
   };
 }
 
-async function lastSerialOf(db: Db, run: CompleteRun): Promise<number> {
-  return (
-    only(
-      await db
-        .select({ serial: max(corrections.lastSerial) })
-        .from(corrections)
-        .where(eq(corrections.runId, run.id)),
-    ).serial ?? run.serials
-  );
+async function currentStock(db: Db, run: CompleteRun, nsn: string): Promise<CurrentStock> {
+  return (await (await CurrentBooks.open(db, run.terms)).read(nsn, ['items'])).of(nsn);
 }
 
 interface Draft {
@@ -114,11 +113,13 @@ interface Draft {
   correction: Correction;
   confirmation: string | null;
   caution: Warning | null;
-  lastSerial: number;
+  /** The document serials that it uses: those after the first of these, through the second. */
+  serials: [before: number, last: number];
 }
 
 async function enter(tx: Db, actor: Actor, draft: Draft, options: CorrectionOptions): Promise<Outcome> {
-  const { run, line, ledger, correction, confirmation, caution, lastSerial } = draft;
+  const { run, line, ledger, correction, confirmation, caution, serials } = draft;
+  const [serialBefore, lastSerial] = serials;
   const outcome = { confirmation, caution, ...remainderOf(run, line, [...ledger, { ...correction, id: 0 }]) };
   if (options.preview) return { correction, ...outcome };
   if (caution && !options.acknowledge) throw new Refusal(caution.code, caution.message, 409);
@@ -135,8 +136,11 @@ async function enter(tx: Db, actor: Actor, draft: Draft, options: CorrectionOpti
       .values({ ...correction, ...values, ...more })
       .returning(),
   );
-  if (entry.records.length > 0)
-    await tx.insert(feed).values({ source: 'correction', ric: run.ric, runId: run.id, records: entry.records });
+  await takeSerials(tx, run.id, run.terms, serialBefore + 1, lastSerial);
+  if (entry.records.length > 0) {
+    const { ric, runId, date, records } = entry;
+    await send(tx, { source: 'correction', ric, runId, date, records, correctionId: entry.id });
+  }
   for (const [runId, touched] of lines)
     await followLedger(tx, await getCompleteRun(tx, runId), touched, [...ledger, entry]);
   const { nsn, condition, cause, quantity, date, undoes } = entry;
@@ -162,21 +166,6 @@ export interface CorrectionRequest extends CorrectionOptions {
   reverseOwnerTransaction?: boolean | undefined;
 }
 
-/** Where a correction sends a reversal alone: the day since which both sides' books have held the transaction. */
-function heldSince(
-  finding: Finding,
-  { companion, parts }: Correction,
-  ledger: readonly StoredCorrection[],
-): string | undefined {
-  if (parts.every((part) => part.changes.length === 0)) return undefined;
-  if (companion) return standing(ledger).find((entry) => entry.companion?.id === companion.id)?.date;
-  if (!['already-posted', 'correction-in-infloat', 'rekeyed-in-infloat'].includes(finding.cause)) return undefined;
-  return finding.evidence
-    .map(({ date }) => date)
-    .sort()
-    .at(-1);
-}
-
 export function correctFinding(
   db: Db,
   actor: Actor,
@@ -200,19 +189,22 @@ export function correctFinding(
     }
     const ledger = await readLedger(tx, run.ric, line.nsn);
     const { day, caution } = await dateCorrection(tx, run, run.request.postingDate, request.date);
-    let lastSerial = await lastSerialOf(tx, run);
+    const serialBefore = await highestSerial(tx, run.terms);
+    let lastSerial = serialBefore;
     const proposal = resolveFinding({
       books: { ...run.terms, postingDate: day },
-      ...{ runId: run.id, line, finding, ledger },
+      ...{ runId: run.id, line, finding, findings, ledger },
       pieces: await postedPieces(tx, run.id, line),
       earlier: await earlierAdjustment(tx, run, line, finding),
       outsideReversals: outsideReversals(history.owner, ledger),
       reverseOwnerTransaction: request.reverseOwnerTransaction ?? false,
       nextDocumentNumber: () => documentNumber(run.terms, ++lastSerial),
     });
-    const since = heldSince(finding, proposal.correction, ledger);
-    if (since) await checkNotAdjustedAgain(tx, run, line, finding, since);
-    return enter(tx, actor, { run, line, ledger, ...proposal, caution, lastSerial }, request);
+    const stock = await currentStock(tx, run, line.nsn);
+    if (proposal.correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
+    checkNotCalledOff(stock, proposal.correction, ledger);
+    await checkCorrection(tx, run, line, finding, proposal.correction, ledger);
+    return enter(tx, actor, { run, line, ledger, ...proposal, caution, serials: [serialBefore, lastSerial] }, request);
   });
 }
 
@@ -222,18 +214,21 @@ export function undoCorrection(db: Db, actor: Actor, id: number, options: Correc
     if (!found) throw notFound(`Correction ${id}`);
     const run = await getCompleteRun(tx, found.runId);
     const line = await getLine(tx, run.id, found.nsn, found.condition);
+    checkResearchable(run, line);
     const ledger = await readLedger(tx, run.ric, line.nsn);
     const { day: postingDate, caution } = await dateCorrection(tx, run, found.date, options.date);
-    const correction = counterEntry(
-      { ...run.terms, postingDate },
-      line,
-      ledger.find((entry) => entry.id === id) ?? found,
-      ledger,
-    );
+    const undone = ledger.find((entry) => entry.id === id) ?? found;
+    const correction = counterEntry({ ...run.terms, postingDate }, line, undone, ledger);
+    const stock = await currentStock(tx, run, line.nsn);
+    // The owner never applied a correction that was called off, so it has nothing to put back.
+    if (stock.sent.some(({ correctionId, calledOff }) => correctionId === id && calledOff)) correction.records = [];
+    if (correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
+    await checkUndo(tx, run, undone, correction);
+    const serial = await highestSerial(tx, run.terms);
     return enter(
       tx,
       actor,
-      { run, line, ledger, correction, confirmation: null, caution, lastSerial: await lastSerialOf(tx, run) },
+      { run, line, ledger, correction, confirmation: null, caution, serials: [serial, serial] },
       options,
     );
   });

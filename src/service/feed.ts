@@ -1,6 +1,7 @@
-import { and, eq, gte } from 'drizzle-orm';
+import { and, eq, gt, gte, sql } from 'drizzle-orm';
 import type { Db } from '../../db/client.ts';
-import { feed, runs } from '../../db/schema/index.ts';
+import { toOutbound } from '../../db/ledger.ts';
+import { feed, ledger, runs } from '../../db/schema/index.ts';
 import type { Terms } from '../qlr/terms.ts';
 import type { Outbound } from '../records/result.ts';
 import { type OutboundPosition, type PlacedOutbound, readOutbound } from './lines.ts';
@@ -41,7 +42,9 @@ export async function readFeed(
       const room = limit - found.length;
       const placed = records
         ? fromList(records, depot, resume).slice(0, room)
-        : await fromRun(db, entry.runId, depot, room, resume);
+        : entry.source === 'void'
+          ? await fromVoid(db, seq, depot ? 0 : room, resume)
+          : await fromRun(db, entry.runId, depot, room, resume);
       for (const { record, position } of placed) found.push({ ...record, ...entry, position: [seq, ...position] });
       if (found.length === limit) return found;
       from = seq + 1;
@@ -53,6 +56,17 @@ export async function readFeed(
 function fromList(records: readonly Outbound[], depot: string | null, resume?: OutboundPosition): PlacedOutbound[] {
   const placed = records.map((record, index): PlacedOutbound => ({ record, position: [record.nsn, index] }));
   return placed.slice(resume ? Number(resume[1]) + 1 : 0).filter(({ record }) => !depot || record.to === 'depot');
+}
+
+/** A void's reversals can be as many as a run's adjustments, so they are read a page at a time. */
+async function fromVoid(db: Db, seq: number, limit: number, resume?: OutboundPosition): Promise<PlacedOutbound[]> {
+  const rows = await db
+    .select()
+    .from(ledger)
+    .where(and(sql`${ledger.source} = 'void'`, eq(ledger.feedSeq, seq), gt(ledger.id, Number(resume?.[1]) || 0)))
+    .orderBy(ledger.id)
+    .limit(limit);
+  return rows.map((row) => ({ record: toOutbound(row), position: [row.nsn, row.id] }));
 }
 
 async function fromRun(

@@ -147,6 +147,31 @@ export function listFollowUps(db: Db, filter: FollowUpFilter, limit: number, aft
 }
 
 /** Cancelling a request sends the depot a DJA with management code N. Cancelling a freeze lifts it. */
+async function cancel(tx: Db, runId: number, open: readonly FollowUp[], reason: string, date: string): Promise<void> {
+  const terms = await termsOf(tx, runId);
+  const records = open
+    .filter(({ kind }) => kind === 'inventory')
+    .map(({ nsn, unitOfIssue: unit }) => inventoryRequest(terms, { nsn, unit }, 'DJA', 'N', toDay(date)));
+  if (records.length > 0)
+    await tx.insert(feed).values({ source: 'cancellation', ric: terms.activity.ric, runId, records });
+  await tx
+    .update(followUps)
+    .set({ cancelledOn: date, cancelReason: reason })
+    .where(sql`${followUps.id} = any(${sql.param(open.map(({ id }) => id))}::int[])`);
+}
+
+/** Cancels all of a run's requests and freezes that are still open. Returns how many. */
+export async function cancelFollowUpsOf(tx: Db, runId: number, reason: string, date: string): Promise<number> {
+  const { closedOn, cancelledOn } = followUps;
+  const open = await tx
+    .select({ ...getTableColumns(followUps), status: statusOn(date) })
+    .from(followUps)
+    .where(and(eq(followUps.runId, runId), isNull(closedOn), isNull(cancelledOn), eq(statusOn(date), 'open')))
+    .orderBy(followUps.id);
+  await cancel(tx, runId, open, reason, date);
+  return open.length;
+}
+
 export function cancelFollowUp(db: Db, actor: Actor, id: number, reason: string, date: string): Promise<FollowUp> {
   return inTurn(db, async (tx) => {
     const [followUp] = await listFollowUps(tx, { id, asOf: date }, 1);
@@ -156,12 +181,7 @@ export function cancelFollowUp(db: Db, actor: Actor, id: number, reason: string,
     if (status !== 'open') throw new Refusal('not-open', `It is ${status}, so there is nothing to cancel.`, 409);
     if (date < followUp.openedOn)
       throw new Refusal('invalid-dates', `It was opened on ${followUp.openedOn}, after ${date}.`);
-    const { runId, ric, nsn, unitOfIssue: unit } = followUp;
-    if (followUp.kind === 'inventory') {
-      const cancellation = inventoryRequest(await termsOf(tx, runId), { nsn, unit }, 'DJA', 'N', toDay(date));
-      await tx.insert(feed).values({ source: 'cancellation', ric, runId, records: [cancellation] });
-    }
-    await tx.update(followUps).set({ cancelledOn: date, cancelReason: reason }).where(eq(followUps.id, id));
+    await cancel(tx, followUp.runId, [followUp], reason, date);
     await record(tx, actor, 'follow-up.cancelled', `follow-ups/${id}`, { reason, date });
     return { ...followUp, cancelledOn: date, cancelReason: reason, status: 'cancelled' };
   });

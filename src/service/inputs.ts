@@ -1,8 +1,7 @@
 import { createHash } from 'node:crypto';
-import { and, desc, eq, inArray, lt } from 'drizzle-orm';
+import { inArray } from 'drizzle-orm';
 import type { Db } from '../../db/client.ts';
-import { batchFacts, type PastPins, runs } from '../../db/schema/index.ts';
-import type { Stream } from '../blocks/chunk.ts';
+import { batchFacts, type PastPins } from '../../db/schema/index.ts';
 import { changePolicy, type Policy } from '../qlr/policy.ts';
 import type { RunRequest } from '../qlr/request.ts';
 import { settleTerms, type Terms, unknownActivity } from '../qlr/terms.ts';
@@ -13,8 +12,9 @@ import { shortBatches } from '../runs/short-batches.ts';
 import { STREAMS } from '../runs/source.ts';
 import { failedBatches, receivedBatches } from './batch-warnings.ts';
 import { underInventory } from './follow-ups.ts';
+import { lastPostedRun } from './last-posted.ts';
 import { knownBatches, loadedParts } from './parts.ts';
-import { pinPast } from './past.ts';
+import { pinPast } from './past-pins.ts';
 import { looseRejects } from './rejects.ts';
 import { loadedFacts, readActivities, readOwner, readPolicy } from './settings.ts';
 
@@ -35,8 +35,6 @@ export interface Gathered {
   batchIds: number[];
   /** Of all that decides the result but the catalog, which `itemsHaveChanged` compares item by item. */
   fingerprint: string;
-  /** The same with the catalog's batches and rejects, as runs that predate proof stored it. */
-  fingerprintWithCatalog: string;
 }
 
 /** Everything that a run would read if it started now. Call it in turn. `policy` is that of a run already made. */
@@ -48,16 +46,12 @@ export async function gatherInputs(
   const known = (await readActivities(db)).get(request.ric);
   if (!known) throw unknownActivity(request.ric);
   const { autoRun: _autoRun, batchId: activityBatch, ...activity } = known;
-  const posted = await db
-    .select({ id: runs.id, cutoff: runs.cutoff, request: runs.request })
-    .from(runs)
-    .where(and(eq(runs.ric, request.ric), eq(runs.status, 'posted'), lt(runs.cutoff, request.cutoff)))
-    .orderBy(desc(runs.cutoff));
+  const posted = await lastPostedRun(db, request.ric, request.cutoff);
   const terms = settleTerms(request, {
     owner: await readOwner(db),
     activity,
     policy: policy ?? changePolicy(await readPolicy(db), request.policy),
-    lastPostedCutoff: posted[0] && toDay(posted[0].cutoff),
+    lastPostedCutoff: posted && toDay(posted.cutoff),
   });
 
   const span = spanOf(terms);
@@ -90,27 +84,24 @@ export async function gatherInputs(
     ],
   };
 
-  const past = await pinPast(db, terms, posted);
+  const past = await pinPast(db, terms, loaded);
+  const opensFrom = STREAMS.flatMap((stream) => past.pins.books?.loaded?.[stream].map((pin) => pin.batch) ?? []);
 
-  const fingerprintOf = (counts: (stream: Stream | null) => boolean): string => {
-    // History dated after the posting date changes no adjustment, so a daily feed does not outdate every preview.
-    const bearing = STREAMS.filter(counts).map((stream) =>
-      pins[stream].filter((pin) => pin.firstDay <= terms.postingDate).map((pin) => pin.batch),
-    );
-    const holding = rejects.filter(({ stream }) => counts(stream)).map(({ id, dismissed }) => [id, dismissed]);
-    const { accountable, operator, dds } = activity;
-    const decisive = [
-      [accountable, operator, dds, terms.previousCutoff, terms.scope],
-      [bearing, holding, inputs.supplyClasses, inputs.underInventory, past],
-    ];
-    return createHash('sha256').update(JSON.stringify(decisive)).digest('hex');
-  };
+  // History dated after the posting date changes no adjustment, so a daily feed does not outdate every preview.
+  const bearing = STREAMS.filter((stream) => stream !== 'items').map((stream) =>
+    pins[stream].filter((pin) => pin.firstDay <= terms.postingDate).map((pin) => pin.batch),
+  );
+  const holding = rejects.filter(({ stream }) => stream !== 'items').map(({ id, dismissed }) => [id, dismissed]);
+  const { accountable, operator, dds } = activity;
+  const decisive = [
+    [accountable, operator, dds, terms.previousCutoff, terms.scope],
+    [bearing, holding, inputs.supplyClasses, inputs.underInventory, past.decisive],
+  ];
   return {
-    terms,
+    terms: { ...terms, opening: past.opening },
     inputs,
-    past,
-    batchIds: [...new Set([activityBatch, ...classes.map((facts) => facts.batchId), ...pinned])],
-    fingerprint: fingerprintOf((stream) => stream !== 'items'),
-    fingerprintWithCatalog: fingerprintOf(() => true),
+    past: past.pins,
+    batchIds: [...new Set([activityBatch, ...classes.map((facts) => facts.batchId), ...pinned, ...opensFrom])],
+    fingerprint: createHash('sha256').update(JSON.stringify(decisive)).digest('hex'),
   };
 }

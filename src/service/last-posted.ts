@@ -1,4 +1,4 @@
-import { and, desc, eq } from 'drizzle-orm';
+import { and, desc, eq, lt } from 'drizzle-orm';
 import type { Db } from '../../db/client.ts';
 import { runs } from '../../db/schema/index.ts';
 
@@ -7,12 +7,15 @@ export interface PostedRun {
   cutoff: string;
 }
 
-/** An activity's posted run with the latest cutoff. Its id says nothing: a preview made early can be posted late. */
-export async function lastPostedRun(db: Db, ric: string): Promise<PostedRun | undefined> {
+/**
+ * An activity's posted run with the latest cutoff, or the latest `before` one.
+ * Its id says nothing: a preview made early can be posted late.
+ */
+export async function lastPostedRun(db: Db, ric: string, before?: string): Promise<PostedRun | undefined> {
   const [last] = await db
     .select({ id: runs.id, cutoff: runs.cutoff })
     .from(runs)
-    .where(and(eq(runs.ric, ric), eq(runs.status, 'posted')))
+    .where(and(eq(runs.ric, ric), eq(runs.status, 'posted'), before ? lt(runs.cutoff, before) : undefined))
     .orderBy(desc(runs.cutoff))
     .limit(1);
   return last;

@@ -1,8 +1,10 @@
 import { and, eq, inArray, isNull, ne, or } from 'drizzle-orm';
 import { type Db, inTurn } from '../../db/client.ts';
-import { batches, feed, runInputs, runs } from '../../db/schema/index.ts';
+import { batches, runInputs, runs } from '../../db/schema/index.ts';
 import { predatesProof } from '../qlr/terms.ts';
+import { toIso } from '../records/dates.ts';
 import { Refusal } from '../records/refusal.ts';
+import { today } from '../runs/today.ts';
 import { type Actor, record } from './audit.ts';
 import { openCases } from './cases.ts';
 import { itemsHaveChanged } from './catalog-changes.ts';
@@ -11,8 +13,11 @@ import { openFollowUps } from './follow-ups.ts';
 import { gatherInputs } from './inputs.ts';
 import { lastPostedRun } from './last-posted.ts';
 import { type CompleteRun, getCompleteRun } from './runs.ts';
+import { send } from './sending.ts';
 
 async function isOutdated(db: Db, run: CompleteRun): Promise<boolean> {
+  // It was not proven, and its document numbers may be another depot's.
+  if (predatesProof(run.terms)) return true;
   const isWithdrawn = and(eq(batches.status, 'withdrawn'), ne(batches.kind, 'items'));
   const withdrawn = await db
     .select({ id: batches.id })
@@ -21,7 +26,6 @@ async function isOutdated(db: Db, run: CompleteRun): Promise<boolean> {
     .where(eq(runInputs.runId, run.id));
   if (withdrawn.length > 0) return true;
   const now = await gatherInputs(db, run.request, run.terms.policy);
-  if (predatesProof(run.terms)) return now.fingerprintWithCatalog !== run.fingerprint;
   // A file that has since failed, or come short, changes no pin. Whoever posts must still be told of it.
   const hasNewWarning = now.inputs.warnings.some(({ code }) => !run.warnings.some((known) => known.code === code));
   return now.fingerprint !== run.fingerprint || hasNewWarning || itemsHaveChanged(db, run, now.inputs);
@@ -61,6 +65,8 @@ export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refus
 export async function postInTurn(tx: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
   const run = await getCompleteRun(tx, id);
   if (run.status === 'posted') return;
+  if (run.status === 'voided')
+    throw new Refusal('run-voided', `Run ${id} is voided. Start a new run for its cutoff.`, 409);
   const obstacle = await obstacleToPosting(tx, run);
   if (obstacle) throw obstacle;
   if (run.warnings.length > 0 && !acknowledge) {
@@ -75,7 +81,9 @@ export async function postInTurn(tx: Db, actor: Actor, id: number, acknowledge: 
     .update(runs)
     .set({ status: 'posted', error: null, postedBy: actor.name, postedAt: new Date() })
     .where(eq(runs.id, id));
-  await tx.insert(feed).values({ source: 'run', ric: run.ric, runId: id });
+  // A preview may have waited, and the owner cannot have applied it meanwhile.
+  const date = toIso(run.dateDefaulted ? Math.max(today(), run.terms.postingDate) : run.terms.postingDate);
+  await send(tx, { source: 'run', ric: run.ric, runId: id, date });
   await openCases(tx, run);
   await totalCauses(tx, run);
   await openFollowUps(tx, id, run.terms);

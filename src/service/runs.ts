@@ -3,7 +3,7 @@ import { type Db, inTurn, only } from '../../db/client.ts';
 import { deleteRunRows } from '../../db/lines.ts';
 import { batches, type PastPins, type RUN_STATUSES, runs, tasks } from '../../db/schema/index.ts';
 import { changePolicy } from '../qlr/policy.ts';
-import type { RunRequest } from '../qlr/request.ts';
+import type { Release, RunRequest } from '../qlr/request.ts';
 import { type Tally, tallyFromJson } from '../qlr/tally.ts';
 import { settleTerms, type Terms, unknownActivity } from '../qlr/terms.ts';
 import { toIso } from '../records/dates.ts';
@@ -15,7 +15,7 @@ import { readActivities, readOwner, readPolicy } from './settings.ts';
 
 export type Run = typeof runs.$inferSelect & { shardsDone: number };
 export type PlannedRun = Run & { terms: Terms; pins: Pins; past: PastPins; shards: number };
-/** Ready or posted. */
+/** Ready, posted or voided. */
 export type CompleteRun = Omit<PlannedRun, 'tally'> & { tally: Tally; serials: number };
 
 const PENDING = inArray(batches.status, ['queued', 'loading']);
@@ -48,10 +48,21 @@ export function createRun(db: Db, actor: Actor, asked: RunRequest, autoPost: boo
     const [twin] = await tx.select({ id: runs.id }).from(runs).where(same);
     if (twin) return twin.id;
     const { ric, cutoff } = request;
-    const row = { ric, cutoff, status: 'queued', request, autoPost, afterSeq, createdBy: actor.name } as const;
+    const dateDefaulted = asked.postingDate === undefined;
+    const row = {
+      ric,
+      cutoff,
+      status: 'queued',
+      request,
+      dateDefaulted,
+      autoPost,
+      afterSeq,
+      createdBy: actor.name,
+    } as const;
     const { id } = only(await tx.insert(runs).values(row).returning({ id: runs.id }));
     await tx.insert(tasks).values({ kind: 'plan', runId: id });
     await record(tx, actor, 'run.created', `runs/${id}`, { ...request, post: autoPost });
+    if (request.release) await record(tx, actor, 'lines.released', `runs/${id}`, request.release);
     return id;
   });
 }
@@ -104,12 +115,35 @@ export async function getCompleteRun(db: Db, id: number): Promise<CompleteRun> {
   return asComplete(await getRun(db, id));
 }
 
+function checkNotFinal({ id, status }: Run): void {
+  if (status === 'posted') throw new Refusal('run-posted', `Run ${id} is posted, and never changes.`, 409);
+  if (status === 'voided')
+    throw new Refusal('run-voided', `Run ${id} is voided, and is kept as it was. Start a new run.`, 409);
+}
+
+export interface Retry {
+  /** In place of the run's release. Null takes that away. */
+  release?: Release | null | undefined;
+  post?: boolean | undefined;
+}
+
 /** Works a failed run or a preview through again, from the inputs as they are now. */
-export function retryRun(db: Db, actor: Actor, id: number): Promise<void> {
+export function retryRun(db: Db, actor: Actor, id: number, { release, post }: Retry = {}): Promise<void> {
   return inTurn(db, async (tx) => {
-    const { status } = await getRun(tx, id);
-    if (status === 'posted') throw new Refusal('run-posted', `Run ${id} is posted, and never changes.`, 409);
-    if (status === 'queued' || status === 'running') return;
+    const run = await getRun(tx, id);
+    const { status } = run;
+    checkNotFinal(run);
+    const isAtWork = status === 'queued' || status === 'running';
+    if (isAtWork && release === undefined && (post ?? run.autoPost) === run.autoPost) return;
+    // A preview has been handed to a person, so it posts by itself only if that is asked for again.
+    const autoPost = post ?? (run.autoPost && status !== 'ready');
+    const request = {
+      ...run.request,
+      release: release === undefined ? run.request.release : (release ?? undefined),
+      postingDate: run.dateDefaulted ? toIso(today()) : run.request.postingDate,
+    };
+    // First, so that a shard that is writing finishes, and no other starts.
+    await tx.delete(tasks).where(eq(tasks.runId, id));
     await deleteRunRows(tx, id);
     const cleared = {
       terms: null,
@@ -119,21 +153,25 @@ export function retryRun(db: Db, actor: Actor, id: number): Promise<void> {
       shards: null,
       tally: null,
       serials: null,
+      serialsBefore: 0,
       error: null,
     };
     await tx
       .update(runs)
-      .set({ ...cleared, status: 'queued', warnings: [], afterSeq: await latestSeq(tx) })
+      .set({ ...cleared, request, autoPost, status: 'queued', warnings: [], afterSeq: await latestSeq(tx) })
       .where(eq(runs.id, id));
     await tx.insert(tasks).values({ kind: 'plan', runId: id });
-    await record(tx, actor, 'run.retried', `runs/${id}`);
+    await record(tx, actor, 'run.retried', `runs/${id}`, { postingDate: request.postingDate, post: autoPost });
+    if (release !== undefined)
+      await record(tx, actor, release ? 'lines.released' : 'release.withdrawn', `runs/${id}`, release ?? {});
   });
 }
 
 export function discardRun(db: Db, actor: Actor, id: number): Promise<void> {
   return inTurn(db, async (tx) => {
-    const { status, ric, cutoff } = await getRun(tx, id);
-    if (status === 'posted') throw new Refusal('run-posted', `Run ${id} is posted, and never changes.`, 409);
+    const run = await getRun(tx, id);
+    const { ric, cutoff } = run;
+    checkNotFinal(run);
     // First, so that a shard that is writing finishes, and no other starts.
     await tx.delete(tasks).where(eq(tasks.runId, id));
     await deleteRunRows(tx, id);

@@ -49,7 +49,9 @@ export async function readPolicy(db: Db): Promise<Policy> {
 /** `from` says what the changes apply to: the policy in force, or the defaults. */
 export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current' | 'defaults'): Promise<Policy> {
   return inTurn(db, async (tx) => {
-    const policy = changePolicy(from === 'current' ? await readPolicy(tx) : DEFAULT_POLICY, changes);
+    const current = await readPolicy(tx);
+    // A whole policy from before proof does not name it, and must not turn it on or off unasked.
+    const policy = changePolicy(from === 'current' ? current : { ...DEFAULT_POLICY, proof: current.proof }, changes);
     await tx.insert(policies).values({ policy });
     await record(tx, actor, 'policy.changed', 'policy', { changes, from });
     return policy;

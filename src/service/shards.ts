@@ -42,9 +42,9 @@ export async function reconcileShard(
   const records = sum(STREAMS, (stream) => sum(run.pins[stream], (pin) => pin.count));
   const step = Math.max(1, Math.floor((RECORDS_AT_ONCE * BUCKETS) / records));
   const past = await readPast(db, plan, run.past, [start, end]);
-  const shard = new Shard(plan, keep);
+  const shard = new Shard(plan, past, keep);
   for (let first = start; first < end; first += step) {
-    for (const bucket of await source.read(STREAMS, first, Math.min(end, first + step))) shard.add(bucket, past);
+    await shard.add(await source.read(STREAMS, first, Math.min(end, first + step)), first);
   }
 
   return shard.result;

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { type Db, describeError, isUnavailable, raw } from '../../db/client.ts';
+import { readUnapplied } from '../../db/ledger.ts';
 import { readLinesOf } from '../../db/lines.ts';
 import { readUpload } from '../../db/uploads.ts';
 import { takesSerial, withSerial } from '../adjustments/records.ts';
+import type { Unapplied } from '../ledger/sent.ts';
 import type { Listed } from '../qlr/lines.ts';
 import { drawSample, sampled } from '../qlr/research-lists.ts';
 import { addTallies, type Tally } from '../qlr/tally.ts';
@@ -12,7 +14,7 @@ import { sum } from '../records/collections.ts';
 import type { Line } from '../records/result.ts';
 import { CAUSE_RULES } from '../research/findings.ts';
 import { byStockNumber } from '../runs/finish.ts';
-import { keepIn, type Worked } from '../runs/shard.ts';
+import { bucketRange, keepIn, nothingWorked } from '../runs/shard.ts';
 import { everyLine, everyListed } from './lines.ts';
 import { getCompleteRun } from './runs.ts';
 import { readPlan, reconcileShard } from './shards.ts';
@@ -30,6 +32,9 @@ const MOST_DIFFERENCES = 50;
 const asStored = <T>(value: T): T => JSON.parse(JSON.stringify(value));
 
 const withFindingsAddedUp = (line: Line): object => ({ ...line, findings: sum(line.findings, (f) => f.quantity) });
+
+const unappliedKeys = (records: readonly Unapplied[]): string[] =>
+  records.map(({ recordId, condition, outstanding }) => `${recordId} ${condition} ${outstanding}`).sort();
 
 async function digestOf(db: Db, batchId: number): Promise<string> {
   const hash = createHash('sha256');
@@ -75,7 +80,7 @@ export async function verifyRun(
   const keyOf = (line: Line): string => `${line.nsn} ${line.condition}`;
   const seen = new Set<string>();
   for (let shard = 0; shard < run.shards; shard++) {
-    const worked: Worked = { lines: [], listed: [] };
+    const worked = nothingWorked();
     const totals = await reconcileShard(db, run, plan, shard, keepIn(worked)).catch((error) => {
       if (isUnavailable(error)) throw error;
       differences.push(`Its stored inputs cannot be read: ${describeError(error).message}.`);
@@ -100,6 +105,8 @@ export async function verifyRun(
       seen.add(keyOf(line));
     }
 
+    const found = await readUnapplied(db, [runId], bucketRange(shard, run.shards));
+    compare('What the owner had not applied', unappliedKeys(found), unappliedKeys(result.unapplied));
     tallies.push(result.tally);
     candidates.push(result.candidates);
     listed.push(result.listed);
@@ -115,7 +122,7 @@ export async function verifyRun(
   compare('The list of warnings', run.warnings, runWarnings(plan, tally));
 
   const records = byStockNumber(listed.flat());
-  let serial = 0;
+  let serial = run.serialsBefore;
   let index = 0;
   for await (const stored of everyListed(db, runId, { to: 'listing' })) {
     const now = records[index++];

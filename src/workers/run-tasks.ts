@@ -1,22 +1,30 @@
 import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
 import { type Db, inTurn, raw } from '../../db/client.ts';
-import { readLinesOf, readRecords, type StoredRecord } from '../../db/lines.ts';
+import { deleteShardRows, readLinesOf, readRecords, type StoredRecord } from '../../db/lines.ts';
 import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';
 import { ShardRows } from '../../db/shard-rows.ts';
 import { takesSerial, withSerial } from '../adjustments/records.ts';
 import type { Plan } from '../qlr/plan.ts';
+import { secondPlan } from '../qlr/proof-summary.ts';
 import { drawSample, isTested, sampled } from '../qlr/research-lists.ts';
 import { addTallies, tallyFromJson, tallyToJson } from '../qlr/tally.ts';
 import { runWarnings } from '../qlr/warnings.ts';
+import { sum } from '../records/collections.ts';
 import { Refusal } from '../records/refusal.ts';
 import { preparePlan } from '../runs/prepare.ts';
 import { SERVICE } from '../service/audit.ts';
 import { gatherInputs, spanOf } from '../service/inputs.ts';
 import { postInTurn } from '../service/posting.ts';
 import { getRun, type PlannedRun } from '../service/runs.ts';
+import { reserveSerials } from '../service/serials.ts';
 import { readPlan, reconcileShard, shardCount } from '../service/shards.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
+
+async function queueShards(tx: Db, runId: number, shards: number): Promise<void> {
+  const work = Array.from({ length: shards }, (_, shard) => ({ kind: 'shard' as const, runId, shard }));
+  await tx.insert(tasks).values([...work, { kind: 'finish', runId }]);
+}
 
 /** Pins the run's inputs, checks that they are complete, and deals its buckets out to shards. */
 export async function planTask(db: Db, task: Task, shardsWanted?: number): Promise<void> {
@@ -30,8 +38,7 @@ export async function planTask(db: Db, task: Task, shardsWanted?: number): Promi
     await tx.update(runs).set({ status: 'running', terms, pins, past, fingerprint, shards }).where(eq(runs.id, runId));
     await tx.insert(runPlans).values({ runId, plan });
     await tx.insert(runInputs).values(batchIds.map((batchId) => ({ runId, batchId })));
-    const work = Array.from({ length: shards }, (_, shard) => ({ kind: 'shard' as const, runId, shard }));
-    await tx.insert(tasks).values([...work, { kind: 'finish', runId }]);
+    await queueShards(tx, runId, shards);
   });
 }
 
@@ -68,11 +75,11 @@ async function writeImages(tx: Db, runId: number, records: readonly StoredRecord
     where r.ctid = n.place`;
 }
 
-/** In order of stock number, so that a serial does not depend on the shards. Returns the last one used. */
-async function numberAdjustments(db: Db, task: Task, runId: number, plan: Plan): Promise<number> {
+/** In order of stock number, so that a serial does not depend on the shards. `before` is the one before the first. */
+async function numberAdjustments(db: Db, task: Task, runId: number, plan: Plan, before: number): Promise<void> {
   const read = (after?: StoredRecord): Promise<StoredRecord[]> =>
     readRecords(db, runId, { to: 'anyone' }, AT_ONCE, after && [after.nsn, after.seq]);
-  let serial = 0;
+  let serial = before;
   for (let page = await read(); page.length > 0; ) {
     const records = page.filter((record) => takesSerial(record.dic));
     for (const record of records) record.image = withSerial(plan, record.image, ++serial);
@@ -81,7 +88,6 @@ async function numberAdjustments(db: Db, task: Task, runId: number, plan: Plan):
     const writes = halves.map((half) => whileHeld(db, task, (tx) => writeImages(tx, runId, half)));
     [page] = await Promise.all([read(page.at(-1)), ...writes]);
   }
-  return serial;
 }
 
 async function markSample(tx: Db, runId: number, sample: readonly string[]): Promise<void> {
@@ -106,6 +112,15 @@ async function markSample(tx: Db, runId: number, sample: readonly string[]): Pro
   }
 }
 
+function workThroughAgain(db: Db, task: Task, runId: number, plan: Plan, shards: number): Promise<void> {
+  return db.transaction(async (tx) => {
+    await completeTask(tx, task);
+    await deleteShardRows(tx, runId);
+    await tx.update(runPlans).set({ plan }).where(eq(runPlans.runId, runId));
+    await queueShards(tx, runId, shards);
+  });
+}
+
 /** Adds up the shards, draws the sample and numbers the adjustments. Then the run is ready, or posted if that was asked. */
 export async function finishTask(db: Db, task: Task): Promise<void> {
   const { id, autoPost } = await getRun(db, task.runId as number);
@@ -113,16 +128,23 @@ export async function finishTask(db: Db, task: Task): Promise<void> {
   const shards = await db.select().from(runShards).where(eq(runShards.runId, id));
   const tally = addTallies(shards.map((shard) => tallyFromJson(shard.tally)));
   const candidates = shards.flatMap((shard) => shard.candidates);
+  const again = secondPlan(plan, tally);
+  if (again) return workThroughAgain(db, task, id, again, shards.length);
+
+  const serials = sum(Object.entries(tally.records), ([dic, count = 0]) => (takesSerial(dic) ? count : 0));
+  const serialsBefore = await inTurn(db, (tx) =>
+    whileHeld(tx, task, (held) => reserveSerials(held, id, plan, serials)),
+  );
   // Both steps give the same result when repeated, so they need not hold up others' turns.
-  const [serials] = await Promise.all([
-    numberAdjustments(db, task, id, plan),
+  await Promise.all([
+    numberAdjustments(db, task, id, plan, serialsBefore),
     whileHeld(db, task, (tx) => markSample(tx, id, [...drawSample(plan, candidates)])),
   ]);
   await inTurn(db, async (tx) => {
     await completeTask(tx, task);
     await tx
       .update(runs)
-      .set({ status: 'ready', tally: tallyToJson(tally), serials, warnings: runWarnings(plan, tally) })
+      .set({ status: 'ready', tally: tallyToJson(tally), serials, serialsBefore, warnings: runWarnings(plan, tally) })
       .where(eq(runs.id, id));
     try {
       if (autoPost) await postInTurn(tx, SERVICE, id, false);

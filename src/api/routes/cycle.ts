@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { RUN_STATUSES } from '../../../db/schema/index.ts';
+import { FEED_SOURCES, RUN_STATUSES } from '../../../db/schema/index.ts';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import { Refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
@@ -69,7 +69,7 @@ const followUp = z
 const feedRecord = outbound
   .extend({
     id: z.string().describe('Never changes and is never reused. It is also the cursor that resumes after this record'),
-    source: z.enum(['run', 'correction', 'cancellation']),
+    source: z.enum(FEED_SOURCES),
     ric: z.string(),
     runId: z.int(),
     postedAt: z.date(),

@@ -45,6 +45,11 @@ export const outboundPosition = z.tuple([POSITIONS.text, z.union([POSITIONS.id, 
 const lineFilters = {
   outcome: result.outcome.optional(),
   error: result.errorKind.optional(),
+  reason: z
+    .string()
+    .regex(/^[a-z-]{1,60}$/, 'must be the code of a reason')
+    .optional()
+    .describe('Lines that are not compared for this reason, such as does-not-roll-forward'),
   nsn: nsnSchema.optional(),
   search: searchSchema,
   sort: z
@@ -190,7 +195,8 @@ export function lineRoutes(app: App, { db }: Context): void {
           lines: (report) => everyLine(db, id, { ...query, report }),
           listed: () => everyListed(db, id, listing),
         });
-        if (run.status !== 'posted') table.captions.push('PREVIEW: THIS RUN IS NOT POSTED');
+        if (run.status === 'voided') table.captions.push('THIS RUN IS VOIDED');
+        else if (run.status !== 'posted') table.captions.push('PREVIEW: THIS RUN IS NOT POSTED');
         return sendTable(reply, table, query.format, `${run.ric}-${run.cutoff}`);
       }
       if (name === 'F-024C') return summariesOf(run).f024c;

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { RUN_STATUSES } from '../../../db/schema/index.ts';
 import { policySchema } from '../../qlr/policy.ts';
-import { runRequestSchema } from '../../qlr/request.ts';
+import { proofOf } from '../../qlr/proof-summary.ts';
+import { releaseSchema, runRequestSchema } from '../../qlr/request.ts';
 import { toDecimal } from '../../records/money.ts';
 import { CAUSES, OUTCOMES } from '../../records/result.ts';
 import { RUN_REPORTS, reportsOf, summariesOf } from '../../reports/run-reports.ts';
@@ -9,8 +10,21 @@ import { datesOf } from '../../runs/result.ts';
 import { STREAMS } from '../../runs/source.ts';
 import { obstacleToPosting, postRun } from '../../service/posting.ts';
 import { asComplete, createRun, discardRun, getRun, listRuns, type Run, retryRun } from '../../service/runs.ts';
+import { obstacleToVoiding, voidRun } from '../../service/voiding.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
-import { day, idParams, isoDate, money, note, page, paging, readPageById, ricSchema } from '../schemas/common.ts';
+import {
+  day,
+  idParams,
+  isoDate,
+  money,
+  note,
+  page,
+  paging,
+  readPageById,
+  ricSchema,
+  words,
+} from '../schemas/common.ts';
+import { proof } from '../schemas/proof.ts';
 import { cause, f024c, f024e } from '../schemas/results.ts';
 
 const runSchema = z
@@ -27,6 +41,8 @@ const runSchema = z
     periodStart: day.optional(),
     windowStart: day.optional(),
     scope: z.enum(['full', 'active']).optional(),
+    post: z.boolean().describe('Whether it was asked to post by itself'),
+    proof: proof.nullable().describe('Null until it is ready, and on a run made by release 0.2.0 or earlier'),
     warnings: z.array(note),
     error: note.nullable().describe('Why it failed, or why `post: true` did not post it'),
     summary: z
@@ -43,12 +59,25 @@ const runSchema = z
     createdAt: z.date(),
     postedBy: z.string().nullable(),
     postedAt: z.date().nullable(),
+    voiding: z
+      .object({
+        date: day,
+        reason: z.string(),
+        by: z.string(),
+        at: z.string().meta({ format: 'date-time' }),
+        reversals: z.int(),
+        notReversed: z
+          .array(z.string())
+          .describe('Stock numbers whose unit of issue has changed: their adjustments stand'),
+      })
+      .nullable(),
   })
   .meta({ id: 'Run' });
 
 const detailSchema = runSchema
   .extend({
     obstacle: note.nullable().describe('Why a ready run cannot be posted now, its warnings aside'),
+    obstacleToVoiding: note.nullable().describe('Why a posted run cannot be voided now'),
     policy: policySchema.optional(),
     batches: z.array(z.int()).describe('The batches of balances, history and items that it read'),
   })
@@ -78,7 +107,8 @@ function showRun(run: Run): z.infer<typeof runSchema> {
   };
   // Finishing counts as one more shard.
   const progress = run.tally === null ? shardsDone / ((shards ?? 0) + 1) : 1;
-  return { ...run, postingDate: request.postingDate, ...started, progress, summary: summaryOf(run) };
+  const worked = { summary: summaryOf(run), proof: run.tally === null ? null : proofOf(asComplete(run)) };
+  return { ...run, postingDate: request.postingDate, post: run.autoPost, ...started, progress, ...worked };
 }
 
 export function runRoutes(app: App, { db, dispatch }: Context): void {
@@ -88,7 +118,14 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
     const batches = [...new Set(STREAMS.flatMap((stream) => run.pins?.[stream].map((pin) => pin.batch) ?? []))].sort(
       (a, b) => a - b,
     );
-    return { ...showRun(run), obstacle: obstacle ?? null, policy: run.terms?.policy, batches };
+    const inTheWay = run.status === 'posted' ? await obstacleToVoiding(db, run) : undefined;
+    return {
+      ...showRun(run),
+      obstacle: obstacle ?? null,
+      obstacleToVoiding: inTheWay ?? null,
+      policy: run.terms?.policy,
+      batches,
+    };
   }
   const one = { params: idParams, response: { 200: detailSchema } };
 
@@ -159,13 +196,39 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
       schema: {
         ...about('Runs', WHO.monitors, 'Work a preview or a failed run through again, from the inputs as they are now'),
         params: idParams,
+        // Not strict: release 0.2.0 took any body here.
+        body: z.object({
+          release: releaseSchema.nullable().optional().describe("In place of the run's release; null takes that away"),
+          post: z
+            .boolean()
+            .optional()
+            .describe('Post it at once if it has no warnings. A failed run keeps its `post`; a preview does not'),
+        }),
         response: { 202: detailSchema },
       },
     },
     async (request, reply) => {
-      await retryRun(db, actorOf(request), request.params.id);
+      await retryRun(db, actorOf(request), request.params.id, request.body);
       dispatch();
       reply.code(202);
+      return detail(request.params.id);
+    },
+  );
+
+  app.post(
+    '/v1/runs/:id/void',
+    {
+      schema: {
+        ...about('Runs', WHO.monitors, "Take an activity's latest posted run back. Repeating it changes nothing"),
+        ...one,
+        body: z.strictObject({
+          reason: words(2000),
+          date: isoDate.optional().describe('Of the reversals. Default: today'),
+        }),
+      },
+    },
+    async (request) => {
+      await voidRun(db, actorOf(request), request.params.id, request.body.reason, request.body.date);
       return detail(request.params.id);
     },
   );

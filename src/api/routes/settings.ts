@@ -164,7 +164,7 @@ export function settingRoutes(app: App, context: Context): void {
     '/v1/policy',
     {
       schema: {
-        ...about('Settings', WHO.admins, 'Set the policy; what is left out returns to its default'),
+        ...about('Settings', WHO.admins, 'Set the policy; what is left out returns to its default, but for `proof`'),
         body,
         response,
       },

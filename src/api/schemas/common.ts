@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { isoDate, ricSchema } from '../../qlr/request.ts';
+import { conditionSchema, isoDate, nsnSchema, ricSchema } from '../../qlr/request.ts';
 import { Refusal } from '../../records/refusal.ts';
 
-export { isoDate, ricSchema };
+export { conditionSchema, isoDate, nsnSchema, ricSchema };
 
 export const day = z.string().meta({ format: 'date' });
 export const money = z.string().describe('Dollars, as a decimal string');
@@ -32,16 +32,7 @@ export const flag = z.preprocess(
 );
 export const idParams = z.object({ id: identifier });
 
-export const nsnSchema = z
-  .string()
-  .regex(/^(-?[0-9A-Za-z]){1,15}-?$/, 'must be up to 15 letters and digits')
-  .overwrite((text) => text.replaceAll('-', '').toUpperCase());
 export const searchSchema = nsnSchema.optional().describe('The start of a stock number');
-export const conditionSchema = z
-  .string()
-  .regex(/^[ -~]$/, 'must be one character')
-  .overwrite((text) => (text === '_' ? ' ' : text.toUpperCase()))
-  .describe('`_` stands for a blank');
 export const codeSchema = z
   .string()
   .regex(/^[0-9A-Za-z]$/, 'must be one letter or digit')

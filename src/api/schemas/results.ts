@@ -4,6 +4,7 @@ import type { Item } from '../../records/model.ts';
 import { toDecimal } from '../../records/money.ts';
 import { CAUSES, CONTROLS, ERROR_KINDS, EVIDENCE_ROLES, LINE_LISTS, OUTCOMES } from '../../records/result.ts';
 import { day, money, note, percent } from './common.ts';
+import { rollForward } from './proof.ts';
 
 export const side = z.enum(['owner', 'depot']);
 export const cause = z.enum(CAUSES).meta({ id: 'Cause' });
@@ -28,6 +29,10 @@ export const finding = z
     quantity: z.number().describe('The signed part of the adjustment that it accounts for'),
     unmatched: z.array(z.int()).describe("Which of the line's unmatched transactions it explains, from 1"),
     evidence: z.array(posting.extend({ role: z.enum(EVIDENCE_ROLES), key: z.string() })),
+    split: z
+      .object({ ownerBreak: z.number(), depotBreak: z.number(), atOpening: z.number() })
+      .optional()
+      .describe('Where the unexplained part of a line that does not roll forward comes from'),
     summary: z.string(),
     steps: z.array(z.string()),
     reference: z.string().describe('Paragraphs of E-024P'),
@@ -55,7 +60,8 @@ export const line = z
     carried: z
       .number()
       .optional()
-      .describe("Earlier runs' adjustments, and reversals of them, that are included in ownerQuantity"),
+      .describe('What was sent to the owner and was not yet in its balance. It is included in ownerQuantity'),
+    rollForward: rollForward.optional(),
     control: control.optional(),
     offset: z.number().optional().describe('The part of a loss that is above what was on hand'),
   })

@@ -79,6 +79,7 @@ export const RUN_STATUSES: Table<Schemas['Run']['status']> = {
   ready: ['Preview', 'Worked out in full. Nothing reaches the books until it is posted.', 'warn'],
   posted: ['Posted', undefined, 'good'],
   failed: ['Failed', undefined, 'bad'],
+  voided: ['Voided', 'It was posted, and then taken back', 'bad'],
 };
 
 export const BATCH_STATUSES: Table<Schemas['Batch']['status']> = {

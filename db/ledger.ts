@@ -1,0 +1,131 @@
+import { bucketOf } from '../src/blocks/hash.ts';
+import { type SentRecord, sentOn, type Unapplied } from '../src/ledger/sent.ts';
+import type { Day } from '../src/records/dates.ts';
+import type { Outbound } from '../src/records/result.ts';
+import { type Db, raw } from './client.ts';
+import { copyText, field } from './copy.ts';
+
+/** What the records of one feed entry have in common. */
+export interface Entry {
+  feedSeq: number;
+  source: SentRecord['source'];
+  runId: number;
+  correctionId: number | null;
+  ric: string;
+  date: string;
+  dueOn: string;
+  sentAfter: string;
+}
+
+const COLUMNS =
+  'feed_seq, source, run_id, correction_id, ric, date, due_on, sent_after, bucket, nsn, condition, dic, quantity, remarks, image';
+
+/** Enters a run's adjustments, straight from its rows of F-024A. */
+export async function enterRunRecords(tx: Db, entry: Entry): Promise<void> {
+  const sql = raw(tx);
+  const { feedSeq, runId, ric, date, dueOn, sentAfter } = entry;
+  await sql`
+    insert into ledger (${sql.unsafe(COLUMNS)})
+    select ${feedSeq}::int, 'run', run_id, null, ${ric}::text, ${date}::date, ${dueOn}::date, ${sentAfter}::date,
+      bucket, nsn, condition, dic, quantity, remarks, image
+    from run_records
+    where run_id = ${runId} and quantity > 0
+    order by bucket, nsn, seq`;
+}
+
+export function enterRecords(tx: Db, entry: Entry, records: readonly Outbound[]): Promise<void> {
+  const { feedSeq, source, runId, correctionId, ric, date, dueOn, sentAfter } = entry;
+  const rows = records.map(({ nsn, condition, dic, quantity = 0, reversal, remarks, image }) => {
+    const own = [bucketOf(nsn), nsn, condition, dic, reversal ? -quantity : quantity, remarks, image];
+    return [feedSeq, source, runId, correctionId, ric, date, dueOn, sentAfter, ...own].map(field).join('\t');
+  });
+  return copyText(tx, `ledger (${COLUMNS})`, rows);
+}
+
+/** One stock number, or a range of buckets. */
+export type Reach = string | [first: number, end: number];
+
+export const bucketsOf = (reach: Reach): [first: number, end: number] =>
+  typeof reach === 'string' ? [bucketOf(reach), bucketOf(reach) + 1] : reach;
+
+export interface SentFilter {
+  ric: string;
+  /** Records dated from this day on, and those with these ids whatever their date. */
+  since: Day;
+  also?: readonly number[];
+  /** The last feed entry and the last action that count. By default, all do. */
+  sentThrough?: number;
+  actionsThrough?: number;
+}
+
+export type StoredSent = SentRecord & { runId: number; remarks: string };
+
+interface SentRow extends Omit<StoredSent, 'transaction'> {
+  day: Day;
+  image: string;
+}
+
+const ALL = 2 ** 31 - 1;
+
+/** In the order of sending. A record that was sent again is due from that day on. */
+export async function readSent(db: Db, reach: Reach, filter: SentFilter): Promise<StoredSent[]> {
+  const sql = raw(db);
+  const { ric, since, also = [], sentThrough = ALL, actionsThrough = ALL } = filter;
+  const [first, end] = bucketsOf(reach);
+  const from = sql`date '1970-01-01' + ${since}::int`;
+  const rows = await sql<SentRow[]>`
+    select l.id, l.feed_seq as entry, l.source, l.run_id as "runId", l.correction_id as "correctionId", l.remarks, l.image,
+      l.date - date '1970-01-01' as day,
+      l.sent_after - date '1970-01-01' as "sentAfter",
+      coalesce(a.sent_again_on, l.due_on) - date '1970-01-01' as "dueOn",
+      coalesce(a.called_off, false) as "calledOff"
+    from (
+      select recent.*
+      from generate_series(${first}::int, ${end - 1}::int) b (bucket)
+      cross join lateral (select * from ledger where ric = ${ric} and bucket = b.bucket and date >= ${from} offset 0) recent
+      union all
+      select * from ledger where id = any(${also}::int[]) and date < ${from}
+    ) l
+    left join (
+      select record_id, max(date) filter (where action = 'resend') as sent_again_on, bool_or(action = 'call-off') as called_off
+      from ledger_actions
+      where id <= ${actionsThrough}
+      group by record_id
+    ) a on a.record_id = l.id
+    where l.feed_seq <= ${sentThrough} ${typeof reach === 'string' ? sql`and l.nsn = ${reach}` : sql``}`;
+  return rows
+    .map(({ day, image, ...record }) => ({ ...record, transaction: sentOn(day, image) }))
+    .sort((a, b) => a.id - b.id);
+}
+
+export function readUnapplied(
+  db: Db,
+  runIds: readonly number[],
+  reach: Reach,
+): Promise<(Unapplied & { runId: number })[]> {
+  const sql = raw(db);
+  const [first, end] = bucketsOf(reach);
+  return sql<(Unapplied & { runId: number })[]>`
+    select run_id as "runId", nsn, condition, record_id as "recordId", outstanding
+    from run_unapplied
+    where run_id = any(${runIds}::int[]) and bucket >= ${first} and bucket < ${end}
+      ${typeof reach === 'string' ? sql`and nsn = ${reach}` : sql``}`;
+}
+
+export interface LedgerRow extends Pick<Outbound, 'dic' | 'nsn' | 'remarks' | 'image'> {
+  condition: string;
+  quantity: number;
+}
+
+export function toOutbound({ dic, nsn, condition, quantity, remarks, image }: LedgerRow): Outbound {
+  return {
+    dic,
+    nsn,
+    condition,
+    quantity: Math.abs(quantity),
+    ...(quantity < 0 && { reversal: true }),
+    to: 'owner',
+    remarks,
+    image,
+  };
+}

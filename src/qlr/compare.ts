@@ -1,0 +1,44 @@
+import { backOutInfloat, type Comparison } from '../infloat/back-out.ts';
+import { matchAmongEquals } from '../infloat/equals.ts';
+import { type ComparedLeg, isCompared, type Leg } from '../infloat/legs.ts';
+import { type Matching, matchLegs } from '../infloat/match.ts';
+import type { StockHistory } from './stock-history.ts';
+import { predatesProof, type Terms } from './terms.ts';
+
+export const NO_LEGS: ReadonlySet<Leg> = new Set();
+
+/**
+ * E-024P 2a(4): matches a line's two histories over the period, and backs out what is in flight.
+ * A leg that is `setAside` stays unmatched and is not backed out. One that was `postedLater` is left out altogether.
+ */
+export function compareHistories(
+  terms: Terms,
+  history: StockHistory,
+  condition: string,
+  setAside = NO_LEGS,
+  postedLater = NO_LEGS,
+): Comparison {
+  const { periodStart, windowStart, policy } = terms;
+  const isFree = (leg: Leg): leg is ComparedLeg => isCompared(leg) && !setAside.has(leg);
+  const before = (): ComparedLeg[] => history.legs('before', condition).filter(isFree);
+  const legs = history
+    .legs('period', condition)
+    .filter((leg): leg is ComparedLeg => isCompared(leg) && !postedLater.has(leg));
+
+  const match = (): Matching => {
+    if (predatesProof(terms)) return matchLegs(legs);
+    const { infloatDays } = policy;
+    if (setAside.size === 0) {
+      const earlier = (like: readonly Leg[]): ComparedLeg[] => history.earlierLike(like, condition).filter(isCompared);
+      return matchAmongEquals(legs, { periodStart, infloatDays, earlier });
+    }
+    const { pairs } = matchAmongEquals(legs.filter(isFree), { periodStart, infloatDays, earlier: before });
+    const paired = new Set(pairs.flat());
+    return { pairs, unmatched: legs.filter((leg) => !paired.has(leg)) };
+  };
+  return backOutInfloat(match(), windowStart, setAside, policy.matchEarlierPeriods ? before : undefined);
+}
+
+/** The depot's balance less the owner's, once what is in flight is backed out of each. */
+export const differenceOf = (owner: number, depot: number, { backedOut }: Comparison): number =>
+  depot - backedOut.depot - (owner - backedOut.owner);

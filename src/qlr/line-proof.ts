@@ -1,0 +1,140 @@
+import { isUndatedReceipt, type Leg } from '../infloat/legs.ts';
+import { isTouchedBy, repeatsAmong, type Signs, signsOf } from '../proof/breaks.ts';
+import { isBroken, type Rolled, rollForward, type SideBooks, withSplit } from '../proof/roll-forward.ts';
+import { subsetsAddingTo } from '../records/collections.ts';
+import { SIDES, type Side } from '../records/model.ts';
+import type { Line, RollForward, Warning } from '../records/result.ts';
+import type { Plan } from './plan.ts';
+import { sideBooksOf } from './side-books.ts';
+import type { StockBooks } from './stock-books.ts';
+import { predatesProof, type Terms } from './terms.ts';
+
+export const DOES_NOT_ROLL_FORWARD = 'does-not-roll-forward';
+
+/** A run from before proof has no such setting, and tested nothing. */
+export const proofPolicyOf = ({ policy }: Terms): NonNullable<Terms['policy']['proof']> => policy.proof ?? 'off';
+
+/** Only an accountable depot sends its history. */
+export const provableSides = ({ activity }: Terms): readonly Side[] => (activity.accountable ? SIDES : ['owner']);
+
+export type RolledSides = Partial<Record<Side, Rolled & { books: SideBooks }>>;
+
+/** Rolls each side of a line forward that has an opening. Receipts that this shows to be later are dated so in `books`. */
+export function rollLineForward(books: StockBooks, line: Line): RolledSides {
+  const { terms, history } = books;
+  const { condition } = line;
+  const rolled: RolledSides = {};
+  if (proofPolicyOf(terms) === 'off') return rolled;
+  const opening = books.openingOf(condition);
+  const closing = { owner: line.ownerQuantity - (line.carried ?? 0), depot: line.depotQuantity ?? 0 };
+  for (const side of provableSides(terms)) {
+    const own = sideBooksOf(terms, history, condition, side, opening, closing[side]);
+    if (own)
+      rolled[side] = { books: own, ...rollForward(own, side === 'owner' ? books.ledgerOf(condition).notShown() : 0) };
+  }
+  const later = SIDES.flatMap((side) => rolled[side]?.postedLater ?? []);
+  if (later.length > 0) books.redate(condition, later);
+  return rolled;
+}
+
+export function rollForwardOf({ owner, depot }: RolledSides, difference: number): RollForward | undefined {
+  return owner || depot ? { owner: owner?.figures ?? null, depot: depot?.figures ?? null, difference } : undefined;
+}
+
+/** What one line that would be adjusted adds to the run's judgement of its inputs. */
+export interface LineProof {
+  line: Line;
+  /** For each side that has a break. */
+  signs: Partial<Record<Side, Signs>>;
+  /** The unproven sides on which an unmatched transaction has an identical copy. */
+  repeats: Side[];
+  /** Its adjustment equals receipts near the cutoff that have no posting date, on a side that is unproven. */
+  undatedReceipts: boolean;
+}
+
+function whyHeld({ owner, depot }: RollForward): Warning {
+  const whose =
+    owner?.break && depot?.break
+      ? "Neither side's balance follows"
+      : `The ${owner?.break ? 'owner' : 'depot'}'s balance does not follow`;
+  return {
+    code: DOES_NOT_ROLL_FORWARD,
+    message: `${whose} from its opening balance and its history since. Mend the files and run again, or release the line.`,
+  };
+}
+
+const suspected = (side: Side): Warning => ({
+  code: DOES_NOT_ROLL_FORWARD,
+  message: `Other lines show that the ${side}'s history is faulty, and this one may have lost or doubled records that cancel out. Mend the file and run again, or release the line.`,
+});
+
+/** Decides whether a line that would be adjusted is held, and gathers what it says about the files. */
+export class Prover {
+  private readonly released: ReadonlySet<string> | 'all';
+
+  constructor(private readonly plan: Plan) {
+    const lines = plan.release?.lines ?? [];
+    this.released = lines === 'all' ? lines : new Set(lines.map(({ nsn, condition }) => nsn + condition));
+  }
+
+  /** `line` has its adjustment and findings. If it must be held, it is left with neither. */
+  prove(
+    books: StockBooks,
+    line: Line,
+    rolled: RolledSides,
+    difference: number,
+    unmatched: readonly Leg[],
+  ): LineProof | undefined {
+    if (predatesProof(this.plan)) return undefined;
+    const proof = this.gather(books, line, rolled, unmatched);
+    const figures = rollForwardOf(rolled, difference);
+    if (!figures) return proof;
+    line.rollForward = figures;
+    line.findings = withSplit(line.findings, { owner: figures.owner?.break ?? 0, depot: figures.depot?.break ?? 0 });
+
+    const reason = isBroken(figures) ? whyHeld(figures) : this.suspicionOf(books, line, unmatched);
+    if (!reason || proofPolicyOf(this.plan) !== 'hold') return proof;
+    if (this.released === 'all' || this.released.has(line.nsn + line.condition)) figures.released = true;
+    else Object.assign(line, { outcome: 'not-compared', reason, adjustment: 0, findings: [] } satisfies Partial<Line>);
+    return proof;
+  }
+
+  private suspicionOf(books: StockBooks, line: Line, unmatched: readonly Leg[]): Warning | undefined {
+    const suspect = this.plan.suspectHistories?.find((history) => {
+      const legs = books.history.legs('period', line.condition);
+      const unexplained = line.findings.some(({ cause }) => cause === 'unexplained');
+      return isTouchedBy(history, { legs, unmatched, unexplained }, this.plan.policy.infloatDays);
+    });
+    return suspect && suspected(suspect.side);
+  }
+
+  private gather(books: StockBooks, line: Line, rolled: RolledSides, unmatched: readonly Leg[]): LineProof {
+    const { history } = books;
+    const proof: LineProof = { line, signs: {}, repeats: [], undatedReceipts: false };
+    for (const side of provableSides(this.plan)) {
+      const isOwn = (leg: Leg): boolean => leg.side === side;
+      const own = rolled[side];
+      if (own?.figures.break) {
+        const after = history.legs('after', line.condition).filter(isOwn);
+        proof.signs[side] = signsOf(
+          own.books,
+          own.figures.break,
+          after,
+          unmatched.filter((leg) => !isOwn(leg)),
+        );
+      }
+      if (own || !this.plan.activity.accountable) continue;
+      const inWindow = history
+        .legs('period', line.condition)
+        .filter((leg) => isOwn(leg) && leg.day >= this.plan.windowStart);
+      if (repeatsAmong(inWindow).some((leg) => unmatched.includes(leg))) proof.repeats.push(side);
+      // Posted after the cutoff, the owner's receipt would have been backed out of a gain, and the depot's out of a loss.
+      const amount = side === 'owner' ? line.adjustment : 0 - line.adjustment;
+      if (subsetsAddingTo(inWindow.filter(isUndatedReceipt), (leg) => leg.effect, amount).length > 0)
+        proof.undatedReceipts = true;
+    }
+    return proof;
+  }
+}
+
+export const isHeldForProof = ({ reason }: Pick<Line, 'reason'>): boolean => reason?.code === DOES_NOT_ROLL_FORWARD;
