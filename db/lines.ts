@@ -62,6 +62,8 @@ export interface LineFilter {
   report?: LineList | undefined;
   /** The code of why a line is not compared. */
   reason?: string | undefined;
+  /** Only the lines that were adjusted although they would have been held. */
+  released?: boolean | undefined;
   nsn?: string | undefined;
   /** The start of a stock number. */
   search?: string | undefined;
@@ -75,9 +77,10 @@ export const positionOf = ({ nsn, condition, value }: Line): LinePosition => [ns
 /** Most lines have one of these outcomes, and no value. They are found without a tag. */
 export const isCommon = (outcome: Outcome): boolean => outcome === 'balanced' || outcome === 'infloat';
 
-export function tagOf({ report, error, outcome, reason }: LineFilter): string | undefined {
+export function tagOf({ report, error, outcome, reason, released }: LineFilter): string | undefined {
   if (report ?? error) return report ?? error;
-  return outcome && !isCommon(outcome) ? outcome : reason && 'not-compared';
+  if (outcome && !isCommon(outcome)) return outcome;
+  return released ? 'adjusted' : reason && 'not-compared';
 }
 
 export async function readLines(
@@ -88,7 +91,7 @@ export async function readLines(
   after?: LinePosition,
 ): Promise<Line[]> {
   const sql = raw(db);
-  const { outcome, error, reason, nsn, search, sort = 'nsn' } = filter;
+  const { outcome, error, reason, released, nsn, search, sort = 'nsn' } = filter;
   const tag = tagOf(filter);
   const byValue = sort.endsWith('value');
   const [direction, beyond] = sort.startsWith('-') ? [sql`desc`, sql`<`] : [sql`asc`, sql`>`];
@@ -107,6 +110,7 @@ export async function readLines(
       ${outcome ? sql`and ${line}.outcome = ${outcome === 'infloat' ? sql`'infloat'` : outcome}` : none} ${error ? sql`and ${error} = any(${line}.errors)` : none}
       ${nsn ? sql`and k.nsn = ${nsn}` : none} ${search ? sql`and k.nsn >= ${search} and k.nsn < ${`${search}~`}` : none}
       ${reason ? sql`and ${line}.detail->'reason'->>'code' = ${reason}` : none}
+      ${released === undefined ? none : sql`and (${line}.detail->'rollForward'->>'released' is not null) = ${released}`}
       ${after ? past(after) : none}
     order by ${byValue ? sql`k.value ${direction},` : none} k.nsn ${direction}, k.condition ${direction}
     limit ${limit}`;

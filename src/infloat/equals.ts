@@ -1,7 +1,7 @@
 import { groupBy } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import { type ComparedLeg, dayOfYearIn, isReceipt, isUndatedReceipt, offLoadedOn, sameKey } from './legs.ts';
-import { type Matching, matchLegs } from './match.ts';
+import { findTwins, type Matching, matchLegs, partnersOf } from './match.ts';
 
 // Dates play no part in whether two records can match. They only choose among several that could.
 
@@ -85,4 +85,31 @@ export function matchAmongEquals(legs: readonly ComparedLeg[], period: Period): 
   ];
   const paired = new Set(pairs.flat());
   return { pairs, unmatched: legs.filter((leg) => !paired.has(leg)) };
+}
+
+/** As `findTwins`, but among equal deliveries the pairs that dates speak for go first. */
+export function findTwinsByDates(
+  unmatched: readonly ComparedLeg[],
+  before: readonly ComparedLeg[],
+  after: readonly ComparedLeg[],
+  infloatDays: number,
+): ReturnType<typeof findTwins> {
+  if (before.length + after.length === 0) return findTwins(unmatched, before, after);
+  const keys = new Set(unmatched.map((leg) => leg.key));
+  const equals = groupBy(
+    [...before, ...unmatched, ...after].filter((leg) => keys.has(leg.key)),
+    (leg) => leg.key,
+  );
+  const partners = partnersOf(pairByDates([...equals.values()].filter((legs) => legs.length > 2).flat(), infloatDays));
+  const isFree = (leg: ComparedLeg): boolean => !partners.has(leg);
+  const twins = findTwins(unmatched.filter(isFree), before.filter(isFree), after.filter(isFree));
+  const [isEarly, isLate] = [new Set(before), new Set(after)];
+  for (const leg of unmatched) {
+    const twin = partners.get(leg) ?? twins.after.get(leg);
+    // Two unmatched legs with one key were kept apart for a reason, and are not each other's twins.
+    if (twin && isLate.has(twin)) twins.after.set(leg, twin);
+    else twins.after.delete(leg);
+    if (twin && isEarly.has(twin)) twins.before.set(leg, twin);
+  }
+  return twins;
 }

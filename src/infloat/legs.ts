@@ -56,6 +56,12 @@ export function offLoadedOn({ transaction, side, day }: Leg): Day | undefined {
   return offLoaded !== null && offLoaded < day ? offLoaded : undefined;
 }
 
+/** Keying a receipt anew does not change its day of off-loading, and nobody posts it before that day. */
+export function areOtherDeliveries(a: Leg, b: Leg): boolean {
+  const [x, y] = [offLoadedOn(a), offLoadedOn(b)];
+  return (x !== undefined && x > (y ?? b.day)) || (y !== undefined && y > (x ?? a.day));
+}
+
 /** The key of the transaction that reverses the one with this key. */
 export function reversedKey(key: string): string {
   return key.replace(/^-?\d+/, (effect) => String(0 - Number(effect)));

@@ -31,24 +31,22 @@ const effectOf = (entry: readonly Verdict[]): number => sum(entry, ({ leg }) => 
 
 /**
  * Finds the entries with which the line rolls forward. If the balance is 30 above what the history accounts for, and
- * +50 and -20 were sent, both were applied. Where several choices fit, the one nearest to the dates is taken.
+ * +50 and -20 were sent, both were applied. Where several choices fit, as with +9 and -9, the dates choose among them.
  */
-function settleByRollForward(undecided: readonly Verdict[], unaccounted: readonly number[]): void {
+function settleByRollForward(undecided: readonly Verdict[], unaccounted: readonly number[], cutoff: Day): void {
   const entries = [...groupBy(undecided, ({ record }) => record.entry).values()];
   const fitting = unaccounted.map((amount) => subsetsAddingTo(entries, effectOf, amount)).find((some) => some.length);
   if (!fitting) return;
+  // Going against a date weighs more than going against what the last run found.
   const surprises = (chosen: Verdict[][]): number =>
-    entries.filter((entry) => chosen.includes(entry) !== entry[0]?.applied).length;
+    sum(entries, (entry) => {
+      const { record, applied } = entry[0] as Verdict;
+      const isChosen = chosen.includes(entry);
+      return (isChosen === record.transaction.day <= cutoff ? 0 : entries.length + 1) + (isChosen === applied ? 0 : 1);
+    });
   const best = fitting.reduce((a, b) => (surprises(b) < surprises(a) ? b : a));
-  for (const entry of entries) {
-    const applied = best.includes(entry);
-    const isCertain = fitting.every((chosen) => chosen.includes(entry) === applied);
-    for (const verdict of entry) {
-      if (isCertain) verdict.evidence = 'roll-forward';
-      else if (verdict.applied !== applied) verdict.evidence = 'date';
-      verdict.applied = applied;
-    }
-  }
+  for (const entry of entries)
+    for (const verdict of entry) Object.assign(verdict, { applied: best.includes(entry), evidence: 'roll-forward' });
 }
 
 /**
@@ -71,11 +69,19 @@ export function wereApplied(sent: readonly SentLeg[], cutoff: Day, evidence: Evi
     undecided.push(guess);
     return guess;
   });
-  if (undecided.length > 0) settleByRollForward(undecided, evidence.unaccounted());
+  if (undecided.length > 0) settleByRollForward(undecided, evidence.unaccounted(), cutoff);
   return verdicts;
 }
 
-/** A record that was due, that the evidence shows unapplied, and that the owner has not posted since. */
-export function isOutstanding({ record, shown, applied, evidence }: Verdict, cutoff: Day): boolean {
-  return !applied && !shown && evidence !== 'date' && record.dueOn <= cutoff;
+/**
+ * A record that was due, that the evidence shows unapplied, and that the owner has not posted since. Whatever its date,
+ * which may be mistyped, a run's adjustment is due once a later cutoff than its own has been reconciled.
+ */
+export function isOutstanding(
+  { record, shown, applied, evidence }: Verdict,
+  cutoff: Day,
+  lastReconciled: Day,
+): boolean {
+  const isDue = record.dueOn <= cutoff || (record.source === 'run' && record.sentAfter < lastReconciled);
+  return isDue && !applied && !shown && evidence !== 'date';
 }

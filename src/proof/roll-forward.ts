@@ -42,6 +42,8 @@ export interface Rolled {
   figures: SideRollForward;
   /** The receipts that were evidently posted after this cutoff. */
   postedLater: Leg[];
+  /** Every choice of those that fits the balances as well, `postedLater` first. */
+  datings(): Leg[][];
 }
 
 /**
@@ -52,7 +54,9 @@ export function rollForward(books: SideBooks, notShown: number): Rolled {
   const { opening, closing } = books;
   const gap = unaccountedIn(books) - notShown;
   // Latest first: of equal receipts, the last to be off-loaded is the likeliest to have missed the cutoff.
-  const [moved = []] = gap === 0 ? [] : subsetsAddingTo(mayBeLater(books).reverse(), (leg) => shiftOf(leg, books), gap);
+  const choices = (): Leg[][] => subsetsAddingTo(mayBeLater(books).reverse(), (leg) => shiftOf(leg, books), gap);
+  const ofThisCutoff = (legs: Leg[]): Leg[] => legs.filter((leg) => leg.day > opening.day);
+  const [moved = []] = gap === 0 ? [] : choices();
   const redated = moved.length > 0 ? gap : 0;
   const history = closing - opening.quantity - notShown - gap;
   return {
@@ -65,7 +69,8 @@ export function rollForward(books: SideBooks, notShown: number): Rolled {
       break: gap - redated,
       closing,
     },
-    postedLater: moved.filter((leg) => leg.day > opening.day),
+    postedLater: ofThisCutoff(moved),
+    datings: () => [moved, ...choices().slice(1)].map(ofThisCutoff),
   };
 }
 

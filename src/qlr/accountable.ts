@@ -2,31 +2,12 @@ import { adjustmentRecords, lossRecords, REMARKS } from '../adjustments/records.
 import type { Comparison } from '../infloat/back-out.ts';
 import { type ComparedLeg, isUndatedReceipt, toPosting } from '../infloat/legs.ts';
 import { isValidCondition } from '../records/model.ts';
-import type { Line, Unmatched } from '../records/result.ts';
-import { findCauses, type Research, unexplained } from '../research/findings.ts';
-import { differenceOf } from './compare.ts';
-import { isHeldForProof, rollForwardOf, rollLineForward } from './line-proof.ts';
+import type { Unmatched } from '../records/result.ts';
+import { unexplained } from '../research/findings.ts';
+import { isHeldForProof, rollForwardOf } from './line-proof.ts';
 import { classify, type OpenLine } from './lines.ts';
-import type { StockBooks } from './stock-books.ts';
-import { predatesProof } from './terms.ts';
+import { readLine } from './readings.ts';
 import type { StockWork } from './work.ts';
-
-export function researchOf(books: StockBooks, line: Line, comparison: Comparison): Research {
-  const { terms, history } = books;
-  const { condition, adjustment } = line;
-  return {
-    adjustment,
-    comparison,
-    periodStart: terms.periodStart,
-    previousCutoff: terms.previousCutoff,
-    before: (like) => (like ? history.earlierLike(like, condition) : history.legs('before', condition)),
-    after: books.after(condition),
-    seeksRekeyedAfter: !predatesProof(terms),
-    gainsAndLosses: () => books.gainsAndLosses(condition),
-    violations: history.legs('violations', condition),
-    corrections: books.ledgerOf(condition).corrections,
-  };
-}
 
 const OFF_LOADED = 'No posting date was given, so the day of off-loading stands in for it.';
 
@@ -35,14 +16,6 @@ export function toUnmatched(leg: ComparedLeg, { infloat }: Comparison): Unmatche
   unmatched.infloat = infloat.has(leg);
   if (isUndatedReceipt(leg)) unmatched.note = OFF_LOADED;
   return unmatched;
-}
-
-/** E-024P 2a(4): gives a line the adjustment that is left once what is in flight is backed out. */
-function backOut(books: StockBooks, line: Line): Comparison {
-  const comparison = books.compare(line.condition);
-  line.unmatched = comparison.unmatched.map((leg) => toUnmatched(leg, comparison));
-  line.adjustment = differenceOf(line.ownerQuantity, line.depotQuantity as number, comparison);
-  return comparison;
 }
 
 /** E-024P 2a, for a line whose balances differ or whose condition is invalid. */
@@ -58,20 +31,19 @@ export function reconcileAccountableLine(work: StockWork, open: OpenLine): void 
     return;
   }
 
-  let comparison = backOut(books, line);
-  const rolled = line.adjustment !== 0 && condition !== 'L' ? rollLineForward(books, line) : {};
-  if (books.postedLater(condition).length > 0) {
-    comparison = backOut(books, line);
-    if (line.adjustment === 0) line.rollForward = rollForwardOf(rolled, 0);
-  }
+  const reading = readLine(books, line);
+  const { comparison } = reading;
+  line.unmatched = comparison.unmatched.map((leg) => toUnmatched(leg, comparison));
+  line.adjustment = reading.adjustment;
   if (line.adjustment === 0) {
     line.outcome = 'infloat';
+    if (reading.postedLater.length > 0) line.rollForward = rollForwardOf(reading.rolled, 0);
     return;
   }
 
-  line.findings = findCauses(researchOf(books, line, comparison));
+  line.findings = reading.findings;
   line.outcome = condition === 'L' ? 'litigation' : 'adjusted';
-  if (line.outcome === 'adjusted') work.prove(line, rolled, line.adjustment, comparison);
+  if (line.outcome === 'adjusted') work.prove(line, { ...reading, unmatched: comparison.unmatched });
   if (isHeldForProof(line)) return;
   line.errors.push(classify(open, work.lines));
   if (line.outcome === 'litigation') return;

@@ -53,7 +53,8 @@ export function carryCorrections(
     for (const leg of posted) setAside.add(leg);
     const missing = correction.quantity + sum(posted, shareOf);
     const [first] = pending;
-    if (first && missing !== 0) {
+    // A transaction that was posted before the look-back cannot be found, and by then it is long overdue.
+    if (first && missing !== 0 && correction.cutoff >= terms.lookbackStart) {
       // They cancel out, unless the reversal is of a loss that was partly offset.
       if (sum(pending, ({ leg }) => leg.effect) + missing === 0)
         carried = carried.filter((each) => !pending.includes(each));
@@ -79,7 +80,7 @@ export function reversedByHand(
   const reversals = reversedByHandAmong(history.legs('after', condition), sent);
   if (reversals.length === 0 || !terms.activity.accountable) return reversals;
 
-  const comparison = compareHistories(terms, history, condition, setAside);
+  const comparison = compareHistories(terms, history, condition, { setAside });
   if (differenceOf(owner, depot, comparison) === 0) return [];
   const legs = history
     .everyLeg(condition)

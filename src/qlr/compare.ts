@@ -1,23 +1,37 @@
 import { backOutInfloat, type Comparison } from '../infloat/back-out.ts';
 import { matchAmongEquals } from '../infloat/equals.ts';
-import { type ComparedLeg, isCompared, type Leg } from '../infloat/legs.ts';
+import { areOtherDeliveries, type ComparedLeg, isCompared, type Leg } from '../infloat/legs.ts';
 import { type Matching, matchLegs } from '../infloat/match.ts';
+import type { Day } from '../records/dates.ts';
 import type { StockHistory } from './stock-history.ts';
 import { predatesProof, type Terms } from './terms.ts';
 
 export const NO_LEGS: ReadonlySet<Leg> = new Set();
 
-/**
- * E-024P 2a(4): matches a line's two histories over the period, and backs out what is in flight.
- * A leg that is `setAside` stays unmatched and is not backed out. One that was `postedLater` is left out altogether.
- */
+/** What is known of a line's legs beyond what they say themselves. */
+export interface Exceptions {
+  /** These stay unmatched, and are not backed out. */
+  setAside?: ReadonlySet<Leg>;
+  /** These are left out altogether. */
+  postedLater?: ReadonlySet<Leg> | undefined;
+  /** With `apart`, a receipt in the window is not matched with one whose dates show it to be another delivery. */
+  otherDeliveries?: 'apart' | undefined;
+}
+
+const isMispaired = ([a, b]: Matching['pairs'][number], windowStart: Day): boolean =>
+  b.day >= windowStart && areOtherDeliveries(a, b);
+
+export const pairsOtherDeliveries = ({ windowStart }: Terms, { pairs }: Matching): boolean =>
+  pairs.some((pair) => isMispaired(pair, windowStart));
+
+/** E-024P 2a(4): matches a line's two histories over the period, and backs out what is in flight. */
 export function compareHistories(
   terms: Terms,
   history: StockHistory,
   condition: string,
-  setAside = NO_LEGS,
-  postedLater = NO_LEGS,
+  exceptions: Exceptions = {},
 ): Comparison {
+  const { setAside = NO_LEGS, postedLater = NO_LEGS, otherDeliveries } = exceptions;
   const { periodStart, windowStart, policy } = terms;
   const isFree = (leg: Leg): leg is ComparedLeg => isCompared(leg) && !setAside.has(leg);
   const before = (): ComparedLeg[] => history.legs('before', condition).filter(isFree);
@@ -28,11 +42,12 @@ export function compareHistories(
   const match = (): Matching => {
     if (predatesProof(terms)) return matchLegs(legs);
     const { infloatDays } = policy;
-    if (setAside.size === 0) {
+    if (setAside.size === 0 && !otherDeliveries) {
       const earlier = (like: readonly Leg[]): ComparedLeg[] => history.earlierLike(like, condition).filter(isCompared);
       return matchAmongEquals(legs, { periodStart, infloatDays, earlier });
     }
-    const { pairs } = matchAmongEquals(legs.filter(isFree), { periodStart, infloatDays, earlier: before });
+    const matching = matchAmongEquals(legs.filter(isFree), { periodStart, infloatDays, earlier: before });
+    const pairs = matching.pairs.filter((pair) => !otherDeliveries || !isMispaired(pair, windowStart));
     const paired = new Set(pairs.flat());
     return { pairs, unmatched: legs.filter((leg) => !paired.has(leg)) };
   };

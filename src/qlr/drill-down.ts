@@ -9,8 +9,9 @@ import type { Side } from '../records/model.ts';
 import type { Finding, Line, Posting } from '../records/result.ts';
 import { meaningOf } from '../records/sameness.ts';
 import { findCauses } from '../research/findings.ts';
-import { researchOf, toUnmatched } from './accountable.ts';
-import { isHeldForProof, rollLineForward } from './line-proof.ts';
+import { toUnmatched } from './accountable.ts';
+import { isHeldForProof } from './line-proof.ts';
+import { readLine, researchOf } from './readings.ts';
 import { sentLegsOf } from './sent-ledger.ts';
 import type { StockBooks } from './stock-books.ts';
 import type { StockHistory } from './stock-history.ts';
@@ -57,11 +58,12 @@ function conclusion(line: Line): string {
   return `A loss (D9B) of ${-adjustment} is posted.${beyond}`;
 }
 
+const comparesHistories = ({ activity }: Terms, line: Line): boolean =>
+  activity.accountable && (['infloat', 'adjusted', 'litigation'].includes(line.outcome) || isHeldForProof(line));
+
 function arithmeticOf(terms: Terms, line: Line, comparison: Comparison): Arithmetic {
   const { ownerQuantity, depotQuantity, carried = 0, adjustment } = line;
-  const historiesCompared =
-    terms.activity.accountable &&
-    (['infloat', 'adjusted', 'litigation'].includes(line.outcome) || isHeldForProof(line));
+  const historiesCompared = comparesHistories(terms, line);
   const backedOut = historiesCompared ? comparison.backedOut : { owner: 0, depot: 0 };
   const owner = {
     balance: ownerQuantity,
@@ -138,7 +140,7 @@ function refreshFindings(
     ...researchOf(books, line, comparison),
     before: () => now.filter((leg) => leg.day < terms.periodStart),
     after: [...books.postedLater(condition), ...now.filter((leg) => leg.day > terms.cutoff && !ours.has(leg))],
-    seeksRekeyedAfter: true,
+    infloatDays: terms.policy.infloatDays,
     arrivedLate,
     violations: current.history.legs('violations', condition),
   });
@@ -167,9 +169,8 @@ export function drillDown(books: StockBooks, line: Line, current?: Current): Dri
   const { terms, history } = books;
   const { condition } = line;
   books.consultLedger({ condition, owner: line.ownerQuantity - (line.carried ?? 0), depot: line.depotQuantity }, true);
-  if (line.rollForward) rollLineForward(books, line);
+  const comparison = comparesHistories(terms, line) ? readLine(books, line).comparison : books.compare(condition);
   const postedLater = books.postedLater(condition);
-  const comparison = books.compare(condition);
   const arithmetic = arithmeticOf(terms, line, comparison);
   const held = history.everyLeg(condition);
   const late = new Set(current ? arrivedSince(held, current.history.everyLeg(condition)) : []);

@@ -19,7 +19,7 @@ export const provableSides = ({ activity }: Terms): readonly Side[] => (activity
 
 export type RolledSides = Partial<Record<Side, Rolled & { books: SideBooks }>>;
 
-/** Rolls each side of a line forward that has an opening. Receipts that this shows to be later are dated so in `books`. */
+/** Rolls forward each side of a line that has an opening. */
 export function rollLineForward(books: StockBooks, line: Line): RolledSides {
   const { terms, history } = books;
   const { condition } = line;
@@ -32,13 +32,23 @@ export function rollLineForward(books: StockBooks, line: Line): RolledSides {
     if (own)
       rolled[side] = { books: own, ...rollForward(own, side === 'owner' ? books.ledgerOf(condition).notShown() : 0) };
   }
-  const later = SIDES.flatMap((side) => rolled[side]?.postedLater ?? []);
-  if (later.length > 0) books.redate(condition, later);
   return rolled;
 }
 
+export const postedLaterIn = (rolled: RolledSides): Leg[] => SIDES.flatMap((side) => rolled[side]?.postedLater ?? []);
+
 export function rollForwardOf({ owner, depot }: RolledSides, difference: number): RollForward | undefined {
   return owner || depot ? { owner: owner?.figures ?? null, depot: depot?.figures ?? null, difference } : undefined;
+}
+
+/** What is known of a line when it comes to be proven. */
+export interface Trial {
+  rolled: RolledSides;
+  /** What it would be adjusted by. */
+  adjustment: number;
+  unmatched: readonly Leg[];
+  /** Its undated receipts could be dated in a way that gives another adjustment. */
+  isAmbiguous: boolean;
 }
 
 /** What one line that would be adjusted adds to the run's judgement of its inputs. */
@@ -48,8 +58,10 @@ export interface LineProof {
   signs: Partial<Record<Side, Signs>>;
   /** The unproven sides on which an unmatched transaction has an identical copy. */
   repeats: Side[];
-  /** Its adjustment equals receipts near the cutoff that have no posting date, on a side that is unproven. */
+  /** Its adjustment may come of receipts near the cutoff that have no posting date. */
   undatedReceipts: boolean;
+  /** The owner's side is unproven, and its balances give the same row twice. */
+  repeatedRows: boolean;
 }
 
 function whyHeld({ owner, depot }: RollForward): Warning {
@@ -78,16 +90,11 @@ export class Prover {
   }
 
   /** `line` has its adjustment and findings. If it must be held, it is left with neither. */
-  prove(
-    books: StockBooks,
-    line: Line,
-    rolled: RolledSides,
-    difference: number,
-    unmatched: readonly Leg[],
-  ): LineProof | undefined {
+  prove(books: StockBooks, line: Line, trial: Trial): LineProof | undefined {
     if (predatesProof(this.plan)) return undefined;
-    const proof = this.gather(books, line, rolled, unmatched);
-    const figures = rollForwardOf(rolled, difference);
+    const { rolled, adjustment, unmatched } = trial;
+    const proof = this.gather(books, line, trial);
+    const figures = rollForwardOf(rolled, adjustment);
     if (!figures) return proof;
     line.rollForward = figures;
     line.findings = withSplit(line.findings, { owner: figures.owner?.break ?? 0, depot: figures.depot?.break ?? 0 });
@@ -108,9 +115,10 @@ export class Prover {
     return suspect && suspected(suspect.side);
   }
 
-  private gather(books: StockBooks, line: Line, rolled: RolledSides, unmatched: readonly Leg[]): LineProof {
+  private gather(books: StockBooks, line: Line, { rolled, unmatched, isAmbiguous }: Trial): LineProof {
     const { history } = books;
-    const proof: LineProof = { line, signs: {}, repeats: [], undatedReceipts: false };
+    const proof: LineProof = { line, signs: {}, repeats: [], undatedReceipts: isAmbiguous, repeatedRows: false };
+    if (!rolled.owner) proof.repeatedRows = books.hasRepeatedRow(line.condition);
     for (const side of provableSides(this.plan)) {
       const isOwn = (leg: Leg): boolean => leg.side === side;
       const own = rolled[side];

@@ -4,7 +4,7 @@ import { type Item, isValidCondition } from '../records/model.ts';
 import { extend, toCents } from '../records/money.ts';
 import type { Line, Warning } from '../records/result.ts';
 import { inventoryRequest, type RequestCode, zlc } from './corrective-records.ts';
-import { isHeldForProof, rollLineForward } from './line-proof.ts';
+import { isHeldForProof, postedLaterIn, rollLineForward } from './line-proof.ts';
 import { type Listed, notice, type OpenLine } from './lines.ts';
 import type { StockBooks } from './stock-books.ts';
 import type { Terms } from './terms.ts';
@@ -189,13 +189,20 @@ export function actIfProven(work: StockWork, act: () => void, doubt?: Warning): 
     return;
   }
   const rolled = new Map(adjusted().map((line) => [line.condition, rollLineForward(books, line)]));
+  for (const [condition, sides] of rolled) books.redate(condition, postedLaterIn(sides));
   if ([...rolled.keys()].some((condition) => books.postedLater(condition).length > 0)) {
     // A receipt that was posted after the cutoff changes what is on hand.
     takeBack();
     act();
   }
   // Condition H is recorded for disposal by a D8A of 1, which is no adjustment of its line.
-  for (const line of adjusted()) work.prove(line, rolled.get(line.condition) ?? {}, line.adjustment || 1);
+  for (const line of adjusted())
+    work.prove(line, {
+      rolled: rolled.get(line.condition) ?? {},
+      adjustment: line.adjustment || 1,
+      unmatched: [],
+      isAmbiguous: false,
+    });
   const held = lines.filter(({ line }) => isHeldForProof(line));
   if (held.length === 0) return;
   for (const { line } of held) line.errors = itemErrorsOf(line);

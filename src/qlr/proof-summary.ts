@@ -31,6 +31,7 @@ export interface Proof {
   held: number;
   heldValue: string;
   released: number;
+  releasedValue: string;
   release: Release | null;
   /** Records sent earlier that the owner has not applied. */
   outstanding: number;
@@ -85,6 +86,7 @@ export function proofOf({ terms, tally: { proof } }: { terms: Terms; tally: Tall
     held: proof.held,
     heldValue: toDecimal(proof.heldCents),
     released: proof.released,
+    releasedValue: toDecimal(proof.releasedCents),
     release: terms.release ?? null,
     outstanding: proof.outstanding,
   };

@@ -27,7 +27,9 @@ export interface ProofTally extends Record<Side, SideTally> {
   /** Held although they roll forward, because a whole history is faulty. */
   suspected: number;
   released: number;
+  releasedCents: bigint;
   undatedReceipts: number;
+  repeatedRows: number;
   /** Adjusted lines of items that cost nothing. */
   costless: number;
   /** Records that the owner has not applied. */
@@ -39,7 +41,8 @@ export function emptyProofTally(): ProofTally {
     ...{ tested: 0, unproven: 0, broken: 0, cents: 0n, lacking: 0, repeating: 0 },
     ...{ causes: {}, balanceDays: {}, days: {} },
   });
-  const counts = { held: 0, heldCents: 0n, suspected: 0, released: 0, undatedReceipts: 0, costless: 0, outstanding: 0 };
+  const holds = { held: 0, heldCents: 0n, suspected: 0, released: 0, releasedCents: 0n };
+  const counts = { ...holds, undatedReceipts: 0, repeatedRows: 0, costless: 0, outstanding: 0 };
   return { owner: side(), depot: side(), ...counts };
 }
 
@@ -63,7 +66,11 @@ export function tallyProofs(tally: ProofTally, { item, proofs, unapplied }: Stoc
     const { line, signs } = proof;
     for (const side of SIDES) tallySide(tally[side], side, proof);
     if (proof.undatedReceipts) tally.undatedReceipts++;
-    if (line.rollForward?.released) tally.released++;
+    if (proof.repeatedRows) tally.repeatedRows++;
+    if (line.rollForward?.released) {
+      tally.released++;
+      tally.releasedCents += toCents(line.value);
+    }
     if (isHeldForProof(line)) {
       tally.held++;
       tally.heldCents += toCents(line.value);

@@ -82,11 +82,16 @@ function historyWarnings(plan: Plan, tally: ProofTally): Warning[] {
 export function proofWarnings(plan: Plan, tally: ProofTally): Warning[] {
   const warnings = [...breakWarnings(plan, tally), ...historyWarnings(plan, tally)];
   const warn = (count: number, code: string, message: string): unknown => count > 0 && warnings.push({ code, message });
-  const { undatedReceipts, costless, outstanding } = tally;
+  const { undatedReceipts, repeatedRows, costless, outstanding } = tally;
   warn(
     undatedReceipts,
     'undated-receipts',
-    `On ${plural(undatedReceipts, 'line')} the adjustment equals receipts near the cutoff that have no posting date. They may have been posted after it: send their posting dates.`,
+    `On ${plural(undatedReceipts, 'line')} the adjustment may come of receipts near the cutoff that have no posting date, and were posted after it. Send their posting dates.`,
+  );
+  warn(
+    repeatedRows,
+    'repeated-balance-rows',
+    `On ${plural(repeatedRows, 'adjusted line')} the owner's balances give the same row twice, and both were counted. Check the file.`,
   );
   warn(
     costless,

@@ -82,7 +82,7 @@ export class Reconciler {
     if (stock.item?.keyCode === 'MM') return [];
     if (stock.dzh.length === 0 && this.plan.scope === 'active') {
       const dzhRejected = holds.some((hold) => hold.stream === 'dzh');
-      return lines.length > 0 && (dzhRejected || books.history.ownerWasActive()) ? lines : [];
+      return lines.length > 0 && (dzhRejected || books.ownerWasActive()) ? lines : [];
     }
     if (stock.item || catalogHold(holds)) return lines;
     return lines.filter(({ dzh }) => {

@@ -59,9 +59,28 @@ export class StockBooks {
     return [...(this.redated?.get(condition) ?? [])];
   }
 
-  compare(condition: string): Comparison {
+  compare(condition: string, otherDeliveries?: 'apart'): Comparison {
     const { setAside } = this.ledgerOf(condition);
-    return compareHistories(this.terms, this.history, condition, setAside, this.redated?.get(condition));
+    const postedLater = this.redated?.get(condition);
+    return compareHistories(this.terms, this.history, condition, { setAside, postedLater, otherDeliveries });
+  }
+
+  /** Whether the owner's balances give one purpose and quantity twice on this line. */
+  hasRepeatedRow(condition: string): boolean {
+    const rows = this.balances.filter((row) => row.condition === condition && row.purpose !== 'L' && row.quantity > 0);
+    return new Set(rows.map(({ purpose, quantity }) => `${purpose}${quantity}`)).size < rows.length;
+  }
+
+  /** Whether the owner has posted anything since the previous cutoff that the depot should have posted too. */
+  ownerWasActive(): boolean {
+    const { history, terms } = this;
+    const ledgers = [...(this.ledgers?.values() ?? [])];
+    const settled = ledgers.flatMap(({ setAside }) => [...setAside]);
+    const isSince = ({ side, day }: Leg): boolean =>
+      side === 'owner' && day > terms.previousCutoff && day <= terms.cutoff;
+    // A correction's transaction is one that the depot posted long ago, or never will.
+    const corrected = new Set(settled.filter(isSince).map(({ transaction }) => transaction));
+    return history.ownerPostings() > corrected.size;
   }
 
   /** Both sides' legs after the cutoff. */

@@ -51,10 +51,11 @@ export class StockHistory {
       .filter((leg) => leg.condition === condition);
   }
 
-  /** Whether the owner has a compared transaction dated after the previous cutoff. */
-  ownerWasActive(): boolean {
+  /** How many compared transactions the owner has that are dated after the previous cutoff. */
+  ownerPostings(): number {
     const { previousCutoff, cutoff } = this.terms;
-    return this.table.legsOf(this.histories.owner.of(this.nsn, previousCutoff + 1, cutoff)).some(isCompared);
+    const legs = this.table.legsOf(this.histories.owner.of(this.nsn, previousCutoff + 1, cutoff));
+    return new Set(legs.filter(isCompared).map(({ transaction }) => transaction)).size;
   }
 
   /** Whether two batches give different quantities for a transaction on this line. */

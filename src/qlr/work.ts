@@ -1,8 +1,7 @@
 import type { Stock } from '../blocks/bucket.ts';
-import type { Comparison } from '../infloat/back-out.ts';
 import type { Line } from '../records/result.ts';
 import type { Hold } from './holds.ts';
-import type { LineProof, Prover, RolledSides } from './line-proof.ts';
+import type { LineProof, Prover, Trial } from './line-proof.ts';
 import type { Listed, OpenLine } from './lines.ts';
 import type { StockBooks } from './stock-books.ts';
 
@@ -21,9 +20,9 @@ export class StockWork {
     private readonly prover: Prover,
   ) {}
 
-  /** Tests a line that would be adjusted by `difference`, and holds it if it does not roll forward. */
-  prove(line: Line, rolled: RolledSides, difference: number, comparison?: Comparison): void {
-    const proof = this.prover.prove(this.books, line, rolled, difference, comparison?.unmatched ?? []);
+  /** Tests a line that would be adjusted, and holds it if it does not roll forward. */
+  prove(line: Line, trial: Trial): void {
+    const proof = this.prover.prove(this.books, line, trial);
     if (proof) this.proofs.push(proof);
   }
 }

@@ -1,9 +1,9 @@
 import { shareOf } from '../infloat/back-out.ts';
 import { pairByDates } from '../infloat/equals.ts';
-import { type ComparedLeg, type Leg, reversedKey } from '../infloat/legs.ts';
+import { areOtherDeliveries, type ComparedLeg, type Leg, reversedKey } from '../infloat/legs.ts';
 import { partnersOf } from '../infloat/match.ts';
 import { groupBy, sum } from '../records/collections.ts';
-import type { Day } from '../records/dates.ts';
+import { type Day, LAST_DAY } from '../records/dates.ts';
 import type { PastCorrection } from './earlier.ts';
 import { findEvents } from './same-event.ts';
 
@@ -28,7 +28,8 @@ export function rekeyedForms(original: ComparedLeg, candidates: readonly Compare
   const theirs = candidates.filter((leg) => leg.side !== original.side);
   for (const likeness of ['close', 'loose'] as const) {
     const [event] = findEvents([original, ...theirs], likeness);
-    if (event) return event.filter((leg) => leg !== original);
+    const forms = event?.filter((leg) => leg !== original && !areOtherDeliveries(original, leg)) ?? [];
+    if (forms.length + 1 === event?.length) return forms;
   }
   return [];
 }
@@ -49,9 +50,15 @@ export function findAwaited(
         leg.day > cutoff && !taken.has(leg) && (partners.get(leg)?.day ?? 0) <= cutoff - infloatDays;
       const found = settles.flatMap(({ side, key }) => {
         const late = legs.filter(isLate);
-        const exact = late.find((leg) => leg.side === side && leg.key === key);
-        const original = legs.find((leg) => leg.side !== side && leg.key === key && leg.day <= cutoff);
-        const forms = exact ? [exact] : original ? rekeyedForms(original, late) : [];
+        const originals = legs.filter(
+          (leg) =>
+            leg.side !== side && leg.key === key && leg.day <= cutoff && (partners.get(leg)?.day ?? LAST_DAY) > cutoff,
+        );
+        const mayBeIt = (leg: ComparedLeg): boolean =>
+          originals.length === 0 || originals.some((original) => !areOtherDeliveries(original, leg));
+        const exact = late.find((leg) => leg.side === side && leg.key === key && mayBeIt(leg));
+        const others = late.filter((leg) => leg.key !== key);
+        const forms = exact ? [exact] : originals[0] ? rekeyedForms(originals[0], others) : [];
         for (const leg of forms) taken.add(leg);
         return forms;
       });

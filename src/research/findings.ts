@@ -1,4 +1,5 @@
 import { type Comparison, shareOf } from '../infloat/back-out.ts';
+import { findTwinsByDates } from '../infloat/equals.ts';
 import { type ComparedLeg, inOrder, isCompared, isReceipt, type Leg, toPosting } from '../infloat/legs.ts';
 import { findTwins, matchLegs, pairWithLate } from '../infloat/match.ts';
 import { groupBy, sum } from '../records/collections.ts';
@@ -21,8 +22,8 @@ export interface Research {
   before(like?: readonly Leg[]): readonly Leg[];
   /** Both sides' legs after the cutoff. */
   after: readonly Leg[];
-  /** Whether a missing transaction is sought there under other keys too. Runs from before proof did not. */
-  seeksRekeyedAfter: boolean;
+  /** Undefined on a run from before proof, which tells no twins apart by date, and seeks no other key after the cutoff. */
+  infloatDays: number | undefined;
   /** The legs of the period that arrived after the run. */
   arrivedLate?: readonly Leg[];
   /** The owner's D8_ and D9_ through the cutoff, with earlier runs' adjustments. */
@@ -209,11 +210,13 @@ export function findCauses(research: Research): Finding[] {
   const { comparison } = research;
   const sheet = new Worksheet(comparison);
   explainByLateHistory(sheet, research);
-  const twins = findTwins(
-    sheet.all,
-    research.before(comparison.unmatched).filter(isCompared),
-    research.after.filter(isCompared),
-  );
+  const before = research.before(comparison.unmatched).filter(isCompared);
+  const after = research.after.filter(isCompared);
+  const { infloatDays } = research;
+  const twins =
+    infloatDays === undefined
+      ? findTwins(sheet.all, before, after)
+      : findTwinsByDates(sheet.all, before, after, infloatDays);
 
   const rekeyed = new RekeyedSearch(research, twins);
 
@@ -226,7 +229,7 @@ export function findCauses(research: Research): Finding[] {
 
   explainViolated(sheet, research.violations, rekeyed);
   explainRekeyed(sheet, comparison.infloat, rekeyed);
-  if (research.seeksRekeyedAfter) explainRekeyedAfter(sheet, research.after, twins.after);
+  if (research.infloatDays !== undefined) explainRekeyedAfter(sheet, research.after, twins.after);
 
   for (const leg of sheet.outsideWindow) {
     sheet.add(leg.side === 'depot' ? 'missing-at-owner' : 'missing-at-depot', shareOf(leg), [leg]);

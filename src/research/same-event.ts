@@ -1,5 +1,5 @@
 import { shareOf } from '../infloat/back-out.ts';
-import { type ComparedLeg, offLoadedOn, otherSide } from '../infloat/legs.ts';
+import { areOtherDeliveries, type ComparedLeg, offLoadedOn, otherSide } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
 
 // Finds unmatched records of the two sides that are one event, keyed in two ways (E-024P 5a(1), 5c(2)).
@@ -16,12 +16,8 @@ const documentOf = (leg: ComparedLeg): string => leg.transaction.documentNumber;
 /** A document with more loose records than this is not searched for lots, which keeps the search bounded. */
 const MOST_LOTS = 10;
 
-/** Keying a receipt anew does not change its day of off-loading, and nobody posts it before that day. */
-function areOtherDeliveries([a, b, lot]: readonly ComparedLeg[]): boolean {
-  if (!a || !b || lot) return false;
-  const [x, y] = [offLoadedOn(a), offLoadedOn(b)];
-  return (x !== undefined && x > (y ?? b.day)) || (y !== undefined && y > (x ?? a.day));
-}
+const isTwoDeliveries = ([a, b, lot]: readonly ComparedLeg[]): boolean =>
+  Boolean(a && b && !lot && areOtherDeliveries(a, b));
 
 /** The last four characters are a serial, and its neighbours are other documents, not slips of the hand. */
 function areConsecutive(a: string, b: string): boolean {
@@ -151,5 +147,5 @@ export function findEvents(
     }
     for (const equals of groupBy(finder.free(alike), (leg) => leg.effect).values()) finder.slips(equals);
   }
-  return likeness === 'close' ? finder.events : finder.events.filter((event) => !areOtherDeliveries(event));
+  return likeness === 'close' ? finder.events : finder.events.filter((event) => !isTwoDeliveries(event));
 }

@@ -86,7 +86,9 @@ export function remainderOf(
   const tested = run.terms.activity.accountable && isTested(line.outcome) && remaining !== 0;
   // Until a correction is made, the list stands: a line is on it too when another line of its stock number earned it.
   const listed = remaining === line.adjustment && line.reports.includes('F-024D-1');
-  const mandatory = listed || (tested && isMandatory({ ...line, adjustment: remaining }, cents, run.terms.policy));
+  const isHeldForResearch = line.outcome === 'not-compared' && line.control !== undefined;
+  const mandatory =
+    listed || isHeldForResearch || (tested && isMandatory({ ...line, adjustment: remaining }, cents, run.terms.policy));
   return { remaining, remainingValue: toDecimal(cents), mandatory };
 }
 

@@ -29,13 +29,13 @@ describe('the period and the infloat window', () => {
     expect(line.adjustment).toBe(3);
   });
 
-  test('among equals the latest are left over', async () => {
+  test('among equals that are far apart the latest are left over', async () => {
     const { line } = await accountable()
       .owner(5)
       .depot(9)
       .depotPosts('D6A', 4, -1)
       .depotPosts('D6A', 4, -30)
-      .ownerPosts('D6A', 4, -2)
+      .ownerPosts('D6A', 4, -15)
       .run();
     expect(line).toMatchObject({ outcome: 'infloat', unmatched: [{ date: '1996-08-12', infloat: true }] });
   });

@@ -141,8 +141,8 @@ describe('warnings', () => {
   });
 
   test.each([
-    [111_111, []],
-    [111_112, ['large-losses']],
+    [111_111, ['no-history']],
+    [111_112, ['no-history', 'large-losses']],
   ])('a loss of %i beside a million in balance gives %j', async (quantity, warned) => {
     expect((await accountable().owner(quantity).run()).warned).toEqual(warned);
   });

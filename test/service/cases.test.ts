@@ -12,10 +12,11 @@ import {
   refusal,
   serialOf,
   sharedService,
+  UNPROVEN,
 } from './support.ts';
 
 const service = sharedService();
-const NO_SAMPLE = { policy: { samplePercent: 0 } };
+const NO_SAMPLE = { policy: { samplePercent: 0, proof: 'off' } };
 
 test('posting opens a case for each line on F-024D and G, queued by due date, control and value', async () => {
   const { api } = service;
@@ -65,7 +66,7 @@ test('a case is opened on demand for another adjusted line, and is assigned, ann
   );
   const about = (item: number) => ({ runId: run.id, nsn: nsn(item), condition: 'A' });
   expect(await refusal(researcher, 'POST', '/v1/cases', about(1))).toBe('409 run-not-posted');
-  await api.post(`/v1/runs/${run.id}/post`);
+  await api.post(`/v1/runs/${run.id}/post`, { acknowledge: true });
   expect(await refusal(researcher, 'POST', '/v1/cases', about(2))).toBe('422 nothing-to-research');
 
   const [opened, again] = [
@@ -102,13 +103,17 @@ test('causes roll up by depot, DIC and period, with their value and the stock nu
     ],
     depot: [lost('D6A', 5, 1, '2025-01-25'), lost('A5A', 3, 2, '2025-01-25')],
   });
-  await depot.post(MAR, {
-    balances: [
-      [1, 105, 112],
-      [3, 100, 103],
-    ],
-    depot: [lost('D6A', 7, 1, '2025-02-25'), lost('D6A', 2, 3, '2025-02-25')],
-  });
+  await depot.post(
+    MAR,
+    {
+      balances: [
+        [1, 105, 112],
+        [3, 100, 103],
+      ],
+      depot: [lost('D6A', 7, 1, '2025-02-25'), lost('D6A', 2, 3, '2025-02-25')],
+    },
+    UNPROVEN,
+  );
   const rollUp = async (query: string) =>
     (await api.all(`/v1/causes?ric=${depot.ric}&${query}`, 2)).map((c) => [
       c.cause,

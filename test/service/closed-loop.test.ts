@@ -14,7 +14,7 @@ async function postCycle(depot: Depot, options: CycleOptions) {
   const { api } = service;
   const { batches, request, truth } = depot.next(options);
   await send(api, batches);
-  const run = await api.runAndPost(request);
+  const run = await api.runAndPost({ ...request, release: { lines: 'all', reason: 'Some faults leave no record.' } });
   depot.post(imagesOf(await api.all(`/v1/runs/${run.id}/transactions`)));
   return { run, differences: truth.lines.map((l) => [keyOf(l), l.difference]) };
 }

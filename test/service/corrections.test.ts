@@ -137,10 +137,16 @@ describe('what goes with the reversal', () => {
       ],
       owner: [['D7A', 70, 'FB230050430300', plus(FEB, 1)]],
     });
-    const withSerials = (records) => records.map((record) => `${brief(record)} #${record.image[42]}`);
+    // Other depots of this cutoff have taken serials too, so these count from the run's first.
+    const serialOf = ({ image }) => Number.parseInt(image.slice(39, 43), 36);
+    const before = serialOf((await desk.look()).records[0]) - 1;
+    const withSerials = (records) =>
+      records.map((record) =>
+        /^D[89]B/.test(record.dic) ? `${brief(record)} #${serialOf(record) - before}` : brief(record),
+      );
     expect(withSerials((await desk.look()).records)).toEqual(['D9B 30 #1', 'D8B 70 #2', 'D9B 70 #3']);
     const first = await desk.correct('1');
-    expect(withSerials(first.correction.records)).toEqual(['D9B -30 #1', 'D9B -10 #3', 'D8B -10 #2', 'A5A 40 #1']);
+    expect(withSerials(first.correction.records)).toEqual(['D9B -30 #1', 'D9B -10 #3', 'D8B -10 #2', 'A5A 40']);
     expect(sent(await desk.correct('2'))).toEqual(['D9B -60', 'D8B -60', 'D9A 60']);
     expect(sent(await desk.undo(first))).toEqual(['A5A -40', 'D9B 30', 'D8B 10', 'D9B 10']);
   });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Desk, RECEIVED, receipt, sent } from './researcher.ts';
-import { Activity, APR, causes, type Entry, FEB, imagesOf, MAR, plus, sharedService } from './support.ts';
+import { Activity, APR, causes, type Entry, FEB, imagesOf, MAR, plus, sharedService, UNPROVEN } from './support.ts';
 
 const service = sharedService();
 const inMarch = (run, item = 1, condition = 'A') => new Desk(service.api, run, item, condition, '2025-03-20');
@@ -78,18 +78,19 @@ describe('a late posting', () => {
     expect([(await desk.look()).remaining, (await march.look()).remaining]).toEqual([50, -50]);
   });
 
-  test('does not reverse it again where that was done after this cutoff', async () => {
+  test('is not reversed while a correction has sent the same transaction, so that the owner has it twice', async () => {
     const { depot, run } = await withGain();
-    await inMarch(run).correct('1', { cause: 'missing-at-owner', date: plus(MAR, 1) });
-    expect(sent(await inMarch(await depot.post(MAR, LATE)).correct('1', { cause: 'late-posting' }))).toEqual([
-      'D9B -50',
-    ]);
+    const made = await inMarch(run).correct('1', { cause: 'missing-at-owner', date: plus(MAR, 1) });
+    const march = inMarch(await depot.post(MAR, LATE));
+    expect(await march.refused('1', { cause: 'late-posting' })).toBe('409 adjusted-again');
+    await march.undo(made);
+    expect(sent(await march.correct('1', { cause: 'late-posting' }))).toEqual(['D9B -50', 'D8B -50']);
   });
 
   test('takes its share from the run that it caused, though a later one has just its size', async () => {
     const depot = await Activity.create(service.api);
     const february = await depot.post(FEB, { balances: [[1, 100, 153]], depot: [RECEIVED] });
-    await depot.post(MAR, { balances: [[1, 153, 203]] });
+    await depot.post(MAR, { balances: [[1, 153, 203]] }, UNPROVEN);
     const april = await depot.post(APR, { balances: [[1, 253, 203]], owner: [receipt('2025-03-20')] });
     const { correction } = await inMarch(april).correct('1', { date: '2025-04-20' });
     expect(correction.parts).toEqual([
@@ -150,28 +151,34 @@ describe('once a later run is posted', () => {
 });
 
 describe('the next run', () => {
-  test('names a correction that was made in its window, unless the policy matches earlier periods', async () => {
-    const { depot, desk } = await withGain();
-    const { correction } = await desk.correct('1', { date: MAR, acknowledge: true });
-    await depot.send(MAR, { balances: [[1, 150, 157]], owner: imagesOf(correction.records, MAR) });
-    const found = async (policy) => causes(await inMarch(await depot.preview(MAR, undefined, { policy })).look());
-    expect(await found({})).toEqual(['correction-in-infloat 50', 'unexplained 7']);
-    expect(await found({ matchEarlierPeriods: true })).toEqual(['corrected-earlier 0', 'unexplained 7']);
-  });
+  test.each([false, true])(
+    'does not back out a correction made in its window, matchEarlierPeriods %s',
+    async (matchEarlierPeriods) => {
+      const { depot, desk } = await withGain();
+      const { correction } = await desk.correct('1', { date: MAR, acknowledge: true });
+      const cycle = { balances: [[1, 150, 157]], owner: imagesOf(correction.records, MAR) };
+      const march = await depot.preview(MAR, cycle, { policy: { matchEarlierPeriods, proof: 'warn' } });
+      expect(causes(await inMarch(march).look())).toEqual(['corrected-earlier 0', 'unexplained 7']);
+    },
+  );
 
-  test("names the owner's transaction that was reversed in its window, which has no twin", async () => {
+  test("does not back out the owner's transaction that was reversed in its window, which has no twin", async () => {
     const depot = await Activity.create(service.api);
     const desk = new Desk(service.api, await depot.post(FEB, { balances: [[1, 150, 100]], owner: [RECEIVED] }));
     const { correction } = await desk.correct('1', { date: MAR, acknowledge: true, reverseOwnerTransaction: true });
-    const march = await depot.preview(MAR, { balances: [[1, 100, 107]], owner: imagesOf(correction.records, MAR) });
-    expect(causes(await inMarch(march).look())).toEqual(['correction-in-infloat -50', 'unexplained 7']);
+    const march = await depot.preview(
+      MAR,
+      { balances: [[1, 100, 107]], owner: imagesOf(correction.records, MAR) },
+      UNPROVEN,
+    );
+    expect(causes(await inMarch(march).look())).toEqual(['corrected-earlier 0', 'unexplained 7']);
   });
 
   test('blames neither a correction nor its undoing', async () => {
     const { depot, desk } = await withGain();
     const made = await desk.correct('1');
     const records = [made, await desk.undo(made)].flatMap(({ correction }) => imagesOf(correction.records, desk.date));
-    const march = await depot.preview(MAR, { balances: [[1, 150, 157]], owner: records });
+    const march = await depot.preview(MAR, { balances: [[1, 150, 157]], owner: records }, UNPROVEN);
     expect(causes(await inMarch(march).look())).toEqual([
       'corrected-earlier 0',
       'corrected-earlier 0',

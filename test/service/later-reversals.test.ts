@@ -1,6 +1,18 @@
 import { describe, expect, test } from 'vitest';
 import { Desk, RECEIVED, receipt, sent } from './researcher.ts';
-import { Activity, APR, causes, type Entry, FEB, imagesOf, MAR, plus, refusal, sharedService } from './support.ts';
+import {
+  Activity,
+  APR,
+  causes,
+  type Entry,
+  FEB,
+  imagesOf,
+  MAR,
+  plus,
+  refusal,
+  sharedService,
+  UNPROVEN,
+} from './support.ts';
 
 const service = sharedService();
 const LATE = receipt('2025-02-20');
@@ -39,7 +51,7 @@ describe('a reversal alone, dated after a cutoff that has not been run', () => {
     const { depot, desk } = await february();
     await depot.send(MAR, { balances: [[1, 200, 10]], owner: [LATE] });
     await depot.ownerHistory(imagesOf((await desk.correct('1')).correction.records, AFTER_MAR));
-    const march = await depot.preview(MAR);
+    const march = await depot.preview(MAR, undefined, UNPROVEN);
     expect(await lineOf(march)).toEqual(['adjusted', -140, -50, 'corrected-earlier 0', 'unexplained -140']);
     expect((await new Desk(service.api, march).look()).offset).toBeUndefined();
   });
@@ -121,11 +133,11 @@ describe('a reversal alone, dated after a cutoff that has not been run', () => {
     expect(await lineOf(await depot.preview(MAR))).toEqual(['balanced', 0, undefined]);
   });
 
-  test('is carried for a transaction in the window only if that is not backed out', async () => {
+  test('is carried for a transaction in the window, which is then not backed out', async () => {
     const { depot, desk } = await february();
     await depot.send(MAR, { balances: [[1, 200, 150]], owner: [receipt(MAR)] });
     await desk.correct('1', { cause: 'already-posted' });
-    expect(await lineOf(await depot.preview(MAR))).toEqual(['infloat', 0, undefined]);
+    expect(await lineOf(await depot.preview(MAR))).toEqual(['balanced', 0, -50]);
     const policy = { matchEarlierPeriods: true };
     expect(await lineOf(await depot.preview(MAR, undefined, { policy }))).toEqual(['balanced', 0, -50]);
   });

@@ -124,7 +124,9 @@ test('accuracy counts posted runs only, and its roll-ups are weighted', async ()
       [2, 10, 10],
     ],
   });
-  await depot.preview(MAR, { balances: Array.from({ length: 8 }, (_, at) => [at + 1, 10, 10]) });
+  await depot.preview(MAR, {
+    balances: Array.from({ length: 8 }, (_, at) => (at === 0 ? [1, 20, 20] : [at + 1, 10, 10])),
+  });
   const read = (query = '') => api.get(`/v1/accuracy?ric=${depot.ric}${query}`);
   expect((await read()).items).toHaveLength(1);
   await depot.post(MAR);
@@ -136,8 +138,8 @@ test('accuracy counts posted runs only, and its roll-ups are weighted', async ()
   ]);
   expect(total).toMatchObject({
     line: { numerator: 9, denominator: 10, percent: 90 },
-    unit: { numerator: 100, denominator: 110, percent: 90.9 },
-    value: { numerator: '1000.00', denominator: '1100.00', percent: 90.9 },
+    unit: { numerator: 110, denominator: 120, percent: 91.6 },
+    value: { numerator: '1100.00', denominator: '1200.00', percent: 91.6 },
     location: { numerator: 10, denominator: 10, percent: 100 },
   });
   expect(activities).toMatchObject([{ ric: depot.ric, runs: 2, ...total }]);

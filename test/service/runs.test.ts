@@ -4,6 +4,12 @@ import { Activity, APR, type Cycle, FEB, JAN, linePath, MAR, plus, refusal, shar
 
 const service = sharedService();
 const GAIN: Cycle = { balances: [[1, 100, 105]] };
+/** The same with an issue on both sides, so that a run has no history to miss. */
+const QUIET_GAIN: Cycle = {
+  ...GAIN,
+  owner: [['D7A', 1, 'W25G1U50200001', plus(FEB, -20)]],
+  depot: [['A5A', 1, 'W25G1U50200001', plus(FEB, -20)]],
+};
 const post = (run, body = {}) => refusal(service.api, 'POST', `/v1/runs/${run.id}/post`, body);
 
 test('a run waits for the batches that are still loading', async () => {
@@ -94,7 +100,7 @@ describe('a run is refused', () => {
 describe('posting', () => {
   test('happens at once with post: true, and repeating it changes nothing', async () => {
     const depot = await Activity.create(service.api);
-    const run = await depot.preview(FEB, GAIN, { post: true });
+    const run = await depot.preview(FEB, QUIET_GAIN, { post: true });
     expect(run).toMatchObject({ status: 'posted', warnings: [] });
     expect(await service.api.post(`/v1/runs/${run.id}/post`)).toEqual(run);
     expect(await depot.feed()).toMatchObject([{ dic: 'D8B', quantity: 5, runId: run.id }]);
@@ -102,7 +108,7 @@ describe('posting', () => {
 
   test('needs warnings acknowledged, whatever post: true says', async () => {
     const depot = await Activity.create(service.api);
-    const run = await depot.preview(plus(FEB, 1), GAIN, { post: true });
+    const run = await depot.preview(plus(FEB, 1), QUIET_GAIN, { post: true });
     expect(run).toMatchObject({
       status: 'ready',
       warnings: [{ code: 'off-schedule-cutoff' }],
@@ -137,7 +143,7 @@ describe('posting', () => {
       await depot.preview(FEB),
       await depot.preview(MAR, GAIN),
     ];
-    await service.api.post(`/v1/runs/${feb.id}/post`);
+    await service.api.post(`/v1/runs/${feb.id}/post`, { acknowledge: true });
     expect(await post(twin)).toBe('409 already-posted');
     expect(await post(jan)).toBe('409 later-run-posted');
     // It was worked out before February's adjustments existed.
@@ -192,6 +198,7 @@ test('an adjustment posted after the next cutoff is added to that balance, and n
       [3, null, 8],
       [4, 1, 1],
     ],
+    depot: [['D9A', 1, 'SW320050510007', '2025-02-20', { item: 2 }]],
   });
   expect(await depot.outcomes(march)).toEqual({
     '1A': 'balanced 0',
@@ -204,9 +211,10 @@ test('an adjustment posted after the next cutoff is added to that balance, and n
     balances: [
       [1, 105, 105],
       [2, 19, 19],
+      [3, 8, 8],
     ],
   });
-  expect(await depot.outcomes(april)).toEqual({ '1A': 'balanced 0', '2A': 'balanced 0' });
+  expect(await depot.outcomes(april)).toEqual({ '1A': 'balanced 0', '2A': 'balanced 0', '3A': 'balanced 0' });
 });
 
 test('each run keeps the policy that it was made under', async () => {

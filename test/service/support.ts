@@ -21,6 +21,9 @@ export const CATALOG = [
   ),
 ].join('\n');
 
+/** For a run whose made-up balances do not follow from the last run's. */
+export const UNPROVEN = { policy: { proof: 'off' } };
+
 /** One service for a file of tests. */
 export function sharedService(catalog: string | null = CATALOG) {
   const shared = {} as Service;

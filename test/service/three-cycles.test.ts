@@ -99,7 +99,11 @@ test('three cycles of a DDS depot and of a Service depot', async () => {
       [3, 70, null],
     ],
   });
-  const march = await post(dds, MAR);
+  // February's balance did not hold the back-dated issue, so the owner's books do not roll forward from it.
+  const broken = await monitor.run({ ric: dds.ric, cutoff: MAR, postingDate: plus(MAR, 2) });
+  expect((await dds.outcomes(broken))['2A']).toBe('not-compared does-not-roll-forward');
+  const release = { lines: 'all', reason: 'The owner back-dated an issue.' };
+  const march = await monitor.runAndPost({ ric: dds.ric, cutoff: MAR, postingDate: plus(MAR, 2), release });
   expect([march.previousCutoff, await dds.outcomes(march)]).toEqual([FEB, { '1A': 'balanced 0', '2A': 'adjusted 10' }]);
   expect(causes(await api.get(linePath(march, 2)))).toEqual(['missing-at-depot 10']);
 

@@ -59,7 +59,14 @@ describe.each([
 
   test('sent a cycle at a time', async () => {
     const reference = folder.filter(({ kind }) => ['activities', 'supply-classes', 'items'].includes(kind));
-    expect(await outcome([...reference, ...earlier.batches, ...cycle.batches])).toEqual(expected);
+    // Last cycle's balances would give the lines an opening, which the folder's do not have.
+    const history = earlier.batches.filter(isRecords).map((batch) =>
+      holding(
+        batch,
+        linesOf(batch).filter((record) => !record.startsWith('DZH')),
+      ),
+    );
+    expect(await outcome([...reference, ...history, ...cycle.batches])).toEqual(expected);
   });
 
   test('with every file sent twice, and an overlapping part a third time', async () => {

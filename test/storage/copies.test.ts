@@ -34,8 +34,7 @@ async function bucketAfter(...batches: Sent[]) {
   return readBucket(new MemorySource(chunks, pins, span), STREAMS, bucketOf(NSN));
 }
 
-const historyAfter = async (...batches: Sent[]) =>
-  historiesOf(await bucketAfter(...batches), undefined, { rules: RULES }).depot;
+const historyAfter = async (...batches: Sent[]) => historiesOf(await bucketAfter(...batches), { rules: RULES }).depot;
 const dzk = (quantity: number, fields = {}, day = -2) => scenario.record('depot', 'D4S', quantity, day, fields);
 const table = (...rows: Record<string, unknown>[]) => {
   const required = { original_dic: 'D4S', ric: 'SMS', nsn: NSN, quantity: 30, document_number: 'N0010461700001' };
@@ -72,7 +71,7 @@ describe('records are the same when every field that both carry is equal', () =>
   );
 
   test('but not in a run that predates proof', async () => {
-    const { depot } = historiesOf(await bucketAfter(a, table({})), undefined, {});
+    const { depot } = historiesOf(await bucketAfter(a, table({})), {});
     expect(brief(depot.of(NSN, 0, LAST_DAY))).toEqual(['30', '30A']);
   });
 

@@ -50,6 +50,7 @@ const lineFilters = {
     .regex(/^[a-z-]{1,60}$/, 'must be the code of a reason')
     .optional()
     .describe('Lines that are not compared for this reason, such as does-not-roll-forward'),
+  released: flag.optional().describe('Lines that were adjusted although they do not roll forward'),
   nsn: nsnSchema.optional(),
   search: searchSchema,
   sort: z

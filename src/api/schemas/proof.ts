@@ -49,6 +49,7 @@ export const proof = z
     held: z.int(),
     heldValue: money,
     released: z.int(),
+    releasedValue: money,
     release: z.object({ lines: releasedLines, reason: z.string() }).nullable(),
     outstanding: z.int().describe('Records sent earlier that the owner has not applied'),
   })
