@@ -1,5 +1,6 @@
 import createClient from 'openapi-fetch';
 import createHooks from 'openapi-react-query';
+import { onScreen } from '../lib/on-screen.ts';
 import type { components, paths } from './generated/schema.ts';
 import { forgetKey, storedKey } from './key.ts';
 
@@ -11,6 +12,7 @@ export class ApiError extends Error {
     message: string,
     readonly status: number,
     readonly requestId?: string,
+    readonly code?: string,
   ) {
     super(message);
   }
@@ -22,8 +24,8 @@ const unreachable = (): ApiError =>
 function refusal(status: number, body: string): ApiError {
   if (status === 401) forgetKey();
   try {
-    const { detail, requestId } = JSON.parse(body) as Schemas['Problem'];
-    return new ApiError(detail, status, requestId);
+    const { detail, requestId, code } = JSON.parse(body) as Schemas['Problem'];
+    return new ApiError(onScreen(detail), status, requestId, code);
   } catch {
     // A proxy's own error page is no problem document.
     return new ApiError(`The service answered with status ${status}.`, status);

@@ -34,10 +34,11 @@ export const shortDate = (iso: string): string => `${Number(iso.slice(8, 10))} $
 export const date = (iso: string): string => `${shortDate(iso)} ${iso.slice(0, 4)}`;
 export const month = (iso: string): string => `${monthName(Number(iso.slice(5, 7)))} ${iso.slice(0, 4)}`;
 
-/** The service's sentences, with their dates and signs written as the rest of the page writes them. */
+/** The service's sentences, with their dates, dollars and signs written as the rest of the page writes them. */
 export const prose = (text: string): string =>
   text
     .replace(/\b\d{4}-\d\d-\d\d\b/g, (iso) => date(iso).replaceAll(' ', '\u00a0'))
+    .replace(/\$(\d+\.\d\d)\b/g, (_, amount: string) => money(amount))
     .replace(/(?<=[ (])-(?=\d)/g, MINUS);
 
 /** An instant, in the reader's time zone. */

@@ -84,6 +84,13 @@ export const TERMS = {
     "From the start of the previous cutoff's infloat window through this cutoff. Histories are matched within it.",
   'Infloat window':
     'The last days up to the cutoff. A transaction that only one side posted in it is taken to be in flight, and backed out.',
+  Opening: "A line's balance at the last cutoff at which it was compared.",
+  'Roll-forward': "The test of one side's books: its opening balance, plus its history since, should give its balance.",
+  Break: 'The balance that a side reported, less what its opening balance and its history give.',
+  Held: 'Left unadjusted because it does not roll forward, until the files are mended or a monitor releases it.',
+  Carried:
+    'Sent to the owner, or reversed by it after the cutoff, and not yet in its balance. It is counted as if it were.',
+  Outstanding: 'Sent to the owner, and still not applied at a later cutoff.',
   Accountable: "The depot's balance is the record: the owner's is adjusted to it.",
   'Active scope': 'Only stock numbers that the depot reported are compared.',
   'Full scope': 'Every stock number that either side holds is compared.',

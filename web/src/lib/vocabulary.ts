@@ -79,7 +79,15 @@ export const RUN_STATUSES: Table<Schemas['Run']['status']> = {
   ready: ['Preview', 'Worked out in full. Nothing reaches the books until it is posted.', 'warn'],
   posted: ['Posted', undefined, 'good'],
   failed: ['Failed', undefined, 'bad'],
-  voided: ['Voided', 'It was posted, and then taken back', 'bad'],
+  voided: ['Voided', 'It was posted, and then taken back. It counts in no accuracy figure.', 'bad'],
+};
+
+export const FEED_SOURCES: Table<Schemas['FeedRecord']['source']> = {
+  run: ['Run', 'A run was posted.'],
+  correction: ['Correction', 'A researcher made a correction, or undid one.'],
+  cancellation: ['Cancellation', 'An inventory request was cancelled.'],
+  void: ['Voiding', 'A run was voided, and this reverses one of its adjustments.'],
+  resend: ['Sent again', 'The owner had not applied it, and a monitor had it sent a second time.'],
 };
 
 export const BATCH_STATUSES: Table<Schemas['Batch']['status']> = {
@@ -143,7 +151,10 @@ export const BATCH_KINDS: Table<Schemas['BatchKind']> = {
 export const ROLES: Table<Schemas['Role']> = {
   viewer: ['Viewer', 'Reads everything but keys, the audit trail and the feed.'],
   researcher: ['Researcher', 'Works cases, and makes and undoes corrections.'],
-  monitor: ['Monitor', 'Sends files, starts and posts runs, assigns cases and keeps the activities.'],
+  monitor: [
+    'Monitor',
+    'Sends files, starts, posts and voids runs, releases held lines, assigns cases and keeps the activities.',
+  ],
   'owner-feed': ['Owner feed', "Sends the owner's files, and reads the posted records."],
   depot: ['Depot', "Sends one depot's files, and reads the records addressed to it."],
   admin: ['Admin', 'Does everything, and keeps the policy and the keys.'],

@@ -1,11 +1,16 @@
 import type { ReactNode } from 'react';
+import { REASONS, REFUSALS, WARNINGS } from '../lib/doubts.ts';
 import { CONDITIONS, DICS, RECORD_CODES, TERMS } from '../lib/supply-codes.ts';
-import { CAUSES, ERRORS, type Meaning, OUTCOMES, RUN_REPORTS } from '../lib/vocabulary.ts';
+import { CAUSES, ERRORS, FEED_SOURCES, type Meaning, OUTCOMES, RUN_REPORTS } from '../lib/vocabulary.ts';
 import { Card, Page } from '../ui/layout.tsx';
 
 const SECTIONS: Record<string, Meaning[]> = {
   Terms: Object.entries(TERMS),
   Outcomes: Object.values(OUTCOMES),
+  'Why a line is not compared': Object.values(REASONS),
+  Warnings: Object.values(WARNINGS),
+  Refusals: Object.values(REFUSALS),
+  'Sources on the feed': Object.values(FEED_SOURCES),
   'Error types': Object.values(ERRORS),
   Causes: Object.values(CAUSES),
   Reports: Object.entries(RUN_REPORTS).map(([name, [, about]]) => [name, about]),

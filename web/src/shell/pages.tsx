@@ -5,12 +5,14 @@ import { Codes } from '../pages/codes.tsx';
 import { Calendar } from '../pages/cycle/calendar.tsx';
 import { Feed } from '../pages/cycle/feed.tsx';
 import { Inventories } from '../pages/cycle/inventories.tsx';
+import { Outstanding } from '../pages/cycle/outstanding.tsx';
 import { BatchPage } from '../pages/intake/batch.tsx';
 import { Batches, Intake } from '../pages/intake/intake.tsx';
 import { Rejects } from '../pages/intake/rejects.tsx';
 import { Balances } from '../pages/items/balances.tsx';
 import { Inquiry } from '../pages/items/inquiry.tsx';
 import { DrillDown } from '../pages/line/drill-down.tsx';
+import { HeldLines } from '../pages/proof/held.tsx';
 import { DzhCounts, DzhDetail, HistoryTransmittals, RejectListing } from '../pages/reports/received.tsx';
 import { Causes, Effectiveness, Reports } from '../pages/reports/reports.tsx';
 import { Ledger } from '../pages/research/ledger.tsx';
@@ -63,6 +65,7 @@ export function Pages(): ReactNode {
         <Route path="runs/:id" element={<RunPage />}>
           <Route index element={<RunSummary />} />
           <Route path="lines" element={<RunLines />} />
+          <Route path="held" element={<HeldLines />} />
           <Route path="reports/:name" element={<RunReportPage />} />
           <Route path="records" element={<RunRecords />} />
         </Route>
@@ -71,6 +74,7 @@ export function Pages(): ReactNode {
           <Route index element={<Queue />} />
           <Route path="corrections" element={<Ledger />} />
         </Route>
+        <Route path="outstanding" element={<Outstanding />} />
         <Route path="inventories" element={<Inventories />} />
         <Route path="items" element={<Balances />} />
         <Route path="items/:nsn" element={<Inquiry />} />

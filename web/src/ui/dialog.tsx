@@ -1,9 +1,11 @@
 import * as Radix from '@radix-ui/react-dialog';
 import { X } from 'lucide-react';
 import { type ReactElement, type ReactNode, useState } from 'react';
+import type { Schemas } from '../api/client.ts';
 import { useAction } from '../api/session.ts';
+import { prose } from '../lib/format.ts';
 import { Button, Form, type Values } from './fields.tsx';
-import { Failure } from './notices.tsx';
+import { Failure, Refused } from './notices.tsx';
 
 interface DialogProps {
   title: string;
@@ -40,13 +42,24 @@ interface ActionProps<Result> extends Pick<DialogProps, 'title' | 'about' | 'tri
   verb: string;
   danger?: boolean;
   done?: string;
+  /** Why it cannot be done now. The dialog then says so, in place of asking. */
+  obstacle?: Schemas['Note'] | null;
   act(values: Values): Promise<Result>;
   after?(result: Result): void;
   children?: ReactNode;
 }
 
 /** Asks before a change, and stays open with the service's reason if it is refused. */
-export function ActionDialog<Result>({ verb, danger, done, act, after, children, ...dialog }: ActionProps<Result>) {
+export function ActionDialog<Result>({
+  verb,
+  danger,
+  done,
+  obstacle,
+  act,
+  after,
+  children,
+  ...dialog
+}: ActionProps<Result>) {
   const [open, setOpen] = useState(false);
   const action = useAction(act, done, (result) => {
     setOpen(false);
@@ -56,6 +69,13 @@ export function ActionDialog<Result>({ verb, danger, done, act, after, children,
     action.reset();
     setOpen(next);
   };
+  if (obstacle) {
+    return (
+      <Dialog {...dialog} open={open} onOpenChange={toggle}>
+        <Refused code={obstacle.code} message={prose(obstacle.message)} />
+      </Dialog>
+    );
+  }
   return (
     <Dialog {...dialog} open={open} onOpenChange={toggle}>
       <Form onSubmit={(values) => action.mutate(values)}>

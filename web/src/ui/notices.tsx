@@ -1,5 +1,7 @@
 import { CircleAlert, CircleCheck, Info, TriangleAlert } from 'lucide-react';
 import { type ReactNode, useEffect, useState } from 'react';
+import { ApiError } from '../api/client.ts';
+import { REFUSALS } from '../lib/doubts.ts';
 
 const ICONS = { info: Info, good: CircleCheck, warn: TriangleAlert, bad: CircleAlert };
 
@@ -25,7 +27,17 @@ export function Notice({ tone, title, action, children }: NoticeProps): ReactNod
 }
 
 export function Failure({ error }: { error: unknown }): ReactNode {
-  return error instanceof Error && <Notice tone="bad">{error.message}</Notice>;
+  return (
+    error instanceof Error && <Refused code={error instanceof ApiError ? error.code : ''} message={error.message} />
+  );
+}
+
+export function Refused({ code = '', message }: { code: string | undefined; message: string }): ReactNode {
+  return (
+    <Notice tone="bad" title={REFUSALS[code]?.[0]}>
+      {message}
+    </Notice>
+  );
 }
 
 const toasts = new EventTarget();

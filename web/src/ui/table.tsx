@@ -14,8 +14,10 @@ import { type Asked, Empty, Loaded } from './states.tsx';
 
 export interface Column<Row> {
   header: string;
+  /** Shown in place of the header's text. */
+  heading?: ReactNode;
   cell(row: Row): ReactNode;
-  kind?: 'number' | 'wrap' | 'record' | 'action';
+  kind?: 'number' | 'wrap' | 'record' | 'action' | 'choice';
   /** Left out on a phone, to make room for what matters more. */
   minor?: boolean;
   /** The service sorts by this name. */
@@ -74,13 +76,13 @@ export function Table<Row>({ label, rows, columns: given, sortedBy }: TableProps
             {table.getFlatHeaders().map(({ id, column, getContext }, index) => {
               const direction = column.getIsSorted();
               const Icon = direction ? { asc: ArrowUp, desc: ArrowDown }[direction] : ChevronsUpDown;
-              const { kind, minor } = columns[index] as Column<Row>;
-              const name = flexRender(column.columnDef.header, getContext());
+              const { kind, minor, heading } = columns[index] as Column<Row>;
+              const name = heading ?? flexRender(column.columnDef.header, getContext());
               return (
                 <th
                   key={id}
                   scope="col"
-                  className={classOf(kind === 'number' || kind === 'action' ? kind : undefined, minor)}
+                  className={classOf(kind === 'wrap' || kind === 'record' ? undefined : kind, minor)}
                   aria-sort={direction ? ({ asc: 'ascending', desc: 'descending' } as const)[direction] : undefined}
                 >
                   {column.getCanSort() ? (

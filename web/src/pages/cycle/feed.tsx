@@ -2,8 +2,10 @@ import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { type Schemas, useApi } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
-import { moment, words } from '../../lib/format.ts';
+import { moment } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
+import { FEED_SOURCES } from '../../lib/vocabulary.ts';
+import { Code } from '../../ui/codes.tsx';
 import { Card, Page } from '../../ui/layout.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { recordColumns } from '../runs/columns.tsx';
@@ -33,7 +35,7 @@ export function Feed(): ReactNode {
                 <>
                   {moment(record.postedAt)}
                   <small>
-                    {words(record.source)}, {record.ric}, to the {record.to}
+                    <Code of={FEED_SOURCES[record.source]} />, {record.ric}, to the {record.to}
                   </small>
                 </>
               ),

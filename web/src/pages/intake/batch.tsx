@@ -12,7 +12,7 @@ import { Card, Page, PendingPage, Stat } from '../../ui/layout.tsx';
 import { Failure, Notice } from '../../ui/notices.tsx';
 import { Progress } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
-import { Warnings } from '../runs/run.tsx';
+import { Warnings } from '../../ui/warnings.tsx';
 import { nameOf } from './intake.tsx';
 import { Rejects } from './rejects.tsx';
 
@@ -35,7 +35,7 @@ export function BatchPage(): ReactNode {
       title={nameOf(batch)}
       trail={trail}
       badges={<Badge of={BATCH_STATUSES[batch.status]} />}
-      about={`Batch ${id} · ${BATCH_KINDS[batch.kind][0]} · Sent ${moment(batch.createdAt)} by ${batch.createdBy}`}
+      about={`Batch ${id} · ${BATCH_KINDS[batch.kind][0]}${batch.append ? ', added to what came before' : ''} · Sent ${moment(batch.createdAt)} by ${batch.createdBy}`}
       actions={
         <>
           <DownloadButton fetch={() => api.GET('/v1/batches/{id}/file', { params, parseAs: 'blob' })}>
@@ -80,7 +80,8 @@ export function BatchPage(): ReactNode {
             when it was loaded
           </Stat>
           <Stat label="As of" value={date(batch.asOf)}>
-            {batch.expectedCount !== null && `${count(batch.expectedCount)} DZH announced`}
+            {batch.expectedCount !== null &&
+              `${count(batch.expectedCount)} ${batch.kind === 'depot' ? 'DZH' : 'records'} announced`}
           </Stat>
           <Stat label="Size" value={bytes(batch.bytes)}>
             {[batch.form, batch.encoding].filter(Boolean).join(', ')}

@@ -8,6 +8,8 @@ import { Button, Checkbox, Form, Input, Select, type Values } from '../../ui/fie
 import { Progress } from '../../ui/states.tsx';
 import { type Staged, useStaging } from './staging.ts';
 
+const isHistory = (kind: Staged['kind']): boolean => kind === 'depot' || kind === 'owner-history';
+
 function optionsOf({ id, kind }: Staged, values: Values): BatchOptions {
   return {
     asOf: values.text('asOf'),
@@ -17,7 +19,7 @@ function optionsOf({ id, kind }: Staged, values: Values): BatchOptions {
       kind === 'owner-balances' || kind === 'owner-history' || kind === 'violations' || kind === 'depot'
         ? values.text('ric')
         : undefined,
-    append: (values.checked('append') && (kind === 'depot' || kind === 'owner-history')) || undefined,
+    append: (isHistory(kind) ? values.checked('append') : values.checked(`append-${id}`)) || undefined,
   };
 }
 
@@ -80,9 +82,24 @@ export function Upload(): ReactNode {
                     )}
                   </span>
                   {sent !== undefined && <Progress share={sent} label={`Sending ${file.name}`} />}
-                  {kind === 'owner-balances' && <Input label="Cutoff" name={`cutoff-${id}`} type="date" required />}
-                  {kind === 'depot' && (
-                    <Input label="DZH announced" name={`count-${id}`} type="number" min={0} placeholder="Optional" />
+                  {kind === 'owner-balances' && (
+                    <>
+                      <Checkbox
+                        name={`append-${id}`}
+                        label="Adds to earlier balances"
+                        hint="Otherwise it replaces them"
+                      />
+                      <Input label="Cutoff" name={`cutoff-${id}`} type="date" required />
+                    </>
+                  )}
+                  {kind && (
+                    <Input
+                      label={kind === 'depot' ? 'DZH announced' : 'Records announced'}
+                      name={`count-${id}`}
+                      type="number"
+                      min={0}
+                      placeholder="Optional"
+                    />
                   )}
                   <Select
                     label="Kind"
@@ -118,11 +135,13 @@ export function Upload(): ReactNode {
                 hint="For a table with no RIC column"
               />
             )}
-            <Checkbox
-              name="append"
-              label="Continues an earlier history"
-              hint="Counts records that equal ones already held"
-            />
+            {files.some(({ kind }) => isHistory(kind)) && (
+              <Checkbox
+                name="append"
+                label="Continues an earlier history"
+                hint="Counts records that equal ones already held"
+              />
+            )}
             <span className="grow" />
             <Button
               type="submit"

@@ -54,7 +54,7 @@ export function Balances(): ReactNode {
               ),
             },
             { header: 'Purpose', minor: true, cell: ({ purpose }) => purpose },
-            { header: 'Quantity', kind: 'number', cell: ({ quantity }) => count(quantity) },
+            { header: 'Quantity', kind: 'number', cell: ({ quantity, unit }) => `${count(quantity)} ${unit}`.trim() },
             {
               header: 'As of',
               cell: ({ cutoff, underInventory }) => (

@@ -14,7 +14,13 @@ import { outcomeColumn, quantityColumns } from '../runs/columns.tsx';
 
 type Found = Schemas['Inquiry'];
 
-function Holdings({ title, rows }: { title: string; rows: Found['depotBalances'] }): ReactNode {
+function Holdings({
+  title,
+  rows,
+}: {
+  title: string;
+  rows: (Found['depotBalances'][number] & { unit?: string })[];
+}): ReactNode {
   return (
     <Card flush title={title}>
       {rows.length === 0 ? (
@@ -31,7 +37,8 @@ function Holdings({ title, rows }: { title: string; rows: Found['depotBalances']
             {
               header: 'Quantity',
               kind: 'number',
-              cell: ({ quantity }) => (quantity === null ? 'Unreadable' : count(quantity)),
+              cell: ({ quantity, unit = '' }) =>
+                quantity === null ? 'Unreadable' : `${count(quantity)} ${unit}`.trim(),
             },
           ]}
         />

@@ -1,13 +1,23 @@
 import type { ReactNode } from 'react';
 import { count, money, prose, signed } from '../../lib/format.ts';
+import { isHeld } from '../../lib/lines.ts';
 import { Dic, Term } from '../../ui/codes.tsx';
 import { Stat } from '../../ui/layout.tsx';
 import type { Line } from './timeline.ts';
 
 const known = (quantity: number | null, show = count): string => (quantity === null ? 'Unreadable' : show(quantity));
 
+const WHEN: Record<string, string> = { ready: ', once posted', voided: ', before the run was voided' };
+
 function Result({ line }: { line: Line }): ReactNode {
   const { outcome, adjustment, run } = line;
+  if (isHeld(line)) {
+    return (
+      <Stat label={<Term name="Held">Held, not adjusted</Term>} value={signed(line.rollForward?.difference ?? 0)}>
+        {money(line.value)}
+      </Stat>
+    );
+  }
   if (adjustment === 0) {
     return (
       <Stat label="Adjustment" value="None">
@@ -18,17 +28,27 @@ function Result({ line }: { line: Line }): ReactNode {
   const label = adjustment > 0 ? 'Gain' : 'Loss';
   const how = outcome === 'adjusted' ? <Dic dic={adjustment > 0 ? 'D8B' : 'D9B'} /> : 'Not posted';
   return (
-    <Stat label={run.status === 'posted' ? label : `${label}, once posted`} value={signed(adjustment)}>
+    <Stat label={label + (WHEN[run.status] ?? '')} value={signed(adjustment)}>
       {how} · {money(line.value)}
     </Stat>
   );
 }
 
+function summaryOf({ run, reason, arithmetic }: Line): string {
+  if (run.status === 'voided') return 'Step by step, as it was posted';
+  // The last step of a line with a reason is that reason, which the page has given already.
+  if (reason) return 'Step by step';
+  return run.status === 'posted' ? `${arithmetic.steps.at(-1)} See the steps.` : 'Step by step, as it would be posted';
+}
+
 export function Arithmetic({ line }: { line: Line }): ReactNode {
   const { owner, depot, historiesCompared, steps } = line.arithmetic;
   const less = (from: number | null, taken: number): number | null => (from === null ? null : from - taken);
+  const { carried } = owner;
+  const reported = owner.balance - carried;
+  const hasWorking = historiesCompared || carried !== 0;
   const sides = [
-    ['Depot', depot],
+    ['Depot', { ...depot, carried: 0 }],
     ['Owner', owner],
   ] as const;
   return (
@@ -40,40 +60,37 @@ export function Arithmetic({ line }: { line: Line }): ReactNode {
             <th scope="col">
               At the <Term name="Cutoff">cutoff</Term>
             </th>
-            {historiesCompared && (
-              <>
-                <th scope="col">
-                  Less <Term name="Infloat window">in flight</Term>
-                </th>
-                <th scope="col">Working balance</th>
-              </>
+            {carried !== 0 && (
+              <th scope="col">
+                Plus <Term name="Carried">carried</Term>
+              </th>
             )}
+            {historiesCompared && (
+              <th scope="col">
+                Less <Term name="Infloat window">in flight</Term>
+              </th>
+            )}
+            {hasWorking && <th scope="col">Working balance</th>}
           </tr>
         </thead>
         <tbody>
           {sides.map(([name, side]) => (
             <tr key={name}>
               <th scope="row">{name}</th>
-              <td>{known(side.balance)}</td>
-              {historiesCompared && (
-                <>
-                  <td className={side.backedOut ? undefined : 'muted'}>{signed(side.backedOut)}</td>
-                  <td>{known(side.working)}</td>
-                </>
-              )}
+              <td>{known(less(side.balance, side.carried))}</td>
+              {carried !== 0 && <td className={side.carried ? undefined : 'muted'}>{signed(side.carried)}</td>}
+              {historiesCompared && <td className={side.backedOut ? undefined : 'muted'}>{signed(side.backedOut)}</td>}
+              {hasWorking && <td>{known(side.working)}</td>}
             </tr>
           ))}
         </tbody>
         <tfoot>
           <tr>
             <th scope="row">Difference</th>
-            <td>{known(less(depot.balance, owner.balance), signed)}</td>
-            {historiesCompared && (
-              <>
-                <td>{signed(depot.backedOut - owner.backedOut)}</td>
-                <td>{known(less(depot.working, owner.working), signed)}</td>
-              </>
-            )}
+            <td>{known(less(depot.balance, reported), signed)}</td>
+            {carried !== 0 && <td>{signed(-carried)}</td>}
+            {historiesCompared && <td>{signed(depot.backedOut - owner.backedOut)}</td>}
+            {hasWorking && <td>{known(less(depot.working, owner.working), signed)}</td>}
           </tr>
         </tfoot>
       </table>
@@ -85,9 +102,7 @@ export function Arithmetic({ line }: { line: Line }): ReactNode {
         </Stat>
       )}
       <details>
-        <summary>
-          {line.run.status === 'posted' ? `${steps.at(-1)} See the steps.` : 'Step by step, as it would be posted'}
-        </summary>
+        <summary>{summaryOf(line)}</summary>
         <ol>
           {steps.map((step) => (
             <li key={step}>{prose(step)}</li>

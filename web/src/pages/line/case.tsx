@@ -60,7 +60,7 @@ function CaseForm({ found }: { found: Case }): ReactNode {
   );
 }
 
-function OpenCase({ found }: { found: Case }): ReactNode {
+function OpenCase({ found, voided }: { found: Case; voided: boolean }): ReactNode {
   const { today } = useMe();
   const may = useMay();
   const detail = useApi('get', '/v1/cases/{id}', { params: { path: { id: found.id } } });
@@ -90,7 +90,7 @@ function OpenCase({ found }: { found: Case }): ReactNode {
           )
         }
       </Loaded>
-      {may('PATCH /v1/cases/{id}') ? (
+      {may('PATCH /v1/cases/{id}') && !voided ? (
         <CaseForm found={found} />
       ) : (
         <Facts
@@ -109,7 +109,7 @@ export function CasePanel({ line }: { line: Line }): ReactNode {
   const may = useMay();
   const { run, nsn, condition } = line;
   const opening = useAction(() => api.POST('/v1/cases', { body: { runId: run.id, nsn, condition } }), 'Case opened');
-  if (line.case) return <OpenCase found={line.case} />;
+  if (line.case) return <OpenCase found={line.case} voided={run.status === 'voided'} />;
   if (run.status !== 'posted' || line.findings.length === 0 || !may('POST /v1/cases')) return null;
   return (
     <Card title="Case">

@@ -4,6 +4,7 @@ import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { api, dataOf, type Schemas } from '../../api/client.ts';
 import { useAction } from '../../api/session.ts';
 import { count, money, prose, signed, words } from '../../lib/format.ts';
+import { onScreen } from '../../lib/on-screen.ts';
 import { useSettled } from '../../lib/settled.ts';
 import { Dic } from '../../ui/codes.tsx';
 import { Button, Checkbox, Form, Input, type Values } from '../../ui/fields.tsx';
@@ -129,7 +130,7 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
       </div>
       {draft?.caution && (
         <Notice tone="warn">
-          <p>{prose(draft.caution.message)}</p>
+          <p>{prose(onScreen(draft.caution.message))}</p>
           <Checkbox
             key={draft.caution.message}
             name="acknowledge"

@@ -1,15 +1,17 @@
 import { type ReactNode, useMemo } from 'react';
-import { Link, useParams } from 'react-router';
+import { useParams } from 'react-router';
 import { useApi } from '../../api/client.ts';
+import { isWorking, POLL_MS } from '../../api/session.ts';
 import { date, linePath, money, nsn as showNsn, signed } from '../../lib/format.ts';
+import { outcomeOf } from '../../lib/lines.ts';
 import { useUrl } from '../../lib/url.ts';
-import { CAUSES, CONTROLS, ERRORS, LINE_LISTS, OUTCOMES } from '../../lib/vocabulary.ts';
+import { CAUSES, CONTROLS, ERRORS, LINE_LISTS, RUN_STATUSES } from '../../lib/vocabulary.ts';
 import { Badge, Condition, Nsn } from '../../ui/codes.tsx';
 import { Checkbox } from '../../ui/fields.tsx';
 import { Card, Page } from '../../ui/layout.tsx';
-import { Notice } from '../../ui/notices.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { AtWork } from '../runs/at-work.tsx';
 import { recordColumns } from '../runs/columns.tsx';
 import { Arithmetic } from './arithmetic.tsx';
 import { CasePanel } from './case.tsx';
@@ -17,6 +19,8 @@ import { Postings } from './correction.tsx';
 import { Findings } from './findings.tsx';
 import { Histories } from './histories.tsx';
 import { QueueSteps } from './queue-steps.tsx';
+import { RollForward } from './roll-forward.tsx';
+import { Standing } from './standing.tsx';
 import { Strip } from './strip.tsx';
 import { type Entry, type Line, timelineOf } from './timeline.ts';
 
@@ -60,15 +64,11 @@ function Workings({ line }: { line: Line }): ReactNode {
 
   return (
     <>
-      {line.run.status !== 'posted' && (
-        <Notice tone="warn" title="This run is a preview">
-          Corrections and cases open once <Link to={`/runs/${line.run.id}`}>the run</Link> is posted.
-        </Notice>
-      )}
-      {line.reason && <Notice tone="info">{line.reason.message}</Notice>}
+      <Standing line={line} />
       <Arithmetic line={line} />
       <div className="workings">
         <div className="stack">
+          <RollForward line={line} />
           <Card
             title="Histories"
             flush
@@ -112,9 +112,19 @@ function Workings({ line }: { line: Line }): ReactNode {
 export function DrillDown(): ReactNode {
   const { id = '', nsn = '', condition = '' } = useParams();
   const queue = useUrl().params.get('queue');
-  const query = useApi('get', '/v1/runs/{id}/lines/{nsn}/{condition}', {
-    params: { path: { id: Number(id), nsn, condition }, query: { refresh: true } },
-  });
+  // Releasing the line sends its run back to work, and only then is the run itself watched.
+  const { data: rerun } = useApi(
+    'get',
+    '/v1/runs/{id}',
+    { params: { path: { id: Number(id) } } },
+    { enabled: ({ state }) => isWorking(state.data), refetchInterval: POLL_MS },
+  );
+  const query = useApi(
+    'get',
+    '/v1/runs/{id}/lines/{nsn}/{condition}',
+    { params: { path: { id: Number(id), nsn, condition }, query: { refresh: true } } },
+    { enabled: !isWorking(rerun) },
+  );
   const line = query.data;
   const path = linePath(Number(id), { nsn, condition });
   const run = line ? `Run ${id} · ${line.run.ric} ${line.run.name} · ${date(line.run.cutoff)}` : `Run ${id}`;
@@ -126,7 +136,8 @@ export function DrillDown(): ReactNode {
       badges={
         line && (
           <>
-            <Badge of={OUTCOMES[line.outcome]} />
+            {line.run.status === 'voided' && <Badge of={RUN_STATUSES.voided} />}
+            <Badge of={outcomeOf(line)} />
             {line.control && line.control !== 'none' && <Badge of={CONTROLS[line.control]} />}
             {[...line.errors.map((kind) => ERRORS[kind]), ...line.reports.map((list) => LINE_LISTS[list])].map(
               (meaning) => (
@@ -145,7 +156,11 @@ export function DrillDown(): ReactNode {
         )
       }
     >
-      <Loaded query={query}>{(found) => <Workings key={path} line={found} />}</Loaded>
+      {rerun && isWorking(rerun) ? (
+        <AtWork run={rerun} />
+      ) : (
+        <Loaded query={query}>{(found) => <Workings key={path} line={found} />}</Loaded>
+      )}
     </Page>
   );
 }

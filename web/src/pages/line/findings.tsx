@@ -2,6 +2,7 @@ import { Undo2 } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { useMay } from '../../api/session.ts';
 import { date, prose, signed } from '../../lib/format.ts';
+import { isHeld } from '../../lib/lines.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES } from '../../lib/vocabulary.ts';
 import { Badge } from '../../ui/codes.tsx';
@@ -26,6 +27,31 @@ interface Props {
   timeline: Timeline;
   /** The finding whose steps are shown, and whose records are lit. */
   chosen: Finding | undefined;
+}
+
+/** The service ends the summary with the split in a sentence. Here it is laid out as a sum instead. */
+function Summary({ finding: { summary, split } }: { finding: Finding }): ReactNode {
+  if (!split) return <p>{prose(summary)}</p>;
+  // The adjustment is the depot's balance less the owner's, so an owner's balance that fell by 7 adds +7 to it.
+  const parts: [string, number][] = [
+    [`The owner's balance ${split.ownerBreak > 0 ? 'fell' : 'rose'} with no record`, split.ownerBreak],
+    [`The depot's balance ${split.depotBreak > 0 ? 'rose' : 'fell'} with no record`, split.depotBreak],
+  ];
+  return (
+    <>
+      <p>{prose(summary.replace(/ Of that, .*$/, ''))}</p>
+      <dl className="split">
+        {[...parts.filter(([, part]) => part !== 0), ['Already there at the opening', split.atOpening] as const].map(
+          ([label, part]) => (
+            <div key={label}>
+              <dt>{label}</dt>
+              <dd className="number">{signed(part)}</dd>
+            </div>
+          ),
+        )}
+      </dl>
+    </>
+  );
 }
 
 function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Finding }): ReactNode {
@@ -71,7 +97,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
           </span>
         </button>
       </h3>
-      <p>{prose(finding.summary)}</p>
+      <Summary finding={finding} />
       {open && (
         <>
           <ul className="evidence">
@@ -93,7 +119,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
               );
             })}
           </ul>
-          {!correctionId && (
+          {!correctionId && line.run.status !== 'voided' && (
             <div>
               <h4>What to do {finding.reference && <span className="muted">· E-024P {finding.reference}</span>}</h4>
               <ol>
@@ -136,7 +162,9 @@ export function Findings(props: Props): ReactNode {
           <Notice tone="info">History that arrived after the run has changed these findings.</Notice>
         </div>
       )}
-      {findings.length === 0 ? (
+      {isHeld(props.line) ? (
+        <Empty title="No findings while it is held">Causes are given for a line that is adjusted.</Empty>
+      ) : findings.length === 0 ? (
         <Empty title="Nothing to explain">
           Causes are sought where an accountable depot's line has a gain or a loss.
         </Empty>

@@ -51,7 +51,13 @@ interface StripProps {
 }
 
 /** Both histories at a glance, to scale. The list below it holds the same records for the keyboard and screen readers. */
-export function Strip({ line: { run }, timeline: { rows, citing }, everything, lit, onPick }: StripProps): ReactNode {
+export function Strip({
+  line: { run, rollForward },
+  timeline: { rows, citing },
+  everything,
+  lit,
+  onPick,
+}: StripProps): ReactNode {
   const all = rows.flatMap(entriesOf);
   const wanted = all.filter((entry) => everything || citing.has(entry.id)).map((entry) => dayOf(entry.date));
   const first = wanted.reduce((a, b) => Math.min(a, b), dayOf(run.periodStart));
@@ -72,6 +78,7 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
     .filter((entry) => dayOf(entry.date) >= from && dayOf(entry.date) < to)
     .sort((a, b) => weight(a) - weight(b));
   const marked = drawn.filter((entry) => entry.status === 'unmatched' || lit.has(entry.id));
+  const opening = (rollForward?.owner ?? rollForward?.depot)?.since;
   const tally = (status: Entry['status']): number => all.filter((entry) => entry.status === status).length;
 
   return (
@@ -88,6 +95,16 @@ export function Strip({ line: { run }, timeline: { rows, citing }, everything, l
         <rect className="band period" {...band(run.periodStart)} />
         {run.accountable && <rect className="band window" {...band(run.windowStart)} />}
         <line className="cutoff" x1={x(run.cutoff, 1)} x2={x(run.cutoff, 1)} y1={TOP - 3} y2={BOTTOM} />
+        {opening && dayOf(opening) >= from && (
+          <>
+            <line className="opening" x1={x(opening, 1)} x2={x(opening, 1)} y1={TOP - 3} y2={BOTTOM} />
+            {share(dayOf(run.cutoff)) - share(dayOf(opening)) > 50 && (
+              <text x={x(opening, 1)} y={-3} textAnchor="middle">
+                Opening {shortDate(opening)}
+              </text>
+            )}
+          </>
+        )}
         {Object.values(LANES).map((y) => (
           <line key={y} className="lane" x1="0" x2="100%" y1={y} y2={y} />
         ))}

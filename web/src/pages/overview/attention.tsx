@@ -9,6 +9,7 @@ import { Badge } from '../../ui/codes.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { NextStep } from '../cycle/calendar.tsx';
+import { isOfHeldLine } from '../research/cases.ts';
 
 const SHOWN = 4;
 const MOST = 1000;
@@ -86,25 +87,34 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
   const cases = useApi('get', '/v1/cases', { params: { query: { ric, status: 'active', limit: MOST } } });
   const rejects = useApi('get', '/v1/rejects', { params: { query: { ric, status: 'open', limit: MOST } } });
   const requests = useApi('get', '/v1/follow-ups', { params: { query: { ric, status: 'open', limit: MOST } } });
+  const outstanding = useApi('get', '/v1/outstanding', { params: { query: { ric, limit: MOST } } });
   const all = {
     data: cases.data &&
       rejects.data &&
-      requests.data && { cases: cases.data, rejects: rejects.data, requests: requests.data },
-    error: cases.error ?? rejects.error ?? requests.error,
-    refetch: () => Promise.all([cases, rejects, requests].map((query) => query.refetch())),
+      requests.data &&
+      outstanding.data && {
+        cases: cases.data,
+        rejects: rejects.data,
+        requests: requests.data,
+        outstanding: outstanding.data,
+      },
+    error: cases.error ?? rejects.error ?? requests.error ?? outstanding.error,
+    refetch: () => Promise.all([cases, rejects, requests, outstanding].map((query) => query.refetch())),
   };
   const link = (path: string, more = {}): string => `${path}?${new URLSearchParams({ ...more, ...(ric && { ric }) })}`;
   return (
     <Card flush title="Open work">
       <Loaded query={all}>
-        {({ cases: { items, next }, rejects, requests }) => {
+        {({ cases: { items, next }, rejects, requests, outstanding }) => {
           // The queue comes soonest due first, so the late cases are all here unless they fill the page.
           const late = items.filter(({ due }) => due <= yesterday);
+          const adjusted = items.filter((found) => !isOfHeldLine(found));
           return (
             <ul className="list">
               <Tally to={link('/research')} label="Cases to research" page={{ items, next }}>
                 {next && 'Over '}
-                {money(sumMoney(items.map(({ remainingValue }) => remainingValue)))} of adjustments left
+                {money(sumMoney(adjusted.map(({ remainingValue }) => remainingValue)))} of adjustments left
+                {adjusted.length < items.length && `, and ${plural(items.length - adjusted.length, 'held line')}`}
               </Tally>
               <Tally
                 to={link('/research', { dueBy: yesterday })}
@@ -117,6 +127,9 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
               </Tally>
               <Tally to={link('/intake/rejects')} label="Rejected records" page={rejects}>
                 Each can keep a line from being compared
+              </Tally>
+              <Tally to={link('/outstanding')} label="Outstanding records" page={outstanding}>
+                Sent to the owner, and not applied
               </Tally>
               <Tally
                 to={link('/inventories', { status: 'open' })}

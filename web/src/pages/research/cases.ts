@@ -18,3 +18,7 @@ export const casePath = (found: Schemas['Case'], queue: string): string =>
   `${linePath(found.runId, found)}?${new URLSearchParams({ queue })}`;
 
 export const isActive = ({ status }: Schemas['Case']): boolean => status === 'open' || status === 'in-progress';
+
+/** Only a held line's case is mandatory from the start without being on a research list. */
+export const isOfHeldLine = ({ mandatory, reports, remaining, adjustment }: Schemas['Case']): boolean =>
+  mandatory && reports.length === 0 && remaining === adjustment;

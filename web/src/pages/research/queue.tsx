@@ -7,11 +7,11 @@ import { date, fromToday, money, nsn, shortDate } from '../../lib/format.ts';
 import { useShortcuts } from '../../lib/shortcuts.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CASE_STATUSES, CAUSES, CONTROLS } from '../../lib/vocabulary.ts';
-import { Badge, Code, Condition, Signed } from '../../ui/codes.tsx';
+import { Badge, Code, Condition, Signed, Term } from '../../ui/codes.tsx';
 import { ActivityFilter, DateFilter, Filter, Filters, TypedFilter } from '../../ui/filters.tsx';
 import { Card, Page, Tabs } from '../../ui/layout.tsx';
 import { PagedTable } from '../../ui/table.tsx';
-import { caseFilters, casePath, isActive } from './cases.ts';
+import { caseFilters, casePath, isActive, isOfHeldLine } from './cases.ts';
 
 export function Research(): ReactNode {
   return (
@@ -94,7 +94,10 @@ export function Queue(): ReactNode {
           empty={
             queue
               ? ['No case matches these filters']
-              : ['The queue is empty', 'Posting a run opens a case for each line on F-024D and F-024G.']
+              : [
+                  'The queue is empty',
+                  'Posting a run opens a case for each line on F-024D and F-024G, and each held line that must be researched.',
+                ]
           }
           columns={[
             {
@@ -120,7 +123,16 @@ export function Queue(): ReactNode {
                 </>
               ),
             },
-            { header: 'Cause', minor: true, cell: ({ cause }) => cause && <Code of={CAUSES[cause]} /> },
+            {
+              header: 'Cause',
+              minor: true,
+              cell: (found) =>
+                found.cause ? (
+                  <Code of={CAUSES[found.cause]} />
+                ) : (
+                  isOfHeldLine(found) && <Term name="Held">Does not roll forward</Term>
+                ),
+            },
             {
               header: 'Control',
               minor: true,
@@ -135,10 +147,11 @@ export function Queue(): ReactNode {
             {
               header: 'Value left',
               kind: 'number',
-              cell: ({ remainingValue, mandatory }) => (
+              cell: (found) => (
                 <>
-                  {money(remainingValue)}
-                  {mandatory && <small>Mandatory</small>}
+                  {money(found.remainingValue)}
+                  {found.mandatory && <small>Mandatory</small>}
+                  {isOfHeldLine(found) && <small>Held, not adjusted</small>}
                 </>
               ),
             },

@@ -1,13 +1,16 @@
 import type { Schemas } from '../../api/client.ts';
+import { REASONS } from '../../lib/doubts.ts';
 import { count, linePath, money, signed } from '../../lib/format.ts';
-import { CAUSES, ERRORS, OUTCOMES } from '../../lib/vocabulary.ts';
+import { isHeld, outcomeOf } from '../../lib/lines.ts';
+import { CAUSES, ERRORS } from '../../lib/vocabulary.ts';
 import { Badge, Code, Condition, Dic, Nsn, RecordCode, Signed } from '../../ui/codes.tsx';
 import type { Column } from '../../ui/table.tsx';
 
 type Line = Schemas['Line'];
 
 /** Says what was backed out, without which the adjustment would not follow from the two balances. */
-function Adjustment({ line: { adjustment, unmatched } }: { line: Line }) {
+function Adjustment({ line }: { line: Line }) {
+  const { adjustment, unmatched, rollForward } = line;
   const inFlight = unmatched.reduce(
     (sum, { infloat, side, effect }) => sum + (infloat ? (side === 'depot' ? effect : -effect) : 0),
     0,
@@ -15,13 +18,24 @@ function Adjustment({ line: { adjustment, unmatched } }: { line: Line }) {
   return (
     <>
       <Signed value={adjustment} />
+      {isHeld(line) && rollForward && <small>{signed(rollForward.difference)} held</small>}
       {inFlight !== 0 && <small>{signed(inFlight)} in flight</small>}
     </>
   );
 }
 
 export const quantityColumns: Column<Line>[] = [
-  { header: 'Owner', minor: true, kind: 'number', cell: ({ ownerQuantity }) => count(ownerQuantity) },
+  {
+    header: 'Owner',
+    minor: true,
+    kind: 'number',
+    cell: ({ ownerQuantity, carried }) => (
+      <>
+        {count(ownerQuantity)}
+        {Boolean(carried) && <small>with {signed(carried ?? 0)} carried</small>}
+      </>
+    ),
+  },
   {
     header: 'Depot',
     minor: true,
@@ -33,15 +47,22 @@ export const quantityColumns: Column<Line>[] = [
 
 export const outcomeColumn: Column<Line> = {
   header: 'Outcome',
-  cell: ({ outcome, reason }) => {
-    const [label, explanation, tone] = OUTCOMES[outcome];
-    return <Badge of={[label, reason?.message ?? explanation, tone]} />;
-  },
+  cell: (line) => (
+    <>
+      <Badge of={outcomeOf(line)} />
+      {line.rollForward?.released && <small>Released</small>}
+    </>
+  ),
 };
 
-function Why({ line: { findings, errors, unmatched } }: { line: Line }) {
+function Why({ line: { findings, errors, unmatched, reason } }: { line: Line }) {
   const causes = [...new Set(findings.filter(({ quantity }) => quantity !== 0).map(({ cause }) => cause))];
-  const meanings = [...errors.map((kind) => ERRORS[kind]), ...causes.map((cause) => CAUSES[cause])];
+  const doubt = REASONS[reason?.code ?? ''];
+  const meanings = [
+    ...errors.map((kind) => ERRORS[kind]),
+    ...causes.map((cause) => CAUSES[cause]),
+    ...(doubt ? [doubt] : []),
+  ];
   return (
     <>
       <span className="codes">

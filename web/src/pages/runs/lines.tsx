@@ -1,6 +1,7 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { api, type Schemas, useApi } from '../../api/client.ts';
+import { REASONS } from '../../lib/doubts.ts';
 import { useUrl } from '../../lib/url.ts';
 import { ERRORS, OUTCOMES, RUN_REPORTS } from '../../lib/vocabulary.ts';
 import { Export } from '../../ui/export.tsx';
@@ -10,17 +11,18 @@ import { PagedTable } from '../../ui/table.tsx';
 import { lineColumns } from './columns.tsx';
 import { useRun } from './run.tsx';
 
-const SORTS = { nsn: 1, '-nsn': 1, value: 1, '-value': 1 };
+export const LINE_SORTS = { nsn: 1, '-nsn': 1, value: 1, '-value': 1 };
 
 /** All of a run's lines, or those of one report. The service filters, sorts and pages them. */
 export function RunLines({ report }: { report?: Schemas['LineList'] }): ReactNode {
   const { id } = useRun();
   const url = useUrl();
   const [outcome, error, search] = [url.oneOf('outcome', OUTCOMES), url.oneOf('error', ERRORS), url.text('search')];
+  const reason = report ? undefined : url.oneOf('reason', REASONS);
   // Only the exceptions are indexed by value.
-  const byValue = Boolean(report ?? error) || (outcome !== undefined && outcome !== 'balanced');
-  const asked = url.oneOf('sort', SORTS) ?? 'nsn';
-  const filters = { outcome, error, search, sort: byValue || asked.endsWith('nsn') ? asked : 'nsn' } as const;
+  const byValue = Boolean(report ?? error ?? reason) || (outcome !== undefined && outcome !== 'balanced');
+  const asked = url.oneOf('sort', LINE_SORTS) ?? 'nsn';
+  const filters = { outcome, error, reason, search, sort: byValue || asked.endsWith('nsn') ? asked : 'nsn' } as const;
   const query = useApi(
     'get',
     '/v1/runs/{id}/lines',
@@ -53,13 +55,14 @@ export function RunLines({ report }: { report?: Schemas['LineList'] }): ReactNod
         <NsnFilter />
         <Filter name="outcome" label="Outcome" choices={OUTCOMES} />
         <Filter name="error" label="Error" choices={ERRORS} />
+        {!report && <Filter name="reason" label="Why not compared" choices={REASONS} />}
       </Filters>
       <PagedTable
         label="Lines"
         query={query}
         sortedBy={filters.sort}
         columns={lineColumns(id, { nsn: true, value: byValue })}
-        empty={[(outcome ?? error ?? search) ? 'No line matches these filters' : 'No lines here']}
+        empty={[(outcome ?? error ?? reason ?? search) ? 'No line matches these filters' : 'No lines here']}
       />
     </Card>
   );

@@ -97,7 +97,8 @@ export function RunReportPage(): ReactNode {
 }
 
 export function RunRecords(): ReactNode {
-  const path = { id: useRun().id };
+  const { id, status } = useRun();
+  const path = { id };
   const query = useApi(
     'get',
     '/v1/runs/{id}/transactions',
@@ -108,7 +109,7 @@ export function RunRecords(): ReactNode {
     <Card
       flush
       title="Outbound records"
-      about="The corrective records, then a D8B of quantity 0 for each line that needed none."
+      about={`The corrective records, then a D8B of quantity 0 for each line that needed none.${status === 'voided' ? ' They went out before the run was voided; their reversals are on the feed.' : ''}`}
       actions={
         <DownloadButton
           fetch={() =>

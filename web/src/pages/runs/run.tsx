@@ -4,39 +4,35 @@ import type { ReactNode } from 'react';
 import { Outlet, useNavigate, useOutletContext, useParams } from 'react-router';
 import { api, type Schemas, useApi } from '../../api/client.ts';
 import { isWorking, POLL_MS, useAction, useMay, useMe } from '../../api/session.ts';
-import { count, date, money, plural, shortDate, signedMoney } from '../../lib/format.ts';
+import { count, date, money, prose, shortDate, signedMoney } from '../../lib/format.ts';
+import { onScreen } from '../../lib/on-screen.ts';
 import { RUN_REPORTS, RUN_STATUSES } from '../../lib/vocabulary.ts';
 import { Badge, Term } from '../../ui/codes.tsx';
 import { ActionDialog } from '../../ui/dialog.tsx';
 import { Button, Checkbox } from '../../ui/fields.tsx';
-import { Card, Facts, Page, PendingPage, Tabs } from '../../ui/layout.tsx';
+import { Facts, Page, PendingPage, Tabs } from '../../ui/layout.tsx';
 import { Failure, Notice } from '../../ui/notices.tsx';
-import { Progress } from '../../ui/states.tsx';
+import { Warnings } from '../../ui/warnings.tsx';
+import { AtWork } from './at-work.tsx';
+import { runAgain } from './run-again.ts';
+import { Successor, Voided, VoidRun } from './voiding.tsx';
 
 type Run = Schemas['RunDetail'];
 export type CompleteRun = Run & { summary: NonNullable<Run['summary']> };
 
 export const useRun = (): CompleteRun => useOutletContext();
 
-export function Warnings({ warnings, title }: { warnings: Schemas['Note'][]; title?: string }): ReactNode {
-  if (warnings.length === 0) return null;
-  return (
-    <Notice tone="warn" title={title ?? plural(warnings.length, 'warning')}>
-      <ul>
-        {warnings.map(({ code, message }) => (
-          <li key={code + message}>{message}</li>
-        ))}
-      </ul>
-    </Notice>
-  );
-}
+/** A run's warnings, with their dates and dollars written as the page writes them. */
+export const warningsOf = ({ warnings }: Run): Run['warnings'] =>
+  warnings.map(({ code, message }) => ({ code, message: prose(message) }));
 
-function Post({ run: { id, ric, cutoff, postingDate, warnings, summary, obstacle } }: { run: Run }): ReactNode {
+function Post({ run }: { run: Run }): ReactNode {
+  const { id, ric, cutoff, postingDate, warnings, summary, obstacle } = run;
   const value = summary?.f024e?.value.applied;
   return (
     <ActionDialog
       title={`Post run ${id}?`}
-      about={`This is final. ${ric}'s records for the cutoff of ${date(cutoff)} go out, and only corrections can change them.`}
+      about={`${ric}'s records for the cutoff of ${date(cutoff)} go out. After that, only a correction or voiding the run can reverse them.`}
       trigger={
         <Button look="primary" disabled={obstacle !== null}>
           Post run
@@ -59,7 +55,7 @@ function Post({ run: { id, ric, cutoff, postingDate, warnings, summary, obstacle
           'Posting date': date(postingDate),
         }}
       />
-      <Warnings warnings={warnings} />
+      <Warnings warnings={warningsOf(run)} />
       {warnings.length > 0 && <Checkbox name="acknowledge" label="I have read the warnings" required />}
     </ActionDialog>
   );
@@ -78,12 +74,13 @@ export function RunPage(): ReactNode {
     { params },
     { refetchInterval: ({ state }) => isWorking(state.data) && POLL_MS },
   );
-  const retry = useAction(() => api.POST('/v1/runs/{id}/retry', { params }));
+  const retry = useAction(() => runAgain(id));
   const run = query.data;
   const trail: [string, string][] = [['Runs', '/runs']];
   if (!run) return <PendingPage title={`Run ${id || ''}`} trail={trail} query={query} />;
 
   const base = `/runs/${id}`;
+  const isFinal = run.status === 'posted' || run.status === 'voided';
   return (
     <Page
       title={`${run.ric} ${run.name ?? ''} · ${date(run.cutoff)}`}
@@ -108,58 +105,59 @@ export function RunPage(): ReactNode {
         </>
       }
       actions={
-        run.status !== 'posted' &&
-        may('POST /v1/runs/{id}/post') && (
-          <>
-            <ActionDialog
-              title={`Discard run ${id}?`}
-              about="The preview is deleted. Its files stay, so you can start another."
-              trigger={<Button>Discard</Button>}
-              verb="Discard"
-              danger
-              done={`Run ${id} discarded`}
-              act={() => api.DELETE('/v1/runs/{id}', { params })}
-              after={() => {
-                // The run is gone, so it must not be asked for again.
-                client.removeQueries({ predicate: ({ queryKey }) => String(queryKey[1]).startsWith('/v1/runs/{id}') });
-                void navigate('/runs', { replace: true });
-              }}
-            />
-            {!isWorking(run) && (
-              <Button busy={retry.isPending} onClick={() => retry.mutate()}>
-                <RotateCw aria-hidden />
-                Run again
-              </Button>
-            )}
-            {run.status === 'ready' && <Post run={run} />}
-          </>
+        run.status === 'posted' ? (
+          <VoidRun run={run} />
+        ) : run.status === 'voided' ? (
+          <Successor run={run} />
+        ) : (
+          may('POST /v1/runs/{id}/post') && (
+            <>
+              <ActionDialog
+                title={`Discard run ${id}?`}
+                about="The preview is deleted. Its files stay, so you can start another."
+                trigger={<Button>Discard</Button>}
+                verb="Discard"
+                danger
+                done={`Run ${id} discarded`}
+                act={() => api.DELETE('/v1/runs/{id}', { params })}
+                after={() => {
+                  // The run is gone, so it must not be asked for again.
+                  client.removeQueries({
+                    predicate: ({ queryKey }) => String(queryKey[1]).startsWith('/v1/runs/{id}'),
+                  });
+                  void navigate('/runs', { replace: true });
+                }}
+              />
+              {!isWorking(run) && (
+                <Button busy={retry.isPending} onClick={() => retry.mutate()}>
+                  <RotateCw aria-hidden />
+                  Run again
+                </Button>
+              )}
+              {run.status === 'ready' && <Post run={run} />}
+            </>
+          )
         )
       }
     >
       <Failure error={retry.error} />
-      {run.error && run.status !== 'posted' && (
+      {run.voiding && <Voided voiding={run.voiding} />}
+      {run.error && !isFinal && (
         <Notice
           tone={run.status === 'failed' ? 'bad' : 'warn'}
           title={run.status === 'failed' ? 'The run failed' : 'It was not posted by itself'}
         >
-          {run.error.message}
+          {run.error.code === 'warnings-not-acknowledged'
+            ? 'It has warnings, which someone must read first.'
+            : onScreen(run.error.message)}
         </Notice>
       )}
       {run.obstacle && (
         <Notice tone="bad" title="It cannot be posted as it stands">
-          {run.obstacle.message}
+          {prose(run.obstacle.message)}
         </Notice>
       )}
-      {isWorking(run) && (
-        <Card>
-          <div className="state" role="status">
-            <strong>
-              {run.status === 'queued' ? 'Waiting for a worker, and for any files still loading' : 'Reconciling'}
-            </strong>
-            <Progress share={run.progress} label="Progress of the run" />
-          </div>
-        </Card>
-      )}
+      {isWorking(run) && <AtWork run={run} />}
       {run.summary && (
         <>
           <Tabs
@@ -167,6 +165,10 @@ export function RunPage(): ReactNode {
             tabs={[
               ['Summary', base],
               ['Lines', `${base}/lines`],
+              Boolean(run.proof?.held || run.proof?.released) && [
+                `Held (${count(run.proof?.held ?? 0)})`,
+                `${base}/held`,
+              ],
               ...run.summary.reports.map((name): [string, string, string] => [
                 name,
                 `${base}/reports/${name}`,

@@ -2,7 +2,7 @@ import { keepPreviousData } from '@tanstack/react-query';
 import { Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { useApi } from '../../api/client.ts';
+import { type Schemas, useApi } from '../../api/client.ts';
 import { isWorking, POLL_MS } from '../../api/session.ts';
 import { count, date, money, percent, signedMoney } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
@@ -14,6 +14,11 @@ import { Card, Page } from '../../ui/layout.tsx';
 import { Progress } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { StartRun } from './start.tsx';
+
+/** A voided run's figures no longer count. */
+function Figure({ run, children }: { run: Schemas['Run']; children: ReactNode }): ReactNode {
+  return run.status === 'voided' ? <s className="muted">{children}</s> : children;
+}
 
 export function Runs(): ReactNode {
   const url = useUrl();
@@ -77,27 +82,38 @@ export function Runs(): ReactNode {
             {
               header: 'Location accuracy',
               kind: 'number',
-              cell: ({ summary }) => summary && percent(summary.f024c.accuracyPercent),
+              cell: (run) => run.summary && <Figure run={run}>{percent(run.summary.f024c.accuracyPercent)}</Figure>,
             },
             {
               header: 'Goal',
-              cell: ({ summary }) =>
-                summary && <Goal percent={summary.f024c.accuracyPercent} goal={summary.f024c.goalPercent} />,
+              cell: ({ summary, status }) =>
+                summary &&
+                status !== 'voided' && (
+                  <Goal percent={summary.f024c.accuracyPercent} goal={summary.f024c.goalPercent} />
+                ),
             },
             {
               header: 'Lines adjusted',
               kind: 'number',
-              cell: ({ summary }) => summary && count(summary.outcomes.adjusted),
+              cell: (run) =>
+                run.summary && (
+                  <Figure run={run}>
+                    {count(run.summary.outcomes.adjusted)}
+                    {Boolean(run.proof?.held) && <small>{count(run.proof?.held ?? 0)} held</small>}
+                  </Figure>
+                ),
             },
             {
               header: 'Gross',
               kind: 'number',
-              cell: ({ summary }) => summary?.f024e && money(summary.f024e.value.applied.gross),
+              cell: (run) =>
+                run.summary?.f024e && <Figure run={run}>{money(run.summary.f024e.value.applied.gross)}</Figure>,
             },
             {
               header: 'Net',
               kind: 'number',
-              cell: ({ summary }) => summary?.f024e && signedMoney(summary.f024e.value.applied.net),
+              cell: (run) =>
+                run.summary?.f024e && <Figure run={run}>{signedMoney(run.summary.f024e.value.applied.net)}</Figure>,
             },
           ]}
         />

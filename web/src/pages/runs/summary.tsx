@@ -7,9 +7,11 @@ import { Goal, Term } from '../../ui/codes.tsx';
 import { Bars, Card, Facts, Stat } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { Warnings } from '../../ui/warnings.tsx';
+import { ProofPanel, SAID_BY_PANEL } from '../proof/panel.tsx';
 import { CauseBars } from '../reports/cause-bars.tsx';
 import { lineColumns } from './columns.tsx';
-import { useRun, Warnings } from './run.tsx';
+import { useRun, warningsOf } from './run.tsx';
 
 export function RunSummary(): ReactNode {
   const run = useRun();
@@ -20,9 +22,10 @@ export function RunSummary(): ReactNode {
   });
   return (
     <>
+      <ProofPanel run={run} />
       <Warnings
-        warnings={run.warnings}
-        title={run.status === 'posted' ? 'Warnings acknowledged when it was posted' : undefined}
+        warnings={warningsOf(run).filter(({ code }) => !SAID_BY_PANEL.includes(code))}
+        title={run.postedAt ? 'Warnings acknowledged when it was posted' : undefined}
       />
       <div className="card stats">
         <Stat label={<Term name="Location accuracy" />} value={percent(f024c.accuracyPercent)}>

@@ -27,9 +27,14 @@ export const SECTIONS: { title: string; about: string; fields: Partial<Record<Po
     title: 'Reconciliation',
     about: 'How lines are compared, and when a run warns.',
     fields: {
+      proof: {
+        label: 'Lines that do not roll forward',
+        hint: 'A held line is adjusted only if released',
+        choices: { hold: 'Hold them', warn: 'Warn, and adjust them', off: 'Do not test' },
+      },
       infloatDays: { label: 'Infloat window, days', hint: 'The cutoff included' },
       lookbackCycles: { label: 'Cycles searched for causes' },
-      lossWarningPercent: { label: 'Warn of losses above, %', hint: "Of the owner's value" },
+      lossWarningPercent: { label: 'Warn of losses or gains above, %', hint: "Of the owner's value" },
       'accuracyGoals.dla': { label: 'Goal for DLA depots, %' },
       'accuracyGoals.service': { label: 'Goal for Service depots, %' },
       inventoryRequestValue: { label: 'Request an inventory above, $', hint: 'Activities that are not accountable' },
