@@ -11,7 +11,7 @@ export const REASONS: Record<string, Meaning> = {
     'Does not roll forward',
     "A side's balance does not follow from its opening balance and its history since.",
   ],
-  'held-by-reject': ['Rejected record', 'A rejected record names the stock number.'],
+  'held-by-reject': ['Named by a reject', 'A rejected record names the stock number.'],
   'balance-rejected': ['Balance rejected', "The line's balance was rejected, and no other has arrived."],
   'balance-without-stock-number': [
     'Balance with no stock number',

@@ -126,19 +126,20 @@ export function Outstanding(): ReactNode {
               cell: (sent) => (
                 <>
                   <Dic dic={sent.dic} /> {quantityOf(sent)}
-                  <small className="mono" title={sent.image}>
+                  <small className="mono minor" title={sent.image}>
                     {sent.image.slice(29, 43)}
                   </small>
+                  {sent.sentAgainOn && <small className="strong">Sent again {date(sent.sentAgainOn)}</small>}
                 </>
               ),
             },
             {
               header: 'Sent',
+              minor: true,
               cell: (sent) => (
                 <>
                   {date(sent.date)}
                   <Origin sent={sent} />
-                  {sent.sentAgainOn && <small className="strong">Sent again {date(sent.sentAgainOn)}</small>}
                 </>
               ),
             },
@@ -158,9 +159,10 @@ export function Outstanding(): ReactNode {
               header: 'Actions',
               kind: 'action',
               cell: (sent) => (
-                <>
-                  <SendAgain sent={sent} /> <CallOff sent={sent} />
-                </>
+                <div className="row end">
+                  <SendAgain sent={sent} />
+                  <CallOff sent={sent} />
+                </div>
               ),
             },
           ]}

@@ -75,6 +75,13 @@ export function Upload(): ReactNode {
                   <span className="grow">
                     <strong>{file.name}</strong>
                     <small>{describe(staged)}</small>
+                    {kind === 'owner-balances' && (
+                      <Checkbox
+                        name={`append-${id}`}
+                        label="Adds to earlier balances"
+                        hint="Otherwise it replaces them"
+                      />
+                    )}
                     {problem && (
                       <small className="late" role="alert">
                         {problem}
@@ -82,16 +89,7 @@ export function Upload(): ReactNode {
                     )}
                   </span>
                   {sent !== undefined && <Progress share={sent} label={`Sending ${file.name}`} />}
-                  {kind === 'owner-balances' && (
-                    <>
-                      <Checkbox
-                        name={`append-${id}`}
-                        label="Adds to earlier balances"
-                        hint="Otherwise it replaces them"
-                      />
-                      <Input label="Cutoff" name={`cutoff-${id}`} type="date" required />
-                    </>
-                  )}
+                  {kind === 'owner-balances' && <Input label="Cutoff" name={`cutoff-${id}`} type="date" required />}
                   {kind && (
                     <Input
                       label={kind === 'depot' ? 'DZH announced' : 'Records announced'}

@@ -3,7 +3,7 @@ import { useParams } from 'react-router';
 import { useApi } from '../../api/client.ts';
 import { isWorking, POLL_MS } from '../../api/session.ts';
 import { date, linePath, money, nsn as showNsn, signed } from '../../lib/format.ts';
-import { outcomeOf } from '../../lib/lines.ts';
+import { isHeld, outcomeOf } from '../../lib/lines.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES, CONTROLS, ERRORS, LINE_LISTS, RUN_STATUSES } from '../../lib/vocabulary.ts';
 import { Badge, Condition, Nsn } from '../../ui/codes.tsx';
@@ -60,6 +60,8 @@ function Workings({ line }: { line: Line }): ReactNode {
   const lit = new Set(chosen?.evidence.flatMap((evidence) => timeline.entryOf.get(evidence)?.id ?? []));
   const onPick = ({ id }: Entry): void =>
     url.set({ record: id === picked ? undefined : id, finding: timeline.citing.get(id)?.[0]?.id ?? asked });
+  // A roll-forward that holds is only a reassurance, so it gives way to the histories.
+  const isInDoubt = isHeld(line) || Boolean(line.rollForward?.owner?.break || line.rollForward?.depot?.break);
   const view = { line, timeline, everything, lit, onPick };
 
   return (
@@ -68,7 +70,7 @@ function Workings({ line }: { line: Line }): ReactNode {
       <Arithmetic line={line} />
       <div className="workings">
         <div className="stack">
-          <RollForward line={line} />
+          {isInDoubt && <RollForward line={line} />}
           <Card
             title="Histories"
             flush
@@ -89,6 +91,7 @@ function Workings({ line }: { line: Line }): ReactNode {
               </>
             )}
           </Card>
+          {!isInDoubt && <RollForward line={line} />}
           {line.corrections.length > 0 && <Corrections line={line} />}
           {line.records.length > 0 && (
             <Card title="The run's records for this stock number" flush>

@@ -29,7 +29,7 @@ function Reason({ line }: { line: Line }): ReactNode {
   return (
     <Notice
       tone="warn"
-      title="This line is held"
+      title="This run is a preview, and holds this line"
       action={
         <ReleaseLines runId={run.id} held={[line]}>
           <Button>Release line</Button>
@@ -46,8 +46,8 @@ export function Standing({ line }: { line: Line }): ReactNode {
   const run = <Link to={`/runs/${line.run.id}`}>the run</Link>;
   return (
     <>
-      {line.run.status === 'ready' && (
-        <Notice tone={isHeld(line) ? 'info' : 'warn'} title="This run is a preview">
+      {line.run.status === 'ready' && !isHeld(line) && (
+        <Notice tone="warn" title="This run is a preview">
           Corrections and cases open once {run} is posted.
         </Notice>
       )}

@@ -26,7 +26,7 @@ function Rolled({ side }: { side: Schemas['SideRollForward'] | null | undefined 
   return (
     <>
       {side.break ? <span className="broken">Break {signed(side.break)}</span> : 'Rolls forward'}
-      <small>
+      <small className="minor">
         {count(side.opening)} {moved < 0 ? '−' : '+'} {count(Math.abs(moved))} = {count(expected)}
         {side.break !== 0 && `, reported ${count(side.closing)}`}
       </small>

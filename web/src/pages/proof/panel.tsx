@@ -86,7 +86,7 @@ function Consequences({ run, proof }: { run: Run; proof: Proof }): ReactNode {
               {plural(held, 'line')} held, worth {money(heldValue)}
             </strong>
             <small>
-              Not adjusted.
+              {isPreview ? 'Posting the run now leaves what is held unadjusted.' : 'Not adjusted.'}
               {held > proof.owner.broken + (proof.depot?.broken ?? 0) &&
                 ' Some have no break, but may have lost or doubled records that cancel out.'}
             </small>

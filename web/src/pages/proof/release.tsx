@@ -56,9 +56,9 @@ export function ReleaseLines({ runId, held, children }: Props): ReactNode {
       after={backAtWork}
     >
       <Notice tone="warn">
-        If a file is short or wrong, the adjustment will be false. Release only what you know the balances to be right
-        for.
-        {!some && ' This also releases any other line that breaks when the run is run again.'}
+        If a file is short or wrong, the adjustment will be false. Release a line only if you know that both of its
+        balances are right.
+        {!some && ' This also releases any other line that breaks on a later “Run again”.'}
       </Notice>
       <TextArea
         label="Reason"

@@ -18,7 +18,7 @@ function afterBreak({ policy, held }: Proof, isPreview: boolean): string {
   if (policy === 'warn') return 'Policy is only to warn, so those lines are adjusted all the same.';
   if (held === 0) return 'Those lines were released, and so are adjusted.';
   return isPreview
-    ? 'Mend the files and run it again, or release the held lines. Posting it now leaves them unadjusted.'
+    ? 'Mend the files and run it again, or release the held lines.'
     : 'It was posted with the held lines left unadjusted.';
 }
 

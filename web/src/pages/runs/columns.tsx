@@ -57,7 +57,9 @@ export const outcomeColumn: Column<Line> = {
 
 function Why({ line: { findings, errors, unmatched, reason } }: { line: Line }) {
   const causes = [...new Set(findings.filter(({ quantity }) => quantity !== 0).map(({ cause }) => cause))];
-  const doubt = REASONS[reason?.code ?? ''];
+  // A Type III error that stops the comparison is its own reason.
+  const doubt =
+    reason && !['stock-number-error', 'unit-of-issue-differs'].includes(reason.code) && REASONS[reason.code];
   const meanings = [
     ...errors.map((kind) => ERRORS[kind]),
     ...causes.map((cause) => CAUSES[cause]),

@@ -165,7 +165,7 @@ export function RunPage(): ReactNode {
             tabs={[
               ['Summary', base],
               ['Lines', `${base}/lines`],
-              Boolean(run.proof?.held || run.proof?.released) && [
+              Boolean(run.proof?.held || (!isFinal && run.proof?.released)) && [
                 `Held (${count(run.proof?.held ?? 0)})`,
                 `${base}/held`,
               ],
