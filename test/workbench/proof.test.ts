@@ -254,7 +254,7 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
     const buffer = Buffer.from(`ric,nsn,condition,quantity,unit_of_issue\n${world.ric},${world.nsn(1)},A,100,EA\n`);
     await page.locator('input[type=file]').setInputFiles({ name: 'rest.csv', mimeType: 'text/csv', buffer });
     await textOf(page.getByRole('listitem', { name: 'rest.csv' })).not.toContain('reading…');
-    await page.getByLabel('Kind').first().selectOption('owner-balances');
+    await page.getByRole('listitem', { name: 'rest.csv' }).getByLabel('Kind').selectOption('owner-balances');
     await page.getByLabel('Adds to earlier balances').check();
     await page.getByLabel('Cutoff').fill(APRIL);
     await page.getByLabel('Records announced').fill('1');
