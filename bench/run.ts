@@ -1,19 +1,20 @@
-// npm run bench -- [usual] [workers] [year] [skew] [large] [--rounds N]
+// npm run bench -- [usual] [workers] [year] [proof] [skew] [large] [--rounds N] [--against RELEASE]
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
+import { measureProof } from './proof.ts';
 import { measureSkew } from './skew.ts';
 import { measureLarge, measureUsual } from './throughput.ts';
 import { measureWorkers } from './workers.ts';
 import { measureYear } from './year.ts';
 
-const PARTS = ['usual', 'workers', 'year', 'skew', 'large'];
+const PARTS = ['usual', 'workers', 'year', 'proof', 'skew', 'large'];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string', default: '5' } },
+  options: { rounds: { type: 'string', default: '5' }, against: { type: 'string' } },
 });
 const rounds = Number(values.rounds);
 if (!(rounds >= 1) || positionals.some((part) => !PARTS.includes(part))) {
-  console.error(`Usage: npm run bench -- [${PARTS.join('] [')}] [--rounds N]`);
+  console.error(`Usage: npm run bench -- [${PARTS.join('] [')}] [--rounds N] [--against RELEASE]`);
   process.exit(2);
 }
 const wanted = (part: string): boolean => positionals.length === 0 || positionals.includes(part);
@@ -25,5 +26,6 @@ console.log('| Measure | Figure | Target |\n|---|---|---|');
 const usual = wanted('usual') ? await measureUsual(rounds) : undefined;
 if (wanted('workers')) await measureWorkers(rounds);
 if (wanted('year')) await measureYear(rounds);
+if (wanted('proof')) await measureProof(rounds, values.against);
 if (wanted('skew')) await measureSkew(rounds);
 if (wanted('large')) await measureLarge(rounds, usual);

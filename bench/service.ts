@@ -12,8 +12,12 @@ import { BIN, descendants, FOLDER, peakMemory, seconds } from './measure.ts';
 const KEY = 'benchmark-admin-key';
 const ENVIRONMENT = { PATH: process.env.PATH, HOME: process.env.HOME, QLR_ADMIN_KEY: KEY, QLR_RATE_LIMIT: '10000000' };
 
-async function started(args: string[], sign: RegExp): Promise<{ child: ChildProcess; match: RegExpExecArray }> {
-  const child = spawn(process.execPath, [BIN, ...args], { env: ENVIRONMENT });
+async function started(
+  args: string[],
+  sign: RegExp,
+  bin = BIN,
+): Promise<{ child: ChildProcess; match: RegExpExecArray }> {
+  const child = spawn(process.execPath, [bin, ...args], { env: ENVIRONMENT });
   let output = '';
   const listen = (data: Buffer): void => {
     output = (output + data).slice(-10_000);
@@ -39,10 +43,11 @@ export class Service {
     readonly client: Client,
   ) {}
 
-  static async during<T>(flags: string[], work: (service: Service) => Promise<T>): Promise<T> {
+  /** `bin` is another release's command, to compare with. */
+  static async during<T>(flags: string[], work: (service: Service) => Promise<T>, bin?: string): Promise<T> {
     mkdirSync(FOLDER, { recursive: true });
     const data = mkdtempSync(join(FOLDER, 'data-'));
-    const { child, match } = await started(['serve', '--port', '0', '--data', data, ...flags], /Workbench: (\S+)/);
+    const { child, match } = await started(['serve', '--port', '0', '--data', data, ...flags], /Workbench: (\S+)/, bin);
     try {
       return await work(new Service(child, data, new Client(match[1] as string, KEY)));
     } finally {
@@ -72,9 +77,9 @@ export class Service {
     for (const id of await this.send(folder)) await this.client.settled(`/v1/batches/${id}`);
   }
 
-  async start(folder: string): Promise<number> {
+  async start(folder: string, more: object = {}): Promise<number> {
     const { owner: _owner, ...request } = JSON.parse(readFileSync(join(folder, 'run.json'), 'utf8'));
-    return (await this.client.call('POST', '/v1/runs', request)).id;
+    return (await this.client.call('POST', '/v1/runs', { ...request, ...more })).id;
   }
 
   async isAtWork(id: number): Promise<boolean> {
@@ -84,8 +89,8 @@ export class Service {
   }
 
   /** Until its reports are ready. */
-  async run(folder: string): Promise<number> {
-    const id = await this.start(folder);
+  async run(folder: string, more?: object): Promise<number> {
+    const id = await this.start(folder, more);
     while (await this.isAtWork(id)) await delay(100);
     return id;
   }
@@ -96,8 +101,8 @@ export class Service {
     await this.run(folder);
   }
 
-  timeRun(folder: string): Promise<number> {
-    return seconds(() => this.run(folder));
+  timeRun(folder: string, more?: object): Promise<number> {
+    return seconds(() => this.run(folder, more));
   }
 
   /** The largest of the API, the workers and PostgreSQL's processes. */

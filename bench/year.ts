@@ -26,7 +26,7 @@ function drillDowns({ client }: Service, id: number, refresh: boolean): () => Pr
 }
 
 /** Sends each month with its whole catalog, and runs and posts all but the last. Gives the posted runs. */
-async function keepBooks(service: Service, months: number): Promise<number[]> {
+export async function keepBooks(service: Service, months: number): Promise<number[]> {
   const posted: number[] = [];
   for (let month = 1; month < months; month++) {
     await service.load(workload(USUAL_SIZE, month));

@@ -1,6 +1,14 @@
 import { groupBy } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
-import { type ComparedLeg, dayOfYearIn, isReceipt, isUndatedReceipt, offLoadedOn, sameKey } from './legs.ts';
+import {
+  areOtherDeliveries,
+  type ComparedLeg,
+  dayOfYearIn,
+  isReceipt,
+  isUndatedReceipt,
+  offLoadedOn,
+  sameKey,
+} from './legs.ts';
 import { findTwins, type Matching, matchLegs, partnersOf } from './match.ts';
 
 // Dates play no part in whether two records can match. They only choose among several that could.
@@ -111,5 +119,7 @@ export function findTwinsByDates(
     else twins.after.delete(leg);
     if (twin && isEarly.has(twin)) twins.before.set(leg, twin);
   }
+  for (const found of [twins.before, twins.after])
+    for (const [leg, twin] of found) if (areOtherDeliveries(leg, twin)) found.delete(leg);
   return twins;
 }

@@ -46,6 +46,7 @@ export function signsOf(books: SideBooks, amount: number, after: readonly Leg[],
 
 /** The signs of all of a side's broken lines, counted. */
 export interface SignCounts {
+  tested: number;
   broken: number;
   causes: Partial<Record<BreakCause, number>>;
   balanceDays: DayCounts;
@@ -74,7 +75,8 @@ export function likelyCause(counts: SignCounts, gaps: Gap[], previousCutoff: Day
   const linesWith = (cause: BreakCause): number =>
     (cause === 'other-day' ? counts.balanceDays[day] : counts.causes[cause]) ?? 0;
   const best = BREAK_CAUSES.reduce((a, b) => (linesWith(b) > linesWith(a) ? b : a));
-  const accountsForMost = 2 * linesWith(best) > counts.broken;
+  const isChance = best === 'other-day' && linesWith(best) === 1 && counts.tested > 1;
+  const accountsForMost = 2 * linesWith(best) > counts.broken && !isChance;
   // A lost record whose partner is still in flight leaves no sign on its line, but the day that it was lost from does.
   if (gaps.length > 0 && (!accountsForMost || best === 'history-missing'))
     return { cause: 'history-missing', gaps, wholeFile: true };
@@ -83,10 +85,10 @@ export function likelyCause(counts: SignCounts, gaps: Gap[], previousCutoff: Day
   return { cause: best, gaps: [], ...(best === 'other-day' && { day }), wholeFile };
 }
 
-/** A history that the breaks of other lines have shown to be faulty as a whole. */
-export interface SuspectHistory {
+/** A side's balances or history, which the breaks of other lines have shown to be faulty as a whole. */
+export interface SuspectFile {
   side: Side;
-  cause: 'history-missing' | 'history-doubled';
+  cause: BreakCause;
   /** None where records are missing from any day. */
   gaps: Gap[];
 }
@@ -96,10 +98,12 @@ export interface SuspectHistory {
  * that are both lost leave no break, but their partners are unmatched, and one of them may be backed out.
  */
 export function isTouchedBy(
-  { side, cause, gaps }: SuspectHistory,
+  { side, cause, gaps }: SuspectFile,
   line: { legs: readonly Leg[]; unmatched: readonly Leg[]; unexplained: boolean },
   infloatDays: number,
 ): boolean {
+  // A line that rolls forward has the right balance, whatever is wrong with the others.
+  if (cause === 'rows-absent' || cause === 'other-day') return false;
   if (cause === 'history-doubled') return repeatsAmong(line.legs.filter((leg) => leg.side === side)).length > 0;
   const isNearGap = ({ day }: Leg): boolean =>
     gaps.length === 0 || gaps.some(({ from, to }) => day >= from - infloatDays && day <= to + infloatDays);

@@ -5,7 +5,7 @@ import { isValidCondition } from '../records/model.ts';
 import type { Unmatched } from '../records/result.ts';
 import { unexplained } from '../research/findings.ts';
 import { isHeldForProof, rollForwardOf } from './line-proof.ts';
-import { classify, type OpenLine } from './lines.ts';
+import { classify, type OpenLine, REASONS } from './lines.ts';
 import { readLine } from './readings.ts';
 import type { StockWork } from './work.ts';
 
@@ -38,6 +38,15 @@ export function reconcileAccountableLine(work: StockWork, open: OpenLine): void 
   if (line.adjustment === 0) {
     line.outcome = 'infloat';
     if (reading.postedLater.length > 0) line.rollForward = rollForwardOf(reading.rolled, 0);
+    return;
+  }
+
+  // Were the record never applied, adjusting for it would part books that agree.
+  if (
+    line.adjustment === -(line.carried ?? 0) &&
+    books.ledgerOf(condition).unapplied.some(({ outstanding }) => outstanding)
+  ) {
+    Object.assign(line, { adjustment: 0, reason: REASONS.outstanding });
     return;
   }
 

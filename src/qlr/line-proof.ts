@@ -77,7 +77,7 @@ function whyHeld({ owner, depot }: RollForward): Warning {
 
 const suspected = (side: Side): Warning => ({
   code: DOES_NOT_ROLL_FORWARD,
-  message: `Other lines show that the ${side}'s history is faulty, and this one may have lost or doubled records that cancel out. Mend the file and run again, or release the line.`,
+  message: `Other lines show that a file of the ${side}'s is faulty. This one has no opening there, or has lost or doubled records that cancel out. Mend the file and run again, or release the line.`,
 });
 
 /** Decides whether a line that would be adjusted is held, and gathers what it says about the files. */
@@ -92,25 +92,28 @@ export class Prover {
   /** `line` has its adjustment and findings. If it must be held, it is left with neither. */
   prove(books: StockBooks, line: Line, trial: Trial): LineProof | undefined {
     if (predatesProof(this.plan)) return undefined;
-    const { rolled, adjustment, unmatched } = trial;
+    const { rolled, adjustment } = trial;
     const proof = this.gather(books, line, trial);
-    const figures = rollForwardOf(rolled, adjustment);
+    const suspicion = this.suspicionOf(books, line, trial);
+    const figures =
+      rollForwardOf(rolled, adjustment) ?? (suspicion && { owner: null, depot: null, difference: adjustment });
     if (!figures) return proof;
     line.rollForward = figures;
     line.findings = withSplit(line.findings, { owner: figures.owner?.break ?? 0, depot: figures.depot?.break ?? 0 });
 
-    const reason = isBroken(figures) ? whyHeld(figures) : this.suspicionOf(books, line, unmatched);
+    const reason = isBroken(figures) ? whyHeld(figures) : suspicion;
     if (!reason || proofPolicyOf(this.plan) !== 'hold') return proof;
     if (this.released === 'all' || this.released.has(line.nsn + line.condition)) figures.released = true;
     else Object.assign(line, { outcome: 'not-compared', reason, adjustment: 0, findings: [] } satisfies Partial<Line>);
     return proof;
   }
 
-  private suspicionOf(books: StockBooks, line: Line, unmatched: readonly Leg[]): Warning | undefined {
-    const suspect = this.plan.suspectHistories?.find((history) => {
+  private suspicionOf(books: StockBooks, line: Line, { rolled, unmatched }: Trial): Warning | undefined {
+    const suspect = this.plan.suspectFiles?.find((file) => {
+      if (!rolled[file.side]) return true;
       const legs = books.history.legs('period', line.condition);
       const unexplained = line.findings.some(({ cause }) => cause === 'unexplained');
-      return isTouchedBy(history, { legs, unmatched, unexplained }, this.plan.policy.infloatDays);
+      return isTouchedBy(file, { legs, unmatched, unexplained }, this.plan.policy.infloatDays);
     });
     return suspect && suspected(suspect.side);
   }

@@ -46,6 +46,10 @@ export const REASONS = {
     message:
       'This stock number is in a chain of replacements, and one side still holds or moves stock under a replaced number.',
   },
+  outstanding: {
+    code: 'agrees-without-outstanding',
+    message: 'The balances agree without a record that the owner has not applied. Call that record off, and run again.',
+  },
   otherUnit: {
     code: 'other-unit',
     message:

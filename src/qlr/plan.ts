@@ -1,4 +1,4 @@
-import type { SuspectHistory } from '../proof/breaks.ts';
+import type { SuspectFile } from '../proof/breaks.ts';
 import type { Day } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
@@ -29,7 +29,7 @@ export interface Plan extends Terms {
   /** The latest day on which each side says that it sent history. */
   historyAsOf?: Partial<Record<Side, Day>>;
   /** Set when the run is worked through a second time; see `secondPlan`. */
-  suspectHistories?: SuspectHistory[];
+  suspectFiles?: SuspectFile[];
   /** What was known to be amiss before any line was compared. */
   warnings: Warning[];
   /** The `CAUSE_RULES` that its findings follow. Runs of the first revision lack it. */

@@ -1,4 +1,4 @@
-import { type BreakCause, type LikelyCause, likelyCause, type SuspectHistory } from '../proof/breaks.ts';
+import { type BreakCause, type LikelyCause, likelyCause, type SuspectFile } from '../proof/breaks.ts';
 import { type Gap, gapsIn } from '../proof/gaps.ts';
 import { toIso } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
@@ -93,14 +93,14 @@ export function proofOf({ terms, tally: { proof } }: { terms: Terms; tally: Tall
 }
 
 /**
- * That a whole history is faulty shows only once every line has been tested. The run is then worked through once more
- * under the plan given here, to hold the lines whose missing or doubled records cancel out.
+ * That a whole file is faulty shows only once every line has been tested. The run is then worked through once more
+ * under the plan given here, to hold the lines that have no opening, or whose faulty records cancel out.
  */
 export function secondPlan(plan: Plan, { proof }: Tally): Plan | undefined {
-  if (!proof || plan.suspectHistories || proofPolicyOf(plan) !== 'hold' || !plan.activity.accountable) return undefined;
-  const suspectHistories = provableSides(plan).flatMap((side): SuspectHistory | [] => {
+  if (!proof || plan.suspectFiles || proofPolicyOf(plan) !== 'hold' || !plan.activity.accountable) return undefined;
+  const suspectFiles = provableSides(plan).flatMap((side): SuspectFile | [] => {
     const { cause, gaps = [], wholeFile } = causeOn(plan, proof, side) ?? {};
-    return wholeFile && (cause === 'history-missing' || cause === 'history-doubled') ? { side, cause, gaps } : [];
+    return wholeFile && cause ? { side, cause, gaps } : [];
   });
-  return suspectHistories.length > 0 ? { ...plan, suspectHistories } : undefined;
+  return suspectFiles.length > 0 ? { ...plan, suspectFiles } : undefined;
 }

@@ -8,7 +8,6 @@ import type { StockResult } from './reconciler.ts';
 
 /** What the lines that would be adjusted say about one side's files. */
 export interface SideTally extends SignCounts {
-  tested: number;
   /** They had no opening, or policy tests none. */
   unproven: number;
   /** What the broken lines would be adjusted by. */
@@ -24,7 +23,7 @@ export interface SideTally extends SignCounts {
 export interface ProofTally extends Record<Side, SideTally> {
   held: number;
   heldCents: bigint;
-  /** Held although they roll forward, because a whole history is faulty. */
+  /** Held with no break of their own, because a whole file is faulty. */
   suspected: number;
   released: number;
   releasedCents: bigint;

@@ -31,7 +31,7 @@ function breakWarnings(plan: Plan, tally: ProofTally): Warning[] {
   });
   if (sides.length === 0) return [];
   const { held, heldCents, suspected, released } = tally;
-  const cancelling = suspected > 0 ? `, ${suspected} of them because faulty records may cancel out` : '';
+  const cancelling = suspected > 0 ? `, ${suspected} of them with no break of their own` : '';
   const fates = [
     ...(held > 0 ? [`${plural(held, 'line is', 'lines are')} held, worth $${toDecimal(heldCents)}${cancelling}.`] : []),
     ...(released > 0 ? [`${plural(released, 'line was', 'lines were')} released.`] : []),

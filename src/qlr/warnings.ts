@@ -21,6 +21,7 @@ const DOUBTS: Record<string, string> = {
   'dzh-number-reused': 'a later batch gives another DZH under the same consecutive number',
   'balance-repeated': "two parts of the owner's balances give the same line and purpose",
   'balance-without-stock-number': "an owner's balance was rejected with no readable stock number",
+  'agrees-without-outstanding': 'the balances agree without a record that the owner has not applied',
   'other-unit': "a balance or transaction is in another unit than the catalog's",
   'conflicting-history': 'two batches give different quantities for one transaction',
 };

@@ -90,7 +90,8 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
     await isSound(page);
 
     await page.goto(`/runs/${run.id}`);
-    await textOf(panel(page)).toContain(`4 lines released Reason: ${MARKUP} Counted again Withdraw`);
+    await textOf(panel(page)).toMatch(/4 lines released, worth \$[\d,.]+ Reason/);
+    await textOf(panel(page)).toContain(`Reason: ${MARKUP} Counted again See released lines Withdraw`);
     expect(await page.locator('main b').count()).toBe(0);
     await button(page, 'Post run').click();
     await page.getByLabel('I have read the warnings').check();

@@ -29,6 +29,10 @@ export const REASONS: Record<string, Meaning> = {
   'replaced-stock-number': ['Replaced stock number', 'The depot still reports the number that this one replaces.'],
   'renumbered-stock': ['Renumbered stock', 'One side still holds or moves stock under a replaced number in its chain.'],
   'unit-of-issue-differs': ['Units of issue differ', 'The two sides count the item in different units.'],
+  'agrees-without-outstanding': [
+    'Agrees without an outstanding record',
+    'The balances agree without a record that the owner has not applied.',
+  ],
   'other-unit': ['Another unit of issue', "A balance or a transaction is in another unit than the catalog's."],
 };
 
@@ -40,7 +44,14 @@ export const WARNINGS: Record<string, Meaning> = {
   'history-stops-early': ['History stops early', "A side's history ends before the cutoff."],
   'history-gap': ['Gap in the history', 'A side has nothing for days of the window on which it is usually busy.'],
   'history-doubled': ['History doubled', 'On most adjusted lines, a side has a transaction twice.'],
-  'undated-receipts': ['Undated receipts', 'An adjustment equals receipts near the cutoff that have no posting date.'],
+  'undated-receipts': [
+    'Undated receipts',
+    'An adjustment may come of receipts near the cutoff that have no posting date.',
+  ],
+  'repeated-balance-rows': [
+    'A balance given twice',
+    "The owner's balances give the same row twice on an adjusted line.",
+  ],
   'large-losses': ['Large losses', "Losses are above the policy's share of the owner's value."],
   'large-gains': ['Large gains', "Gains are above the policy's share of the owner's value."],
   'zero-cost': ['No cost', 'An adjusted item costs 0, so no dollar test applies to it.'],

@@ -72,7 +72,7 @@ function Sides({ proof }: { proof: Proof }): ReactNode {
 }
 
 function Consequences({ run, proof }: { run: Run; proof: Proof }): ReactNode {
-  const { held, heldValue, released, release, outstanding } = proof;
+  const { held, heldValue, released, releasedValue, release, outstanding } = proof;
   const isPreview = run.status === 'ready';
   // A release that frees nothing matters only while the run can be run again.
   const showsRelease = release && (released > 0 || isPreview);
@@ -88,7 +88,7 @@ function Consequences({ run, proof }: { run: Run; proof: Proof }): ReactNode {
             <small>
               {isPreview ? 'Posting the run now leaves what is held unadjusted.' : 'Not adjusted.'}
               {held > proof.owner.broken + (proof.depot?.broken ?? 0) &&
-                ' Some have no break, but may have lost or doubled records that cancel out.'}
+                ' Some have no break of their own, but a file that they rest on is faulty.'}
             </small>
           </span>
           <Link to={`/runs/${run.id}/held`}>{isPreview ? 'Review held lines' : 'See held lines'}</Link>
@@ -97,10 +97,13 @@ function Consequences({ run, proof }: { run: Run; proof: Proof }): ReactNode {
       {showsRelease && (
         <li>
           <span className="grow">
-            <strong>{plural(released, 'line')} released</strong>
+            <strong>
+              {plural(released, 'line')} released{released > 0 && `, worth ${money(releasedValue)}`}
+            </strong>
             {release.lines === 'all' && isPreview && ', as is any line that breaks when it is run again'}
             <small className="written">Reason: {release.reason}</small>
           </span>
+          {released > 0 && <Link to={`/runs/${run.id}/lines?released=true`}>See released lines</Link>}
           {isPreview && <WithdrawRelease runId={run.id} />}
         </li>
       )}

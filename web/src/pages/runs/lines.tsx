@@ -13,16 +13,26 @@ import { useRun } from './run.tsx';
 
 export const LINE_SORTS = { nsn: 1, '-nsn': 1, value: 1, '-value': 1 };
 
+const RELEASED = { true: 'Only released lines' };
+
 /** All of a run's lines, or those of one report. The service filters, sorts and pages them. */
 export function RunLines({ report }: { report?: Schemas['LineList'] }): ReactNode {
   const { id } = useRun();
   const url = useUrl();
   const [outcome, error, search] = [url.oneOf('outcome', OUTCOMES), url.oneOf('error', ERRORS), url.text('search')];
   const reason = report ? undefined : url.oneOf('reason', REASONS);
+  const released = !report && url.oneOf('released', RELEASED) ? true : undefined;
   // Only the exceptions are indexed by value.
-  const byValue = Boolean(report ?? error ?? reason) || (outcome !== undefined && outcome !== 'balanced');
+  const byValue = Boolean(report ?? error ?? reason ?? released) || (outcome !== undefined && outcome !== 'balanced');
   const asked = url.oneOf('sort', LINE_SORTS) ?? 'nsn';
-  const filters = { outcome, error, reason, search, sort: byValue || asked.endsWith('nsn') ? asked : 'nsn' } as const;
+  const filters = {
+    outcome,
+    error,
+    reason,
+    released,
+    search,
+    sort: byValue || asked.endsWith('nsn') ? asked : 'nsn',
+  } as const;
   const query = useApi(
     'get',
     '/v1/runs/{id}/lines',
@@ -56,13 +66,14 @@ export function RunLines({ report }: { report?: Schemas['LineList'] }): ReactNod
         <Filter name="outcome" label="Outcome" choices={OUTCOMES} />
         <Filter name="error" label="Error" choices={ERRORS} />
         {!report && <Filter name="reason" label="Why not compared" choices={REASONS} />}
+        {!report && <Filter name="released" label="Released" choices={RELEASED} />}
       </Filters>
       <PagedTable
         label="Lines"
         query={query}
         sortedBy={filters.sort}
         columns={lineColumns(id, { nsn: true, value: byValue })}
-        empty={[(outcome ?? error ?? reason ?? search) ? 'No line matches these filters' : 'No lines here']}
+        empty={[(outcome ?? error ?? reason ?? released ?? search) ? 'No line matches these filters' : 'No lines here']}
       />
     </Card>
   );
