@@ -7,8 +7,8 @@ import { postedLaterIn, type RolledSides, rollLineForward } from './line-proof.t
 import type { StockBooks } from './stock-books.ts';
 import { predatesProof } from './terms.ts';
 
-// Equal receipts can leave more than one way to read a line's histories. The plain reading stands unless it leaves
-// something unexplained and another leaves nothing.
+// Equal receipts can leave more than one way to read a line's histories. The plain reading gives way to one that leaves
+// nothing unexplained, if it leaves something itself or would change the books more.
 
 export interface Reading {
   /** The undated receipts that it takes to have been posted after the cutoff. */
@@ -77,13 +77,17 @@ export function readLine(books: StockBooks, line: Line): LineReading {
   const rolled = condition === 'L' ? {} : rollLineForward(books, line);
   const postedLater = postedLaterIn(rolled);
   const first = read(books, line, postedLater, () => (postedLater.length > 0 ? books.compare(condition) : plain));
-  if (explainsAll(first) || predatesProof(books.terms)) return { ...first, rolled, isAmbiguous: false };
+  if (predatesProof(books.terms)) return { ...first, rolled, isAmbiguous: false };
 
-  const redated = otherDatings(rolled).map((dating) => read(books, line, dating, () => books.compare(condition)));
+  const isExplained = explainsAll(first);
+  const datings = isExplained ? [] : otherDatings(rolled);
+  const redated = datings.map((dating) => read(books, line, dating, () => books.compare(condition)));
   const apart = pairsOtherDeliveries(books.terms, first.comparison)
     ? [read(books, line, postedLater, () => books.compare(condition, 'apart'))]
     : [];
-  const best = [...redated, ...apart].find(explainsAll);
+  const best = [...redated, ...apart].find(
+    (other) => explainsAll(other) && (!isExplained || Math.abs(other.adjustment) < Math.abs(first.adjustment)),
+  );
   books.redate(condition, (best ?? first).postedLater);
   const isAmbiguous = !best && redated.some(({ adjustment }) => adjustment !== first.adjustment);
   return { ...(best ?? first), rolled, isAmbiguous };
