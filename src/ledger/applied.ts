@@ -28,6 +28,8 @@ export function postedOn({ record, shown }: SentLeg): Day | undefined {
 }
 
 const effectOf = (entry: readonly Verdict[]): number => sum(entry, ({ leg }) => leg.effect);
+const entryOf = ([first]: readonly Verdict[]): number => (first as Verdict).record.entry;
+const isDatedBy = ([first]: readonly Verdict[], day: Day): boolean => (first as Verdict).record.transaction.day <= day;
 
 /**
  * Finds the entries with which the line rolls forward. If the balance is 30 above what the history accounts for, and
@@ -42,7 +44,10 @@ function settleByRollForward(undecided: readonly Verdict[], unaccounted: readonl
     sum(entries, (entry) => {
       const { record, applied } = entry[0] as Verdict;
       const isChosen = chosen.includes(entry);
-      return (isChosen === record.transaction.day <= cutoff ? 0 : entries.length + 1) + (isChosen === applied ? 0 : 1);
+      // The feed is read in order, so a mistyped date does not count against an entry if a later one was applied.
+      const isOvertaken = isChosen && chosen.some((other) => isDatedBy(other, cutoff) && entryOf(other) > record.entry);
+      const fitsDate = isChosen === isDatedBy(entry, cutoff) || isOvertaken;
+      return (fitsDate ? 0 : entries.length + 1) + (isChosen === applied ? 0 : 1);
     });
   const best = fitting.reduce((a, b) => (surprises(b) < surprises(a) ? b : a));
   for (const entry of entries)
@@ -75,13 +80,18 @@ export function wereApplied(sent: readonly SentLeg[], cutoff: Day, evidence: Evi
 
 /**
  * A record that was due, that the evidence shows unapplied, and that the owner has not posted since. Whatever its date,
- * which may be mistyped, a run's adjustment is due once a later cutoff than its own has been reconciled.
+ * which may be mistyped, a run's adjustment is due once a later cutoff than its own has been reconciled, or once the
+ * void that reverses it is due. `sent` is the stock number's whole ledger.
  */
 export function isOutstanding(
   { record, shown, applied, evidence }: Verdict,
   cutoff: Day,
   lastReconciled: Day,
+  sent: readonly SentRecord[],
 ): boolean {
-  const isDue = record.dueOn <= cutoff || (record.source === 'run' && record.sentAfter < lastReconciled);
+  const reversesIt = ({ source, transaction, dueOn }: SentRecord): boolean =>
+    source === 'void' && dueOn <= cutoff && transaction.documentNumber === record.transaction.documentNumber;
+  const isOverdue = record.source === 'run' && (record.sentAfter < lastReconciled || sent.some(reversesIt));
+  const isDue = record.dueOn <= cutoff || isOverdue;
   return isDue && !applied && !shown && evidence !== 'date';
 }

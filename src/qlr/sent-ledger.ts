@@ -104,7 +104,7 @@ export class SentLedger implements Ledger {
         recordId: verdict.record.id,
         nsn: history.nsn,
         condition,
-        outstanding: isOutstanding(verdict, terms.cutoff, this.lastRun?.cutoff ?? 0),
+        outstanding: isOutstanding(verdict, terms.cutoff, this.lastRun?.cutoff ?? 0, ledger.sent),
       })),
     };
   }

@@ -1,9 +1,9 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { LAYOUTS, readField } from '../../src/records/layouts.ts';
 import { refusal, sharedService } from '../service/support.ts';
 import { query } from '../support/postgres.ts';
 import { qlr } from '../support/service.ts';
-import { GAIN, ISSUE, JUNE, MAY, plus, World } from './world.ts';
+import { brief, GAIN, ISSUE, JUNE, MAY, plus, World } from './world.ts';
 
 const service = sharedService(null);
 const refused = (run, body = {}) =>
@@ -139,4 +139,27 @@ test('its inventory requests are cancelled and its freezes lifted', async () => 
   expect(followUps.map(({ kind, status }) => `${kind} ${status}`)).toEqual(['inventory cancelled', 'freeze cancelled']);
   const records = (await api.all('/v1/feed')).filter(({ ric }) => ric === world.ric);
   expect(records.map(({ dic, code }) => `${dic} ${code}`)).toEqual(['ZJA A', 'DJA N']);
+});
+
+describe('a run with a mistyped posting date, voided and run again', () => {
+  async function juneAfter({ shows, appliesFirst }) {
+    const world = await World.create(service.api, { habits: { shows } });
+    world.depot.post('04-28', GAIN);
+    const may = await world.cycle(MAY, { postingDate: '2099-05-14', pull: false });
+    await world.owner.pull('05-14', { times: appliesFirst ? 1 : 0 });
+    await world.void(may, '05-15');
+    await world.run(MAY, { on: '05-15' });
+    return [await world.outcomes(await world.cycle(JUNE)), (await world.outstanding()).map(brief)];
+  }
+
+  test('leaves nothing outstanding at an owner that applies all three and shows none', async () => {
+    expect(await juneAfter({ shows: false, appliesFirst: true })).toEqual([{ '1A': 'balanced' }, []]);
+  });
+
+  test('is outstanding at once at an owner that has applied only what came after it', async () => {
+    expect(await juneAfter({ shows: true, appliesFirst: false })).toEqual([
+      { '1A': 'balanced, carried 50' },
+      ['D8B 50'],
+    ]);
+  });
 });
