@@ -1,5 +1,6 @@
 import { ACTIVITIES, type Cycle, World } from '../../src/simulator/index.ts';
 import { send } from '../faults/scenario.ts';
+import { GAIN, JULY, JUNE, MAY, World as TrueBooks } from '../proof/world.ts';
 import type { Api, Json } from '../support/service.ts';
 
 export const [ACCOUNTABLE, NOT_ACCOUNTABLE] = [ACTIVITIES.quarterly.ric, ACTIVITIES.service.ric];
@@ -18,6 +19,22 @@ function spoil(cycle: Cycle): string {
   for (const record of records.slice(0, 2))
     batch.source = batch.source.replace(record, () => `${record.slice(0, 25)}O${record.slice(26)}`);
   return records[0] as string;
+}
+
+/** A line that is held and one that is released; records that are sent again, called off and outstanding; a void. */
+async function keepDoubts(api: Api): Promise<void> {
+  const world = await TrueBooks.create(api, { stock: { 1: 100, 2: 100, 3: 100, 4: 100, 5: 100 } });
+  for (const line of [1, 2, 3]) world.depot.post('04-28', GAIN, { line });
+  await world.cycle(MAY, { pull: false });
+  await world.owner.pull('05-14', { times: 0 });
+  for (const line of [4, 5]) world.depot.drift('05-20', -line, line);
+  await world.cycle(JUNE, { release: world.release(5) });
+  const [again, off] = await world.outstanding();
+  await api.post(`/v1/outstanding/${again.id}/resend`, { reason: 'The owner lost it.', date: '2026-06-12' });
+  await api.post(`/v1/outstanding/${off.id}/call-off`, { reason: 'The owner refused it.' });
+  await world.owner.pull('06-12');
+  await world.void(await world.cycle(JULY), '07-17');
+  await world.run(JULY, { on: '07-17' });
 }
 
 /** A little of everything that is stored: each kind of batch and of depot, rejects, a correction and a case note. */
@@ -48,6 +65,7 @@ export async function keepBooks(api: Api): Promise<void> {
   }
   const [researched] = await api.all('/v1/cases?status=open');
   await api.call('PATCH', `/v1/cases/${researched.id}`, { assignee: 'desk 4', note: 'Asked the depot for a count.' });
+  await keepDoubts(api);
 }
 
 /** The answer at a path, with every page of a list. */
@@ -63,8 +81,9 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     answers[path] = await read(api, path);
     return answers[path];
   };
-  for (const list of ['activities', 'feed', 'corrections', 'rejects', 'accuracy', 'follow-ups?asOf=2026-06-01'])
+  for (const list of ['activities', 'feed', 'corrections', 'rejects', 'accuracy', 'outstanding'])
     await keep(`/v1/${list}`);
+  await keep('/v1/follow-ups?asOf=2026-06-01');
   for (const { id } of await keep('/v1/batches')) await keep(`/v1/batches/${id}/file`);
   for (const { id } of await keep('/v1/cases')) await keep(`/v1/cases/${id}`);
   for (const { id } of await keep('/v1/runs')) {
