@@ -1,0 +1,57 @@
+import type { Day } from '../../records/dates.ts';
+import { type Entry, effectOn, type Stock, sum } from '../books.ts';
+import { readEntry } from '../outbound.ts';
+import type { Business } from './business.ts';
+import { workday } from './workdays.ts';
+
+/** A record from the feed that moves the owner's balance. */
+export interface Received {
+  stock: Stock;
+  entry: Entry;
+  source: string;
+  receivedOn: Day;
+  /** The day that the owner applies it, which may be still to come. Null if the owner dropped it. */
+  appliedOn: Day | null;
+  /** It was dropped, and has since been sent again or called off. */
+  settled: boolean;
+}
+
+/** Whether two records are one, whatever their dates. */
+export function isSameRecord(a: Entry, b: Entry): boolean {
+  const key = (entry: Entry): string => `${entry.image?.slice(7, 22)} ${entry.documentNumber} ${entry.dic}`;
+  return key(a) === key(b) && a.condition === b.condition && a.quantity === b.quantity;
+}
+
+/** The owner's system, as far as it takes records from the feed. It may apply one on any day, twice or never. */
+export class OwnerSystem {
+  readonly received: Received[] = [];
+
+  constructor(private readonly business: Business) {}
+
+  /** `days` are those on which it is applied: one as a rule. */
+  receive(nsn: string, image: string, source: string, today: Day, days: readonly Day[]): void {
+    const { stocks, habits } = this.business;
+    const stock = stocks.get(nsn);
+    if (!stock) throw new Error(`This record is for a stock number that the depot never held: ${image}`);
+    const entry = readEntry(image, today);
+    const applied = days.map((day) => workday(habits.idle, 'owner', day));
+    // A record that counts as sent is left out of the history files.
+    for (const day of applied) stock.ownerOnly.push({ ...entry, day, sent: !habits.showsFeed });
+    this.received.push({ stock, entry, source, receivedOn: today, appliedOn: applied[0] ?? null, settled: false });
+  }
+
+  /** Those that the owner dropped, and that nobody has yet sent again or called off. */
+  dropped(): Received[] {
+    return this.received.filter(({ appliedOn, settled }) => appliedOn === null && !settled);
+  }
+
+  /** What has been sent for a line and is not in the owner's balance at `cutoff`. */
+  unapplied(stock: Stock, condition: string, cutoff: Day): { coming: number; dropped: number } {
+    const total = (records: Received[]): number =>
+      sum(records.filter((record) => record.stock === stock).map(({ entry }) => effectOn(entry, condition)));
+    return {
+      coming: total(this.received.filter(({ appliedOn }) => appliedOn !== null && appliedOn > cutoff)),
+      dropped: total(this.dropped()),
+    };
+  }
+}

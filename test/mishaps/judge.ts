@@ -1,0 +1,71 @@
+import { toIso } from '../../src/records/dates.ts';
+import { conditionsOf, effectOn, type Stock } from '../../src/simulator/books.ts';
+import { dueAtAccountable, dueAtOther, finalDifference } from '../../src/simulator/daily/due.ts';
+import type { Dates } from '../../src/simulator/schedule.ts';
+import type { Json } from '../support/service.ts';
+import type { Scene } from './scene.ts';
+import type { FaultKind } from './score.ts';
+
+export interface Posted {
+  run: Json;
+  adjusted: Json[];
+  dates: Dates;
+  /** The mishaps that were still in its files. */
+  wrongFiles: string[];
+  /** No run was posted before it, and no opening balances were loaded. */
+  first: boolean;
+}
+
+function kindOfFalse({ business }: Scene, { run, wrongFiles, first }: Posted): FaultKind {
+  if (run.warnings.length > 0) return wrongFiles.length > 0 ? 'let-through' : 'after-mending';
+  if (wrongFiles.length === 0) return 'silent';
+  if (first) return 'silent-first-run';
+  return !business.accountable && wrongFiles.some((name) => name.startsWith('dzh')) ? 'silent-unprovable' : 'silent';
+}
+
+/** Holds a run's adjustments against the true books. Call it before the owner takes them from the feed. */
+export function judgeRun(scene: Scene, posted: Posted) {
+  const { business, owner, score } = scene;
+  const { run, adjusted, dates, wrongFiles } = posted;
+  const mishaps = [...new Set([...scene.recent, ...wrongFiles])];
+  for (const { nsn, condition, adjustment, ownerQuantity, depotQuantity, carried = 0 } of adjusted) {
+    const stock = business.stocks.get(nsn) as Stock;
+    const due = (business.accountable ? dueAtAccountable : dueAtOther)(stock, condition, dates, owner);
+    const isDue = (quantity: number) => quantity === due.quantity || quantity === due.quantity - due.byMethod;
+    score.events.add('adjustments');
+    if (isDue(adjustment)) {
+      if (due.byMethod !== 0 && adjustment === due.quantity) score.events.add('adjustments that the window causes');
+      continue;
+    }
+    const text =
+      `run of ${run.cutoff} adjusted ${adjustment} (owner ${ownerQuantity} with ${carried} carried, depot ` +
+      `${depotQuantity}); due ${JSON.stringify(due)}`;
+    const repeats = (sent: number) => sent !== 0 && isDue(adjustment - sent);
+    if ([due.coming, due.dropped, due.coming + due.dropped].some(repeats))
+      scene.fault('twice', text, { stock, condition }, mishaps);
+    // To repeat what the owner dropped sends it twice, but leaves the books right.
+    if (!repeats(due.dropped)) scene.fault(kindOfFalse(scene, posted), text, { stock, condition }, mishaps);
+    else
+      for (const record of owner.dropped())
+        record.settled = record.stock === stock && effectOn(record.entry, condition) !== 0;
+  }
+}
+
+export async function judgeCleanRun(scene: Scene, run: Json) {
+  scene.score.events.add('clean runs');
+  for (const { code, message } of run.warnings) scene.fault('false-alarm', `${code} at ${run.cutoff}: ${message}`);
+  for (const { nsn, condition, reason } of await scene.api.all(`/v1/runs/${run.id}/lines?outcome=not-compared`)) {
+    const stock = scene.business.stocks.get(nsn) as Stock;
+    scene.fault('false-hold', `${reason.code} at ${run.cutoff}`, { stock, condition });
+  }
+}
+
+/** Where the depot is not accountable, the manual brings only a remnant's balances together. */
+export function linesApart({ business, today }: Scene) {
+  return [...business.stocks.values()]
+    .filter((stock) => business.accountable || stock.pace === 0)
+    .flatMap((stock) => conditionsOf(stock).map((condition) => ({ stock, condition })))
+    .map((line) => ({ ...line, by: finalDifference(line.stock, line.condition) }))
+    .filter(({ by }) => by !== 0)
+    .map((line) => ({ ...line, text: `apart by ${line.by} on ${toIso(today)}` }));
+}

@@ -1,0 +1,98 @@
+import { type Day, toIso } from '../../src/records/dates.ts';
+import { conditionsMoved, type Movement, type Stock } from '../../src/simulator/books.ts';
+import { finalDifference } from '../../src/simulator/daily/due.ts';
+import { lossesOf, readEntry } from '../../src/simulator/outbound.ts';
+import type { Json } from '../support/service.ts';
+import { FEED_MISHAPS, pullFeed } from './feed.ts';
+import type { Scene } from './scene.ts';
+
+export const RESEARCH_MISHAPS = ['correction at any date', 'correction undone'];
+
+/** Causes whose correction is a reversal alone, because someone posts the lost record by hand. */
+const BY_HAND = ['violated', 'missing-at-depot'];
+
+/** Resolves findings of posted runs. Confirms only what is true, and takes no for an answer. */
+export class Researcher {
+  /** Once true, what is still on the agenda is left undone. */
+  stopped = false;
+
+  constructor(private readonly scene: Scene) {}
+
+  /** Takes up one of the run's adjusted lines, soon after posting or, with a mishap, at any time. */
+  plan(run: Json, lines: Json[], nextCutoff: Day, mishap?: string) {
+    const { scene } = this;
+    const { random, today } = scene;
+    const open = lines.filter(({ findings }) => findings.some(isResolvable));
+    if (open.length === 0) return;
+    const line = random.pick(open);
+    const anyDay = random.pick([random.between(today, nextCutoff + 40), nextCutoff + random.between(-7, 3)]);
+    const day = mishap ? anyDay : today + random.between(1, 10);
+    scene.on(day, () => this.stopped || this.#correct(run, line, nextCutoff, mishap));
+  }
+
+  async #correct(run: Json, { nsn, condition }: Json, nextCutoff: Day, mishap?: string) {
+    const { scene } = this;
+    const { random, today, business } = scene;
+    const stock = business.stocks.get(nsn) as Stock;
+    const path = `/v1/runs/${run.id}/lines/${nsn}/${condition}`;
+    const [finding] = random.shuffled<Json>(
+      (await scene.api.get(`${path}?refresh=true`)).findings.filter(isResolvable),
+    );
+    if (!finding) return;
+
+    const { id: findingId, cause } = finding;
+    const movement = movementOf(stock, finding, today);
+    const reverseOwnerTransaction = cause === 'missing-at-depot' && (!movement || random.chance(0.5));
+    const byHand = BY_HAND.includes(cause) && !reverseOwnerTransaction && movement !== undefined;
+    const date = mishap ? today + random.pick([-6, 0, 0, 3, 12, 35]) : today;
+    const body = { findingId, cause, date: toIso(date), reverseOwnerTransaction, acknowledge: Boolean(mishap) };
+    const made = await scene.attempt('correction', 'POST', `${path}/corrections`, { ...body, confirm: byHand });
+    if (!made) return;
+
+    scene.score.events.add('corrections');
+    scene.note(`corrected ${nsn}/${condition} of ${run.cutoff}: ${cause} ${finding.quantity}, dated ${body.date}`);
+    if (mishap === 'correction at any date') scene.mishap(mishap);
+    if (byHand && movement.fate === 'lost') business.postLost(movement, today, 'corrected');
+    const wasLate = movement?.fate === 'late' && (byHand || cause === 'already-posted');
+    if (movement && (wasLate || movement.fate === 'lost')) movement.fate = 'corrected';
+
+    const apart = () => finalDifference(stock, condition) - scene.owner.unapplied(stock, condition, today).dropped;
+    const before = apart();
+    await pullFeed(scene, date, nextCutoff, mishap && this.#feedMishap(date));
+    // A DAC is posted once for both of its lines, so the first of its two corrections may part the other.
+    if (before === 0 && apart() !== 0 && finding.evidence[0]?.dic !== 'DAC')
+      scene.fault('parted-by-correction', `${cause} ${finding.quantity} of ${run.cutoff}`, { stock, condition });
+    if (mishap !== 'correction undone') return;
+    const undo = () => this.stopped || this.#undo(made.correction, date, nextCutoff);
+    scene.on(random.pick([today + random.between(1, 40), nextCutoff + random.between(-3, 3)]), undo);
+  }
+
+  async #undo({ id, nsn, condition }: Json, notBefore: Day, nextCutoff: Day) {
+    const { scene } = this;
+    const date = Math.max(notBefore, scene.today + scene.random.pick([-4, 0, 0, 10]));
+    const body = { date: toIso(date), acknowledge: true };
+    if (!(await scene.attempt('undo', 'POST', `/v1/corrections/${id}/undo`, body))) return;
+    scene.mishap('correction undone', `${nsn}/${condition}, dated ${body.date}`);
+    await pullFeed(scene, date, nextCutoff, this.#feedMishap(date));
+  }
+
+  #feedMishap(date: Day) {
+    const { random, today } = this.scene;
+    if (date > today && random.chance(0.5)) return 'feed early';
+    return random.chance(0.25) ? random.pick(FEED_MISHAPS) : undefined;
+  }
+}
+
+const isResolvable = ({ cause, quantity }: Json) => cause !== 'unexplained' && quantity !== 0;
+
+/** The true event behind a finding, if a side really lost the record. Among equals, the one of the record's day. */
+function movementOf(stock: Stock, { evidence: [record] }: Json, today: Day): Movement | undefined {
+  if (!record) return undefined;
+  const like = readEntry(record.image, today);
+  const found = lossesOf(stock, record.side === 'depot' ? 'owner' : 'depot', like).filter(({ loss }) =>
+    conditionsMoved(like).every((condition) => loss && conditionsMoved(loss.entry).includes(condition)),
+  );
+  const isOfThatDay = (movement: Movement) =>
+    movement[record.side as 'owner' | 'depot'].some(({ day }) => toIso(day) === record.date);
+  return found.find(isOfThatDay) ?? found[0];
+}
