@@ -86,7 +86,7 @@ function planCycles({ activity, cutoffs, random, plan }: Scene): Cycle[] {
   const cycles: Cycle[] = [];
   let dates = datesAfter(activity, opening);
   for (; dates.cutoff <= opening + YEAR + 7; dates = datesAfter(activity, dates.cutoff)) {
-    const count = plan.clean ? 0 : random.pick([1, 1, 1, 2, 3, 5]);
+    const count = plan.clean ? 0 : random.pick([1, 1, 1, 3, 4, 6]);
     const mishaps = random.shuffled(MISHAPS).slice(0, count);
     const fullScope = scopeAt(activity, dates.cutoff) === 'full';
     cycles.push({ dates, fullScope, mishaps, careful: random.chance(0.5) });

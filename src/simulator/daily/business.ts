@@ -97,7 +97,7 @@ export class Business {
     const stock = this.#traffic.newStock(item);
     const remnant = !this.accountable && item.standardPriceCents < 5_000;
     if (remnant) Object.assign(stock, { pace: 0, conditions: ['A'], lot: Math.floor(9_000 / item.standardPriceCents) });
-    else if (random.chance(0.08)) this.#standingOrders.add(stock);
+    else if (this.habits.equalDeliveries && random.chance(0.08)) this.#standingOrders.add(stock);
     if (remnant && random.chance(0.3)) return stock;
     for (const condition of stock.conditions) {
       const lots = condition === 'A' ? random.between(20, 60) : random.between(4, 10);

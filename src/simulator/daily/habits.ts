@@ -22,6 +22,8 @@ export interface Habits {
   showsFeed: boolean;
   /** Receipts carry a posting date besides the day of off-loading. */
   datesReceipts: boolean;
+  /** Some contracts deliver the same quantity on one line, about once a week. */
+  equalDeliveries: boolean;
   /** The depot says how many DZH it sends. */
   announcesCount: boolean;
   /** Both sides' balances are loaded for the cutoff before the first run. */
@@ -37,6 +39,7 @@ export function drawHabits(kind: DepotKind, random: Random): Habits {
     idle: random.pick<Idle>(['nobody', 'depot', 'both', 'both']),
     showsFeed: random.chance(0.65),
     datesReceipts: random.chance(0.8),
+    equalDeliveries: random.chance(0.6),
     announcesCount: random.chance(0.6),
     sendsOpening: random.chance(0.5),
     tracelessFaults: random.chance(0.25),
