@@ -3,8 +3,9 @@
  *
  *     npx tsx bench/mishaps.ts [MISHAPS] [--seed N] [--explain]
  *
- * It plays depots until MISHAPS have happened, 1,000 unless given, and a clean depot beside every fourth. `--seed` plays
- * that one depot alone, and `--explain` prints each fault with its line's true books. Build the service first.
+ * It plays depots until MISHAPS have happened, 1,000 unless given, and a clean depot beside every fourth. `--seed` names
+ * the first depot, and with no MISHAPS the only one. `--explain` prints each fault with its line's true books. Build the
+ * service first.
  */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -20,7 +21,10 @@ import { printFaults, printScore } from './mishaps-report.ts';
 
 /** The test uses lower seeds. A seed also gives the depot its RIC, which leaves room for no more than the last. */
 const SEEDS = { first: 100, last: 1295 };
-/** Seven kinds and a clean depot in five, so that each kind is clean in its turn. */
+/** Services that work side by side, since one mostly waits for its client. Fixed, so that the figures repeat. */
+const SERVICES = 2;
+/** Five mixes and seven kinds, so that each kind meets each mix. */
+const MIXES: readonly DepotPlan['mishaps'][] = ['combined', 'alone', 'combined', 'combined', 'none'];
 const KINDS: readonly DepotKind[] = [
   'monthly-active',
   'monthly-full',
@@ -43,7 +47,8 @@ if (!(wanted >= 1) || !Number.isInteger(firstSeed) || firstSeed < 0 || firstSeed
 }
 
 function planOf(seed: number): DepotPlan {
-  return { seed, habits: { kind: KINDS[seed % KINDS.length] as DepotKind }, clean: seed % 5 === 4 };
+  const kind = KINDS[seed % KINDS.length] as DepotKind;
+  return { seed, habits: { kind }, mishaps: MIXES[seed % MIXES.length] as DepotPlan['mishaps'] };
 }
 
 /** On a PostgreSQL that does not wait for the disk, since nothing here is timed. */
@@ -59,14 +64,25 @@ async function withService(work: (api: Api) => Promise<void>): Promise<void> {
   }
 }
 
+async function play(seeds: readonly number[], mishaps: number): Promise<Score> {
+  const score = new Score();
+  await withService(async (api) => {
+    const stage = await setStage(api);
+    for (const seed of seeds) {
+      if (score.played.total >= mishaps) return;
+      await playYear(stage, planOf(seed), score);
+      console.error(`Played seed ${seed}`);
+    }
+  });
+  return score;
+}
+
+const seeds = Array.from({ length: SEEDS.last - firstSeed + 1 }, (_, at) => firstSeed + at);
+const shares =
+  values.seed && !positionals[0]
+    ? [[firstSeed]]
+    : Array.from({ length: SERVICES }, (_, service) => seeds.filter((seed) => seed % SERVICES === service));
 const score = new Score();
-await withService(async (api) => {
-  const stage = await setStage(api);
-  const lastSeed = values.seed && !positionals[0] ? firstSeed : SEEDS.last;
-  for (let seed = firstSeed; seed <= lastSeed && score.played.total < wanted; seed++) {
-    await playYear(stage, planOf(seed), score);
-    console.error(`Seed ${seed}: ${score.played.total} mishaps so far`);
-  }
-});
+for (const part of await Promise.all(shares.map((share) => play(share, wanted / SERVICES)))) score.add(part);
 if (values.explain) printFaults(score);
 printScore(score);

@@ -10,6 +10,13 @@ export const FEED_MISHAPS = ['feed late', 'feed twice', 'feed never', 'feed part
 
 const DAYS_TO_COUNT = 10;
 
+/** Where mishaps are combined, what a correction, an undo or a void puts on the feed may meet one of its own. */
+export function furtherMishap({ plan, random, today }: Scene, date = today) {
+  if (plan.mishaps !== 'combined') return undefined;
+  if (date > today && random.chance(0.5)) return 'feed early';
+  return random.chance(0.3) ? random.pick(FEED_MISHAPS) : undefined;
+}
+
 /**
  * The owner's system takes what is new on the feed. Without a mishap it applies that on `date` or the day after.
  * `nextCutoff` is what a late application is aimed at.

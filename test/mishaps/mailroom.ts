@@ -68,7 +68,7 @@ export class Mailroom {
       this.#damages.push(damage);
       if (kind === 'late') scene.on(today + random.between(2, 12), () => this.#mend(damage));
     }
-    await this.#upload([...spared], today);
+    await Promise.all([...spared].map((extract) => this.#upload([extract], today)));
     this.#last = files;
   }
 

@@ -7,17 +7,20 @@ import { playYear, setStage } from './year.ts';
 const service = sharedService(null);
 const score = new Score();
 
-const depot = (seed, kind, habits = {}): DepotPlan => ({ seed, habits: { kind, stockNumbers: 60, ...habits } });
+const depot = (seed, kind, mishaps, habits = {}): DepotPlan => ({
+  seed,
+  mishaps,
+  habits: { kind, stockNumbers: 60, ...habits },
+});
 const DEPOTS = [
-  depot(1, 'monthly-active', { idle: 'both', showsFeed: true, datesReceipts: true }),
-  depot(2, 'monthly-active', { idle: 'depot', showsFeed: false, datesReceipts: true }),
-  depot(3, 'monthly-full', { idle: 'nobody', showsFeed: true, datesReceipts: false }),
-  depot(4, 'monthly-full', { idle: 'both', showsFeed: false, tracelessFaults: true }),
-  depot(5, 'quarterly'),
-  depot(6, 'not-accountable'),
-  { ...depot(7, 'monthly-active', { idle: 'both', datesReceipts: true }), clean: true },
-  { ...depot(8, 'quarterly', { idle: 'depot', showsFeed: false, datesReceipts: true }), clean: true },
-  { ...depot(9, 'not-accountable', { idle: 'both' }), clean: true },
+  depot(1, 'monthly-active', 'combined', { idle: 'both', showsFeed: true, datesReceipts: true, equalDeliveries: true }),
+  depot(2, 'monthly-active', 'alone', { idle: 'depot', showsFeed: false, datesReceipts: true }),
+  depot(3, 'monthly-full', 'combined', { idle: 'nobody', showsFeed: false, tracelessFaults: true }),
+  depot(4, 'quarterly', 'combined', { datesReceipts: false, equalDeliveries: false }),
+  depot(5, 'not-accountable', 'combined'),
+  depot(6, 'monthly-active', 'none', { idle: 'both', datesReceipts: true, equalDeliveries: true }),
+  depot(7, 'quarterly', 'none', { idle: 'depot', showsFeed: false, datesReceipts: true }),
+  depot(8, 'not-accountable', 'none', { idle: 'both' }),
 ];
 
 beforeAll(async () => {

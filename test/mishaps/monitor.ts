@@ -1,7 +1,7 @@
 import { toIso } from '../../src/records/dates.ts';
 import { cutoffBeyond, type Dates } from '../../src/simulator/schedule.ts';
 import type { Json } from '../support/service.ts';
-import { FEED_MISHAPS, pullFeed, settleOutstanding } from './feed.ts';
+import { FEED_MISHAPS, furtherMishap, pullFeed, settleOutstanding } from './feed.ts';
 import { judgeCleanRun, judgeRun } from './judge.ts';
 import type { Mailroom } from './mailroom.ts';
 import type { Scene } from './scene.ts';
@@ -59,7 +59,7 @@ export class Monitor {
       const body = { reason: 'It was posted by mistake', date: toIso(scene.today) };
       if (await scene.attempt('void', 'POST', `/v1/runs/${posted.run.id}/void`, body)) {
         scene.mishap('run voided');
-        await pullFeed(scene, scene.today, next, random.chance(0.25) ? random.pick(FEED_MISHAPS) : undefined);
+        await pullFeed(scene, scene.today, next, furtherMishap(scene));
         await this.mailroom.mendAll();
         return this.reconcile({ ...cycle, mishaps: [], careful: true });
       }
@@ -84,7 +84,7 @@ export class Monitor {
       scene.score.alone.add(only);
       if (run.status === 'failed' || run.warnings.length > 0) scene.score.noticedAlone.add(only);
     }
-    if (scene.plan.clean && run.status === 'ready') await judgeCleanRun(scene, run);
+    if (scene.plan.mishaps === 'none' && run.status === 'ready') await judgeCleanRun(scene, run);
     return run;
   }
 

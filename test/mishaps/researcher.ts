@@ -3,7 +3,7 @@ import { conditionsMoved, type Movement, type Stock } from '../../src/simulator/
 import { finalDifference } from '../../src/simulator/daily/due.ts';
 import { lossesOf, readEntry } from '../../src/simulator/outbound.ts';
 import type { Json } from '../support/service.ts';
-import { FEED_MISHAPS, pullFeed } from './feed.ts';
+import { furtherMishap, pullFeed } from './feed.ts';
 import type { Scene } from './scene.ts';
 
 export const RESEARCH_MISHAPS = ['correction at any date', 'correction undone'];
@@ -58,7 +58,7 @@ export class Researcher {
 
     const apart = () => finalDifference(stock, condition) - scene.owner.unapplied(stock, condition, today).dropped;
     const before = apart();
-    await pullFeed(scene, date, nextCutoff, mishap && this.#feedMishap(date));
+    await pullFeed(scene, date, nextCutoff, mishap && furtherMishap(scene, date));
     // A DAC is posted once for both of its lines, so the first of its two corrections may part the other.
     if (before === 0 && apart() !== 0 && finding.evidence[0]?.dic !== 'DAC')
       scene.fault('parted-by-correction', `${cause} ${finding.quantity} of ${run.cutoff}`, { stock, condition });
@@ -73,13 +73,7 @@ export class Researcher {
     const body = { date: toIso(date), acknowledge: true };
     if (!(await scene.attempt('undo', 'POST', `/v1/corrections/${id}/undo`, body))) return;
     scene.mishap('correction undone', `${nsn}/${condition}, dated ${body.date}`);
-    await pullFeed(scene, date, nextCutoff, this.#feedMishap(date));
-  }
-
-  #feedMishap(date: Day) {
-    const { random, today } = this.scene;
-    if (date > today && random.chance(0.5)) return 'feed early';
-    return random.chance(0.25) ? random.pick(FEED_MISHAPS) : undefined;
+    await pullFeed(scene, date, nextCutoff, furtherMishap(scene, date));
   }
 }
 

@@ -25,8 +25,8 @@ export interface DepotPlan {
   seed: number;
   /** What is not given is drawn from the seed. */
   habits: Partial<Habits> & Pick<Habits, 'kind'>;
-  /** No mishaps. The books still have lost and rekeyed records, and a researcher corrects them. */
-  clean?: boolean;
+  /** With none the depot is clean. Its books still have lost and rekeyed records, and a researcher corrects them. */
+  mishaps: 'none' | 'alone' | 'combined';
 }
 
 /** Every simulated day is in the past, so that no run is warned of a date to come. */
@@ -57,7 +57,7 @@ export class Scene {
     this.api = stage.api;
     this.random = new Random(plan.seed);
     this.habits = { ...drawHabits(plan.habits.kind, this.random), ...plan.habits };
-    if (plan.clean) this.habits.tracelessFaults = false;
+    if (plan.mishaps === 'none') this.habits.tracelessFaults = false;
     const ric = `M${plan.seed.toString(36).toUpperCase().padStart(2, '0')}`;
     this.activity = { ric, name: `Seed ${plan.seed}`, ...DEPOT_KINDS[this.habits.kind] };
     const opening = cutoffBeyond(this.activity, EARLIEST_START + this.random.between(0, 364), 1);

@@ -51,6 +51,12 @@ export class Score {
   /** Runs, adjustments, releases, refusals and so on. */
   readonly events = new Counts();
 
+  add(other: Score) {
+    this.faults.push(...other.faults);
+    for (const counts of ['played', 'alone', 'noticedAlone', 'events'] as const)
+      for (const [name, count] of other[counts]) this[counts].add(name, count);
+  }
+
   of(...kinds: FaultKind[]) {
     return this.faults.filter(({ kind }) => kinds.includes(kind));
   }

@@ -24,6 +24,7 @@ const MISHAPS = [
   ...RESEARCH_MISHAPS,
   ...RESEARCH_MISHAPS,
 ];
+const BEAR_ON_NEXT_RUN = [...FEED_MISHAPS, ...RESEARCH_MISHAPS, 'feed early'];
 
 export async function setStage(api: Api): Promise<Stage> {
   const catalog = madeUpCatalog(400, new Random(0));
@@ -77,17 +78,24 @@ export async function playYear(stage: Stage, plan: DepotPlan, score: Score) {
     await monitor.reconcile(cycle);
   }
   for (const line of linesApart(scene)) scene.fault('apart', line.text, line);
-  score.events.add(plan.clean ? 'clean depots' : 'depots with mishaps');
+  score.events.add(plan.mishaps === 'none' ? 'clean depots' : 'depots with mishaps');
 }
 
-/** Half of the year's cycles have one mishap, and the rest several. */
-function planCycles({ activity, cutoffs, random, plan }: Scene): Cycle[] {
+function drawMishaps({ plan, random }: Scene, before: string[]): string[] {
+  if (plan.mishaps === 'none') return [];
+  if (plan.mishaps === 'combined') return random.shuffled(MISHAPS).slice(0, random.between(2, 6));
+  const mishap = random.pick(MISHAPS);
+  const wouldMeet = before.some((each) => BEAR_ON_NEXT_RUN.includes(each)) && !BEAR_ON_NEXT_RUN.includes(mishap);
+  return wouldMeet ? [] : [mishap];
+}
+
+function planCycles(scene: Scene): Cycle[] {
+  const { activity, cutoffs, random } = scene;
   const opening = cutoffs[0] as Day;
   const cycles: Cycle[] = [];
   let dates = datesAfter(activity, opening);
   for (; dates.cutoff <= opening + YEAR + 7; dates = datesAfter(activity, dates.cutoff)) {
-    const count = plan.clean ? 0 : random.pick([1, 1, 1, 3, 4, 6]);
-    const mishaps = random.shuffled(MISHAPS).slice(0, count);
+    const mishaps = drawMishaps(scene, cycles.at(-1)?.mishaps ?? []);
     const fullScope = scopeAt(activity, dates.cutoff) === 'full';
     cycles.push({ dates, fullScope, mishaps, careful: random.chance(0.5) });
   }
