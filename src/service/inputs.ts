@@ -1,18 +1,20 @@
 import { createHash } from 'node:crypto';
-import { and, desc, eq, inArray, lt } from 'drizzle-orm';
-import { type Db, raw } from '../../db/client.ts';
-import { batchFacts, type PastPins, runs } from '../../db/schema/index.ts';
+import { inArray } from 'drizzle-orm';
+import type { Db } from '../../db/client.ts';
+import { batchFacts, type PastPins } from '../../db/schema/index.ts';
 import { changePolicy, type Policy } from '../qlr/policy.ts';
 import type { RunRequest } from '../qlr/request.ts';
 import { settleTerms, type Terms, unknownActivity } from '../qlr/terms.ts';
-import { toDay, toIso } from '../records/dates.ts';
-import type { Warning } from '../records/result.ts';
-import { announcedCount, type Pins, pinBatches, type Span, strayCutoffs } from '../runs/pins.ts';
+import { toDay } from '../records/dates.ts';
+import { announcedCount, firstBalancePlace, type Pins, pinBatches, type Span, strayCutoffs } from '../runs/pins.ts';
 import { type Inputs, rejectsOf } from '../runs/prepare.ts';
+import { shortBatches } from '../runs/short-batches.ts';
 import { STREAMS } from '../runs/source.ts';
+import { failedBatches, receivedBatches } from './batch-warnings.ts';
 import { underInventory } from './follow-ups.ts';
+import { lastPostedRun } from './last-posted.ts';
 import { knownBatches, loadedParts } from './parts.ts';
-import { pinPast } from './past.ts';
+import { pinPast } from './past-pins.ts';
 import { looseRejects } from './rejects.ts';
 import { loadedFacts, readActivities, readOwner, readPolicy } from './settings.ts';
 
@@ -31,22 +33,8 @@ export interface Gathered {
   inputs: Inputs;
   past: PastPins;
   batchIds: number[];
+  /** Of all that decides the result but the catalog, which `itemsHaveChanged` compares item by item. */
   fingerprint: string;
-}
-
-/** A file that failed whole may be the history that this run lacks. */
-async function failedBatches(db: Db, { activity, previousCutoff }: Terms): Promise<Warning[]> {
-  const failed = await raw(db)<{ id: number }[]>`
-    select id from batches b
-    where status = 'failed' and kind in ('depot', 'owner-history', 'owner-balances') and as_of > ${toIso(previousCutoff)}::date
-      and coalesce(only_ric, ${activity.ric}) = ${activity.ric}
-      and not exists (
-        select from batches later join batch_parts p on p.batch_id = later.id
-        where later.kind = b.kind and later.seq > b.seq and later.status = 'loaded' and p.ric = ${activity.ric})
-    order by id limit 20`;
-  if (failed.length === 0) return [];
-  const message = `Nothing of its kind has been loaded since batch ${failed.map(({ id }) => id).join(', ')} failed. Send it again, or withdraw it.`;
-  return [{ code: 'failed-batch', message }];
 }
 
 /** Everything that a run would read if it started now. Call it in turn. `policy` is that of a run already made. */
@@ -58,16 +46,12 @@ export async function gatherInputs(
   const known = (await readActivities(db)).get(request.ric);
   if (!known) throw unknownActivity(request.ric);
   const { autoRun: _autoRun, batchId: activityBatch, ...activity } = known;
-  const posted = await db
-    .select({ id: runs.id, cutoff: runs.cutoff, request: runs.request })
-    .from(runs)
-    .where(and(eq(runs.ric, request.ric), eq(runs.status, 'posted'), lt(runs.cutoff, request.cutoff)))
-    .orderBy(desc(runs.cutoff));
+  const posted = await lastPostedRun(db, request.ric, request.cutoff);
   const terms = settleTerms(request, {
     owner: await readOwner(db),
     activity,
     policy: policy ?? changePolicy(await readPolicy(db), request.policy),
-    lastPostedCutoff: posted[0] && toDay(posted[0].cutoff),
+    lastPostedCutoff: posted && toDay(posted.cutoff),
   });
 
   const span = spanOf(terms);
@@ -78,7 +62,11 @@ export async function gatherInputs(
     pins.items.map((pin) => pin.batch),
   );
   const classes = await loadedFacts(db, 'supply-classes');
-  const rejects = rejectsOf(await looseRejects(db, span.ric, span.cutoff), terms, pins);
+  const balancePlace = firstBalancePlace(loaded, span);
+  const rejects = rejectsOf(await looseRejects(db, span.ric, span.cutoff), terms, balancePlace);
+  const pinned = STREAMS.flatMap((stream) => pins[stream].map((pin) => pin.batch));
+  const received = await receivedBatches(db, terms, pinned);
+  const sent = received.filter((batch) => !batch.isReentry);
   const inputs: Inputs = {
     pins,
     announced: announcedCount(loaded, pins),
@@ -88,26 +76,32 @@ export async function gatherInputs(
       (f) => f.replaced,
     ),
     underInventory: await underInventory(db, terms),
-    warnings: [...strayCutoffs(loaded, span), ...(await failedBatches(db, terms))],
+    received,
+    warnings: [
+      ...strayCutoffs(loaded, span),
+      ...(await failedBatches(db, terms)),
+      ...shortBatches(sent, terms, balancePlace),
+    ],
   };
 
-  const past = await pinPast(db, terms, posted);
+  const past = await pinPast(db, terms, loaded);
+  const opensFrom = STREAMS.flatMap((stream) => past.pins.books?.loaded?.[stream].map((pin) => pin.batch) ?? []);
 
   // History dated after the posting date changes no adjustment, so a daily feed does not outdate every preview.
-  const bearing = STREAMS.map((stream) =>
+  const bearing = STREAMS.filter((stream) => stream !== 'items').map((stream) =>
     pins[stream].filter((pin) => pin.firstDay <= terms.postingDate).map((pin) => pin.batch),
   );
+  const holding = rejects.filter(({ stream }) => stream !== 'items').map(({ id, dismissed }) => [id, dismissed]);
   const { accountable, operator, dds } = activity;
   const decisive = [
     [accountable, operator, dds, terms.previousCutoff, terms.scope],
-    [bearing, rejects.map(({ id, dismissed }) => [id, dismissed]), inputs.supplyClasses, inputs.underInventory, past],
+    [bearing, holding, inputs.supplyClasses, inputs.underInventory, past.decisive],
   ];
-  const pinned = STREAMS.flatMap((stream) => pins[stream].map((pin) => pin.batch));
   return {
-    terms,
+    terms: { ...terms, opening: past.opening },
     inputs,
-    past,
-    batchIds: [...new Set([activityBatch, ...classes.map((facts) => facts.batchId), ...pinned])],
+    past: past.pins,
+    batchIds: [...new Set([activityBatch, ...classes.map((facts) => facts.batchId), ...pinned, ...opensFrom])],
     fingerprint: createHash('sha256').update(JSON.stringify(decisive)).digest('hex'),
   };
 }
