@@ -1,7 +1,7 @@
 import { Counts, FAULTS, type FaultKind, type Score } from '../test/mishaps/score.ts';
 
 /** So that one wrong file does not bury the rest under its hundreds of lines. */
-const EXPLAINED_OF_A_RUN = 2;
+const EXPLAINED_OF_A_RUN = 5;
 
 const row = (...cells: (string | number)[]): void => console.log(`| ${cells.join(' | ')} |`);
 
@@ -45,12 +45,12 @@ export function printScore(score: Score): void {
   for (const [event, count] of [...events].sort()) row(event, count);
 }
 
-export function printFaults({ faults }: Score): void {
+export async function printFaults({ faults }: Score): Promise<void> {
   const shown = new Counts();
-  for (const { kind, summary, mishaps, account } of faults) {
+  for (const { kind, summary, mishaps, explain } of faults) {
     const run = `${kind} ${/^seed \d+/.exec(summary)} ${/\d{4}-\d\d-\d\d/.exec(summary)}`;
     shown.add(run);
-    console.log(`\n## ${kind}: ${summary} [${mishaps.join(', ')}]`);
-    if (shown.of(run) <= EXPLAINED_OF_A_RUN) console.log(account.join('\n'));
+    const story = shown.of(run) <= EXPLAINED_OF_A_RUN ? `\n${await explain()}` : '';
+    console.log(`\n## ${kind}: ${summary} [${mishaps.join(', ')}]${story}`);
   }
 }

@@ -69,10 +69,11 @@ async function play(seeds: readonly number[], mishaps: number): Promise<Score> {
   await withService(async (api) => {
     const stage = await setStage(api);
     for (const seed of seeds) {
-      if (score.played.total >= mishaps) return;
+      if (score.played.total >= mishaps) break;
       await playYear(stage, planOf(seed), score);
       console.error(`Played seed ${seed}`);
     }
+    if (values.explain) await printFaults(score);
   });
   return score;
 }
@@ -84,5 +85,4 @@ const shares =
     : Array.from({ length: SERVICES }, (_, service) => seeds.filter((seed) => seed % SERVICES === service));
 const score = new Score();
 for (const part of await Promise.all(shares.map((share) => play(share, wanted / SERVICES)))) score.add(part);
-if (values.explain) printFaults(score);
 printScore(score);

@@ -1,5 +1,5 @@
 import { toIso } from '../../src/records/dates.ts';
-import { conditionsOf, effectOn, type Stock } from '../../src/simulator/books.ts';
+import { balance, conditionsOf, effectOn, SIDES, type Stock } from '../../src/simulator/books.ts';
 import { dueAtAccountable, dueAtOther, finalDifference } from '../../src/simulator/daily/due.ts';
 import type { Dates } from '../../src/simulator/schedule.ts';
 import type { Json } from '../support/service.ts';
@@ -60,10 +60,11 @@ export async function judgeCleanRun(scene: Scene, run: Json) {
   }
 }
 
-/** Where the depot is not accountable, the manual brings only a remnant's balances together. */
+/** Where the depot is not accountable, the manual leaves a stock number alone while both sides hold some of it. */
 export function linesApart({ business, today }: Scene) {
+  const isOneSided = (stock: Stock) => SIDES.some((side) => balance(stock, side, 'A', Number.POSITIVE_INFINITY) <= 0);
   return [...business.stocks.values()]
-    .filter((stock) => business.accountable || stock.pace === 0)
+    .filter((stock) => business.accountable || (stock.pace === 0 && isOneSided(stock)))
     .flatMap((stock) => conditionsOf(stock).map((condition) => ({ stock, condition })))
     .map((line) => ({ ...line, by: finalDifference(line.stock, line.condition) }))
     .filter(({ by }) => by !== 0)

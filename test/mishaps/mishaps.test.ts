@@ -29,12 +29,10 @@ beforeAll(async () => {
 }, 900_000);
 
 /** The first fault comes with its line's true books. */
-function expectNone(...kinds: FaultKind[]) {
+async function expectNone(...kinds: FaultKind[]) {
   const faults = score.of(...kinds);
-  expect(
-    faults.map(({ summary }) => summary),
-    faults[0]?.account.join('\n'),
-  ).toEqual([]);
+  const summaries = faults.map(({ summary }) => summary);
+  expect(summaries, await faults[0]?.explain()).toEqual([]);
 }
 
 test('no run without a warning posts an adjustment that the true books do not call for', () => expectNone('silent'));

@@ -60,7 +60,8 @@ export class Researcher {
     const before = apart();
     await pullFeed(scene, date, nextCutoff, mishap && furtherMishap(scene, date));
     // A DAC is posted once for both of its lines, so the first of its two corrections may part the other.
-    if (before === 0 && apart() !== 0 && finding.evidence[0]?.dic !== 'DAC')
+    // Books can also agree by accident, where the owner applies a record twice.
+    if (before === 0 && apart() !== 0 && finding.evidence[0]?.dic !== 'DAC' && !scene.owner.doubled.has(stock))
       scene.fault('parted-by-correction', `${cause} ${finding.quantity} of ${run.cutoff}`, { stock, condition });
     if (mishap !== 'correction undone') return;
     const undo = () => this.stopped || this.#undo(made.correction, date, nextCutoff);

@@ -1,13 +1,12 @@
-import { type Day, toDay, toIso } from '../../src/records/dates.ts';
+import { type Day, toDay } from '../../src/records/dates.ts';
 import type { Activity, Item } from '../../src/records/model.ts';
-import type { Stock } from '../../src/simulator/books.ts';
-import { accountOf } from '../../src/simulator/daily/account.ts';
 import { Business } from '../../src/simulator/daily/business.ts';
 import { DEPOT_KINDS, drawHabits, type Habits } from '../../src/simulator/daily/habits.ts';
 import { OwnerSystem } from '../../src/simulator/daily/owner-system.ts';
 import { Random } from '../../src/simulator/random.ts';
 import { cutoffBeyond } from '../../src/simulator/schedule.ts';
 import type { Api, Json } from '../support/service.ts';
+import { explain, type Line } from './explain.ts';
 import type { FaultKind, Score } from './score.ts';
 
 /** One service, at which depots are played one after another, so that none gets another's warnings. */
@@ -46,7 +45,7 @@ export class Scene {
   /** The mishaps since the last run was posted. */
   readonly recent = new Set<string>();
   today: Day;
-  readonly #diary: [Day, string][] = [];
+  readonly diary: [Day, string][] = [];
   readonly #agenda = new Map<Day, (() => unknown)[]>();
 
   constructor(
@@ -81,7 +80,7 @@ export class Scene {
   }
 
   note(text: string) {
-    this.#diary.push([this.today, text]);
+    this.diary.push([this.today, text]);
   }
 
   mishap(name: string, detail = '') {
@@ -101,15 +100,9 @@ export class Scene {
     return null;
   }
 
-  fault(kind: FaultKind, text: string, line?: { stock: Stock; condition: string }, mishaps = [...this.recent]) {
-    const cutoffs = this.cutoffs.slice(-4);
-    const diary = this.#diary.filter(([day]) => day >= (cutoffs[0] as Day));
-    const account = [
-      JSON.stringify(this.habits),
-      ...(line ? accountOf(line.stock, line.condition, cutoffs, this.owner) : []),
-      ...diary.map(([day, entry]) => `  ${toIso(day)} ${entry}`),
-    ];
+  fault(kind: FaultKind, text: string, line?: Line, mishaps = [...this.recent]) {
     const where = line ? ` ${line.stock.item.nsn}/${line.condition}` : '';
-    this.score.faults.push({ kind, summary: `seed ${this.plan.seed}${where}: ${text}`, mishaps, account });
+    const summary = `seed ${this.plan.seed}${where}: ${text}`;
+    this.score.faults.push({ kind, summary, mishaps, explain: () => explain(this, line) });
   }
 }

@@ -22,8 +22,8 @@ export interface Fault {
   summary: string;
   /** The mishaps that bore on it. */
   mishaps: string[];
-  /** The line's true books, and what was done at the depot. */
-  account: string[];
+  /** The whole story, for as long as the service runs. */
+  explain(): Promise<string>;
 }
 
 export class Counts extends Map<string, number> {

@@ -2,9 +2,8 @@ import { type Day, toIso } from '../../records/dates.ts';
 import { balance, type Entry, effectOn, SIDES, type Stock } from '../books.ts';
 import type { OwnerSystem } from './owner-system.ts';
 
-/** One line's true books over some cutoffs, for whoever has to find out why a run went wrong. */
+/** One line's true books, for whoever has to find out why a run went wrong. */
 export function accountOf(stock: Stock, condition: string, cutoffs: readonly Day[], owner: OwnerSystem): string[] {
-  const from = (cutoffs[0] ?? 0) - 7;
   const moves = (entry: Entry): boolean => effectOn(entry, condition) !== 0;
   const name = (entry: Entry): string => {
     const key = [entry.documentNumber, entry.suffix, entry.lineItem].filter(Boolean).join('/');
@@ -32,8 +31,5 @@ export function accountOf(stock: Stock, condition: string, cutoffs: readonly Day
       cutoff,
       `CUTOFF ${SIDES.map((side) => `${side} ${balance(stock, side, condition, cutoff)}`).join(', ')}`,
     ]);
-  return rows
-    .filter(([day]) => day >= from)
-    .sort((a, b) => a[0] - b[0])
-    .map(([day, text]) => `${toIso(day)} ${text}`);
+  return rows.sort((a, b) => a[0] - b[0]).map(([day, text]) => `${toIso(day)} ${text}`);
 }

@@ -25,6 +25,8 @@ export function isSameRecord(a: Entry, b: Entry): boolean {
 /** The owner's system, as far as it takes records from the feed. It may apply one on any day, twice or never. */
 export class OwnerSystem {
   readonly received: Received[] = [];
+  /** The stock numbers for which it applies some record twice. */
+  readonly doubled = new Set<Stock>();
 
   constructor(private readonly business: Business) {}
 
@@ -37,6 +39,7 @@ export class OwnerSystem {
     const applied = days.map((day) => workday(habits.idle, 'owner', day));
     // A record that counts as sent is left out of the history files.
     for (const day of applied) stock.ownerOnly.push({ ...entry, day, sent: !habits.showsFeed });
+    if (days.length > 1) this.doubled.add(stock);
     this.received.push({ stock, entry, source, receivedOn: today, appliedOn: applied[0] ?? null, settled: false });
   }
 
