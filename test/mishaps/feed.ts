@@ -1,7 +1,6 @@
-import { type Day, toDay, toIso } from '../../src/records/dates.ts';
+import type { Day } from '../../src/records/dates.ts';
 import { conditionsOf } from '../../src/simulator/books.ts';
 import { finalDifference } from '../../src/simulator/daily/due.ts';
-import { isSameRecord } from '../../src/simulator/daily/owner-system.ts';
 import { readEntry } from '../../src/simulator/outbound.ts';
 import type { Json } from '../support/service.ts';
 import type { Scene } from './scene.ts';
@@ -42,54 +41,10 @@ export async function pullFeed(scene: Scene, date: Day, nextCutoff: Day, mishap?
   if (mishap) scene.mishap(mishap, `(${postings[0].source})`);
   for (const record of postings) {
     checkNumber(scene, record);
-    if (record.source === 'resend') settleResent(scene, record);
+    if (record.source === 'resend' && !owner.settle(record.nsn, record.image))
+      scene.fault('twice', `sent again, though never dropped: ${record.image}`);
     owner.receive(record.nsn, record.image, record.source, today, daysFor(record.nsn));
   }
-}
-
-/** The monitor asks the owner about each outstanding record. One that was dropped is sent again or called off. */
-export async function settleOutstanding(scene: Scene, cutoff: Day, nextCutoff: Day, filesWhole: boolean) {
-  const { api, owner, random, score, today } = scene;
-  const path = `/v1/outstanding?ric=${scene.activity.ric}`;
-  const first = await scene.attempt('outstanding', 'GET', `${path}&limit=1000`);
-  let listed: Json[] = first?.items ?? [];
-  const isAbout = (item: Json) => (record: { entry: Json }) => isSameRecord(record.entry, readEntry(item.image, today));
-
-  for (const item of filesWhole ? listed : []) {
-    const copies = owner.received.filter(isAbout(item));
-    const [record] = copies;
-    if (record && copies.every(({ appliedOn }) => appliedOn !== null && appliedOn <= cutoff))
-      scene.fault('not-outstanding', `${item.image} at ${toIso(cutoff)}`, { ...record, condition: item.condition });
-  }
-  for (const item of listed) {
-    const dropped = owner.dropped().filter(isAbout(item));
-    // The same record can be on the feed more than once, as after an undo: the date tells which one is meant.
-    const meant = dropped.some(({ entry }) => entry.image === item.image);
-    if (!meant || !listed.some(({ id }) => id === item.id)) continue;
-    const way = random.pick(['resend', 'call-off']);
-    const body = { reason: 'The owner never got it', ...(way === 'resend' && { date: toIso(today) }) };
-    if (!(await scene.attempt(way, 'POST', `/v1/outstanding/${item.id}/${way}`, body))) continue;
-    score.events.add(way);
-    scene.note(`${way} ${item.nsn}/${item.condition} ${item.dic} ${item.quantity} of ${toIso(toDay(item.date))}`);
-    const before = listed;
-    listed = await api.all(path);
-    if (way === 'resend') await pullFeed(scene, today, nextCutoff);
-    else for (const gone of before.filter(({ id }) => !listed.some((each) => each.id === id))) settle(scene, gone);
-  }
-}
-
-/** Says whether the owner had dropped such a record. */
-function settle({ owner, today }: Scene, { image }: Json) {
-  const alike = owner.dropped().filter(({ entry }) => isSameRecord(entry, readEntry(image, today)));
-  const record = alike.find(({ entry }) => entry.image === image) ?? alike[0];
-  if (record) record.settled = true;
-  return record !== undefined;
-}
-
-function settleResent(scene: Scene, record: Json) {
-  if (settle(scene, record)) return;
-  const stock = scene.business.stocks.get(record.nsn);
-  scene.fault('twice', `sent again, though never dropped: ${record.image}`, stock && { ...record, stock });
 }
 
 async function readNew(scene: Scene) {

@@ -1,9 +1,10 @@
 import { toIso } from '../../src/records/dates.ts';
 import { cutoffBeyond, type Dates } from '../../src/simulator/schedule.ts';
 import type { Json } from '../support/service.ts';
-import { FEED_MISHAPS, furtherMishap, pullFeed, settleOutstanding } from './feed.ts';
+import { FEED_MISHAPS, furtherMishap, pullFeed } from './feed.ts';
 import { judgeCleanRun, judgeRun } from './judge.ts';
 import type { Mailroom } from './mailroom.ts';
+import { settleOutstanding } from './outstanding.ts';
 import type { Scene } from './scene.ts';
 
 export const RUN_MISHAPS = ['run made late', 'run posted late', 'run voided', 'posting date mistyped', 'feed early'];

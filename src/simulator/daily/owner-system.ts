@@ -16,12 +16,6 @@ export interface Received {
   settled: boolean;
 }
 
-/** Whether two records are one, whatever their dates. */
-export function isSameRecord(a: Entry, b: Entry): boolean {
-  const key = (entry: Entry): string => `${entry.image?.slice(7, 22)} ${entry.documentNumber} ${entry.dic}`;
-  return key(a) === key(b) && a.condition === b.condition && a.quantity === b.quantity;
-}
-
 /** The owner's system, as far as it takes records from the feed. It may apply one on any day, twice or never. */
 export class OwnerSystem {
   readonly received: Received[] = [];
@@ -46,6 +40,36 @@ export class OwnerSystem {
   /** Those that the owner dropped, and that nobody has yet sent again or called off. */
   dropped(): Received[] {
     return this.received.filter(({ appliedOn, settled }) => appliedOn === null && !settled);
+  }
+
+  /** What became of a record that is said to be missing from the balance at `cutoff`. */
+  fateOf(nsn: string, image: string, cutoff: Day): 'dropped' | 'late' | 'applied' {
+    const alike = this.#alike(nsn, image).filter(({ settled }) => !settled);
+    const isLate = ({ appliedOn, receivedOn }: Received): boolean => receivedOn <= cutoff && (appliedOn ?? 0) > cutoff;
+    const exact = alike.filter(
+      ({ entry, appliedOn }) => entry.image === image && (appliedOn ?? Number.POSITIVE_INFINITY) > cutoff,
+    );
+    const meant = exact.length > 0 ? exact : alike.filter(({ receivedOn }) => receivedOn <= cutoff);
+    if (meant.some(({ appliedOn }) => appliedOn === null)) return 'dropped';
+    return exact.length > 0 || meant.some(isLate) ? 'late' : 'applied';
+  }
+
+  /** A dropped record has been sent again or called off. False if the owner dropped no such record. */
+  settle(nsn: string, image: string): boolean {
+    const dropped = this.#alike(nsn, image).filter(({ appliedOn, settled }) => appliedOn === null && !settled);
+    const record = dropped.find(({ entry }) => entry.image === image) ?? dropped[0];
+    if (record) record.settled = true;
+    return record !== undefined;
+  }
+
+  /** Where the history shows none of them, nobody can tell which of two records with one effect the owner lacks. */
+  #alike(nsn: string, image: string): Received[] {
+    const like = readEntry(image, 0);
+    const hasItsEffect = (entry: Entry): boolean => effectOn(entry, like.condition) === effectOn(like, like.condition);
+    return this.received.filter(
+      ({ stock, entry }) =>
+        stock.item.nsn === nsn && (this.business.habits.showsFeed ? entry.image === image : hasItsEffect(entry)),
+    );
   }
 
   /** What has been sent for a line and is not in the owner's balance at `cutoff`. */

@@ -1,0 +1,38 @@
+import { type Day, toIso } from '../../src/records/dates.ts';
+import type { Stock } from '../../src/simulator/books.ts';
+import type { Json } from '../support/service.ts';
+import { pullFeed } from './feed.ts';
+import type { Scene } from './scene.ts';
+
+/**
+ * The monitor asks the owner about each outstanding record. One that was dropped is sent again or called off, one that
+ * the owner had applied is called off, and one that is only late is left to come.
+ */
+export async function settleOutstanding(scene: Scene, cutoff: Day, nextCutoff: Day, filesWhole: boolean) {
+  const { api, owner, random, score, today } = scene;
+  const path = `/v1/outstanding?ric=${scene.activity.ric}`;
+  let listed: Json[] = (await scene.attempt('outstanding', 'GET', `${path}&limit=1000`))?.items ?? [];
+  const isListed = ({ id }: Json) => listed.some((item) => item.id === id);
+
+  for (const { item, answer } of listed.map((item) => ({ item, answer: owner.fateOf(item.nsn, item.image, cutoff) }))) {
+    const { nsn, condition, image } = item;
+    if (answer === 'applied' && filesWhole) {
+      const stock = scene.business.stocks.get(nsn) as Stock;
+      scene.fault('not-outstanding', `at ${toIso(cutoff)}: ${image}`, { stock, condition });
+    }
+    if (answer === 'late' || !isListed(item) || owner.fateOf(nsn, image, cutoff) !== answer) continue;
+    const way = answer === 'dropped' && random.chance(0.5) ? 'resend' : 'call-off';
+    const body = { reason: `The owner says: ${answer}`, ...(way === 'resend' && { date: toIso(today) }) };
+    if (!(await scene.attempt(way, 'POST', `/v1/outstanding/${item.id}/${way}`, body))) continue;
+    score.events.add(way);
+    scene.note(`${way} ${nsn}/${condition} ${item.dic} ${item.quantity} of ${item.date} (${answer})`);
+    if (way === 'resend') {
+      await pullFeed(scene, today, nextCutoff);
+      continue;
+    }
+    // The records that go with it are called off too.
+    const before = listed;
+    listed = await api.all(path);
+    for (const gone of before.filter((each) => !isListed(each))) owner.settle(gone.nsn, gone.image);
+  }
+}
