@@ -31,10 +31,18 @@ export function printScore(score: Score): void {
     byKind(score.alone),
     byKind(score.noticedAlone),
     blamed('silent'),
-    blamed('silent-first-run', 'silent-unprovable'),
+    blamed('silent-first-run', 'silent-unprovable', 'let-through-first-run'),
     blamed('let-through', 'after-mending'),
   ];
-  heading('Mishap', 'Played', 'Alone', 'Warned, of those', 'False, no warning', 'False, no proof', 'False, warned');
+  heading(
+    'Mishap',
+    'Played',
+    'Alone',
+    'Warned, of those',
+    'False, no warning',
+    'False, with no proof to be had',
+    'False, warned',
+  );
   for (const [kind, count] of [...byKind(score.played)].sort()) row(kind, count, ...columns.map((c) => c.of(kind)));
   console.log('\nA false adjustment counts under each mishap that bore on its run.');
 

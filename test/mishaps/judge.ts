@@ -17,8 +17,9 @@ export interface Posted {
 }
 
 function kindOfFalse({ business }: Scene, { run, wrongFiles, first }: Posted): FaultKind {
-  if (run.warnings.length > 0) return wrongFiles.length > 0 ? 'let-through' : 'after-mending';
-  if (wrongFiles.length === 0) return 'silent';
+  const warned = run.warnings.length > 0;
+  if (wrongFiles.length === 0) return warned ? 'after-mending' : 'silent';
+  if (warned) return first ? 'let-through-first-run' : 'let-through';
   if (first) return 'silent-first-run';
   return !business.accountable && wrongFiles.some((name) => name.startsWith('dzh')) ? 'silent-unprovable' : 'silent';
 }

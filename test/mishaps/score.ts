@@ -4,6 +4,7 @@ export const FAULTS = {
   'silent-first-run': '  apart from those: in a first run with no opening balances',
   'silent-unprovable': '  apart from those: on wrong DZH from a depot that sends no history',
   'let-through': 'False adjustments in runs that warned, posted on wrong files',
+  'let-through-first-run': '  apart from those: in a first run with no opening balances',
   'after-mending': 'False adjustments in runs that warned, posted on whole or mended files',
   twice: 'Lines adjusted twice for one difference',
   'duplicate-number': 'Document numbers or feed ids used twice',
