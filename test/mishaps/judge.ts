@@ -32,7 +32,9 @@ export function judgeRun(scene: Scene, posted: Posted) {
   for (const { nsn, condition, adjustment, ownerQuantity, depotQuantity, carried = 0 } of adjusted) {
     const stock = business.stocks.get(nsn) as Stock;
     const due = (business.accountable ? dueAtAccountable : dueAtOther)(stock, condition, dates, owner);
-    const isDue = (quantity: number) => quantity === due.quantity || quantity === due.quantity - due.byMethod;
+    // To do better than the manual's window is no fault.
+    const better = [0, -due.byMethod, due.lostInWindow, due.lostInWindow - due.byMethod];
+    const isDue = (quantity: number) => better.includes(quantity - due.quantity);
     score.events.add('adjustments');
     if (isDue(adjustment)) {
       if (due.byMethod !== 0 && adjustment === due.quantity) score.events.add('adjustments that the window causes');

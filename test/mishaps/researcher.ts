@@ -53,8 +53,10 @@ export class Researcher {
     scene.note(`corrected ${nsn}/${condition} of ${run.cutoff}: ${cause} ${finding.quantity}, dated ${body.date}`);
     if (mishap === 'correction at any date') scene.mishap(mishap);
     if (byHand && movement.fate === 'lost') business.postLost(movement, today, 'corrected');
-    const wasLate = movement?.fate === 'late' && (byHand || cause === 'already-posted');
-    if (movement && (wasLate || movement.fate === 'lost')) movement.fate = 'corrected';
+    // A record that a correction has sent or reversed does not turn up by itself as well.
+    if (movement?.fate === 'lost') movement.fate = 'corrected';
+    const pairing = movement && (byHand || cause === 'already-posted') ? { movement, condition } : undefined;
+    if (pairing) scene.owner.byHand.add(pairing);
 
     const apart = () => finalDifference(stock, condition) - scene.owner.unapplied(stock, condition, today).dropped;
     const before = apart();
@@ -64,7 +66,10 @@ export class Researcher {
     if (before === 0 && apart() !== 0 && finding.evidence[0]?.dic !== 'DAC' && !scene.owner.doubled.has(stock))
       scene.fault('parted-by-correction', `${cause} ${finding.quantity} of ${run.cutoff}`, { stock, condition });
     if (mishap !== 'correction undone') return;
-    const undo = () => this.stopped || this.#undo(made.correction, date, nextCutoff);
+    const undo = async () => {
+      const undone = !this.stopped && (await this.#undo(made.correction, date, nextCutoff));
+      if (undone && pairing) scene.owner.byHand.delete(pairing);
+    };
     scene.on(random.pick([today + random.between(1, 40), nextCutoff + random.between(-3, 3)]), undo);
   }
 
@@ -72,9 +77,10 @@ export class Researcher {
     const { scene } = this;
     const date = Math.max(notBefore, scene.today + scene.random.pick([-4, 0, 0, 10]));
     const body = { date: toIso(date), acknowledge: true };
-    if (!(await scene.attempt('undo', 'POST', `/v1/corrections/${id}/undo`, body))) return;
+    if (!(await scene.attempt('undo', 'POST', `/v1/corrections/${id}/undo`, body))) return false;
     scene.mishap('correction undone', `${nsn}/${condition}, dated ${body.date}`);
     await pullFeed(scene, date, nextCutoff, furtherMishap(scene, date));
+    return true;
   }
 }
 

@@ -9,6 +9,8 @@ export interface Due {
   quantity: number;
   /** The part of `quantity` that only the method causes, by backing out a late or rekeyed posting in the window. */
   byMethod: number;
+  /** What records that one side has truly lost would add, were they not backed out as if in flight. */
+  lostInWindow: number;
   /** Sent, and applied after the cutoff. */
   coming: number;
   /** Sent, and waiting to be sent again or called off. */
@@ -24,13 +26,15 @@ export function dueAtAccountable(stock: Stock, condition: string, dates: Dates, 
   const bearings = bearingsOn(stock, condition, dates);
   const inWindow = sum(bearings.map((bearing) => bearing.inWindow));
   const byMethod = sum(bearings.map(({ cause }) => (cause?.cause.endsWith('-in-infloat') ? cause.quantity : 0)));
+  const lostInWindow = sum(bearings.map((each) => (!each.cause && each.movement.loss ? each.inWindow : 0)));
   // A lost record that was posted after the cutoff goes with its correction, which is counted as coming.
-  const mendedSince = stock.movements
-    .flatMap((movement) => (movement.fate === 'corrected' && movement.loss ? movement[movement.loss.entry.side] : []))
+  const mendedSince = [...owner.byHand]
+    .filter((each) => each.condition === condition && stock.movements.includes(each.movement))
+    .flatMap(({ movement }) => (movement.loss ? movement[movement.loss.entry.side] : []))
     .filter(({ day }) => day > dates.cutoff)
     .map((entry) => shareOf(entry, condition));
   const apart = difference(stock, condition, dates.cutoff) + sum(mendedSince);
-  return { quantity: apart - inWindow - coming - dropped, byMethod, coming, dropped };
+  return { quantity: apart - inWindow - coming - dropped, byMethod, lostInWindow, coming, dropped };
 }
 
 /** 207302e and f: a gain or a loss is due only where one side holds none of the stock number. */
@@ -42,7 +46,7 @@ export function dueAtOther(stock: Stock, condition: string, { cutoff }: Dates, o
   };
   const oneSided = [atDepot, atOwner].some((held) => conditionsOf(stock).every((each) => held(each) <= 0));
   const quantity = oneSided ? atDepot(condition) - atOwner(condition) : 0;
-  return { quantity, byMethod: 0, ...owner.unapplied(stock, condition, cutoff) };
+  return { quantity, byMethod: 0, lostInWindow: 0, ...owner.unapplied(stock, condition, cutoff) };
 }
 
 /** The depot's balance less the owner's, once all that is on its way has been posted. */

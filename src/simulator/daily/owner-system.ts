@@ -1,5 +1,5 @@
 import type { Day } from '../../records/dates.ts';
-import { type Entry, effectOn, type Stock, sum } from '../books.ts';
+import { type Entry, effectOn, type Movement, type Stock, sum } from '../books.ts';
 import { readEntry } from '../outbound.ts';
 import type { Business } from './business.ts';
 import { workday } from './workdays.ts';
@@ -21,6 +21,8 @@ export class OwnerSystem {
   readonly received: Received[] = [];
   /** The stock numbers for which it applies some record twice. */
   readonly doubled = new Set<Stock>();
+  /** The lost records, posted by hand, that a reversal on the feed goes with: one for each line that was corrected. */
+  readonly byHand = new Set<{ movement: Movement; condition: string }>();
 
   constructor(private readonly business: Business) {}
 
