@@ -12,13 +12,16 @@ export interface Posted {
   dates: Dates;
   /** The mishaps that were still in its files. */
   wrongFiles: string[];
+  /** The monitor acted on its warnings before posting it. */
+  careful: boolean;
   /** No run was posted before it, and no opening balances were loaded. */
   first: boolean;
 }
 
-function kindOfFalse({ business }: Scene, { run, wrongFiles, first }: Posted): FaultKind {
+function kindOfFalse({ business }: Scene, { run, wrongFiles, careful, first }: Posted): FaultKind {
   const warned = run.warnings.length > 0;
-  if (wrongFiles.length === 0) return warned ? 'after-mending' : 'silent';
+  if (wrongFiles.length === 0 && !warned) return 'silent';
+  if (wrongFiles.length === 0 && careful) return 'after-mending';
   if (warned) return first ? 'let-through-first-run' : 'let-through';
   if (first) return 'silent-first-run';
   return !business.accountable && wrongFiles.some((name) => name.startsWith('dzh')) ? 'silent-unprovable' : 'silent';

@@ -13,7 +13,7 @@ export interface Cycle {
   dates: Dates;
   fullScope: boolean;
   mishaps: string[];
-  /** On a warning, a careful monitor has the files mended. Any other acknowledges it and posts. */
+  /** On a warning, a careful monitor has the files mended and asks the owner. Any other posts first. */
   careful: boolean;
 }
 
@@ -66,8 +66,14 @@ export class Monitor {
       }
     }
     this.#postedRuns++;
-    await settleOutstanding(scene, cycle.dates.cutoff, next, this.mailroom.wrongFor(cycle.dates).length === 0);
+    if (!cycle.careful) await this.#askOwner(posted.run, cycle);
     return posted;
+  }
+
+  async #askOwner({ warnings }: Json, { dates }: Cycle) {
+    if (!warnings.some(({ code }: Json) => code === 'outstanding-records')) return false;
+    const next = cutoffBeyond(this.scene.activity, dates.cutoff, 1);
+    return settleOutstanding(this.scene, dates.cutoff, next, this.mailroom.wrongFor(dates).length === 0);
   }
 
   async #preview({ dates, fullScope }: Cycle, postingDate: string) {
@@ -97,10 +103,11 @@ export class Monitor {
   }
 
   /** A line that is still held once the files are mended is released. */
-  async #review(preview: Json, careful: boolean) {
+  async #review(preview: Json, cycle: Cycle) {
     const { scene } = this;
-    if (preview.status === 'ready' && (!careful || preview.warnings.length === 0)) return preview;
-    const run = (await this.mailroom.mendAll()) ? await this.#retry(preview) : preview;
+    if (preview.status === 'ready' && (!cycle.careful || preview.warnings.length === 0)) return preview;
+    const mended = (await this.mailroom.mendAll()) ? await this.#retry(preview) : preview;
+    const run = (await this.#askOwner(mended, cycle)) ? await this.#retry(mended) : mended;
     if (run.status !== 'ready') throw new Error(`Seed ${scene.plan.seed}: ${JSON.stringify(run.error)}`);
     if (run.warnings.length === 0) return run;
     const lines = (await scene.api.all(`/v1/runs/${run.id}/lines?outcome=not-compared`))
@@ -111,19 +118,27 @@ export class Monitor {
     return this.#retry(run, { release: { lines, reason: 'Both sides confirm their balances' } });
   }
 
-  async #post(preview: Json, { dates, careful }: Cycle) {
+  async #post(preview: Json, cycle: Cycle) {
     const { scene } = this;
+    const { dates, careful } = cycle;
     const post = ({ id, warnings }: Json) =>
       scene.attempt('post', 'POST', `/v1/runs/${id}/post`, { acknowledge: warnings.length > 0 });
-    const reviewed = await this.#review(preview, careful);
+    const reviewed = await this.#review(preview, cycle);
     // A preview that has waited may be out of date.
-    const run = (await post(reviewed)) ?? (await post(await this.#review(await this.#retry(reviewed), careful)));
+    const run = (await post(reviewed)) ?? (await post(await this.#review(await this.#retry(reviewed), cycle)));
     if (!run) throw new Error(`Seed ${scene.plan.seed}: the run of ${preview.cutoff} cannot be posted`);
     scene.note(`posted ${run.cutoff}: ${codesOf(run)}`);
     const wrongFiles = this.mailroom.wrongFor(dates).map(({ name }) => name);
     scene.score.events.add(`runs ${run.warnings.length > 0 ? 'posted over a warning' : 'posted with no warning'}`);
     const adjusted = await scene.api.all(`/v1/runs/${run.id}/lines?outcome=adjusted`);
-    judgeRun(scene, { run, adjusted, dates, wrongFiles, first: this.#postedRuns === 0 && !scene.habits.sendsOpening });
+    judgeRun(scene, {
+      run,
+      adjusted,
+      dates,
+      wrongFiles,
+      careful,
+      first: this.#postedRuns === 0 && !scene.habits.sendsOpening,
+    });
     scene.recent.clear();
     return { run, adjusted };
   }
