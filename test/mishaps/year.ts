@@ -52,11 +52,11 @@ export async function playYear(stage: Stage, plan: DepotPlan, score: Score) {
   const cycles = planCycles(scene).map((cycle) => {
     const { dates, fullScope, mishaps } = cycle;
     const sentOn = dates.cutoff + scene.random.between(1, 3);
-    scene.on(dates.cutoff, () => {
-      scene.cutoffs.push(dates.cutoff);
+    scene.on(dates.cutoff, () => scene.cutoffs.push(dates.cutoff));
+    scene.on(sentOn, () => {
       scene.business.replenish(dates.cutoff);
+      return mailroom.sendCycle(dates, fullScope, mishaps);
     });
-    scene.on(sentOn, () => mailroom.sendCycle(dates, fullScope, mishaps));
     return { ...cycle, sentOn };
   });
 
