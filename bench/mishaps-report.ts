@@ -32,7 +32,7 @@ export function printScore(score: Score): void {
     byKind(score.noticedAlone),
     blamed('silent'),
     blamed('silent-first-run', 'silent-unprovable', 'let-through-first-run'),
-    blamed('let-through', 'after-mending'),
+    blamed('let-through', 'after-mending', 'untold'),
   ];
   heading(
     'Mishap',

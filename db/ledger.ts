@@ -78,6 +78,7 @@ export async function readSent(db: Db, reach: Reach, filter: SentFilter): Promis
       l.date - date '1970-01-01' as day,
       l.sent_after - date '1970-01-01' as "sentAfter",
       coalesce(a.sent_again_on, l.due_on) - date '1970-01-01' as "dueOn",
+      a.sent_again_on - date '1970-01-01' as "sentAgainOn",
       coalesce(a.called_off, false) as "calledOff"
     from (
       select recent.*

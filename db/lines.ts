@@ -135,7 +135,7 @@ export function readBalancesOf(
       l.owner_quantity::float8 as "ownerQuantity",
       l.depot_quantity::float8 as "depotQuantity",
       coalesce((l.detail->>'carried')::float8, 0) as carried,
-      case when l.outcome = 'not-compared' then l.detail->>'rollForward' end as "rollForward"
+      l.detail->>'rollForward' as "rollForward"
     from unnest(${nsns}::text[]) wanted (nsn)
     cross join lateral (select * from run_lines where run_id = ${runId} and nsn = wanted.nsn offset 0) l`.then((rows) =>
     rows.map((row) => ({ ...row, rollForward: JSON.parse(String(row.rollForward)) ?? undefined })),

@@ -16,8 +16,9 @@ import { findTwins, type Matching, matchLegs, partnersOf } from './match.ts';
 /** The legs of one key that the two sides say were off-loaded on the same day. */
 function pairByOffLoading(equals: readonly ComparedLeg[]): Matching['pairs'] {
   const receipts = equals.filter((leg) => isReceipt(leg.transaction.dic));
-  // A record that gives the same date twice may only be repeating its posting date, so two such prove nothing.
-  const tellsItsDay = (leg: ComparedLeg): boolean => isUndatedReceipt(leg) || offLoadedOn(leg) !== undefined;
+  // A record that gives the same date twice may only be repeating its posting date, unless others of its side do not.
+  const telling = new Set(receipts.flatMap((leg) => (offLoadedOn(leg) === undefined ? [] : leg.side)));
+  const tellsItsDay = (leg: ComparedLeg): boolean => isUndatedReceipt(leg) || telling.has(leg.side);
   return [...groupBy(receipts, (leg) => offLoadedOn(leg) ?? leg.day).values()]
     .filter((sameDay) => sameDay.some(tellsItsDay))
     .flatMap((sameDay) => matchLegs(sameDay).pairs);

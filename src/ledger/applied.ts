@@ -29,7 +29,8 @@ export function postedOn({ record, shown }: SentLeg): Day | undefined {
 
 const effectOf = (entry: readonly Verdict[]): number => sum(entry, ({ leg }) => leg.effect);
 const entryOf = ([first]: readonly Verdict[]): number => (first as Verdict).record.entry;
-const isDatedBy = ([first]: readonly Verdict[], day: Day): boolean => (first as Verdict).record.transaction.day <= day;
+const dateOf = ({ sentAgainOn, transaction }: SentRecord): Day => sentAgainOn ?? transaction.day;
+const isDatedBy = ([first]: readonly Verdict[], day: Day): boolean => dateOf((first as Verdict).record) <= day;
 
 /**
  * Finds the entries with which the line rolls forward. If the balance is 30 above what the history accounts for, and
@@ -70,7 +71,7 @@ export function wereApplied(sent: readonly SentLeg[], cutoff: Day, evidence: Evi
     const guess: Verdict =
       before === 'outstanding'
         ? { ...each, applied: false, evidence: 'earlier-run' }
-        : { ...each, applied: record.transaction.day <= cutoff, evidence: 'date' };
+        : { ...each, applied: dateOf(record) <= cutoff, evidence: 'date' };
     undecided.push(guess);
     return guess;
   });

@@ -19,6 +19,8 @@ export interface SentRecord {
   sentAfter: Day;
   /** From this day on the owner could be expected to have it. */
   dueOn: Day;
+  /** The last day on which a monitor sent it again, having found that the owner lacked it. */
+  sentAgainOn: Day | null;
   /** A monitor has said that the owner will not apply it. */
   calledOff: boolean;
 }

@@ -26,6 +26,8 @@ export interface EarlierStock {
 export interface OpeningBalance {
   day: Day;
   quantity: number;
+  /** The receipts with no posting date that the run of that day found to have been posted after it. */
+  postedLater?: number;
 }
 
 /** A side that is absent cannot be proven. */
@@ -47,7 +49,7 @@ function balancesIn(stock: EarlierStock, condition: string): Opening | undefined
   const owner = (line?.ownerQuantity ?? 0) - (line?.carried ?? 0);
   return {
     run,
-    owner: { day: run.cutoff, quantity: owner },
+    owner: { day: run.cutoff, quantity: owner, postedLater: Math.max(0, 0 - (line?.rollForward?.owner?.redated ?? 0)) },
     depot: { day: run.cutoff, quantity: line?.depotQuantity ?? 0 },
   };
 }

@@ -31,11 +31,16 @@ const shiftOf = (leg: Leg, { opening }: SideBooks): number => (leg.day <= openin
 const unaccountedIn = (books: SideBooks): number =>
   books.closing - books.opening.quantity - sum(movedSinceOpening(books), (leg) => leg.effect);
 
-/** How far the balance has moved beyond the history as it is dated; then the same with each undated receipt moved. */
+/**
+ * How far the balance has moved beyond the history: with the receipts that the opening run dated after its cutoff, then
+ * as the history is dated, then with each undated receipt moved.
+ */
 export function unaccountedAmounts(books: SideBooks): number[] {
   const amount = unaccountedIn(books);
   const shifts = mayBeLater(books).map((leg) => shiftOf(leg, books));
-  return [...new Set([0, ...shifts, sum(shifts, (shift) => shift)])].map((shift) => amount - shift);
+  return [...new Set([books.opening.postedLater ?? 0, 0, ...shifts, sum(shifts, (shift) => shift)])].map(
+    (shift) => amount - shift,
+  );
 }
 
 export interface Rolled {

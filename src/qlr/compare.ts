@@ -1,8 +1,15 @@
 import { backOutInfloat, type Comparison } from '../infloat/back-out.ts';
 import { matchAmongEquals } from '../infloat/equals.ts';
-import { areOtherDeliveries, type ComparedLeg, isCompared, type Leg } from '../infloat/legs.ts';
+import {
+  areOtherDeliveries,
+  type ComparedLeg,
+  isCompared,
+  isReceipt,
+  isUndatedReceipt,
+  type Leg,
+  offLoadedOn,
+} from '../infloat/legs.ts';
 import { type Matching, matchLegs } from '../infloat/match.ts';
-import type { Day } from '../records/dates.ts';
 import type { StockHistory } from './stock-history.ts';
 import { predatesProof, type Terms } from './terms.ts';
 
@@ -18,11 +25,20 @@ export interface Exceptions {
   otherDeliveries?: 'apart' | undefined;
 }
 
-const isMispaired = ([a, b]: Matching['pairs'][number], windowStart: Day): boolean =>
-  b.day >= windowStart && areOtherDeliveries(a, b);
-
-export const pairsOtherDeliveries = ({ windowStart }: Terms, { pairs }: Matching): boolean =>
-  pairs.some((pair) => isMispaired(pair, windowStart));
+/** Whether a pair joins a receipt in the window to one that its dates show to be another delivery. */
+export function isMispaired({ windowStart }: Terms, history: StockHistory, [a, b]: Matching['pairs'][number]): boolean {
+  if (b.day < windowStart) return false;
+  if (areOtherDeliveries(a, b)) return true;
+  // The later one gives the same date twice. That is its day of off-loading if its side tells such days at all.
+  const tellsItsDay = (leg: Leg): boolean => leg.side === b.side && offLoadedOn(leg) !== undefined;
+  return (
+    b.day > a.day &&
+    isReceipt(b.transaction.dic) &&
+    !isUndatedReceipt(b) &&
+    !tellsItsDay(b) &&
+    history.legsFrom(0, b.condition).some(tellsItsDay)
+  );
+}
 
 /** E-024P 2a(4): matches a line's two histories over the period, and backs out what is in flight. */
 export function compareHistories(
@@ -47,7 +63,7 @@ export function compareHistories(
       return matchAmongEquals(legs, { periodStart, infloatDays, earlier });
     }
     const matching = matchAmongEquals(legs.filter(isFree), { periodStart, infloatDays, earlier: before });
-    const pairs = matching.pairs.filter((pair) => !otherDeliveries || !isMispaired(pair, windowStart));
+    const pairs = matching.pairs.filter((pair) => !otherDeliveries || !isMispaired(terms, history, pair));
     const paired = new Set(pairs.flat());
     return { pairs, unmatched: legs.filter((leg) => !paired.has(leg)) };
   };

@@ -2,7 +2,7 @@ import type { Comparison } from '../infloat/back-out.ts';
 import type { Leg } from '../infloat/legs.ts';
 import type { Finding, Line } from '../records/result.ts';
 import { findCauses, type Research } from '../research/findings.ts';
-import { differenceOf, pairsOtherDeliveries } from './compare.ts';
+import { differenceOf, isMispaired } from './compare.ts';
 import { postedLaterIn, type RolledSides, rollLineForward } from './line-proof.ts';
 import type { StockBooks } from './stock-books.ts';
 import { predatesProof } from './terms.ts';
@@ -82,7 +82,7 @@ export function readLine(books: StockBooks, line: Line): LineReading {
   const isExplained = explainsAll(first);
   const datings = isExplained ? [] : otherDatings(rolled);
   const redated = datings.map((dating) => read(books, line, dating, () => books.compare(condition)));
-  const apart = pairsOtherDeliveries(books.terms, first.comparison)
+  const apart = first.comparison.pairs.some((pair) => isMispaired(books.terms, books.history, pair))
     ? [read(books, line, postedLater, () => books.compare(condition, 'apart'))]
     : [];
   const best = [...redated, ...apart].find(

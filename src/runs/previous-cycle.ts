@@ -36,6 +36,7 @@ function ledgersOf({ terms: { cutoff, postingDate }, listed }: FinishedRun): Loc
     correctionId: null,
     sentAfter: cutoff,
     dueOn: postingDate,
+    sentAgainOn: null,
     calledOff: false,
   } as const;
   const sent = listed

@@ -32,7 +32,7 @@ export function judgeRun(scene: Scene, posted: Posted) {
   const { business, owner, score } = scene;
   const { run, adjusted, dates, wrongFiles } = posted;
   const mishaps = [...new Set([...scene.recent, ...wrongFiles])];
-  for (const { nsn, condition, adjustment, ownerQuantity, depotQuantity, carried = 0 } of adjusted) {
+  for (const { nsn, condition, adjustment, ownerQuantity, depotQuantity, carried = 0, rollForward } of adjusted) {
     const stock = business.stocks.get(nsn) as Stock;
     const due = (business.accountable ? dueAtAccountable : dueAtOther)(stock, condition, dates, owner);
     // To do better than the manual's window is no fault.
@@ -46,6 +46,14 @@ export function judgeRun(scene: Scene, posted: Posted) {
     const text =
       `run of ${run.cutoff} adjusted ${adjustment} (owner ${ownerQuantity} with ${carried} carried, depot ` +
       `${depotQuantity}); due ${JSON.stringify(due)}`;
+    // An owner that shows none of our records leaves only its balance as evidence. That is spoilt if the line has a
+    // break of its own, or a record was applied twice. Such a run has warned, or it would count as silent.
+    const hasRecordsOut = carried !== 0 || due.coming !== 0 || due.dropped !== 0;
+    const isSpoilt = Boolean(rollForward?.owner?.break) || owner.doubled.has(stock);
+    if (!scene.habits.showsFeed && hasRecordsOut && isSpoilt && kindOfFalse(scene, posted) === 'after-mending') {
+      scene.fault('untold', text, { stock, condition }, mishaps);
+      continue;
+    }
     const repeats = (sent: number) => sent !== 0 && isDue(adjustment - sent);
     if ([due.coming, due.dropped, due.coming + due.dropped].some(repeats))
       scene.fault('twice', text, { stock, condition }, mishaps);

@@ -18,10 +18,9 @@ export async function settleOutstanding(scene: Scene, cutoff: Day, nextCutoff: D
   for (const { item, answer } of listed.map((item) => ({ item, answer: owner.fateOf(item.nsn, item.image, cutoff) }))) {
     const { nsn, condition, image } = item;
     const stock = scene.business.stocks.get(nsn) as Stock;
-    // To apply a record twice and show neither looks just like leaving out its reversal.
-    const canTell = filesWhole && (scene.habits.showsFeed || !owner.doubled.has(stock));
-    if (answer === 'applied' && canTell)
-      scene.fault('not-outstanding', `at ${toIso(cutoff)}: ${image}`, { stock, condition });
+    // From balances alone, two records with one effect cannot be told apart. That is why the monitor asks.
+    const kind = scene.habits.showsFeed ? 'not-outstanding' : 'not-outstanding-unshown';
+    if (answer === 'applied' && filesWhole) scene.fault(kind, `at ${toIso(cutoff)}: ${image}`, { stock, condition });
     if (answer === 'late' || !isListed(item) || owner.fateOf(nsn, image, cutoff) !== answer) continue;
     const way = answer === 'dropped' && random.chance(0.5) ? 'resend' : 'call-off';
     const body = { reason: `The owner says: ${answer}`, ...(way === 'resend' && { date: toIso(today) }) };

@@ -91,3 +91,8 @@ test('a delivery that the owner keyed anew does not take the partner of one in f
     ),
   ).toEqual([0]);
 });
+
+test('a receipt that gives the same date twice was off-loaded that day, if its side tells such days', async () => {
+  expect(await outcomeOf([[-8, -12], [-5, -6], -4], [[-11, -12], -4, [-1, -6], [0, -2]], { suffix: 'A' })).toEqual([0]);
+  expect(await outcomeOf([[-38, -40], -4], [[-39, -40]], { suffix: 'A' })).toEqual([0]);
+});

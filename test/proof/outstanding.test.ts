@@ -276,3 +276,25 @@ describe('a correction', () => {
     );
   });
 });
+
+test('a receipt that the last run dated after its cutoff is not taken for an equal gain of ours', async () => {
+  const world = await World.create(service.api, { habits: { shows: false } });
+  await world.cycle(MAY);
+  const undated = { offLoaded: '06-08', postingDate: false };
+  world.depot.post('05-20', GAIN);
+  world.depot.post('06-08', DELIVERY, undated);
+  world.owner.post('06-10', DELIVERY, undated);
+  expect(await world.outcomes(await world.cycle(JUNE, { pull: false }))).toEqual({ '1A': 'adjusted 50' });
+  expect(await world.outcomes(await world.cycle(JULY, { pull: false }))).toEqual({ '1A': 'balanced, carried 50' });
+});
+
+test('a record that was sent again after the cutoff stays carried when its line then breaks', async () => {
+  const { world } = await gainLost({ habits: { shows: false } });
+  await world.sendFiles(JUNE);
+  const june = await world.preview(JUNE);
+  await act((await world.outstanding())[0], 'resend', { date: '2026-06-12' });
+  await world.owner.sendBalances(JUNE, { misstate: { 1: 93 } });
+  expect(await world.outcomes(await world.retry(june, { release: world.release() }))).toEqual({
+    '1A': 'adjusted 7, carried 50',
+  });
+});
