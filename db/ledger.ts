@@ -65,6 +65,13 @@ interface SentRow extends Omit<StoredSent, 'transaction'> {
   image: string;
 }
 
+/** Field by field: copying with `...` takes several times as long, and a run reads tens of thousands. */
+function toSentRecord(row: SentRow): StoredSent {
+  const { id, entry, source, runId, correctionId, remarks, sentAfter, dueOn, sentAgainOn, calledOff } = row;
+  const transaction = sentOn(row.day, row.image);
+  return { id, entry, source, runId, correctionId, remarks, sentAfter, dueOn, sentAgainOn, calledOff, transaction };
+}
+
 const ALL = 2 ** 31 - 1;
 
 /** In the order of sending. A record that was sent again is due from that day on. */
@@ -94,9 +101,7 @@ export async function readSent(db: Db, reach: Reach, filter: SentFilter): Promis
       group by record_id
     ) a on a.record_id = l.id
     where l.feed_seq <= ${sentThrough} ${typeof reach === 'string' ? sql`and l.nsn = ${reach}` : sql``}`;
-  return rows
-    .map(({ day, image, ...record }) => ({ ...record, transaction: sentOn(day, image) }))
-    .sort((a, b) => a.id - b.id);
+  return rows.map(toSentRecord).sort((a, b) => a.id - b.id);
 }
 
 export function readUnapplied(

@@ -24,7 +24,7 @@ export interface HeldRows {
 /** Which records of two batches are copies: those equal in every field that both carry, or only those equal in all. */
 export type Copies = 'fields-carried' | 'all-fields';
 
-type Batches = BatchRecords<Transaction>[];
+type Batches = (BatchRecords<Transaction> & { batch: number })[];
 type Wanted = (rows: Rows, index: number) => boolean;
 
 const merge = (batches: Batches, copies: Copies): Transaction[] =>
@@ -74,19 +74,27 @@ export class DicTest {
   }
 }
 
-function slotsWithPostingDates(held: readonly HeldRows[]): Set<number> {
-  const slots = new Set<number>();
-  for (const { rows } of held) {
-    for (let i = 0; i < rows.slots.length; i++)
-      if (rows.byte(i, FLAGS_OFFSET) & FLAG.POSTING_DATE_GIVEN) slots.add(rows.slots[i] as number);
-  }
-  return slots;
+const hasPostingDate: Wanted = (rows, index) => (rows.byte(index, FLAGS_OFFSET) & FLAG.POSTING_DATE_GIVEN) !== 0;
+
+/** Beyond this many records, comparing each with each would take longer than merging them. */
+const MOST_COMPARED = 50;
+
+/** Whether a record of one batch has no posting date, and another batch gives one for the same document. */
+function sharesDocument(undated: Batches, dated: Batches): boolean {
+  const isDatedElsewhere = (batch: number, { documentNumber }: Transaction): boolean =>
+    dated.some(
+      (other) =>
+        other.batch !== batch &&
+        (other.records.length > MOST_COMPARED ||
+          other.records.some((record) => record.postingDateGiven && record.documentNumber === documentNumber)),
+    );
+  return undated.some(({ batch, records }) =>
+    records.some((record) => !record.postingDateGiven && isDatedElsewhere(batch, record)),
+  );
 }
 
 /** One side's history in one bucket. */
 export class History {
-  private postedSlots: Set<number> | undefined;
-
   constructor(
     private readonly held: readonly HeldRows[],
     private readonly side: Side,
@@ -96,7 +104,7 @@ export class History {
   /** One stock number's transactions dated `from` through `to`. */
   of(nsn: string, from: Day, to: Day, wanted?: Wanted): Transaction[] {
     const batches = this.batchesOf(nsn, from, to, wanted);
-    if (!this.mayBePostedLater(nsn, batches)) return joinBatches(batches, this.copies);
+    if (!this.mayBePostedLater(nsn, batches, to)) return joinBatches(batches, this.copies);
     return merge(this.batchesOf(nsn, from, LAST_DAY, wanted), this.copies).filter(({ day }) => day <= to);
   }
 
@@ -144,31 +152,35 @@ export class History {
     const slot = slotOf(nsn);
     return this.collect(from, to, (rows, found) => {
       const { slots, days } = rows;
-      const first = seekSlot(slots, slot);
+      const isWanted = (i: number): boolean =>
+        (days[i] as number) >= from && (days[i] as number) <= to && (!wanted || wanted(rows, i));
+      let first = seekSlot(slots, slot);
       let end = first;
       while (end < slots.length && slots[end] === slot) end++;
-      let text: string | undefined;
+      while (first < end && !isWanted(first)) first++;
+      while (end > first + 1 && !isWanted(end - 1)) end--;
+      if (first === end) return;
+      const text = rows.text(first, end);
       for (let i = first; i < end; i++) {
-        const day = days[i] as number;
-        if (day < from || day > to || (wanted && !wanted(rows, i))) continue;
-        text ??= rows.text(first, end);
-        const transaction = decodeTransaction(text, (i - first) * ROW_WIDTH, this.side, day);
+        if (!isWanted(i)) continue;
+        const transaction = decodeTransaction(text, (i - first) * ROW_WIDTH, this.side, days[i] as number);
         if (transaction.nsn === nsn) found.push(transaction);
       }
     });
   }
 
   /** Whether a record with no posting date could have a copy in another batch that gives one, and so a later day. */
-  private mayBePostedLater(nsn: string, batches: Batches): boolean {
+  private mayBePostedLater(nsn: string, batches: Batches, to: Day): boolean {
     const { held } = this;
     if (this.copies === 'all-fields' || held[0]?.batch === held.at(-1)?.batch) return false;
     if (batches.every(({ records }) => records.every((record) => record.postingDateGiven))) return false;
-    this.postedSlots ??= slotsWithPostingDates(held);
-    return this.postedSlots.has(slotOf(nsn));
+    return (
+      sharesDocument(batches, batches) || sharesDocument(batches, this.batchesOf(nsn, to + 1, LAST_DAY, hasPostingDate))
+    );
   }
 
   private collect(from: Day, to: Day, read: (rows: Rows, found: Transaction[]) => void): Batches {
-    const batches: (Batches[number] & { batch: number })[] = [];
+    const batches: Batches = [];
     let records: Transaction[] = [];
     for (const { batch, append, rows, firstDay, lastDay } of this.held) {
       if (lastDay < from || firstDay > to) continue;

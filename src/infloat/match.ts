@@ -38,7 +38,12 @@ function pairOff(legs: readonly ComparedLeg[], pairs: Matching['pairs']): Compar
 export function matchLegs(legs: readonly ComparedLeg[]): Matching {
   const pairs: Matching['pairs'] = [];
   if (legs.length <= FEW) return { pairs, unmatched: pairOff(legs, pairs) };
-  const left = new Set([...groupBy(legs, (leg) => leg.key).values()].flatMap((equals) => pairOff(equals, pairs)));
+  const left = new Set<ComparedLeg>();
+  // Numbers are far quicker to file than keys, and few legs have the same effect.
+  for (const sameEffect of groupBy(legs, (leg) => leg.effect).values()) {
+    const groups = sameEffect.length <= FEW ? [sameEffect] : groupBy(sameEffect, (leg) => leg.key).values();
+    for (const group of groups) for (const leg of pairOff(group, pairs)) left.add(leg);
+  }
   return { pairs, unmatched: legs.filter((leg) => left.has(leg)) };
 }
 

@@ -62,16 +62,21 @@ function settleByRollForward(undecided: readonly Verdict[], unaccounted: readonl
 export function wereApplied(sent: readonly SentLeg[], cutoff: Day, evidence: Evidence): Verdict[] {
   const undecided: Verdict[] = [];
   const verdicts = sent.map((each): Verdict => {
-    const { record } = each;
-    if (record.sentAfter >= cutoff) return { ...each, applied: false, evidence: 'date' };
+    const { record, leg, shown } = each;
+    const verdict = (applied: boolean, by: Verdict['evidence']): Verdict => ({
+      record,
+      leg,
+      shown,
+      applied,
+      evidence: by,
+    });
+    if (record.sentAfter >= cutoff) return verdict(false, 'date');
     const day = postedOn(each);
-    if (day !== undefined) return { ...each, applied: day <= cutoff, evidence: 'history' };
+    if (day !== undefined) return verdict(day <= cutoff, 'history');
     const before = evidence.atOpening(record);
-    if (before === 'applied') return { ...each, applied: true, evidence: 'earlier-run' };
+    if (before === 'applied') return verdict(true, 'earlier-run');
     const guess: Verdict =
-      before === 'outstanding'
-        ? { ...each, applied: false, evidence: 'earlier-run' }
-        : { ...each, applied: dateOf(record) <= cutoff, evidence: 'date' };
+      before === 'outstanding' ? verdict(false, 'earlier-run') : verdict(dateOf(record) <= cutoff, 'date');
     undecided.push(guess);
     return guess;
   });

@@ -1,10 +1,15 @@
 import { pairByDates } from '../infloat/equals.ts';
 import { dayOfYearIn, inOrder, isCompared, type Leg, offLoadedOn } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
+import type { Day } from '../records/dates.ts';
 import { isAdjustment, type SentLeg } from './sent.ts';
 
 const identityOf = ({ transaction: t, effect }: Leg): string =>
   `${t.dic}|${t.documentNumber}|${t.suffix}|${t.lineItem}|${effect}`;
+
+function copyOn(day: Day, { transaction, side, condition, effect, matchAs, lineItem }: Leg): Leg {
+  return { transaction, side, day, condition, effect, matchAs, lineItem, key: '' };
+}
 
 /**
  * An owner may key a run's adjustment anew, under a document number of its own or in other pieces. Gains and losses of
@@ -23,7 +28,7 @@ function findRenumbered(found: readonly SentLeg[], free: readonly Leg[]): void {
     const [day] = [...byDay].find(([on, legs]) => on > sentAfter && sum(legs, (leg) => leg.effect) === net) ?? [];
     if (day === undefined) continue;
     byDay.delete(day);
-    for (const each of entry) each.shown = { ...each.leg, key: '', day };
+    for (const each of entry) each.shown = copyOn(day, each.leg);
   }
 }
 
@@ -36,7 +41,7 @@ export function findShown(
   history: readonly Leg[],
   infloatDays: number,
 ): SentLeg[] {
-  const found = sent.map((each): SentLeg => ({ ...each, shown: undefined }));
+  const found = sent.map(({ record, leg }): SentLeg => ({ record, leg, shown: undefined }));
   const free = groupBy(
     history.filter((leg) => leg.side === 'owner'),
     identityOf,
@@ -76,6 +81,8 @@ export function findShown(
 
 /** The reversals among the owner's `legs` that are of documents of ours, and that the ledger did not send. */
 export function reversedByHandAmong(legs: readonly Leg[], sent: readonly SentLeg[]): Leg[] {
+  const reversals = legs.filter((leg) => leg.side === 'owner' && leg.transaction.quantity < 0);
+  if (reversals.length === 0) return reversals;
   const ours = sent.filter(({ record }) => isAdjustment(record));
   const documentOf = ({ transaction: t }: Leg): string => `${t.dic} ${t.documentNumber}`;
   const documents = new Set(ours.map(({ leg }) => documentOf(leg)));
@@ -85,11 +92,5 @@ export function reversedByHandAmong(legs: readonly Leg[], sent: readonly SentLeg
     ours.flatMap(({ shown }) => shown ?? []),
     copyOf,
   );
-  return legs.filter(
-    (leg) =>
-      leg.side === 'owner' &&
-      leg.transaction.quantity < 0 &&
-      documents.has(documentOf(leg)) &&
-      !copies.get(copyOf(leg))?.pop(),
-  );
+  return reversals.filter((leg) => documents.has(documentOf(leg)) && !copies.get(copyOf(leg))?.pop());
 }

@@ -32,12 +32,12 @@ export function reconcileAccountableLine(work: StockWork, open: OpenLine): void 
   }
 
   const reading = readLine(books, line);
-  const { comparison } = reading;
+  const { comparison, rolled, adjustment, isAmbiguous } = reading;
   line.unmatched = comparison.unmatched.map((leg) => toUnmatched(leg, comparison));
-  line.adjustment = reading.adjustment;
+  line.adjustment = adjustment;
   if (line.adjustment === 0) {
     line.outcome = 'infloat';
-    if (reading.postedLater.length > 0) line.rollForward = rollForwardOf(reading.rolled, 0);
+    if (reading.postedLater.length > 0) line.rollForward = rollForwardOf(rolled, 0);
     return;
   }
 
@@ -52,7 +52,8 @@ export function reconcileAccountableLine(work: StockWork, open: OpenLine): void 
 
   line.findings = reading.findings;
   line.outcome = condition === 'L' ? 'litigation' : 'adjusted';
-  if (line.outcome === 'adjusted') work.prove(line, { ...reading, unmatched: comparison.unmatched });
+  if (line.outcome === 'adjusted')
+    work.prove(line, { rolled, adjustment, isAmbiguous, unmatched: comparison.unmatched });
   if (isHeldForProof(line)) return;
   line.errors.push(classify(open, work.lines));
   if (line.outcome === 'litigation') return;

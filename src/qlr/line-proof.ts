@@ -29,8 +29,9 @@ export function rollLineForward(books: StockBooks, line: Line): RolledSides {
   const closing = { owner: line.ownerQuantity - (line.carried ?? 0), depot: line.depotQuantity ?? 0 };
   for (const side of provableSides(terms)) {
     const own = sideBooksOf(terms, history, condition, side, opening, closing[side]);
-    if (own)
-      rolled[side] = { books: own, ...rollForward(own, side === 'owner' ? books.ledgerOf(condition).notShown() : 0) };
+    if (!own) continue;
+    const notShown = side === 'owner' ? books.ledgerOf(condition).notShown() : 0;
+    rolled[side] = Object.assign(rollForward(own, notShown), { books: own });
   }
   return rolled;
 }

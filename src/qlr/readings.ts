@@ -77,7 +77,7 @@ export function readLine(books: StockBooks, line: Line): LineReading {
   const rolled = condition === 'L' ? {} : rollLineForward(books, line);
   const postedLater = postedLaterIn(rolled);
   const first = read(books, line, postedLater, () => (postedLater.length > 0 ? books.compare(condition) : plain));
-  if (predatesProof(books.terms)) return { ...first, rolled, isAmbiguous: false };
+  if (predatesProof(books.terms)) return Object.assign(first, { rolled, isAmbiguous: false });
 
   const isExplained = explainsAll(first);
   const datings = isExplained ? [] : otherDatings(rolled);
@@ -90,5 +90,5 @@ export function readLine(books: StockBooks, line: Line): LineReading {
   );
   books.redate(condition, (best ?? first).postedLater);
   const isAmbiguous = !best && redated.some(({ adjustment }) => adjustment !== first.adjustment);
-  return { ...(best ?? first), rolled, isAmbiguous };
+  return Object.assign(best ?? first, { rolled, isAmbiguous });
 }

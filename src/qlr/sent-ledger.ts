@@ -56,10 +56,13 @@ export class SentLedger implements Ledger {
   conditionsOf({ nsn }: StockHistory): readonly string[] {
     const ledger = this.byStockNumber.get(nsn);
     if (!ledger) return NONE;
-    const moved = ledger.sent.flatMap(({ transaction: t }) =>
-      t.newCondition ? [t.condition, t.newCondition] : t.condition,
-    );
-    return [...new Set([...moved, ...ledger.corrections.map(({ condition }) => condition)])];
+    const conditions = new Set<string>();
+    for (const { transaction } of ledger.sent) {
+      conditions.add(transaction.condition);
+      if (transaction.newCondition) conditions.add(transaction.newCondition);
+    }
+    for (const { condition } of ledger.corrections) conditions.add(condition);
+    return [...conditions];
   }
 
   consult(history: StockHistory, line: SentBalances, whole: boolean): LineLedger {

@@ -32,6 +32,7 @@ export class StockBooks {
   /** Looks a line up in the ledger. Until then `ledgerOf` knows nothing of it. */
   consultLedger(line: SentBalances, whole = false): LineLedger {
     const ledger = this.past.ledger.consult(this.history, line, whole);
+    if (ledger === NOTHING_SENT) return ledger;
     this.ledgers ??= new Map();
     this.ledgers.set(line.condition, ledger);
     return ledger;
