@@ -5,7 +5,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { freePort } from '../db/embedded/port.ts';
 import { startEmbeddedPostgres } from '../db/embedded.ts';
-import { ACTIVITIES, type Cycle, World } from '../src/simulator/index.ts';
+import { ACTIVITIES, type SimulatedCycle, World } from '../src/simulator/index.ts';
 import { Random } from '../src/simulator/random.ts';
 import { insist, outcome, send, settled } from '../test/faults/scenario.ts';
 import { newFolder, postgresPid, startWorker } from '../test/faults/support.ts';
@@ -34,7 +34,7 @@ async function finish(api: Api, path: string): Promise<Json> {
 }
 
 /** Once a batch is acknowledged it is never sent again, so one that is lost stays lost. */
-async function play(api: Api, cycle: Cycle, byWorker: boolean): Promise<number[]> {
+async function play(api: Api, cycle: SimulatedCycle, byWorker: boolean): Promise<number[]> {
   const ids = await send(api, cycle.batches);
   for (const id of ids) await finish(api, `/v1/batches/${id}`);
   const { id } = await insist(api, 'POST', '/v1/runs', { ...cycle.request, post: byWorker });
@@ -94,7 +94,7 @@ async function soak(backend: 'PostgreSQL' | 'Redis', wanted: number, random: Ran
     const activities = [ACTIVITIES.monthly, ACTIVITIES.quarterly, ACTIVITIES.service];
     const world = new World({ seed, start: '2021-01-01', stockNumbers: 100, activities });
     await send(api, world.reference);
-    const played: { cycle: Cycle; ids: number[] }[] = [];
+    const played: { cycle: SimulatedCycle; ids: number[] }[] = [];
     for (let count = 0; count < wanted; ) {
       const depot = world.nextDue('2099-12-31');
       assert(depot);

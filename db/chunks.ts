@@ -1,8 +1,8 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import type { Bucket } from '../src/blocks/bucket.ts';
-import type { Chunk, Stream } from '../src/blocks/chunk.ts';
-import { PackedRows, packRows } from '../src/blocks/packing.ts';
-import type { Pins, Span } from '../src/runs/pins.ts';
+import type { Bucket } from '../src/chunks/bucket.ts';
+import type { Chunk, Stream } from '../src/chunks/chunk.ts';
+import { PackedRows, packRows } from '../src/chunks/packing.ts';
+import type { Extent, Pins } from '../src/runs/pins.ts';
 import { fileChunks, type Source, type StoredChunk } from '../src/runs/source.ts';
 import { type Db, raw } from './client.ts';
 import { type BinaryField, copyBinary } from './copy.ts';
@@ -71,11 +71,11 @@ export class DatabaseSource implements Source {
   constructor(
     private readonly db: Db,
     private readonly pins: Pins,
-    private readonly span: Span,
+    private readonly extent: Extent,
   ) {}
 
   async read(streams: readonly Stream[], first: number, end: number): Promise<Bucket[]> {
-    const { ric, cutoff, lookbackStart } = this.span;
+    const { ric, cutoff, lookbackStart } = this.extent;
     const parts = streams.flatMap((stream) =>
       this.pins[stream].map(({ batch }) => ({
         batchId: batch,

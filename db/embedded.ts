@@ -6,7 +6,7 @@ import { lockFolder } from './embedded/lock.ts';
 import { freePort, isFree } from './embedded/port.ts';
 import { findProcesses, readPidFile, stopLeftovers } from './embedded/processes.ts';
 import { findPrograms } from './embedded/programs.ts';
-import { keepRunning, launch, type Plan, type Server } from './embedded/server.ts';
+import { keepRunning, launch, type Server, type ServerSettings } from './embedded/server.ts';
 
 export interface EmbeddedPostgres {
   url: string;
@@ -62,7 +62,7 @@ async function startLocked(dataDir: string, durable: boolean): Promise<EmbeddedP
     const port = await freePort(lastName === name ? Number(lastPort) : undefined);
     const url = await connectionUrl(dataDir, port);
     await writePrivately(portFile, `${port} ${name}`);
-    const plan: Plan = { dataDir, name, port, durable, programs };
+    const plan: ServerSettings = { dataDir, name, port, durable, programs };
     try {
       const relaunch = async (): Promise<Server> => launch({ ...plan, programs: await findPrograms(account) });
       const stop = keepRunning(await launch(plan), relaunch);

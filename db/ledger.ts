@@ -1,4 +1,4 @@
-import { bucketOf } from '../src/blocks/hash.ts';
+import { bucketOf } from '../src/chunks/hash.ts';
 import { type SentRecord, sentOn, type Unapplied } from '../src/ledger/sent.ts';
 import type { Day } from '../src/records/dates.ts';
 import type { Outbound } from '../src/records/result.ts';
@@ -6,7 +6,7 @@ import { type Db, raw } from './client.ts';
 import { copyText, field } from './copy.ts';
 
 /** What the records of one feed entry have in common. */
-export interface Entry {
+export interface FeedEntry {
   feedSeq: number;
   source: SentRecord['source'];
   runId: number;
@@ -21,7 +21,7 @@ const COLUMNS =
   'feed_seq, source, run_id, correction_id, ric, date, due_on, sent_after, bucket, nsn, condition, dic, quantity, remarks, image';
 
 /** Enters a run's adjustments, straight from its rows of F-024A. */
-export async function enterRunRecords(tx: Db, entry: Entry): Promise<void> {
+export async function enterRunRecords(tx: Db, entry: FeedEntry): Promise<void> {
   const sql = raw(tx);
   const { feedSeq, runId, ric, date, dueOn, sentAfter } = entry;
   await sql`
@@ -33,7 +33,7 @@ export async function enterRunRecords(tx: Db, entry: Entry): Promise<void> {
     order by bucket, nsn, seq`;
 }
 
-export function enterRecords(tx: Db, entry: Entry, records: readonly Outbound[]): Promise<void> {
+export function enterRecords(tx: Db, entry: FeedEntry, records: readonly Outbound[]): Promise<void> {
   const { feedSeq, source, runId, correctionId, ric, date, dueOn, sentAfter } = entry;
   const rows = records.map(({ nsn, condition, dic, quantity = 0, reversal, remarks, image }) => {
     const own = [bucketOf(nsn), nsn, condition, dic, reversal ? -quantity : quantity, remarks, image];

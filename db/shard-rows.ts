@@ -1,10 +1,10 @@
-import { bucketOf } from '../src/blocks/hash.ts';
+import { bucketOf } from '../src/chunks/hash.ts';
 import { groupBy, sum } from '../src/records/collections.ts';
 import type { Finding, Line } from '../src/records/result.ts';
 import type { Worked } from '../src/runs/shard.ts';
 import type { Db } from './client.ts';
 import { KeyedRows } from './keyed-rows.ts';
-import { FREEZE_TAG, HELD_FOR_RESEARCH_TAG, isCommon } from './lines.ts';
+import { FREEZE_TAG, HELD_FOR_RESEARCH_TAG, isCommon } from './run-lines.ts';
 import type { LineDetail } from './schema/index.ts';
 
 const BALANCES = 'condition, unit_of_issue, purpose, owner_quantity, depot_quantity';

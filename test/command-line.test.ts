@@ -11,7 +11,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { SEGMENT_ROWS } from '../src/blocks/row-segment.ts';
+import { SEGMENT_ROWS } from '../src/chunks/row-segment.ts';
 import { expectCase } from './support/expected.ts';
 import { CASES, qlr } from './support/service.ts';
 

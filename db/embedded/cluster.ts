@@ -4,7 +4,7 @@ import { chmod, lchown, mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'nod
 import { join } from 'node:path';
 import { Refusal } from '../../src/records/refusal.ts';
 import { ignore, readIfThere, renameDurably, writePrivately } from './files.ts';
-import { type Account, type Programs, run, spawnOptions } from './programs.ts';
+import { type Programs, run, type SystemUser, spawnOptions } from './programs.ts';
 
 const NOBODY = { uid: 65534, gid: 65534 };
 const DRAFT = 'postgres.new-';
@@ -15,7 +15,7 @@ export const passwordPath = (dataDir: string): string => join(dataDir, 'password
 export const restoringPath = (dataDir: string): string => join(dataDir, 'restoring');
 
 /** Root runs a cluster as its present owner, and a new one as `nobody`. */
-export async function accountFor(dataDir: string): Promise<Account> {
+export async function accountFor(dataDir: string): Promise<SystemUser> {
   if (process.getuid?.() !== 0) return null;
   const cluster = await stat(clusterPath(dataDir)).catch(ignore('ENOENT'));
   return cluster && cluster.uid !== 0 ? { uid: cluster.uid, gid: cluster.gid } : NOBODY;
@@ -25,7 +25,7 @@ export async function accountFor(dataDir: string): Promise<Account> {
  * How a program started inside `cluster` names it. The account may be unable to enter the folders above, but root
  * enters for it, and Linux lets a process name its own working folder without them.
  */
-export function nameFromInside(cluster: string, account: Account): string {
+export function nameFromInside(cluster: string, account: SystemUser): string {
   return account && existsSync('/proc/self/cwd') ? '/proc/self/cwd' : cluster;
 }
 
@@ -88,7 +88,7 @@ async function initialise(dataDir: string, { bin, account }: Programs, durable: 
 }
 
 /** The folder itself goes last, so that a handover cut short is done again. */
-async function handOver(folder: string, { uid, gid }: NonNullable<Account>): Promise<void> {
+async function handOver(folder: string, { uid, gid }: NonNullable<SystemUser>): Promise<void> {
   for (const name of await readdir(folder, { recursive: true })) await lchown(join(folder, name), uid, gid);
   await lchown(folder, uid, gid);
 }

@@ -8,12 +8,12 @@ import { Refusal } from '../../src/records/refusal.ts';
 import { ignore, readIfThere } from './files.ts';
 
 /** Whom PostgreSQL runs as. Null is ourselves; root needs another account, because PostgreSQL refuses root. */
-export type Account = { uid: number; gid: number } | null;
+export type SystemUser = { uid: number; gid: number } | null;
 
 /** A copy of PostgreSQL that the account can run. */
 export interface Programs {
   bin: string;
-  account: Account;
+  account: SystemUser;
 }
 
 export const run = promisify(execFile);
@@ -22,7 +22,7 @@ export const run = promisify(execFile);
 const MAJOR = '18';
 
 /** No PG* setting, locale or secret of ours reaches the server. */
-export function spawnOptions(account: Account): Pick<SpawnOptions, 'uid' | 'gid' | 'env' | 'windowsHide'> {
+export function spawnOptions(account: SystemUser): Pick<SpawnOptions, 'uid' | 'gid' | 'env' | 'windowsHide'> {
   const { PATH, SystemRoot, ComSpec } = process.env;
   // Otherwise a backend hands its memory back after each piece of a file, and faults it in again for the next.
   const GLIBC_TUNABLES = 'glibc.malloc.mmap_threshold=8388608:glibc.malloc.trim_threshold=16777216';
@@ -30,7 +30,7 @@ export function spawnOptions(account: Account): Pick<SpawnOptions, 'uid' | 'gid'
 }
 
 /** The build that QLR_POSTGRES_BIN names, or else the npm package's. A named build that fails is never passed over. */
-export async function findPrograms(account: Account): Promise<Programs> {
+export async function findPrograms(account: SystemUser): Promise<Programs> {
   const chosen = process.env.QLR_POSTGRES_BIN;
   if (!chosen) return packagedPrograms(account);
   return check({ bin: resolve(chosen), account }).catch((error: Error) => {
@@ -46,7 +46,7 @@ export async function findPrograms(account: Account): Promise<Programs> {
  * libraries, or when the account cannot enter the package; then a copy is kept in a cache folder. The package is
  * never written to.
  */
-async function packagedPrograms(account: Account): Promise<Programs> {
+async function packagedPrograms(account: SystemUser): Promise<Programs> {
   const root = packageRoot();
   const installed = { bin: join(root, 'native', 'bin'), account };
   const reasons: string[] = [];
@@ -87,7 +87,7 @@ async function check(programs: Programs): Promise<Programs> {
   return programs;
 }
 
-async function copyInto(parent: string, root: string, account: Account): Promise<Programs> {
+async function copyInto(parent: string, root: string, account: SystemUser): Promise<Programs> {
   const { version } = JSON.parse(await readFile(join(root, 'package.json'), 'utf8')) as { version: string };
   const uid = process.getuid?.() ?? 0;
   const copy = join(parent, `qlr-postgres-${version}-${process.arch}-${uid}`);

@@ -33,7 +33,7 @@ const SETTINGS = {
   log_checkpoints: 'off',
 };
 
-export interface Plan {
+export interface ServerSettings {
   dataDir: string;
   name: string;
   port: number;
@@ -48,7 +48,7 @@ export interface Server {
 }
 
 /** Starts the server of a locked data folder and waits until it takes connections. */
-export async function launch(plan: Plan): Promise<Server> {
+export async function launch(plan: ServerSettings): Promise<Server> {
   const { dataDir, name, port, durable, programs } = plan;
   const cluster = clusterPath(dataDir);
   await stopLeftovers(name, programs);

@@ -12,7 +12,7 @@ import {
   smallint,
   text,
 } from 'drizzle-orm/pg-core';
-import type { Stream } from '../../src/blocks/chunk.ts';
+import type { Stream } from '../../src/chunks/chunk.ts';
 import { type Activity, BATCH_KINDS, type SupplyClass } from '../../src/records/model.ts';
 import type { Warning } from '../../src/records/result.ts';
 import { bytea, code, id, moment, now, quantity } from './columns.ts';

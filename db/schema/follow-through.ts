@@ -13,7 +13,7 @@ import {
   unique,
 } from 'drizzle-orm/pg-core';
 import { CAUSES, type LineList, type Outbound } from '../../src/records/result.ts';
-import type { Correction } from '../../src/research/ledger.ts';
+import type { Correction } from '../../src/research/correction-entries.ts';
 import { code, dollars, id, moment, now, quantity } from './columns.ts';
 import { runId } from './runs.ts';
 

@@ -6,7 +6,7 @@ import { Refusal } from '../records/refusal.ts';
 import type { Outbound } from '../records/result.ts';
 
 /** What all of a run's adjustments have in common. */
-export interface Books {
+export interface AdjustmentTerms {
   owner: string;
   addressCode: string;
   activity: { ric: string; accountable: boolean };
@@ -35,10 +35,10 @@ export const REMARKS = {
 const SERIALS = 36 ** 4;
 
 /** What all document numbers of one cutoff start with, whatever their depot. */
-export const documentStem = ({ addressCode, cutoff }: Books): string => addressCode + toYddd(cutoff);
+export const documentStem = ({ addressCode, cutoff }: AdjustmentTerms): string => addressCode + toYddd(cutoff);
 
 /** Serial 0 is the zero marks'. */
-export function documentNumber(books: Books, serial: number): string {
+export function documentNumber(books: AdjustmentTerms, serial: number): string {
   if (serial >= SERIALS) {
     throw new Refusal(
       'too-many-adjustments',
@@ -50,7 +50,7 @@ export function documentNumber(books: Books, serial: number): string {
 
 /** One record; a negative quantity makes it a reversal. */
 export function adjustmentRecord(
-  books: Books,
+  books: AdjustmentTerms,
   account: Account,
   dic: AdjustmentDic,
   quantity: number,
@@ -77,7 +77,7 @@ export function adjustmentRecord(
 
 /** As many records as the quantity takes. They are numbered when the run is finished. */
 export function adjustmentRecords(
-  books: Books,
+  books: AdjustmentTerms,
   account: Account,
   dic: AdjustmentDic,
   quantity: number,
@@ -87,7 +87,7 @@ export function adjustmentRecords(
 }
 
 /** E-024P 2a(3): the mark that a line was reconciled and needed no adjustment. */
-export function zeroMark(books: Books, account: Account): Outbound {
+export function zeroMark(books: AdjustmentTerms, account: Account): Outbound {
   return adjustmentRecord(books, account, 'D8B', 0, REMARKS.mark);
 }
 
@@ -96,7 +96,7 @@ export type OnHand = ReadonlyMap<string, number>;
 
 /** Takes from the largest purpose first. A loss of 100 from 60 in A and 50 in B takes 60 from A and 40 from B. */
 export function takeFromPurposes(
-  books: Books,
+  books: AdjustmentTerms,
   account: Account,
   onHand: OnHand,
   loss: number,
@@ -113,7 +113,13 @@ export function takeFromPurposes(
 }
 
 /** E-024P 2a(6): what a loss takes beyond the stock on hand is first gained, so that no balance goes below 0. */
-export function lossRecords(books: Books, account: Account, onHand: OnHand, loss: number, offset: number): Outbound[] {
+export function lossRecords(
+  books: AdjustmentTerms,
+  account: Account,
+  onHand: OnHand,
+  loss: number,
+  offset: number,
+): Outbound[] {
   return [
     ...takeFromPurposes(books, account, onHand, loss - offset, REMARKS.loss),
     ...adjustmentRecords(books, account, 'D8B', offset, REMARKS.offsetGain),
@@ -123,7 +129,7 @@ export function lossRecords(books: Books, account: Account, onHand: OnHand, loss
 
 export const takesSerial = (dic: string): boolean => dic === 'D8A' || dic === 'D8B' || dic === 'D9B';
 
-export function withSerial(books: Books, image: string, serial: number): string {
+export function withSerial(books: AdjustmentTerms, image: string, serial: number): string {
   return withField(image, LAYOUTS.transaction.documentNumber, documentNumber(books, serial));
 }
 

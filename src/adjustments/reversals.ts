@@ -1,6 +1,6 @@
 import { splitQuantity } from '../records/quantity.ts';
 import type { Outbound } from '../records/result.ts';
-import { type Account, adjustmentRecord, type Books, documentOf, purposeOf, REMARKS } from './records.ts';
+import { type Account, type AdjustmentTerms, adjustmentRecord, documentOf, purposeOf, REMARKS } from './records.ts';
 
 /** A quantity of one adjustment record: what stands of it, or, in the ledger, a change to that. */
 export interface Piece {
@@ -56,7 +56,7 @@ export function takeOut(standing: readonly Piece[], part: number, nextDocumentNu
 }
 
 /** The records that carry changes to the books. Those that add stock come first, so that no balance dips below 0. */
-export function changeRecords(books: Books, line: Account, changes: readonly Piece[]): Outbound[] {
+export function changeRecords(books: AdjustmentTerms, line: Account, changes: readonly Piece[]): Outbound[] {
   return changes.flatMap(({ dic, documentNumber, offsetDocumentNumber, purpose, quantity }) =>
     splitQuantity(Math.abs(quantity)).flatMap((size) => {
       const account = { ...line, purpose: purpose || line.purpose };

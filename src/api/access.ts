@@ -2,7 +2,7 @@ import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance } from 'fastify';
 import type { Db } from '../../db/client.ts';
 import { Refusal } from '../records/refusal.ts';
-import { authenticate, type Principal } from '../service/keys.ts';
+import { authenticate, type Principal } from '../service/admin/keys.ts';
 
 /** Every route that names its roles needs a key, and no route under /v1 may leave them out. */
 export async function guard(app: FastifyInstance, db: Db, requestsAMinute: number): Promise<void> {

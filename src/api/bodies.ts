@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../intake/limits.ts';
 import { Refusal } from '../records/refusal.ts';
-import { tooLarge } from '../service/batches.ts';
+import { tooLarge } from '../service/batches/batches.ts';
 
 const JSON_BYTES = 256 * 1024;
 /** An upload may fall this far behind, for its idle time, before it is refused. */

@@ -6,12 +6,12 @@ import type { Db } from '../../db/client.ts';
 import { ROLES, type Role } from '../../db/schema/index.ts';
 import type { Heading } from '../reports/listings.ts';
 import { FILE_FORMATS, type FileFormat, render } from '../reports/render.ts';
-import type { Table } from '../reports/table.ts';
+import type { Report } from '../reports/table.ts';
 import { today } from '../runs/today.ts';
-import type { ArrivalCounter } from '../service/arrivals.ts';
-import type { Actor } from '../service/audit.ts';
-import type { Principal } from '../service/keys.ts';
-import { readOwner } from '../service/settings.ts';
+import type { Actor } from '../service/admin/audit.ts';
+import type { Principal } from '../service/admin/keys.ts';
+import { readOwner } from '../service/admin/settings.ts';
+import type { ArrivalCounter } from '../service/cycle/arrivals.ts';
 
 export type App = FastifyInstance<
   RawServerDefault,
@@ -81,7 +81,7 @@ export function sendStream(
   return Readable.from(content, { objectMode: false }) as never;
 }
 
-export function sendTable(reply: Reply, table: Table, format: FileFormat, about = ''): never {
+export function sendTable(reply: Reply, table: Report, format: FileFormat, about = ''): never {
   const { type, extension } = FILE_FORMATS[format];
   return sendStream(reply, type, `${table.id}${about && `-${about}`}.${extension}`, render(table, format));
 }

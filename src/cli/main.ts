@@ -2,10 +2,10 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
+import { SecondThread } from '../hosting/second-thread.ts';
 import { BATCH_KINDS } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { plain } from './output.ts';
-import { SecondThread } from './second-thread.ts';
 import { type OwnerFlags, SETTINGS, wholeNumber } from './settings.ts';
 
 // Each command imports its own code, so that `qlr reconcile` does not wait for the server's.
@@ -64,7 +64,7 @@ command('reconcile <folder>', 'reconcile one folder, with no server or database'
     const thread =
       availableParallelism() > 1 && folderBytes(folder) > SECOND_THREAD_BYTES ? new SecondThread() : undefined;
     try {
-      const { reconcileCommand } = await import('./reconcile.ts');
+      const { reconcileCommand } = await import('./commands/reconcile.ts');
       await reconcileCommand(folder, flags, { ric: flags.owner, addressCode: flags.ownerAddress }, thread);
     } finally {
       thread?.stop();
@@ -80,17 +80,17 @@ command(
   SETTINGS.logLevel(),
 )
   .option('--no-worker', 'the API alone')
-  .action(async (flags) => (await import('./serve.ts')).serveCommand(flags));
+  .action(async (flags) => (await import('./commands/serve.ts')).serveCommand(flags));
 
 command('worker', 'run a worker alone', SETTINGS.data(), ...workerOptions(), SETTINGS.logLevel()).action(
-  async (flags) => (await import('./worker.ts')).workerCommand(flags),
+  async (flags) => (await import('./commands/worker.ts')).workerCommand(flags),
 );
 
 command('submit <folder>', 'send a folder to a running service and print the summary', ...clientOptions())
   .option('--post', 'post the run, if it has no warnings')
   .option('--acknowledge', 'with --post, post it despite its warnings')
   .option('--json', 'print the whole result as JSON')
-  .action(async (folder, flags) => (await import('./submit.ts')).submitCommand(folder, flags));
+  .action(async (folder, flags) => (await import('./commands/submit.ts')).submitCommand(folder, flags));
 
 // It takes no database from the environment, so that made-up data can never reach real books.
 command(
@@ -101,11 +101,11 @@ command(
   SETTINGS.logLevel('warn'),
 )
   .option('--data <dir>', 'keep the demo there (default: a temporary folder)')
-  .action(async (flags) => (await import('./demo.ts')).demoCommand(flags));
+  .action(async (flags) => (await import('./commands/demo.ts')).demoCommand(flags));
 
 command('verify', 'work a run out again from its stored inputs, and compare', SETTINGS.data(), SETTINGS.databaseUrl())
   .argument('<run>', "the run's id", wholeNumber(1, 2_147_483_647))
-  .action(async (run, flags) => (await import('./verify.ts')).verifyCommand(run, flags));
+  .action(async (run, flags) => (await import('./commands/verify.ts')).verifyCommand(run, flags));
 
 command('inspect <file>', 'show how the first records of a file would be read, and store nothing', SETTINGS.owner())
   .addOption(new Option('--kind <kind>', 'the batch kind (default: told from the content)').choices(BATCH_KINDS))
@@ -113,14 +113,14 @@ command('inspect <file>', 'show how the first records of a file would be read, a
   .option('--layout <file>', 'a JSON file of layout overrides')
   .option('--limit <n>', 'how many records', wholeNumber(1, 1000), 5)
   .option('--json', 'print JSON')
-  .action(async (file, flags) => (await import('./inspect.ts')).inspectCommand(file, flags));
+  .action(async (file, flags) => (await import('./commands/inspect.ts')).inspectCommand(file, flags));
 
 command('backup <file>', 'write the embedded database to one file', SETTINGS.data()).action(async (file, flags) =>
-  (await import('./backup.ts')).backupCommand(file, flags),
+  (await import('./commands/backup.ts')).backupCommand(file, flags),
 );
 
 command('restore <file>', 'restore a backup into a new data folder', SETTINGS.data()).action(async (file, flags) =>
-  (await import('./backup.ts')).restoreCommand(file, flags),
+  (await import('./commands/backup.ts')).restoreCommand(file, flags),
 );
 
 const FILE_PROBLEMS: Record<string, string> = {

@@ -2,18 +2,18 @@ import { pipeline } from 'node:stream/promises';
 import type { Proof, SideProof } from '../qlr/proof-summary.ts';
 import { plural } from '../records/collections.ts';
 import type { Warning } from '../records/result.ts';
-import { inPieces, type Source } from '../reports/table.ts';
+import { inPieces, type Sequence } from '../reports/table.ts';
 
 const REJECTS_SHOWN = 20;
 
-export async function print(text: Source<string>): Promise<void> {
+export async function print(text: Sequence<string>): Promise<void> {
   await pipeline(inPieces(text), process.stdout, { end: false });
 }
 
 /** One more member of a JSON object, a line for each value, since the whole may be too long for one string. */
 export async function* jsonList<T>(
   name: string,
-  values: Source<T>,
+  values: Sequence<T>,
   toJson = (value: T): unknown => value,
 ): AsyncGenerator<string> {
   let separator = '\n';

@@ -79,10 +79,10 @@ export function findTwins(
   const twins = { before: new Map<ComparedLeg, ComparedLeg>(), after: new Map<ComparedLeg, ComparedLeg>() };
   if (before.length + after.length === 0) return twins;
   const keys = new Set(unmatched.map((leg) => leg.key));
-  const loose = (legs: readonly ComparedLeg[]): ComparedLeg[] =>
+  const unpaired = (legs: readonly ComparedLeg[]): ComparedLeg[] =>
     matchLegs(legs.filter((leg) => keys.has(leg.key))).unmatched;
-  const early = loose(before);
-  const partners = partnersOf(matchLegs([...early, ...unmatched, ...loose(after)]));
+  const early = unpaired(before);
+  const partners = partnersOf(matchLegs([...early, ...unmatched, ...unpaired(after)]));
   const isEarly = new Set(early);
   for (const leg of unmatched) {
     const twin = partners.get(leg);

@@ -1,13 +1,13 @@
 import type { BatchKind } from '../records/model.ts';
-import { type Batch, holdsRecords, wrongSide } from './batch.ts';
+import { type BatchReader, holdsRecords, wrongSide } from './batch-reader.ts';
 import type { Receipt } from './contract.ts';
 import { emptyFile, quote, wrongKind } from './fault.ts';
-import { lineTooLong } from './file/lines.ts';
+import { lineTooLong } from './file/line-ends.ts';
 import { foreignFormat } from './file/looks-like.ts';
 import type { OpenFile, TextFile } from './file/open.ts';
-import { blocksAsLines } from './records/blocks.ts';
 import { readRecords } from './records/read-records.ts';
 import { type RecordShape, recordShape } from './records/shape.ts';
+import { unbrokenAsLines } from './records/unbroken.ts';
 import { headerCandidates, readDelimited } from './tables/delimited.ts';
 import { fits, headerRefusal, kindOfHeader, readHeader } from './tables/header.ts';
 import { jsonForm, parseObject, readJson, readJsonLines } from './tables/json.ts';
@@ -17,7 +17,7 @@ import { firstElement } from './tables/json-elements.ts';
 export interface Identified {
   kind: BatchKind;
   form: Receipt['form'];
-  read(batch: Batch): Promise<void>;
+  read(batch: BatchReader): Promise<void>;
 }
 
 const FORMS = 'Send 80-column records, or a table with a header: CSV, TSV, xlsx, JSON or JSON Lines.';
@@ -48,8 +48,8 @@ function asRecords(file: TextFile, shape: RecordShape, wanted: BatchKind | null)
     throw wrongKind(kind, '80-column records', `Check the file, or send it as ${advice}.`);
   }
   if (shape.kind !== null && (shape.kind === 'depot') !== (kind === 'depot')) throw wrongSide(kind);
-  const read = (batch: Batch): Promise<void> =>
-    readRecords(shape.blocks ? blocksAsLines(file.chunks, batch.options.owner) : file.chunks, batch);
+  const read = (batch: BatchReader): Promise<void> =>
+    readRecords(shape.isUnbroken ? unbrokenAsLines(file.chunks, batch.options.owner) : file.chunks, batch);
   return { kind, form: 'records', read };
 }
 

@@ -1,10 +1,10 @@
 import { type Day, parseIso, resolveShortDate, toIso } from '../records/dates.ts';
-import { LAYOUTS, RECORD_LENGTH, readField, type Span } from '../records/layouts.ts';
+import { LAYOUTS, type Positions, RECORD_LENGTH, readField } from '../records/layouts.ts';
 import type { BatchKind, Reject } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
 import { readQuantity } from '../records/quantity.ts';
 import { decodeDzh, decodeTransaction } from '../records/rows.ts';
-import { Batch, type Seen } from './batch.ts';
+import { BatchReader, type Seen } from './batch-reader.ts';
 import type { BatchSink, IntakeOptions } from './contract.ts';
 import { emptyFile, storable } from './fault.ts';
 import { withFile } from './file/open.ts';
@@ -63,8 +63,8 @@ function valuesOf(object: object): Values {
 function valuesOfRow(row: Buffer, day: Day, asOf: Day): Values {
   const image = row.toString('latin1', 0, RECORD_LENGTH);
   const layout = layoutFor(readField(image, LAYOUTS.dzh.dic));
-  const spans = Object.entries<Span>(LAYOUTS[layout]);
-  const values = valuesOf(Object.fromEntries(spans.map(([field, span]) => [field, readField(image, span)])));
+  const placed = Object.entries<Positions>(LAYOUTS[layout]);
+  const values = valuesOf(Object.fromEntries(placed.map(([field, place]) => [field, readField(image, place)])));
   if (layout === 'dzh')
     return { ...values, ...valuesOf({ quantity: decodeDzh(row.toString('latin1')).quantity, cutoff: toIso(day) }) };
   const side = layout === 'dzk' ? 'depot' : 'owner';
@@ -131,14 +131,14 @@ class Preview implements BatchSink {
     const { values, rejected, options } = this;
     const layout = layoutFor(readField(record, LAYOUTS.dzh.dic).toUpperCase());
     const overrides = overridesFor(options.onlyRic ?? readField(record, LAYOUTS.dzh.ricFrom).toUpperCase(), options);
-    const spans = [...layoutOf(layout, overrides)].sort(([, a], [, b]) => a[0] - b[0]);
+    const placed = [...layoutOf(layout, overrides)].sort(([, a], [, b]) => a[0] - b[0]);
     const end = record.trimEnd().length;
-    if (end > RECORD_LENGTH) spans.push(['postingDate', [RECORD_LENGTH + 1, end]]);
-    return spans.map(([name, span]) => {
-      const raw = storable(record.padEnd(RECORD_LENGTH).slice(span[0] - 1, span[1]));
+    if (end > RECORD_LENGTH) placed.push(['postingDate', [RECORD_LENGTH + 1, end]]);
+    return placed.map(([name, place]) => {
+      const raw = storable(record.padEnd(RECORD_LENGTH).slice(place[0] - 1, place[1]));
       const value = values ? (values[columnName(name)] ?? null) : valueAlone(layout, name, raw, options.asOf);
       const unconfirmed = UNCONFIRMED[layout].includes(name) && !overrides?.[layout]?.[name];
-      const positions = positionsOf(span);
+      const positions = positionsOf(place);
       return { name, positions, column: null, raw, value: rejected?.field === name ? null : value, unconfirmed };
     });
   }
@@ -158,7 +158,7 @@ export function inspectBatch(
     const settled = { ...options, kind };
     const preview = new Preview(settled);
     const records: InspectedRecord[] = [];
-    const batch = new Batch(settled, preview, form, file.encoding, (seen) => {
+    const batch = new BatchReader(settled, preview, form, file.encoding, (seen) => {
       if (records.length < limit) records.push(preview.describe(seen));
       if (records.length >= limit) throw new Enough();
     });

@@ -1,4 +1,4 @@
-import { LAYOUTS, type LayoutOverrides, RECORD_LENGTH, type Span } from '../records/layouts.ts';
+import { LAYOUTS, type LayoutOverrides, type Positions, RECORD_LENGTH } from '../records/layouts.ts';
 import { Refusal } from '../records/refusal.ts';
 
 /** The layouts that an activity can override, each with the fields that it cannot do without. */
@@ -15,13 +15,13 @@ export type OverridableLayout = keyof typeof REQUIRED;
 /** These two say which layout a record is in, so they must be found without one. */
 const FIXED = ['dic', 'ricFrom'];
 
-export const positionsOf = ([from, to]: Span): string => (from === to ? `${from}` : `${from}-${to}`);
-export const widthOf = ([from, to]: Span): number => to - from + 1;
+export const positionsOf = ([from, to]: Positions): string => (from === to ? `${from}` : `${from}-${to}`);
+export const widthOf = ([from, to]: Positions): number => to - from + 1;
 
 /** The fields that an activity's records carry, and where. */
-export function layoutOf(name: OverridableLayout, overrides?: LayoutOverrides | null): Map<string, Span> {
-  const fields = Object.entries<Span | null>({ ...LAYOUTS[name], ...overrides?.[name] });
-  return new Map(fields.filter((field): field is [string, Span] => field[1] !== null));
+export function layoutOf(name: OverridableLayout, overrides?: LayoutOverrides | null): Map<string, Positions> {
+  const fields = Object.entries<Positions | null>({ ...LAYOUTS[name], ...overrides?.[name] });
+  return new Map(fields.filter((field): field is [string, Positions] => field[1] !== null));
 }
 
 function refuse(message: string): never {
@@ -30,39 +30,41 @@ function refuse(message: string): never {
 
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
 
-function isSpan(span: unknown): boolean {
-  if (!Array.isArray(span) || span.length !== 2 || !span.every(Number.isInteger)) return false;
-  return span[0] >= 1 && span[0] <= span[1] && span[1] <= RECORD_LENGTH;
+function arePositions(positions: unknown): boolean {
+  if (!Array.isArray(positions) || positions.length !== 2 || !positions.every(Number.isInteger)) return false;
+  return positions[0] >= 1 && positions[0] <= positions[1] && positions[1] <= RECORD_LENGTH;
 }
 
-function checkField(name: OverridableLayout, field: string, span: Span | null): void {
+function checkField(name: OverridableLayout, field: string, positions: Positions | null): void {
   const standard = layoutOf(name);
   const usual = standard.get(field);
   const label = `${name}.${field}`;
   if (!usual) refuse(`${label} is not a field. The fields are ${[...standard.keys()].join(', ')}.`);
-  if (span !== null && !isSpan(span)) {
+  if (positions !== null && !arePositions(positions)) {
     refuse(`${label} must be null, or its first and last position from 1 to ${RECORD_LENGTH}, such as [25, 29].`);
   }
-  if (FIXED.includes(field) && (span === null || positionsOf(span) !== positionsOf(usual))) {
+  if (FIXED.includes(field) && (positions === null || positionsOf(positions) !== positionsOf(usual))) {
     refuse(`${label} stays at ${positionsOf(usual)}: it tells which layout a record is in.`);
   }
-  if (span === null && REQUIRED[name].some((required) => required === field)) {
+  if (positions === null && REQUIRED[name].some((required) => required === field)) {
     refuse(`${label} cannot be dropped: the record has no meaning without it.`);
   }
-  if (span && widthOf(span) > widthOf(usual)) {
-    refuse(`${label} at ${positionsOf(span)} is wider than the standard field, which has ${widthOf(usual)} positions.`);
+  if (positions && widthOf(positions) > widthOf(usual)) {
+    refuse(
+      `${label} at ${positionsOf(positions)} is wider than the standard field, which has ${widthOf(usual)} positions.`,
+    );
   }
 }
 
 function checkOverlaps(name: OverridableLayout, overrides: LayoutOverrides): void {
   const fields = [...layoutOf(name, overrides)];
-  for (const [index, [field, span]] of fields.entries()) {
-    for (const [other, otherSpan] of fields.slice(index + 1)) {
+  for (const [index, [field, positions]] of fields.entries()) {
+    for (const [other, otherPositions] of fields.slice(index + 1)) {
       // A DAC has a new condition and no advice, so the two may share a position.
       if (field === 'advice' && other === 'newCondition') continue;
-      if (span[0] > otherSpan[1] || otherSpan[0] > span[1]) continue;
+      if (positions[0] > otherPositions[1] || otherPositions[0] > positions[1]) continue;
       refuse(
-        `${name}.${field} at ${positionsOf(span)} overlaps ${other} at ${positionsOf(otherSpan)}. ` +
+        `${name}.${field} at ${positionsOf(positions)} overlaps ${other} at ${positionsOf(otherPositions)}. ` +
           'Move one of them, or drop it with null.',
       );
     }
@@ -79,7 +81,7 @@ export function checkLayoutOverrides(overrides: LayoutOverrides): void {
     const name = names.find((known) => known === given);
     if (!name) refuse(`"${given}" is not a layout that can be overridden. Use ${names.join(', ')}.`);
     if (!isObject(fields)) refuse(`${name} must be an object of fields, ${example}.`);
-    for (const [field, span] of Object.entries(fields)) checkField(name, field, span);
+    for (const [field, positions] of Object.entries(fields)) checkField(name, field, positions);
     checkOverlaps(name, overrides);
   }
 }

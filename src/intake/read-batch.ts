@@ -1,4 +1,4 @@
-import { Batch } from './batch.ts';
+import { BatchReader } from './batch-reader.ts';
 import type { BatchSink, IntakeOptions, Receipt } from './contract.ts';
 import { withFile } from './file/open.ts';
 import { identify } from './identify.ts';
@@ -14,7 +14,7 @@ export function readBatch(
 ): Promise<Receipt> {
   return withFile(source, async (file) => {
     const { form, read } = await identify(file, options.kind);
-    const batch = new Batch(options, sink, form, file.encoding);
+    const batch = new BatchReader(options, sink, form, file.encoding);
     await read(batch);
     await sink.drain();
     return batch.receipt();

@@ -9,7 +9,7 @@ export interface Verdict extends SentLeg {
 }
 
 /** What is known of the owner's books on one line, apart from its copies of our records. Each is asked only if needed. */
-export interface Evidence {
+export interface OwnerEvidence {
   /** How a record stood at the cutoff that the line opens from. */
   atOpening(record: SentRecord): 'applied' | 'unapplied' | 'outstanding';
   /**
@@ -59,7 +59,7 @@ function settleByRollForward(undecided: readonly Verdict[], unaccounted: readonl
  * Was each of a line's records in the owner's balance at this cutoff? The first of these that can tell decides: the
  * owner's history; whether the line rolls forward with the record or without it; the record's own date.
  */
-export function wereApplied(sent: readonly SentLeg[], cutoff: Day, evidence: Evidence): Verdict[] {
+export function wereApplied(sent: readonly SentLeg[], cutoff: Day, evidence: OwnerEvidence): Verdict[] {
   const undecided: Verdict[] = [];
   const verdicts = sent.map((each): Verdict => {
     const { record, leg, shown } = each;

@@ -5,7 +5,7 @@ import { isValidCondition } from '../records/model.ts';
 import type { Unmatched } from '../records/result.ts';
 import { unexplained } from '../research/findings.ts';
 import { isHeldForProof, rollForwardOf } from './line-proof.ts';
-import { classify, type OpenLine, REASONS } from './lines.ts';
+import { classify, type OpenLine, REASONS } from './open-lines.ts';
 import { readLine } from './readings.ts';
 import type { StockWork } from './work.ts';
 

@@ -1,15 +1,15 @@
-import { type Bucket, stocksIn } from '../blocks/bucket.ts';
+import { type Bucket, stocksIn } from '../chunks/bucket.ts';
 import { plural } from '../records/collections.ts';
 import { LAYOUTS, RECORD_LENGTH, readField } from '../records/layouts.ts';
 import type { Warning } from '../records/result.ts';
 import { isSameDzh } from '../records/sameness.ts';
-import type { LooseReject } from './holds.ts';
+import type { UnmendedReject } from './holds.ts';
 
 const [FIRST, LAST] = LAYOUTS.dzh.consecutiveNumber;
 const ZERO = 48;
 
 /** A rejected DZH that has since come mended is counted already. */
-function wasSentAgain(bucket: Bucket, { nsn, condition }: LooseReject): boolean {
+function wasSentAgain(bucket: Bucket, { nsn, condition }: UnmendedReject): boolean {
   const [stock] = nsn === null ? [] : stocksIn(bucket, nsn);
   return stock?.dzh.some(({ record }) => condition === null || record.condition === condition) ?? false;
 }
@@ -48,7 +48,7 @@ export class Arrivals {
   }
 
   /** `rejects` are the rejected DZH of the stock numbers in this bucket. */
-  addBucket(bucket: Bucket, rejects: readonly LooseReject[]): void {
+  addBucket(bucket: Bucket, rejects: readonly UnmendedReject[]): void {
     const images = new Set<string>();
     for (const { rows } of bucket.dzh) {
       for (let i = 0; i < rows.slots.length; i++) {
@@ -75,7 +75,7 @@ export class Arrivals {
   }
 
   /** A DZH whose activity is unreadable may fill a place in this one's numbering, but cannot extend it. */
-  addStray({ consecutiveNumber }: LooseReject, expected: number | undefined): void {
+  addStray({ consecutiveNumber }: UnmendedReject, expected: number | undefined): void {
     if (consecutiveNumber && consecutiveNumber <= Math.max(this.highest, expected ?? 0)) this.mark(consecutiveNumber);
   }
 

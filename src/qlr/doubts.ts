@@ -1,7 +1,7 @@
 import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Item, Transaction } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
-import { REASONS } from './lines.ts';
+import { REASONS } from './open-lines.ts';
 import type { StockBooks } from './stock-books.ts';
 import { predatesProof } from './terms.ts';
 import type { StockWork } from './work.ts';
@@ -30,8 +30,8 @@ export function isInOtherUnit({ stock, books }: StockWork, item: Item, condition
 export function doubtAboutHistory({ terms, history }: StockBooks, item: Item, condition: string): Warning | undefined {
   if (predatesProof(terms)) return undefined;
   // Where the depot is not accountable, histories are not compared, and count only towards what is on hand.
-  const span = terms.activity.accountable ? 'period' : 'after';
-  if (history.legs(span, condition).some((leg) => leg.effect !== 0 && isOtherUnit(leg.transaction, item)))
+  const stretch = terms.activity.accountable ? 'period' : 'after';
+  if (history.legs(stretch, condition).some((leg) => leg.effect !== 0 && isOtherUnit(leg.transaction, item)))
     return REASONS.otherUnit;
-  return history.hasConflict(span, condition) ? REASONS.conflictingHistory : undefined;
+  return history.hasConflict(stretch, condition) ? REASONS.conflictingHistory : undefined;
 }

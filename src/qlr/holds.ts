@@ -4,7 +4,7 @@ import type { Warning } from '../records/result.ts';
 import type { Terms } from './terms.ts';
 
 /** A reject that has not been re-entered, with what its batch tells of where it could belong. */
-export interface LooseReject extends RejectClues {
+export interface UnmendedReject extends RejectClues {
   dismissed: boolean;
   /** The activities and cutoffs of the batch's accepted records, or the cutoff that its sender named. */
   batchRics: readonly string[];
@@ -25,7 +25,7 @@ export const HOLD_REASONS = {
     "An owner's balance was rejected with no readable stock number, and may be this line's. Re-enter it, and run again.",
 } as const;
 
-export interface Hold extends Pick<LooseReject, 'stream' | 'condition' | 'dismissed'> {
+export interface Hold extends Pick<UnmendedReject, 'stream' | 'condition' | 'dismissed'> {
   /** Absent for a reject that names the stock number. */
   doubt?: keyof typeof HOLD_REASONS;
 }
@@ -71,15 +71,15 @@ export class Holds {
 }
 
 const within = <T>(values: readonly T[], value: T): boolean => values.length === 0 || values.includes(value);
-const couldBeOf = (reject: LooseReject, ric: string): boolean =>
+const couldBeOf = (reject: UnmendedReject, ric: string): boolean =>
   within(reject.ric === null ? reject.batchRics : [reject.ric], ric);
 
 /** For a rejected balance, of either side. */
-export function couldBelongToCutoff(reject: LooseReject, ric: string, cutoff: Day): boolean {
+export function couldBelongToCutoff(reject: UnmendedReject, ric: string, cutoff: Day): boolean {
   return couldBeOf(reject, ric) && within(reject.day === null ? reject.batchCutoffs : [reject.day], cutoff);
 }
 
-export function couldBelong(reject: LooseReject, terms: Terms): boolean {
+export function couldBelong(reject: UnmendedReject, terms: Terms): boolean {
   const { stream, day } = reject;
   if (stream === 'items') return true;
   if (stream === 'dzh' || stream === 'owner-balances')

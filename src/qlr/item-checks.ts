@@ -1,7 +1,7 @@
 import type { Dzh, Item } from '../records/model.ts';
 import type { ErrorKind } from '../records/result.ts';
 import { ck6, dzb, dzg, type ItemCorrection } from './corrective-records.ts';
-import type { Listed, OpenLine } from './lines.ts';
+import type { Listed, OpenLine } from './open-lines.ts';
 import type { Plan } from './plan.ts';
 
 /** 207302g(1)(b) to (d): the stock number is not in the catalog. */

@@ -5,7 +5,7 @@ import { extend, toCents } from '../records/money.ts';
 import type { Line, Warning } from '../records/result.ts';
 import { inventoryRequest, type RequestCode, zlc } from './corrective-records.ts';
 import { isHeldForProof, postedLaterIn, rollLineForward } from './line-proof.ts';
-import { type Listed, notice, type OpenLine } from './lines.ts';
+import { type Listed, notice, type OpenLine } from './open-lines.ts';
 import type { StockBooks } from './stock-books.ts';
 import type { Terms } from './terms.ts';
 import type { StockWork } from './work.ts';
@@ -164,7 +164,7 @@ const itemErrorsOf = ({ errors }: Line): Line['errors'] => errors.filter((error)
 
 /**
  * Takes a stock number's corrective actions, and takes them all back if a line that they adjust does not roll forward,
- * or if there is a `doubt` about adjusting it: the dollar tests span the stock number, so no action can stand alone.
+ * or if there is a `doubt` about adjusting it: the dollar tests take in the whole stock number, so no action can stand alone.
  */
 export function actIfProven(work: StockWork, act: () => void, doubt?: Warning): void {
   const { books, lines, listed } = work;

@@ -1,4 +1,4 @@
-import type { Stock } from '../blocks/bucket.ts';
+import type { Stock } from '../chunks/bucket.ts';
 import { TransactionTable } from '../infloat/legs.ts';
 import type { Unapplied } from '../ledger/sent.ts';
 import { type Item, isValidCondition } from '../records/model.ts';
@@ -10,8 +10,8 @@ import { doubtAboutHistory, isInOtherUnit } from './doubts.ts';
 import { catalogHold, Holds, holdOn } from './holds.ts';
 import { checkItemData, keyCodeCorrection, rejectUnknown } from './item-checks.ts';
 import { isHeldForProof, type LineProof, Prover } from './line-proof.ts';
-import { classify, type Listed, notice, type OpenLine, openLines, REASONS } from './lines.ts';
 import { actIfProven, CorrectiveActions } from './not-accountable.ts';
+import { classify, type Listed, notice, type OpenLine, openLines, REASONS } from './open-lines.ts';
 import type { Past } from './past.ts';
 import type { Plan } from './plan.ts';
 import { assignLists, isTested, markHeldForResearch } from './research-lists.ts';

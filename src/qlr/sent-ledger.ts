@@ -1,5 +1,5 @@
 import type { Leg, TransactionTable } from '../infloat/legs.ts';
-import { type Evidence, isOutstanding, postedOn, type Verdict, wereApplied } from '../ledger/applied.ts';
+import { isOutstanding, type OwnerEvidence, postedOn, type Verdict, wereApplied } from '../ledger/applied.ts';
 import { isAdjustment, type SentLeg, type SentRecord, type Unapplied } from '../ledger/sent.ts';
 import { findShown } from '../ledger/shown.ts';
 import type { EarlierRun } from '../proof/opening.ts';
@@ -137,7 +137,7 @@ export class SentLedger implements Ledger {
     line: SentBalances,
     ledger: StockLedger,
     sent: readonly SentLeg[],
-  ): Evidence {
+  ): OwnerEvidence {
     const { condition } = line;
     const opening = (): ReturnType<Past['openingOf']> => this.openingOf(history.nsn, condition);
     return {

@@ -1,4 +1,4 @@
-import type { History } from '../blocks/history.ts';
+import type { History } from '../chunks/history.ts';
 import { isCompared, type Leg, type TransactionTable } from '../infloat/legs.ts';
 import { type Day, LAST_DAY } from '../records/dates.ts';
 import { SIDES, type Transaction } from '../records/model.ts';
@@ -12,11 +12,11 @@ export interface Histories {
 
 const FEW_LEGS = 100;
 
-type Span = 'before' | 'period' | 'after' | 'violations';
+type Stretch = 'before' | 'period' | 'after' | 'violations';
 
 /** One stock number's histories. Each span is decoded only if a rule asks for it. */
 export class StockHistory {
-  private readonly spans: Partial<Record<Span, Leg[]>> = {};
+  private readonly stretches: Partial<Record<Stretch, Leg[]>> = {};
 
   constructor(
     readonly nsn: string,
@@ -26,8 +26,8 @@ export class StockHistory {
   ) {}
 
   /** Both sides' legs on one line, earliest first. */
-  legs(span: Span, condition: string): Leg[] {
-    return this.all(span).filter((leg) => leg.condition === condition);
+  legs(stretch: Stretch, condition: string): Leg[] {
+    return this.all(stretch).filter((leg) => leg.condition === condition);
   }
 
   /** The same from `day`, which is inside the look-back, through the cutoff. */
@@ -59,11 +59,11 @@ export class StockHistory {
   }
 
   /** Whether two batches give different quantities for a transaction on this line. */
-  hasConflict(span: 'period' | 'after', condition: string): boolean {
+  hasConflict(stretch: 'period' | 'after', condition: string): boolean {
     const { periodStart, cutoff, postingDate } = this.terms;
-    const [from, to] = span === 'period' ? [periodStart, cutoff] : [cutoff + 1, postingDate];
+    const [from, to] = stretch === 'period' ? [periodStart, cutoff] : [cutoff + 1, postingDate];
     // Both records of a conflict count, so the line has two legs of one side, day and document. Few lines do.
-    const legs = this.legs(span, condition);
+    const legs = this.legs(stretch, condition);
     const isTwice = (leg: Leg, at: number): boolean => {
       for (let other = at + 1; legs[other]?.day === leg.day; other++)
         if (
@@ -88,18 +88,18 @@ export class StockHistory {
     return this.table.legsOf(posted).filter((leg) => leg.condition === condition);
   }
 
-  private all(span: Span): Leg[] {
-    this.spans[span] ??= this.table.legsOf(this.read(span));
-    return this.spans[span];
+  private all(stretch: Stretch): Leg[] {
+    this.stretches[stretch] ??= this.table.legsOf(this.read(stretch));
+    return this.stretches[stretch];
   }
 
-  private read(span: Span): Transaction[] {
+  private read(stretch: Stretch): Transaction[] {
     const { lookbackStart, periodStart, cutoff } = this.terms;
     const { owner, depot, violations } = this.histories;
     const both = (from: Day, to: Day): Transaction[] =>
       owner.of(this.nsn, from, to).concat(depot.of(this.nsn, from, to));
-    if (span === 'before') return both(lookbackStart, periodStart - 1);
-    if (span === 'period') return both(periodStart, cutoff);
-    return span === 'after' ? both(cutoff + 1, LAST_DAY) : violations.of(this.nsn, lookbackStart, LAST_DAY);
+    if (stretch === 'before') return both(lookbackStart, periodStart - 1);
+    if (stretch === 'period') return both(periodStart, cutoff);
+    return stretch === 'after' ? both(cutoff + 1, LAST_DAY) : violations.of(this.nsn, lookbackStart, LAST_DAY);
   }
 }

@@ -1,7 +1,7 @@
 import { type Counts, increment } from '../records/collections.ts';
 import { extend } from '../records/money.ts';
 import { type Cause, ERROR_KINDS, type ErrorKind, type Line, type Outcome } from '../records/result.ts';
-import { DUPLICATE_DZH } from './lines.ts';
+import { DUPLICATE_DZH } from './open-lines.ts';
 import { type ProofTally, tallyProofs } from './proof-tally.ts';
 import type { StockResult } from './reconciler.ts';
 

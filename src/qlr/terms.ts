@@ -1,4 +1,4 @@
-import type { Books } from '../adjustments/records.ts';
+import type { AdjustmentTerms } from '../adjustments/records.ts';
 import { type Day, toDay, toIso } from '../records/dates.ts';
 import type { Activity } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
@@ -23,7 +23,7 @@ export const predatesProof = ({ rules }: Pick<Terms, 'rules'>): boolean => rules
 export const OPENING_SOURCES = ['posted-run', 'previous-folder', 'loaded-balances'] as const;
 
 /** What a run is: whose books, which days, under which policy. */
-export interface Terms extends Books {
+export interface Terms extends AdjustmentTerms {
   activity: Activity;
   previousCutoff: Day;
   periodStart: Day;

@@ -1,8 +1,8 @@
-import type { Stock } from '../blocks/bucket.ts';
+import type { Stock } from '../chunks/bucket.ts';
 import type { Line } from '../records/result.ts';
 import type { Hold } from './holds.ts';
 import type { LineProof, Prover, Trial } from './line-proof.ts';
-import type { Listed, OpenLine } from './lines.ts';
+import type { Listed, OpenLine } from './open-lines.ts';
 import type { StockBooks } from './stock-books.ts';
 
 /** One stock number while it is being reconciled. */

@@ -1,5 +1,5 @@
 /** First and last position of a field, counted from 1. */
-export type Span = readonly [from: number, to: number];
+export type Positions = readonly [from: number, to: number];
 
 export const RECORD_LENGTH = 80;
 
@@ -58,31 +58,31 @@ export const LAYOUTS = {
   dja: { ...common, inventoryType: [7, 7], cutoff: [61, 64], managementCode: [72, 72], date: [73, 76] },
   ck6: { ...common, inventoryCategory: [72, 72] },
   zlc: { ...common, retentionQuantity: [25, 29], condition: [71, 71] },
-} as const satisfies Record<string, Record<string, Span>>;
+} as const satisfies Record<string, Record<string, Positions>>;
 
 export type LayoutName = keyof typeof LAYOUTS;
 export type FieldOf<Name extends LayoutName> = keyof (typeof LAYOUTS)[Name] & string;
 
 /** An activity's own positions for some fields; null says that its records do not carry the field. */
-export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Span | null>>>;
+export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Positions | null>>>;
 
 /** Without its blanks. They are skipped before slicing, since a run reads millions of fields. */
-export function readField(image: string, span: Span): string {
-  let start = span[0] - 1;
-  let end = Math.min(span[1], image.length);
+export function readField(image: string, positions: Positions): string {
+  let start = positions[0] - 1;
+  let end = Math.min(positions[1], image.length);
   while (end > start && image.charCodeAt(end - 1) === 32) end--;
   while (start < end && image.charCodeAt(start) === 32) start++;
   return image.slice(start, end);
 }
 
-function widthFor(value: string, [from, to]: Span): number {
+function widthFor(value: string, [from, to]: Positions): number {
   const width = to - from + 1;
   if (value.length > width) throw new RangeError(`"${value}" does not fit positions ${from}-${to}`);
   return width;
 }
 
-export function withField(image: string, span: Span, value: string): string {
-  return image.slice(0, span[0] - 1) + value.padEnd(widthFor(value, span)) + image.slice(span[1]);
+export function withField(image: string, positions: Positions, value: string): string {
+  return image.slice(0, positions[0] - 1) + value.padEnd(widthFor(value, positions)) + image.slice(positions[1]);
 }
 
 const BLANK = 32;
@@ -92,16 +92,16 @@ export function writeRecord<Name extends LayoutName>(
   values: Partial<Record<FieldOf<Name>, string>>,
   overrides?: LayoutOverrides,
 ): string {
-  const standard: Record<string, Span> = LAYOUTS[name];
+  const standard: Record<string, Positions> = LAYOUTS[name];
   const own = overrides?.[name];
   // Character codes, since joining strings field by field takes most of the time of a large export.
   const codes: number[] = new Array(RECORD_LENGTH).fill(BLANK);
   for (const field in values) {
     const value = values[field as FieldOf<Name>];
-    const span = own?.[field] === undefined ? standard[field] : own[field];
-    if (!span || !value) continue;
-    const width = widthFor(value, span);
-    for (let i = 0; i < width; i++) codes[span[0] - 1 + i] = i < value.length ? value.charCodeAt(i) : BLANK;
+    const positions = own?.[field] === undefined ? standard[field] : own[field];
+    if (!positions || !value) continue;
+    const width = widthFor(value, positions);
+    for (let i = 0; i < width; i++) codes[positions[0] - 1 + i] = i < value.length ? value.charCodeAt(i) : BLANK;
   }
   return String.fromCharCode(...codes);
 }

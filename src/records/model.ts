@@ -125,7 +125,7 @@ export interface RejectClues {
 }
 
 export interface Reject extends RejectClues {
-  /** In the file, from 1. For a JSON array or unbroken blocks, the number of the element. */
+  /** In the file, from 1. For a JSON array or records without line ends, the number of the element. */
   line: number;
   code: string;
   /** Names the cause and says how to mend it. */

@@ -1,5 +1,5 @@
 import type { Day } from './dates.ts';
-import { LAYOUTS, RECORD_LENGTH, readField, type Span, withField } from './layouts.ts';
+import { LAYOUTS, type Positions, RECORD_LENGTH, readField, withField } from './layouts.ts';
 import type { Dzh, Side, Transaction } from './model.ts';
 import { readDigits, readQuantity } from './quantity.ts';
 
@@ -29,15 +29,15 @@ export function lackedFields(carries: (field: keyof typeof LACKS) => boolean): n
   return fields.reduce((lacks, field) => (carries(field) ? lacks : lacks | LACKS[field]), 0);
 }
 
-const character = (image: string, span: Span): string => image.charAt(span[0] - 1);
+const character = (image: string, positions: Positions): string => image.charAt(positions[0] - 1);
 
 const dics = new Map<number, string>();
 
 /** One string for each DIC, which is then looked up and compared without being read again. */
-function dicIn(image: string, span: Span): string {
-  const at = span[0] - 1;
+function dicIn(image: string, positions: Positions): string {
+  const at = positions[0] - 1;
   const code = (image.charCodeAt(at) << 16) | (image.charCodeAt(at + 1) << 8) | image.charCodeAt(at + 2);
-  return dics.get(code) ?? (dics.set(code, readField(image, span)).get(code) as string);
+  return dics.get(code) ?? (dics.set(code, readField(image, positions)).get(code) as string);
 }
 
 // These take rows as Latin-1 text, so that many rows cost one conversion. `at` is where the row starts.

@@ -1,8 +1,8 @@
 import { addTallies, type Tally } from '../qlr/tally.ts';
 import { percent, toDecimal } from '../records/money.ts';
 import type { Heading } from './listings.ts';
-import { accurateStockNumbers, type Movement, movement, unadjusted } from './summaries.ts';
-import { left, right, type Table } from './table.ts';
+import { accurateStockNumbers, type GainsAndLosses, movement, unadjusted } from './summaries.ts';
+import { left, type Report, right } from './table.ts';
 
 export interface Ratio<T = number> {
   numerator: T;
@@ -19,7 +19,7 @@ export interface Accuracy {
   /** F-024C's. */
   location: Ratio;
   /** The gains and losses that were posted, at acquisition cost. */
-  adjustments: Movement<string>;
+  adjustments: GainsAndLosses<string>;
 }
 
 /** Of one run or many. Numerators and denominators are added up, so a large run weighs more than a small one. */
@@ -58,7 +58,7 @@ export interface Effectiveness extends Accuracy {
   };
 }
 
-export function effectivenessSummary(heading: Heading, quarter: string, activities: readonly Effectiveness[]): Table {
+export function effectivenessSummary(heading: Heading, quarter: string, activities: readonly Effectiveness[]): Report {
   const rates = ['Location', 'Goal', 'Line', 'Unit', 'Value'].map((header) => right(header, 9));
   const amounts = [
     'Gains',

@@ -1,6 +1,6 @@
 import type { Cause } from '../records/result.ts';
 import type { Heading } from './listings.ts';
-import { left, right, type Table } from './table.ts';
+import { left, type Report, right } from './table.ts';
 
 export interface CauseTotal {
   cause: Cause;
@@ -15,7 +15,7 @@ export interface CauseTotal {
   repeatStockNumbers: string[];
 }
 
-export function causeReport(heading: Heading, totals: readonly CauseTotal[]): Table {
+export function causeReport(heading: Heading, totals: readonly CauseTotal[]): Report {
   const counts = [right('Findings', 10), right('Units', 14), right('Value', 18), right('Repeats', 9)];
   return {
     ...{ id: 'CAUSES', title: 'Causes of Posted Adjustments', captions: [], ...heading },

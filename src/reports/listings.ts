@@ -1,7 +1,7 @@
 import type { Day } from '../records/dates.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Reject } from '../records/model.ts';
-import { left, right, rowsOf, type Source, type Table } from './table.ts';
+import { left, type Report, right, rowsOf, type Sequence } from './table.ts';
 
 // Reports of what was received, before any run.
 
@@ -16,7 +16,7 @@ type ListedReject = Pick<Reject, 'line' | 'code' | 'message' | 'record' | 'nsn'>
   status?: string;
 };
 
-export function rejectListing(heading: Heading, rejects: Source<ListedReject>): Table {
+export function rejectListing(heading: Heading, rejects: Sequence<ListedReject>): Report {
   return {
     ...{ id: 'F-122', title: 'Controlled Violation Listing', captions: [], ...heading },
     columns: [
@@ -59,7 +59,7 @@ export interface DzhCount {
   announced: number | null;
 }
 
-export function dzhSummary(heading: Heading, counts: Source<DzhCount>): Table {
+export function dzhSummary(heading: Heading, counts: Sequence<DzhCount>): Report {
   return {
     ...{ id: 'F-203A', title: 'Location Reconciliation DIC DZH Summary', captions: [], ...heading },
     columns: [left('RIC', 5), left('Cutoff', 12), right('DZH received', 16), right('NSNs', 16), right('Announced', 16)],
@@ -77,22 +77,22 @@ export interface ReceivedRecord {
 }
 
 function received(
-  records: Source<ReceivedRecord>,
+  records: Sequence<ReceivedRecord>,
   pageOf: (record: ReceivedRecord) => string,
-): Pick<Table, 'columns' | 'rows'> {
+): Pick<Report, 'columns' | 'rows'> {
   return {
     columns: [left('NSN', 0), left('RIC', 0), left('Record', 80), left('Date', 10), right('Batch', 8)],
     rows: rowsOf(records, (r) => [{ cells: [{ nsn: r.nsn }, r.ric, r.image, r.date, r.batchId], group: pageOf(r) }]),
   };
 }
 
-export function dzhDetail(heading: Heading, records: Source<ReceivedRecord>): Table {
+export function dzhDetail(heading: Heading, records: Sequence<ReceivedRecord>): Report {
   const title = 'Location Reconciliation DIC DZH Detail';
   return { id: 'F-203B', title, captions: [], ...heading, ...received(records, () => '') };
 }
 
 /** Appendix F-467: double-spaced, with a page for each stock number. */
-export function historyTransmittals(heading: Heading, records: Source<ReceivedRecord>): Table {
+export function historyTransmittals(heading: Heading, records: Sequence<ReceivedRecord>): Report {
   const title = 'Transaction History Transmittals';
   return {
     id: 'F-467',
@@ -109,7 +109,7 @@ export function transmittalOrder(image: string, date: string): string {
   const { nsn, ricFrom, historyCode, dic, condition } = LAYOUTS.dzk;
   return (
     [nsn, ricFrom, historyCode, dic, condition]
-      .map((span) => readField(image, span).padEnd(span[1] - span[0] + 1))
+      .map(([from, to]) => readField(image, [from, to]).padEnd(to - from + 1))
       .join('') + date
   );
 }

@@ -1,12 +1,12 @@
 import { stringify } from 'csv-stringify/sync';
-import type { Cell, Table } from './table.ts';
+import type { Report, ReportCell } from './table.ts';
 
 /** Text that a spreadsheet would run as a formula, or turn into a number, is marked as text with an apostrophe. */
 function guard(text: string): string {
   return /^[\s]*[=+\-@＝＋－＠]|^[\t\r]|^(0\d+|\d{12,}|\d+E\d+)$/.test(text) ? `'${text}` : text;
 }
 
-function field(cell: Cell): string {
+function field(cell: ReportCell): string {
   if (cell === null) return '';
   if (typeof cell === 'string') return guard(cell);
   if (typeof cell === 'number') return String(cell);
@@ -16,7 +16,7 @@ function field(cell: Cell): string {
   return cell.percent?.toFixed(1) ?? '';
 }
 
-export async function* renderCsv(table: Table): AsyncGenerator<string> {
+export async function* renderCsv(table: Report): AsyncGenerator<string> {
   const options = { record_delimiter: 'windows', quoted_match: /[\r\n;\t]/ } as const;
   let records = [table.columns.map((column) => column.header)];
   // Without the byte-order mark, Excel does not read the file as UTF-8.

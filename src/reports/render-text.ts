@@ -1,5 +1,5 @@
 import { toYyddd } from '../records/dates.ts';
-import type { Cell, Column, Table } from './table.ts';
+import type { Column, Report, ReportCell } from './table.ts';
 
 const PAGE_LINES = 60;
 
@@ -10,7 +10,7 @@ function figure(decimal: string): string {
   return grouped + (decimal.startsWith('-') ? '-' : ' ');
 }
 
-function cellText(cell: Cell): string {
+function cellText(cell: ReportCell): string {
   if (cell === null) return '';
   if (typeof cell === 'string') return cell;
   if (typeof cell === 'number') return figure(String(cell));
@@ -22,7 +22,7 @@ function cellText(cell: Cell): string {
 /** A control character in a user's text must not move the print head or reach a terminal. */
 const printable = (text: string): string => text.replace(/\p{Cc}/gu, ' ');
 
-function lineOf(columns: readonly Column[], cells: readonly Cell[]): string {
+function lineOf(columns: readonly Column[], cells: readonly ReportCell[]): string {
   const last = columns.findLastIndex((column) => column.width > 0);
   const fields = columns.flatMap(({ width, right }, index) => {
     if (width === 0) return [];
@@ -33,7 +33,7 @@ function lineOf(columns: readonly Column[], cells: readonly Cell[]): string {
   return fields.join(' ');
 }
 
-function heading(table: Table, page: number): string[] {
+function heading(table: Report, page: number): string[] {
   const headers = table.columns.map(({ header, right }) => header.toUpperCase() + (right ? ' ' : ''));
   const identification = `${table.id}   DSC ${table.owner}   ORC      ${table.title.toUpperCase()}`;
   const stamp = `   DATE ${toYyddd(table.date)}   PAGE ${page}`;
@@ -49,7 +49,7 @@ function heading(table: Table, page: number): string[] {
 }
 
 /** Fixed-width pages, parted by form feeds. */
-export async function* renderText(table: Table): AsyncGenerator<string> {
+export async function* renderText(table: Report): AsyncGenerator<string> {
   const print = (lines: string[]): string => lines.map((line) => `${printable(line).trimEnd()}\n`).join('');
   let page = 0;
   let used = PAGE_LINES;

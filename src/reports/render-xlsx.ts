@@ -1,5 +1,5 @@
 import { strToU8, Zip, ZipDeflate } from 'fflate';
-import type { Cell, Table } from './table.ts';
+import type { Report, ReportCell } from './table.ts';
 
 // Written straight into a zip stream, because the workbook libraries hold every row in memory.
 
@@ -16,7 +16,7 @@ function textCell(reference: string, text: string, style: number): string {
   return `<c r="${reference}" s="${style}" t="inlineStr"><is><t xml:space="preserve">${escaped}</t></is></c>`;
 }
 
-function cellXml(reference: string, cell: Cell, textStyle: number): string {
+function cellXml(reference: string, cell: ReportCell, textStyle: number): string {
   if (cell === null || cell === '') return '';
   if (typeof cell === 'string') return textCell(reference, cell, textStyle);
   if (typeof cell === 'number') return `<c r="${reference}"><v>${cell}</v></c>`;
@@ -25,12 +25,12 @@ function cellXml(reference: string, cell: Cell, textStyle: number): string {
   return cell.percent === null ? '' : `<c r="${reference}" s="${STYLE.percent}"><v>${cell.percent}</v></c>`;
 }
 
-function rowXml(number: number, cells: readonly Cell[], textStyle: number): string {
+function rowXml(number: number, cells: readonly ReportCell[], textStyle: number): string {
   const xml = cells.map((cell, index) => cellXml(String.fromCharCode(65 + index) + number, cell, textStyle));
   return `<row r="${number}">${xml.join('')}</row>`;
 }
 
-function sheetStart({ columns }: Table): string {
+function sheetStart({ columns }: Report): string {
   const frozen =
     '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>';
   const widths = columns.map(
@@ -68,7 +68,7 @@ function packageParts(id: string, sheetCount: number): Record<string, string> {
 }
 
 /** A report too long for one sheet goes on in the next. */
-export async function* renderXlsx(table: Table, sheetRows = SHEET_ROWS): AsyncGenerator<Uint8Array> {
+export async function* renderXlsx(table: Report, sheetRows = SHEET_ROWS): AsyncGenerator<Uint8Array> {
   const ready: Uint8Array[] = [];
   const zip = new Zip((error, bytes) => {
     if (error) throw error;

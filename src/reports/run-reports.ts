@@ -1,11 +1,11 @@
-import type { Listed } from '../qlr/lines.ts';
+import type { Listed } from '../qlr/open-lines.ts';
 import type { Tally } from '../qlr/tally.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { toIso } from '../records/dates.ts';
 import { Refusal } from '../records/refusal.ts';
 import { ERROR_KINDS, type ErrorKind, type Line, type LineList } from '../records/result.ts';
 import { type Breakdown, type F024C, type F024E, f024c, f024e, goalFor } from './summaries.ts';
-import { type Cell, left, type Row, right, rowsOf, type Source, type Table } from './table.ts';
+import { left, type Report, type ReportCell, type ReportRow, right, rowsOf, type Sequence } from './table.ts';
 
 export const RUN_REPORTS = [
   'F-024A',
@@ -23,8 +23,8 @@ export type RunReport = (typeof RUN_REPORTS)[number];
 export interface RunContents {
   terms: Terms;
   tally: Tally;
-  lines(list: LineList): Source<Line>;
-  listed(): Source<Listed>;
+  lines(list: LineList): Sequence<Line>;
+  listed(): Sequence<Listed>;
 }
 
 const TITLES: Record<RunReport, string> = {
@@ -65,11 +65,11 @@ export function reportsOf({ activity }: Terms): RunReport[] {
   return RUN_REPORTS.filter((name) => (activity.accountable ? name !== 'F-024B' : name <= 'F-024C'));
 }
 
-type Body = Pick<Table, 'columns' | 'rows' | 'doubleSpaced'>;
-const row = (...cells: Cell[]): Row => ({ cells });
+type Body = Pick<Report, 'columns' | 'rows' | 'doubleSpaced'>;
+const row = (...cells: ReportCell[]): ReportRow => ({ cells });
 
 function accountingAdjustments(report: F024E): Body {
-  const section = <T>(title: string, figures: Breakdown<T>, cell: (figure: T) => Cell): Row[] =>
+  const section = <T>(title: string, figures: Breakdown<T>, cell: (figure: T) => ReportCell): ReportRow[] =>
     (
       [
         [title, figures.total],
@@ -117,7 +117,7 @@ function errorAnalysis(report: F024C): Body {
   };
 }
 
-function errorListing(listed: Source<Listed>): Body {
+function errorListing(listed: Sequence<Listed>): Body {
   return {
     columns: [
       left('DIC', 0),
@@ -145,7 +145,7 @@ const LINE_COLUMNS = [
   right('Owner qty', 12),
   right('Depot qty', 12),
 ];
-const lineCells = (line: Line): Cell[] => [
+const lineCells = (line: Line): ReportCell[] => [
   { nsn: line.nsn },
   line.condition,
   line.name ?? null,
@@ -154,7 +154,7 @@ const lineCells = (line: Line): Cell[] => [
   line.depotQuantity,
 ];
 
-function quantityDiscrepancies(lines: Source<Line>): Body {
+function quantityDiscrepancies(lines: Sequence<Line>): Body {
   return {
     columns: [...LINE_COLUMNS, right('Difference', 12), right('Value', 18)],
     rows: rowsOf(lines, (line) => [
@@ -170,7 +170,7 @@ function remarksOf({ outcome, offset }: Line): string {
 }
 
 /** Each adjustment, then its unmatched transactions, then its causes. Each kind of row has its own columns to add up. */
-function mismatches(lines: Source<Line>): Body {
+function mismatches(lines: Sequence<Line>): Body {
   const extra = ['Side', 'Document number', 'Effect', 'Date', 'Infloat', 'Record', 'Cause', 'Accounts for'];
   const blanks = (count: number): null[] => Array(count).fill(null);
   return {
@@ -229,7 +229,7 @@ function bodyOf(name: RunReport, run: RunContents): Body {
   return accountingAdjustments(f024e(run.tally));
 }
 
-export function runReport(name: RunReport, run: RunContents): Table {
+export function runReport(name: RunReport, run: RunContents): Report {
   const { owner, activity, cutoff, postingDate } = run.terms;
   const about = `STORAGE ACTIVITY: ${activity.ric}  ${activity.name}    CUTOFF: ${toIso(cutoff)}`;
   const captions = name === 'F-024E' ? ['(MANAGEMENT CODE P)', about] : [about];

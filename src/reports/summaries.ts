@@ -5,14 +5,14 @@ import type { Activity } from '../records/model.ts';
 import { percent, toDecimal } from '../records/money.ts';
 import { ERROR_KINDS, type ErrorKind } from '../records/result.ts';
 
-export interface Movement<T> {
+export interface GainsAndLosses<T> {
   losses: T;
   gains: T;
   gross: T;
   net: T;
 }
 
-export type Breakdown<T> = Record<AdjustmentKind | 'total', Movement<T>>;
+export type Breakdown<T> = Record<AdjustmentKind | 'total', GainsAndLosses<T>>;
 
 /** Appendix F-024E, valued at acquisition cost. */
 export interface F024E {
@@ -38,7 +38,7 @@ export interface F024C {
   linesNotProcessed: number;
 }
 
-export function movement<T>(losses: bigint, gains: bigint, write: (amount: bigint) => T): Movement<T> {
+export function movement<T>(losses: bigint, gains: bigint, write: (amount: bigint) => T): GainsAndLosses<T> {
   return { losses: write(losses), gains: write(gains), gross: write(gains + losses), net: write(gains - losses) };
 }
 
@@ -47,7 +47,7 @@ function total(tally: Tally, measure: keyof Amount, side: 'losses' | 'gains'): b
 }
 
 function breakdown<T>(tally: Tally, measure: keyof Amount, write: (amount: bigint) => T): Breakdown<T> {
-  const of = (kind: AdjustmentKind): Movement<T> => {
+  const of = (kind: AdjustmentKind): GainsAndLosses<T> => {
     const { losses, gains } = tally.adjustments[kind];
     return movement(BigInt(losses[measure]), BigInt(gains[measure]), write);
   };

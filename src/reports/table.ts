@@ -1,7 +1,7 @@
 import type { Day } from '../records/dates.ts';
 
 /** A string is always text, whatever it looks like. */
-export type Cell = string | number | null | { money: string } | { percent: number | null } | { nsn: string };
+export type ReportCell = string | number | null | { money: string } | { percent: number | null } | { nsn: string };
 
 export interface Column {
   header: string;
@@ -10,8 +10,8 @@ export interface Column {
   right?: boolean;
 }
 
-export interface Row {
-  cells: Cell[];
+export interface ReportRow {
+  cells: ReportCell[];
   /** Takes the place of the cells in the fixed-width layout. */
   text?: string;
   /** A new page starts where this changes. */
@@ -19,7 +19,7 @@ export interface Row {
 }
 
 /** A report as data, for any renderer. */
-export interface Table {
+export interface Report {
   id: string;
   title: string;
   /** Lines under the heading of each page. */
@@ -28,20 +28,20 @@ export interface Table {
   date: Day;
   doubleSpaced?: boolean;
   columns: Column[];
-  rows: Iterable<Row> | AsyncIterable<Row>;
+  rows: Iterable<ReportRow> | AsyncIterable<ReportRow>;
 }
 
-export type Source<T> = Iterable<T> | AsyncIterable<T>;
+export type Sequence<T> = Iterable<T> | AsyncIterable<T>;
 
 export const left = (header: string, width: number): Column => ({ header, width });
 export const right = (header: string, width: number): Column => ({ header, width, right: true });
 
-export async function* rowsOf<T>(source: Source<T>, toRows: (value: T) => Row[]): AsyncGenerator<Row> {
+export async function* rowsOf<T>(source: Sequence<T>, toRows: (value: T) => ReportRow[]): AsyncGenerator<ReportRow> {
   for await (const value of source) yield* toRows(value);
 }
 
 /** Joins small strings into pieces worth writing. */
-export async function* inPieces(strings: Source<string>): AsyncGenerator<string> {
+export async function* inPieces(strings: Sequence<string>): AsyncGenerator<string> {
   let piece = '';
   for await (const string of strings) {
     piece += string;

@@ -5,7 +5,7 @@ import { partnersOf } from '../infloat/match.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import { type Day, LAST_DAY } from '../records/dates.ts';
 import type { PastCorrection } from './earlier.ts';
-import { findEvents } from './same-event.ts';
+import { findEvents, LIKENESSES } from './same-event.ts';
 
 // An adjustment stands in for a missing transaction. Its reversal keeps the books together only once the side that
 // lacked the transaction has posted it, so a reversal that goes alone awaits that transaction.
@@ -26,7 +26,7 @@ export interface LedgerCorrection extends PastCorrection {
 /** The forms in which a side has posted, under another key, a transaction that only the other side had. */
 export function rekeyedForms(original: ComparedLeg, candidates: readonly ComparedLeg[]): ComparedLeg[] {
   const theirs = candidates.filter((leg) => leg.side !== original.side);
-  for (const likeness of ['close', 'loose'] as const) {
+  for (const likeness of LIKENESSES) {
     const [event] = findEvents([original, ...theirs], likeness);
     const forms = event?.filter((leg) => leg !== original && !areOtherDeliveries(original, leg)) ?? [];
     if (forms.length + 1 === event?.length) return forms;

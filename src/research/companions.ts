@@ -1,12 +1,12 @@
-import type { Books } from '../adjustments/records.ts';
+import type { AdjustmentTerms } from '../adjustments/records.ts';
 import { isReceipt, reversedKey } from '../infloat/legs.ts';
 import { toDdd } from '../records/dates.ts';
 import { LAYOUTS, readField, writeRecord } from '../records/layouts.ts';
 import { readQuantity, writeQuantity } from '../records/quantity.ts';
 import { Refusal } from '../records/refusal.ts';
 import type { Outbound } from '../records/result.ts';
+import type { Companion } from './correction-entries.ts';
 import type { Resolution } from './corrections.ts';
-import type { Companion } from './ledger.ts';
 import { needsLitigationSteps } from './steps.ts';
 
 export const UNDONE = 'CORRECTION UNDONE';
@@ -25,7 +25,7 @@ const COPIED = [
 ] as const;
 
 /** A DZK or an owner transaction, written as the owner would post it today. */
-function ownerRecord(books: Books, dic: string, source: string, quantity: number, remarks: string): Outbound {
+function ownerRecord(books: AdjustmentTerms, dic: string, source: string, quantity: number, remarks: string): Outbound {
   const copied = Object.fromEntries(COPIED.map((field) => [field, readField(source, FIELDS[field])]));
   // On a receipt 73-75 is the day of off-loading, which does not change.
   const offLoaded = readField(source, LAYOUTS.dzk.date).slice(-3);
@@ -49,7 +49,7 @@ function ownerRecord(books: Books, dic: string, source: string, quantity: number
   };
 }
 
-export function reverseRecord(books: Books, { dic, image, quantity = 0, reversal }: Outbound): Outbound {
+export function reverseRecord(books: AdjustmentTerms, { dic, image, quantity = 0, reversal }: Outbound): Outbound {
   return ownerRecord(books, dic, image, reversal ? quantity : -quantity, UNDONE);
 }
 

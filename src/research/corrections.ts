@@ -1,4 +1,4 @@
-import type { Books } from '../adjustments/records.ts';
+import type { AdjustmentTerms } from '../adjustments/records.ts';
 import { applyChanges, changeRecords, type Piece, takeOut } from '../adjustments/reversals.ts';
 import { otherSide, reversedKey } from '../infloat/legs.ts';
 import { subsetsAddingTo } from '../records/collections.ts';
@@ -14,7 +14,7 @@ import {
   partsOn,
   resolvedBy,
   standing,
-} from './ledger.ts';
+} from './correction-entries.ts';
 
 /** One run's adjustment of a line, as it was posted. */
 export interface Adjustment {
@@ -26,7 +26,7 @@ export interface Adjustment {
 
 export interface Resolution {
   /** With the day of the correction as its posting date. */
-  books: Books;
+  books: AdjustmentTerms;
   runId: number;
   line: Line;
   pieces: Piece[];
@@ -200,7 +200,12 @@ export function resolveFinding(resolution: Resolution): Proposal {
 }
 
 /** The counter-entry that puts back all that a correction did. */
-export function counterEntry(books: Books, line: Line, entry: LedgerEntry, ledger: readonly LedgerEntry[]): Correction {
+export function counterEntry(
+  books: AdjustmentTerms,
+  line: Line,
+  entry: LedgerEntry,
+  ledger: readonly LedgerEntry[],
+): Correction {
   if (!standing(ledger).includes(entry)) {
     const why =
       entry.undoes === null

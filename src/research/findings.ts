@@ -134,7 +134,7 @@ function explainViolated(sheet: Worksheet, violations: readonly Leg[], rekeyed: 
     for (const leg of legs.filter(({ side }) => side === 'depot')) {
       const violation = waiting.get(leg.key)?.at(-1);
       // What the owner had posted on another line of the contract before the violation is another delivery.
-      if (!violation || (likeness === 'loose' && posted.day < violation.day)) continue;
+      if (!violation || (likeness === 'any-line-item' && posted.day < violation.day)) continue;
       reentered.add(leg);
       // A receipt is keyed anew because it violated, so that violation proves nothing about a second copy.
       if (isReceipt(leg.transaction.dic)) waiting.get(leg.key)?.pop();
@@ -188,11 +188,11 @@ function explainRekeyedAfter(
   twins: ReadonlyMap<ComparedLeg, ComparedLeg>,
 ): void {
   const spokenFor = new Set(twins.values());
-  const loose = matchLegs(after.filter(isCompared)).unmatched;
-  for (const leg of loose.length > 0 ? sheet.outsideWindow.slice(0, MOST_SOUGHT) : []) {
+  const unpaired = matchLegs(after.filter(isCompared)).unmatched;
+  for (const leg of unpaired.length > 0 ? sheet.outsideWindow.slice(0, MOST_SOUGHT) : []) {
     const forms = rekeyedForms(
       leg,
-      loose.filter((later) => !spokenFor.has(later)),
+      unpaired.filter((later) => !spokenFor.has(later)),
     );
     for (const form of forms) spokenFor.add(form);
     if (forms.length > 0)

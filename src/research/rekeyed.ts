@@ -2,7 +2,7 @@ import { type ComparedLeg, isCompared, type Leg, reversedKey } from '../infloat/
 import { matchLegs } from '../infloat/match.ts';
 import { groupBy } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
-import { findEvents, type Likeness } from './same-event.ts';
+import { findEvents, LIKENESSES, type Likeness } from './same-event.ts';
 
 /** One event that the two sides keyed in different ways. */
 export interface Rekeyed {
@@ -13,7 +13,7 @@ export interface Rekeyed {
   likeness: Likeness;
 }
 
-interface Line {
+interface SearchedLine {
   comparison: { infloat: ReadonlySet<ComparedLeg> };
   previousCutoff: Day;
   before(): readonly Leg[];
@@ -29,14 +29,14 @@ function notTakenBack(legs: ComparedLeg[], infloat: ReadonlySet<ComparedLeg>): C
 
 /** Seeks a leg's other form outside the window, then before the period, then inside the window. */
 export class RekeyedSearch {
-  private loose: ComparedLeg[] | undefined;
+  private unpaired: ComparedLeg[] | undefined;
 
   constructor(
-    private readonly line: Line,
+    private readonly line: SearchedLine,
     private readonly twins: Twins,
   ) {}
 
-  /** A close likeness anywhere goes before a loose one, or one delivery on a contract would take another's partner. */
+  /** Records on one line of a contract pair first, wherever they lie. Otherwise one delivery would take another's partner. */
   among(legs: readonly ComparedLeg[]): Rekeyed[] {
     const { comparison, previousCutoff } = this.line;
     const { infloat } = comparison;
@@ -46,7 +46,7 @@ export class RekeyedSearch {
     const outside = legs.filter((leg) => !infloat.has(leg));
     if (outside.length === 0) return found;
 
-    for (const likeness of ['close', 'loose'] as const) {
+    for (const likeness of LIKENESSES) {
       const take = (events: ComparedLeg[][], earlier?: ReadonlySet<ComparedLeg>): void => {
         for (const event of events) {
           for (const leg of event) used.add(leg);
@@ -57,22 +57,30 @@ export class RekeyedSearch {
       take(findEvents(free(outside), likeness));
       const seenLastTime = free(outside).filter((leg) => leg.day <= previousCutoff && !this.twins.before.has(leg));
       if (seenLastTime.length > 0) {
-        const earlier = new Set(free(this.looseBefore()));
+        const earlier = new Set(free(this.unpairedBefore()));
         take(findEvents([...earlier, ...seenLastTime], likeness, earlier), earlier);
       }
       // An infloat leg whose twin came after the cutoff was simply in flight: it is not another's rekeyed form.
       const candidates = free(legs).filter((leg) => !this.twins.after.has(leg));
-      take(findEvents(likeness === 'close' ? candidates : notTakenBack(candidates, infloat), likeness, infloat));
+      take(
+        findEvents(
+          likeness === 'same-contract-line' ? candidates : notTakenBack(candidates, infloat),
+          likeness,
+          infloat,
+        ),
+      );
     }
     return found;
   }
 
   /** The legs before the period that have no partner and are nobody's twin. */
-  private looseBefore(): ComparedLeg[] {
-    if (this.loose) return this.loose;
+  private unpairedBefore(): ComparedLeg[] {
+    if (this.unpaired) return this.unpaired;
     // By key, because the twins were decoded apart from these legs.
     const twins = groupBy([...this.twins.before.values()], (leg) => leg.key);
-    this.loose = matchLegs(this.line.before().filter(isCompared)).unmatched.filter((leg) => !twins.get(leg.key)?.pop());
-    return this.loose;
+    this.unpaired = matchLegs(this.line.before().filter(isCompared)).unmatched.filter(
+      (leg) => !twins.get(leg.key)?.pop(),
+    );
+    return this.unpaired;
   }
 }

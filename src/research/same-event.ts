@@ -7,13 +7,14 @@ import { groupBy, sum } from '../records/collections.ts';
 /** Which legs may make up an event. Legs of one class never pair with each other. */
 type ClassOf = (leg: ComparedLeg) => string;
 
-/** `close`: on one line of the contract, if there is one. `loose`: under any line item. */
-export type Likeness = 'close' | 'loose';
+/** How alike the line items of two records must be for them to be one event. The stricter is tried first. */
+export const LIKENESSES = ['same-contract-line', 'any-line-item'] as const;
+export type Likeness = (typeof LIKENESSES)[number];
 
 /** A line item's last two characters name a subline. */
 const contractLineOf = (leg: ComparedLeg): string => leg.lineItem.slice(0, 4);
 const documentOf = (leg: ComparedLeg): string => leg.transaction.documentNumber;
-/** A document with more loose records than this is not searched for lots, which keeps the search bounded. */
+/** A document with more unpaired records than this is not searched for lots, which keeps the search bounded. */
 const MOST_LOTS = 10;
 
 const isTwoDeliveries = ([a, b, lot]: readonly ComparedLeg[]): boolean =>
@@ -125,8 +126,8 @@ export function findEvents(
   infloat?: ReadonlySet<ComparedLeg>,
 ): ComparedLeg[][] {
   if (legs.every((leg) => leg.side === legs[0]?.side)) return [];
-  // With no line items, the close search has already found all that there is.
-  if (likeness === 'loose' && legs.every((leg) => !leg.lineItem)) return [];
+  // With no line items, the stricter search has already found all that there is.
+  if (likeness === 'any-line-item' && legs.every((leg) => !leg.lineItem)) return [];
   const finder = new EventFinder(
     (leg) => `${leg.side} ${infloat?.has(leg)}`,
     (leg) => `${otherSide(leg.side)} ${infloat && !infloat.has(leg)}`,
@@ -134,7 +135,7 @@ export function findEvents(
   // A blank is no document, so two blanks are no evidence.
   const numbered = legs.filter(documentOf);
   const groups =
-    likeness === 'close'
+    likeness === 'same-contract-line'
       ? [...groupBy(numbered, contractLineOf).values()]
       : [...groupBy(numbered, offLoadedOn).values(), numbered];
   for (const alike of groups) {
@@ -147,5 +148,5 @@ export function findEvents(
     }
     for (const equals of groupBy(finder.free(alike), (leg) => leg.effect).values()) finder.slips(equals);
   }
-  return likeness === 'close' ? finder.events : finder.events.filter((event) => !isTwoDeliveries(event));
+  return likeness === 'same-contract-line' ? finder.events : finder.events.filter((event) => !isTwoDeliveries(event));
 }

@@ -7,7 +7,7 @@ import type { Cause, Evidence, ExplainedFinding, Finding, Line } from '../record
 type Kind = 'receipt' | 'issue' | 'inventory adjustment' | 'condition transfer' | 'transaction';
 type Advice = Pick<ExplainedFinding, 'summary' | 'steps' | 'reference'>;
 
-interface Facts {
+interface FindingFacts {
   kind: Kind;
   /** The transaction that the finding is about, as a noun phrase. */
   subject: string;
@@ -30,7 +30,7 @@ const FREEZE = "Freeze the depot's balance, so that nothing is issued while the 
 const LIFT = 'Lift the freeze.';
 const NOTHING = ['Nothing to post: this did not cause the adjustment.'];
 
-function missingAtOwner({ kind, subject, first, reverse }: Facts): Advice {
+function missingAtOwner({ kind, subject, first, reverse }: FindingFacts): Advice {
   const summary = `The depot posted ${subject} on ${first.date}. The owner has no record of it.`;
   if (kind === 'receipt') {
     const check =
@@ -51,7 +51,7 @@ function missingAtOwner({ kind, subject, first, reverse }: Facts): Advice {
   return { summary, reference: kind === 'inventory adjustment' ? '2f(3)' : '2e, 5a(3)', steps: [post, reverse] };
 }
 
-function missingAtDepot({ kind, subject, first, reverse }: Facts): Advice {
+function missingAtDepot({ kind, subject, first, reverse }: FindingFacts): Advice {
   const summary = `The owner posted ${subject} on ${first.date}. The depot has no record of it.`;
   if (kind === 'receipt') {
     const steps = [
@@ -74,7 +74,7 @@ function missingAtDepot({ kind, subject, first, reverse }: Facts): Advice {
   return { summary, reference: '2f(4)', steps: [ask, reverse] };
 }
 
-function latePosting({ kind, subject, first, twin, earlier, reverse }: Facts): Advice {
+function latePosting({ kind, subject, first, twin, earlier, reverse }: FindingFacts): Advice {
   const posted = `The ${first.side} posted ${subject} on ${first.date}, but the ${twin?.side} had posted it on ${twin?.date}, before this period.`;
   const reference = kind === 'receipt' ? '5b(1)' : first.side === 'depot' ? '5d(1)' : '5e(1), 5e(2)';
   if (!earlier) {
@@ -86,7 +86,7 @@ function latePosting({ kind, subject, first, twin, earlier, reverse }: Facts): A
   return { summary: `${posted} ${name} has already allowed for it.`, reference, steps };
 }
 
-const ADVICE: Record<Exclude<Cause, 'unexplained'>, (facts: Facts) => Advice> = {
+const ADVICE: Record<Exclude<Cause, 'unexplained'>, (facts: FindingFacts) => Advice> = {
   'correction-in-infloat': ({ subject, first, twin, reverse }) => ({
     summary: `The ${first.side} posted ${subject} in the infloat window, so it was backed out. It was not in flight: ${twin ? `the ${twin.side} posted it on ${twin.date}` : 'a correction in the ledger made it'}.`,
     reference: '2e(3), 5b(1)(c)',

@@ -1,5 +1,5 @@
-import { stocksIn } from '../blocks/bucket.ts';
-import { bucketOf } from '../blocks/hash.ts';
+import { stocksIn } from '../chunks/bucket.ts';
+import { bucketOf } from '../chunks/hash.ts';
 import type { ReceiptWarning } from '../intake/contract.ts';
 import { NSN_LENGTH } from '../intake/tables/codes.ts';
 import type { Terms } from '../qlr/terms.ts';

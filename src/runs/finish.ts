@@ -1,5 +1,5 @@
 import { takesSerial, withSerial, zeroMark } from '../adjustments/records.ts';
-import type { Listed } from '../qlr/lines.ts';
+import type { Listed } from '../qlr/open-lines.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { drawSample, isTested, sampled } from '../qlr/research-lists.ts';
 import { addTallies, type Tally } from '../qlr/tally.ts';

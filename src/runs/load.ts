@@ -1,5 +1,5 @@
-import type { Chunk, Part } from '../blocks/chunk.ts';
-import { Partitioner } from '../blocks/partitioner.ts';
+import type { Chunk, Part } from '../chunks/chunk.ts';
+import { Partitioner } from '../chunks/partitioner.ts';
 
 import type { BatchSink, IntakeOptions, Receipt } from '../intake/contract.ts';
 import { readBatch } from '../intake/read-batch.ts';

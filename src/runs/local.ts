@@ -47,7 +47,7 @@ export interface LocalRun<Batch> {
 }
 
 /** How a local run's work gets done: on this thread, or on several. */
-export interface Labour<Batch> {
+export interface Executor<Batch> {
   /** Null for a file that may be left out and turns out to be empty. */
   load(batches: { batch: Batch; options: IntakeOptions }[]): Promise<(MemoryBatch | null)[]>;
   /** `keepLines` says that the run itself needs them. */
@@ -58,7 +58,7 @@ export function bucketCounter(first: number): Int32Array {
   return new Int32Array(new SharedArrayBuffer(4)).fill(first);
 }
 
-type Loaded = MemoryBatch & { batch: BatchDescription; options: IntakeOptions };
+type LocalBatch = MemoryBatch & { batch: BatchDescription; options: IntakeOptions };
 
 /** What an empty file holds. It is kept among the batches, since records may have been announced for it. */
 const NOTHING: MemoryBatch = {
@@ -66,7 +66,10 @@ const NOTHING: MemoryBatch = {
   ...{ parts: [], chunks: [], rejects: [], replaced: [], activities: [], supplyClasses: [] },
 };
 
-function describe({ batch, options, parts, accepted, rejected, warnings }: Loaded, id: number): KnownBatch & Received {
+function describe(
+  { batch, options, parts, accepted, rejected, warnings }: LocalBatch,
+  id: number,
+): KnownBatch & Received {
   const dated = parts.filter((part) => part.ric !== '');
   return {
     ...{ id, family: id, place: id, kind: batch.kind, label: `the ${batch.kind} file`, parts, warnings },
@@ -78,17 +81,17 @@ function describe({ batch, options, parts, accepted, rejected, warnings }: Loade
   };
 }
 
-type LocalResult = FinishedRun & { rejects: BatchReject[]; loaded: Loaded[] };
+type LocalResult = FinishedRun & { rejects: BatchReject[]; loaded: LocalBatch[] };
 
 const DATED_KINDS: readonly BatchKind[] = ['depot', 'owner-history', 'owner-balances', 'violations'];
 
 async function runPrevious<Batch extends BatchDescription>(
   input: LocalRun<Batch>,
-  labour: Labour<Batch>,
+  executor: Executor<Batch>,
 ): Promise<LocalResult | undefined> {
   if (!input.previous) return undefined;
   const { request, layouts, batches } = input.previous;
-  return runLocally({ ...input, request, layouts, batches, previous: undefined }, labour, true).catch((error) => {
+  return runLocally({ ...input, request, layouts, batches, previous: undefined }, executor, true).catch((error) => {
     throw error instanceof Refusal
       ? new Refusal(error.code, `In the previous cycle: ${error.message}`, error.status)
       : error;
@@ -98,7 +101,7 @@ async function runPrevious<Batch extends BatchDescription>(
 /** One run from start to finish with no database: the same steps as the service's, over chunks held in memory. */
 export async function runLocally<Batch extends BatchDescription>(
   input: LocalRun<Batch>,
-  labour: Labour<Batch>,
+  executor: Executor<Batch>,
   keepLines = false,
 ): Promise<LocalResult> {
   const parsed = runRequestSchema.safeParse(input.request);
@@ -109,10 +112,10 @@ export async function runLocally<Batch extends BatchDescription>(
   if (input.layouts) checkLayoutOverrides(input.layouts);
 
   const activities = new Map<string, Activity>();
-  const previous = await runPrevious(input, labour);
+  const previous = await runPrevious(input, executor);
   if (previous) checkPrevious(previous.terms, request);
   // Last cycle's history and balances are held too, as a service would hold it. Its rejects were that cycle's to report.
-  const loaded: Loaded[] = (previous?.loaded ?? [])
+  const loaded: LocalBatch[] = (previous?.loaded ?? [])
     .filter(({ batch }) => DATED_KINDS.includes(batch.kind))
     .map((earlier) => ({ ...earlier, rejects: [] }));
   const load = async (batches: Batch[]): Promise<void> => {
@@ -124,7 +127,7 @@ export async function runLocally<Batch extends BatchDescription>(
         options: { kind: batch.kind, owner: input.owner, activities, ...dates, onlyRic: null, defaultRic: request.ric },
       };
     });
-    const results = await labour.load(jobs);
+    const results = await executor.load(jobs);
     for (const [index, job] of jobs.entries()) loaded.push({ ...(results[index] ?? NOTHING), ...job });
   };
   await load(input.batches.filter(({ kind }) => kind === 'activities'));
@@ -141,12 +144,12 @@ export async function runLocally<Batch extends BatchDescription>(
   const terms = settleTerms(request, { owner, activity, policy, lastPostedCutoff: previous?.terms.cutoff });
   await load(input.batches.filter(({ kind }) => kind !== 'activities'));
 
-  const span = { ric: request.ric, cutoff: terms.cutoff, lookbackStart: terms.lookbackStart };
+  const extent = { ric: request.ric, cutoff: terms.cutoff, lookbackStart: terms.lookbackStart };
   const known = loaded.map(describe);
-  const balancePlace = firstBalancePlace(known, span);
-  const pins = pinBatches(known, span);
+  const balancePlace = firstBalancePlace(known, extent);
+  const pins = pinBatches(known, extent);
   const held = loaded.map((batch) => batch.chunks);
-  const loose = loaded.flatMap(({ batch, options, parts, rejects }, place) => {
+  const unmended = loaded.flatMap(({ batch, options, parts, rejects }, place) => {
     if (!HOLDING_KINDS.includes(batch.kind)) return [];
     const cutoffs = options.cutoff === null ? parts.map((part) => part.cutoff).filter(Boolean) : [options.cutoff];
     const context = { batchRics: parts.map((part) => part.ric), batchCutoffs: cutoffs, batchAsOf: options.asOf };
@@ -155,17 +158,17 @@ export async function runLocally<Batch extends BatchDescription>(
   const inputs = {
     pins,
     announced: announcedCount(known, pins),
-    rejects: rejectsOf(loose, terms, balancePlace),
+    rejects: rejectsOf(unmended, terms, balancePlace),
     supplyClasses: loaded.flatMap((batch) => batch.supplyClasses),
     replaced: loaded.flatMap((batch) => batch.replaced),
     underInventory: [],
     received: known,
-    warnings: [...strayCutoffs(known, span), ...shortBatches(known, terms, balancePlace)],
+    warnings: [...strayCutoffs(known, extent), ...shortBatches(known, terms, balancePlace)],
   };
   const { past, opening } = localPast(terms, known, previous);
-  const first = await preparePlan({ ...terms, opening }, request, inputs, new MemorySource(held, pins, span));
+  const first = await preparePlan({ ...terms, opening }, request, inputs, new MemorySource(held, pins, extent));
   const reconcile = async (plan: Plan): Promise<FinishedRun> =>
-    finishRun(plan, await labour.reconcile({ plan, pins, held, past, keepLines }));
+    finishRun(plan, await executor.reconcile({ plan, pins, held, past, keepLines }));
   const run = await reconcile(first);
   const second = secondPlan(first, run.tally);
   const rejects = loaded.flatMap(({ batch, rejects: own }) => own.map((reject) => ({ kind: batch.kind, ...reject })));

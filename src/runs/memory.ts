@@ -1,5 +1,5 @@
-import type { Bucket } from '../blocks/bucket.ts';
-import { type Chunk, PlainRows, type Stream } from '../blocks/chunk.ts';
+import type { Bucket } from '../chunks/bucket.ts';
+import { type Chunk, PlainRows, type Stream } from '../chunks/chunk.ts';
 import type { IntakeOptions, Receipt } from '../intake/contract.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { groupBy } from '../records/collections.ts';
@@ -7,9 +7,9 @@ import type { Reject } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { type BatchFacts, loadBatch } from './load.ts';
 import { loadedBalances } from './openings.ts';
-import { pastOf } from './past.ts';
 import type { Pins } from './pins.ts';
 import type { LocalPast } from './previous-cycle.ts';
+import { pastOf } from './readable-past.ts';
 import { keepIn, nothingWorked, Shard, type ShardResult } from './shard.ts';
 import { fileChunks, type Source, STREAMS, type StoredChunk } from './source.ts';
 

@@ -1,5 +1,5 @@
-import { type Stock, stocksIn } from '../blocks/bucket.ts';
-import { bucketOf } from '../blocks/hash.ts';
+import { type Stock, stocksIn } from '../chunks/bucket.ts';
+import { bucketOf } from '../chunks/hash.ts';
 import {
   type EarlierLine,
   type EarlierRun,
@@ -9,7 +9,7 @@ import {
   settlesAll,
 } from '../proof/opening.ts';
 import { Schedule } from '../qlr/calendar.ts';
-import { openLines } from '../qlr/lines.ts';
+import { openLines } from '../qlr/open-lines.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy } from '../records/collections.ts';
 import type { Warning } from '../records/result.ts';
@@ -36,12 +36,12 @@ export function pinLoadedBalances(
   recent: readonly EarlierRun[],
 ): Pins | undefined {
   if (recent.some(({ covered }) => covered)) return undefined;
-  const span = { ric: terms.activity.ric, cutoff: terms.previousCutoff, lookbackStart: terms.lookbackStart };
-  const { dzh, 'owner-balances': balances } = pinBatches(batches, span);
+  const extent = { ric: terms.activity.ric, cutoff: terms.previousCutoff, lookbackStart: terms.lookbackStart };
+  const { dzh, 'owner-balances': balances } = pinBatches(batches, extent);
   // A run at that cutoff has a line for each DZH already.
   const unread = recent[0]?.cutoff === terms.previousCutoff ? [] : dzh;
   return balances.length + unread.length > 0
-    ? { ...pinBatches([], span), dzh: unread, 'owner-balances': balances }
+    ? { ...pinBatches([], extent), dzh: unread, 'owner-balances': balances }
     : undefined;
 }
 

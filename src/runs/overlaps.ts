@@ -1,5 +1,5 @@
-import { type Stock, stocksIn } from '../blocks/bucket.ts';
-import { readBalances } from '../blocks/text.ts';
+import { type Stock, stocksIn } from '../chunks/bucket.ts';
+import { readBalances } from '../chunks/text.ts';
 import type { NamedHold } from '../qlr/holds.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
 import { isSameDzh } from '../records/sameness.ts';

@@ -1,4 +1,4 @@
-import type { Part, Stream } from '../blocks/chunk.ts';
+import type { Part, Stream } from '../chunks/chunk.ts';
 import { type Day, toIso } from '../records/dates.ts';
 import type { Warning } from '../records/result.ts';
 import { balancesSince } from './balance-batches.ts';
@@ -31,13 +31,13 @@ export interface Pin {
 /** The batches that a run reads, earliest first. Batches never change, so neither do the run's inputs. */
 export type Pins = Record<Stream, Pin[]>;
 
-export interface Span {
+export interface Extent {
   ric: string;
   cutoff: Day;
   lookbackStart: Day;
 }
 
-function bearsOn(part: Part, { ric, cutoff, lookbackStart }: Span): boolean {
+function bearsOn(part: Part, { ric, cutoff, lookbackStart }: Extent): boolean {
   if (part.stream === 'items') return true;
   if (part.ric !== ric) return false;
   return part.stream === 'dzh' || part.stream === 'owner-balances'
@@ -46,13 +46,13 @@ function bearsOn(part: Part, { ric, cutoff, lookbackStart }: Span): boolean {
 }
 
 /** The place from which batches count towards a run's owner balances. */
-export function firstBalancePlace(batches: readonly KnownBatch[], span: Span): number {
-  const isBalances = (part: Part): boolean => part.stream === 'owner-balances' && bearsOn(part, span);
+export function firstBalancePlace(batches: readonly KnownBatch[], extent: Extent): number {
+  const isBalances = (part: Part): boolean => part.stream === 'owner-balances' && bearsOn(part, extent);
   return balancesSince(batches.filter(({ parts }) => parts.some(isBalances)));
 }
 
 /** `batches` run from the earliest to the latest, each followed by its re-entered rejects. */
-export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
+export function pinBatches(batches: readonly KnownBatch[], extent: Extent): Pins {
   const pins: Pins = {
     items: [],
     'owner-balances': [],
@@ -61,9 +61,9 @@ export function pinBatches(batches: readonly KnownBatch[], span: Span): Pins {
     'owner-history': [],
     violations: [],
   };
-  const since = firstBalancePlace(batches, span);
+  const since = firstBalancePlace(batches, extent);
   for (const { id, family, place, append, asOf, parts } of batches) {
-    for (const part of parts.filter((candidate) => bearsOn(candidate, span))) {
+    for (const part of parts.filter((candidate) => bearsOn(candidate, extent))) {
       const { stream, firstDay, lastDay, count, dics } = part;
       if (stream === 'owner-balances' && place < since) continue;
       pins[stream].push({ batch: id, family, append, asOf, firstDay, lastDay, count, dics });
@@ -78,7 +78,7 @@ export const STRAY_CUTOFF = 'dzh-other-cutoff';
 
 /** A DZH whose cutoff is mistyped is filed under another day, and its line would look like a loss.
  * Only a batch that also has DZH for this cutoff is suspect: another may be a reconciliation of its own. */
-export function strayCutoffs(batches: readonly KnownBatch[], { ric, cutoff }: Span): Warning[] {
+export function strayCutoffs(batches: readonly KnownBatch[], { ric, cutoff }: Extent): Warning[] {
   const isNear = (part: Part): boolean => part.cutoff !== cutoff && Math.abs(part.cutoff - cutoff) <= NEAR_DAYS;
   const strays = batches
     .filter(({ parts }) => parts.some((part) => part.stream === 'dzh' && part.ric === ric && part.cutoff === cutoff))

@@ -1,8 +1,8 @@
-import { stocksIn } from '../blocks/bucket.ts';
-import { bucketOf } from '../blocks/hash.ts';
+import { stocksIn } from '../chunks/bucket.ts';
+import { bucketOf } from '../chunks/hash.ts';
 import { TransactionTable } from '../infloat/legs.ts';
 import { Arrivals } from '../qlr/completeness.ts';
-import { couldBelong, type LooseReject, planHolds } from '../qlr/holds.ts';
+import { couldBelong, planHolds, type UnmendedReject } from '../qlr/holds.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { dateWarnings } from '../qlr/proof-warnings.ts';
 import type { RunRequest } from '../qlr/request.ts';
@@ -25,7 +25,7 @@ export interface Inputs {
   pins: Pins;
   announced: number | undefined;
   /** Those that could belong to the run; see `rejectsOf`. */
-  rejects: readonly LooseReject[];
+  rejects: readonly UnmendedReject[];
   /** Earliest first. */
   supplyClasses: readonly SupplyClass[];
   /** Stock numbers that some pinned catalog batch gives key code DR. */
@@ -37,7 +37,7 @@ export interface Inputs {
 }
 
 /** The rejects that could belong to a run. Those of owner balances from before `firstBalancePlace` cannot. */
-export function rejectsOf<T extends LooseReject & { place: number }>(
+export function rejectsOf<T extends UnmendedReject & { place: number }>(
   rejects: readonly T[],
   terms: Terms,
   firstBalancePlace: number,
@@ -49,7 +49,7 @@ export function rejectsOf<T extends LooseReject & { place: number }>(
 
 export async function countArrivals(
   source: Source,
-  rejects: readonly LooseReject[],
+  rejects: readonly UnmendedReject[],
   expected?: number,
   withStockNumbers = false,
 ): Promise<Arrivals> {

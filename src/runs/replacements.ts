@@ -1,6 +1,6 @@
-import { type Bucket, type Stock, stocksIn } from '../blocks/bucket.ts';
-import { bucketOf } from '../blocks/hash.ts';
-import { readItems } from '../blocks/text.ts';
+import { type Bucket, type Stock, stocksIn } from '../chunks/bucket.ts';
+import { bucketOf } from '../chunks/hash.ts';
+import { readItems } from '../chunks/text.ts';
 import type { Plan } from '../qlr/plan.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy } from '../records/collections.ts';

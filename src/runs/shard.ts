@@ -1,9 +1,9 @@
-import { type Bucket, type Stock, stocksIn } from '../blocks/bucket.ts';
-import { BUCKETS, bucketOf } from '../blocks/hash.ts';
-import { DicTest } from '../blocks/history.ts';
-import { readItems } from '../blocks/text.ts';
+import { type Bucket, type Stock, stocksIn } from '../chunks/bucket.ts';
+import { BUCKETS, bucketOf } from '../chunks/hash.ts';
+import { DicTest } from '../chunks/history.ts';
+import { readItems } from '../chunks/text.ts';
 import type { Unapplied } from '../ledger/sent.ts';
-import type { Listed } from '../qlr/lines.ts';
+import type { Listed } from '../qlr/open-lines.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { emptyProofTally } from '../qlr/proof-tally.ts';
 import { Reconciler } from '../qlr/reconciler.ts';
@@ -14,7 +14,7 @@ import { predatesProof } from '../qlr/terms.ts';
 import { groupBy, increment } from '../records/collections.ts';
 import { SIDES } from '../records/model.ts';
 import type { Line } from '../records/result.ts';
-import type { ReadablePast } from './past.ts';
+import type { ReadablePast } from './readable-past.ts';
 import { historiesOf } from './source.ts';
 import { countTraffic } from './traffic.ts';
 

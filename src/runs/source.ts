@@ -1,7 +1,7 @@
-import { type Bucket, emptyBucket } from '../blocks/bucket.ts';
-import type { Rows, Stream } from '../blocks/chunk.ts';
-import { BUCKETS } from '../blocks/hash.ts';
-import { History } from '../blocks/history.ts';
+import { type Bucket, emptyBucket } from '../chunks/bucket.ts';
+import type { Rows, Stream } from '../chunks/chunk.ts';
+import { BUCKETS } from '../chunks/hash.ts';
+import { History } from '../chunks/history.ts';
 import type { Histories } from '../qlr/stock-history.ts';
 import { predatesProof, type Terms } from '../qlr/terms.ts';
 import type { Pins } from './pins.ts';

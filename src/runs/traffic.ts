@@ -1,4 +1,4 @@
-import type { DicTest, HeldRows } from '../blocks/history.ts';
+import type { DicTest, HeldRows } from '../chunks/history.ts';
 import type { DayCounts } from '../proof/gaps.ts';
 import type { Day } from '../records/dates.ts';
 import { LAYOUTS } from '../records/layouts.ts';

@@ -1,13 +1,13 @@
 import { type Day, toYddd } from '../records/dates.ts';
 import { splitQuantity } from '../records/quantity.ts';
-import { type Entry, effectOn, type Stock, sum } from './books.ts';
+import { type Entry, effectOn, type SimulatedStock, sum } from './books.ts';
 
 export function isReconciliationAdjustment(entry: Entry): boolean {
   return /^D[89]B$/.test(entry.dic) && entry.managementCode === 'P';
 }
 
 /** The records of a line's adjustment at one cutoff, with their reversals. The document number carries the cutoff. */
-export function adjustmentsAt(stock: Stock, condition: string, cutoff: Day): Entry[] {
+export function adjustmentsAt(stock: SimulatedStock, condition: string, cutoff: Day): Entry[] {
   return stock.ownerOnly.filter(
     (entry) =>
       isReconciliationAdjustment(entry) &&
@@ -17,9 +17,14 @@ export function adjustmentsAt(stock: Stock, condition: string, cutoff: Day): Ent
   );
 }
 
-type Heading = Pick<Entry, 'documentNumber' | 'condition' | 'day'>;
+type AdjustmentHeading = Pick<Entry, 'documentNumber' | 'condition' | 'day'>;
 
-export function postAdjustment(stock: Stock, heading: Heading, signed: number, reversal = false): void {
+export function postAdjustment(
+  stock: SimulatedStock,
+  heading: AdjustmentHeading,
+  signed: number,
+  reversal = false,
+): void {
   const { documentNumber, condition, day } = heading;
   const common = { side: 'owner', documentNumber, condition, day, purpose: 'A', managementCode: 'P' } as const;
   for (const piece of splitQuantity(Math.abs(signed))) {
@@ -28,7 +33,13 @@ export function postAdjustment(stock: Stock, heading: Heading, signed: number, r
 }
 
 /** E-024P 2c: a researcher reverses as much of `part` as the adjustment still holds, and adjusts anew for the rest. */
-export function takeOutOfAdjustment(stock: Stock, condition: string, cutoff: Day, part: number, day: Day): void {
+export function takeOutOfAdjustment(
+  stock: SimulatedStock,
+  condition: string,
+  cutoff: Day,
+  part: number,
+  day: Day,
+): void {
   const records = adjustmentsAt(stock, condition, cutoff);
   const [first] = records;
   if (!first) return;

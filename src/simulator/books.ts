@@ -53,7 +53,7 @@ export interface Unrecorded {
 }
 
 /** Both sides' books for one stock number at one depot. */
-export interface Stock {
+export interface SimulatedStock {
   item: Item;
   /** Its usual quantity for one transaction. */
   lot: number;
@@ -92,13 +92,13 @@ export function shareOf(entry: Entry, condition: string): number {
   return entry.side === 'depot' ? effectOn(entry, condition) : -effectOn(entry, condition);
 }
 
-export function entriesOf(stock: Stock, side: Side): Entry[] {
+export function entriesOf(stock: SimulatedStock, side: Side): Entry[] {
   const entries = side === 'owner' ? [...stock.ownerOnly] : [];
   for (const movement of stock.movements) entries.push(...movement[side]);
   return entries;
 }
 
-export function conditionsOf(stock: Stock): string[] {
+export function conditionsOf(stock: SimulatedStock): string[] {
   const conditions = new Set(stock.unrecorded.map(({ condition }) => condition));
   for (const side of SIDES) {
     for (const entry of entriesOf(stock, side)) {
@@ -109,7 +109,7 @@ export function conditionsOf(stock: Stock): string[] {
   return [...conditions].sort();
 }
 
-export function balance(stock: Stock, side: Side, condition: string, through: Day): number {
+export function balance(stock: SimulatedStock, side: Side, condition: string, through: Day): number {
   let total = 0;
   for (const change of stock.unrecorded) {
     if (change.side === side && change.condition === condition && change.day <= through) total += change.quantity;
@@ -119,6 +119,6 @@ export function balance(stock: Stock, side: Side, condition: string, through: Da
 }
 
 /** The depot's balance less the owner's. */
-export function difference(stock: Stock, condition: string, through: Day): number {
+export function difference(stock: SimulatedStock, condition: string, through: Day): number {
   return balance(stock, 'depot', condition, through) - balance(stock, 'owner', condition, through);
 }

@@ -4,9 +4,9 @@ import type { Activity, Item, Side, SupplyClass } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { CAUSES, type Cause } from '../records/result.ts';
 import { postAdjustment, takeOutOfAdjustment } from './adjustments.ts';
-import { conditionsOf, difference, SIDES, type Stock } from './books.ts';
+import { conditionsOf, difference, SIDES, type SimulatedStock } from './books.ts';
 import { Planter, postLostRecord } from './faults.ts';
-import { activitiesFile, type Batch, balancesFile, dzhRecord, itemsFile, supplyClassesFile } from './files.ts';
+import { activitiesFile, balancesFile, dzhRecord, itemsFile, type SimulatedBatch, supplyClassesFile } from './files.ts';
 import { plantItemErrors } from './item-errors.ts';
 import { lossesOf, MOVES_NO_BALANCE, postToOwner, readEntry } from './outbound.ts';
 import type { Random } from './random.ts';
@@ -30,7 +30,7 @@ export interface CycleOptions {
   badRecords?: number;
 }
 
-export interface RunRequest {
+export interface SimulatedRequest {
   ric: string;
   cutoff: string;
   previousCutoff: string;
@@ -39,10 +39,10 @@ export interface RunRequest {
   expectedCount: number;
 }
 
-export interface Cycle {
-  request: RunRequest;
+export interface SimulatedCycle {
+  request: SimulatedRequest;
   /** What is new since the last cycle. A kind with nothing new has no batch. */
-  batches: Batch[];
+  batches: SimulatedBatch[];
   truth: Truth;
 }
 
@@ -65,7 +65,7 @@ export class Depot {
   readonly activity: Activity;
   readonly #setting: DepotSetting;
   readonly #traffic: Traffic;
-  readonly #stocks = new Map<string, Stock>();
+  readonly #stocks = new Map<string, SimulatedStock>();
   readonly #spare: Item[];
   #coming: Dates;
   #last: (Transmission & { truth: Truth }) | null = null;
@@ -96,7 +96,7 @@ export class Depot {
   }
 
   /** Plays the days through the next cutoff's posting date. */
-  next(options: CycleOptions = {}): Cycle {
+  next(options: CycleOptions = {}): SimulatedCycle {
     const { activity } = this;
     const { random, owner } = this.#setting;
     const dates = this.#coming;
@@ -132,7 +132,7 @@ export class Depot {
   }
 
   /** Everything that the last cycle needs on its own, with no service: reference data and all history sent so far. */
-  folder(): Batch[] {
+  folder(): SimulatedBatch[] {
     const last = this.#lastCycle();
     const { catalog, classes } = this.#setting;
     const reference = [activitiesFile([this.activity]), supplyClassesFile(classes), itemsFile(catalog)];
@@ -182,7 +182,7 @@ export class Depot {
   }
 
   /** Gives the stock numbers that got no fault. */
-  #playStocks(options: CycleOptions): Stock[] {
+  #playStocks(options: CycleOptions): SimulatedStock[] {
     const dates = this.#coming;
     const planter = new Planter(this.#setting.random, this.#traffic, dates, {
       rate: options.faultRate ?? 0.05,
@@ -201,7 +201,7 @@ export class Depot {
   }
 
   /** Where the depot is not accountable, a physical inventory is what brings the owner's books back in line. */
-  #takeInventory(stock: Stock, day: Day): void {
+  #takeInventory(stock: SimulatedStock, day: Day): void {
     for (const condition of conditionsOf(stock)) {
       const found = difference(stock, condition, Number.POSITIVE_INFINITY);
       if (found === 0) continue;
@@ -219,7 +219,7 @@ export class Depot {
     if (movement.fate === 'lost') postLostRecord(movement, { ...movement.loss.entry, day }, 'corrected');
   }
 
-  #stockOf(record: string): Stock {
+  #stockOf(record: string): SimulatedStock {
     const { nsn, ricFrom } = LAYOUTS.transaction;
     const stock = readField(record, ricFrom) === this.activity.ric && this.#stocks.get(readField(record, nsn));
     if (!stock)

@@ -2,7 +2,7 @@ import type { Day } from '../records/dates.ts';
 import type { Side } from '../records/model.ts';
 import type { Cause } from '../records/result.ts';
 import { adjustmentsAt, takeOutOfAdjustment } from './adjustments.ts';
-import { conditionsMoved, type Entry, type Movement, SIDES, type Stock, shareOf } from './books.ts';
+import { conditionsMoved, type Entry, type Movement, SIDES, type SimulatedStock, shareOf } from './books.ts';
 import type { Random } from './random.ts';
 import { type Dates, LONGEST_DELAY } from './schedule.ts';
 import type { Traffic } from './traffic.ts';
@@ -47,7 +47,7 @@ export class Planter {
   ) {}
 
   /** Says whether it touched the stock number. */
-  plant(stock: Stock): boolean {
+  plant(stock: SimulatedStock): boolean {
     const { random, plan, dates } = this;
     if (plan.rate === 0) return false;
     const sequel = random.chance(0.6) ? this.#sequel(stock) : null;
@@ -70,7 +70,7 @@ export class Planter {
     return true;
   }
 
-  #condition(stock: Stock): string {
+  #condition(stock: SimulatedStock): string {
     if (this.plan.litigation && this.random.chance(0.05)) return 'L';
     return this.random.chance(0.8) ? 'A' : this.random.pick(stock.conditions);
   }
@@ -84,7 +84,7 @@ export class Planter {
   }
 
   /** A record of `side` that no file has carried yet: one still on its way from the last cycle, or a new event's. */
-  #victim(stock: Stock, condition: string, side: Side): { movement: Movement; entry: Entry } {
+  #victim(stock: SimulatedStock, condition: string, side: Side): { movement: Movement; entry: Entry } {
     const onItsWay = stock.movements.find((movement) => {
       const [entry] = movement[side];
       const begun = SIDES.some((each) => movement[each][0]?.sent);
@@ -96,7 +96,7 @@ export class Planter {
     return { movement, entry };
   }
 
-  #newFault(stock: Stock, condition: string, cause: Cause): void {
+  #newFault(stock: SimulatedStock, condition: string, cause: Cause): void {
     const { random, dates } = this;
     if (cause === 'unexplained') {
       const quantity = this.traffic.quantity(stock) * random.pick([1, -1]);
@@ -118,7 +118,7 @@ export class Planter {
     }
   }
 
-  #sameTransaction(stock: Stock, condition: string): void {
+  #sameTransaction(stock: SimulatedStock, condition: string): void {
     const { movement, entry } = this.#victim(stock, condition, 'owner');
     this.#rekey(movement, { ...entry, day: this.random.between(entry.day, this.dates.windowStart - 1) });
   }
@@ -153,7 +153,7 @@ export class Planter {
   }
 
   /** A record that was lost, and adjusted for, turns up. Gives its condition, or null where there is none to turn up. */
-  #sequel(stock: Stock): string | null {
+  #sequel(stock: SimulatedStock): string | null {
     const { random, dates, plan } = this;
     const choices = SEQUELS.filter((cause) => plan.causes.includes(cause));
     const movement = stock.movements.find(({ fate, loss }) => {

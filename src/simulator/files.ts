@@ -4,11 +4,11 @@ import { LAYOUTS, withField, writeRecord } from '../records/layouts.ts';
 import type { Activity, BatchKind, Item, SupplyClass } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
 import { writeQuantity } from '../records/quantity.ts';
-import { balance, conditionsOf, type Entry, effectOn, entriesOf, type Stock, sum } from './books.ts';
+import { balance, conditionsOf, type Entry, effectOn, entriesOf, type SimulatedStock, sum } from './books.ts';
 import type { Report } from './item-errors.ts';
 
 /** A file, with the parameters to send it with. */
-export interface Batch {
+export interface SimulatedBatch {
   kind: BatchKind;
   /** Its name in a folder for `qlr reconcile`. */
   name: string;
@@ -28,25 +28,25 @@ const OLDEST_SHORT_DATE = 360;
 
 const yesNo = (flag: boolean): string => (flag ? 'Y' : 'N');
 
-function table(kind: BatchKind, header: string, rows: (string | number)[][]): Batch {
+function table(kind: BatchKind, header: string, rows: (string | number)[][]): SimulatedBatch {
   return { kind, name: `${kind}.csv`, source: `${header}\n${stringify(rows)}` };
 }
 
-export function recordFile(kind: BatchKind, records: readonly string[], asOf: Day): Batch {
+export function recordFile(kind: BatchKind, records: readonly string[], asOf: Day): SimulatedBatch {
   return { kind, name: `${kind}.txt`, source: records.map((record) => `${record}\n`).join(''), asOf: toIso(asOf) };
 }
 
-export function activitiesFile(activities: readonly Activity[]): Batch {
+export function activitiesFile(activities: readonly Activity[]): SimulatedBatch {
   const rows = activities.map((a) => [a.ric, a.name, yesNo(a.accountable), a.operator, yesNo(a.dds)]);
   return table('activities', 'ric,name,accountable,operator,dds', rows);
 }
 
-export function supplyClassesFile(classes: readonly SupplyClass[]): Batch {
+export function supplyClassesFile(classes: readonly SupplyClass[]): SimulatedBatch {
   const rows = classes.map(({ fsc, managerRic }) => [fsc, managerRic]);
   return table('supply-classes', 'fsc,manager_ric', rows);
 }
 
-export function itemsFile(items: readonly Item[]): Batch {
+export function itemsFile(items: readonly Item[]): SimulatedBatch {
   const header =
     'nsn,name,unit_of_issue,standard_price,acquisition_cost,security_code,shelf_life_code,inventory_category,' +
     'key_code,replaced_by,manager_ric,backordered';
@@ -68,7 +68,7 @@ export function itemsFile(items: readonly Item[]): Batch {
 }
 
 /** Purpose A takes up whatever the other purposes do not hold. */
-function balancesByPurpose(stock: Stock, condition: string, cutoff: Day): [string, number][] {
+function balancesByPurpose(stock: SimulatedStock, condition: string, cutoff: Day): [string, number][] {
   const posted = entriesOf(stock, 'owner').filter(({ day }) => day <= cutoff);
   let left = balance(stock, 'owner', condition, cutoff);
   const others = [...new Set(posted.map(({ purpose }) => purpose))].filter((purpose) => purpose !== 'A').sort();
@@ -81,7 +81,7 @@ function balancesByPurpose(stock: Stock, condition: string, cutoff: Day): [strin
   return [['A', left], ...held];
 }
 
-export function balancesFile(stocks: readonly Stock[], ric: string, cutoff: Day): Batch {
+export function balancesFile(stocks: readonly SimulatedStock[], ric: string, cutoff: Day): SimulatedBatch {
   const rows = stocks.flatMap((stock) => {
     const held = conditionsOf(stock).flatMap((condition) =>
       balancesByPurpose(stock, condition, cutoff)

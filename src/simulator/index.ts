@@ -13,8 +13,8 @@
  * `depot.folder()` and call `depot.postTrueAdjustments()` between cycles. The causes that need an earlier adjustment
  * appear from the second cycle on.
  */
-export type { Cycle, CycleOptions, Depot, RunRequest } from './depot.ts';
-export type { Batch } from './files.ts';
+export type { CycleOptions, Depot, SimulatedCycle, SimulatedRequest } from './depot.ts';
+export type { SimulatedBatch } from './files.ts';
 export { ACTIVITIES } from './schedule.ts';
 export type { TrueCause, TrueLine, Truth } from './truth.ts';
 export { World, type WorldOptions } from './world.ts';

@@ -1,6 +1,6 @@
 import type { Activity, Item, Side, SupplyClass } from '../records/model.ts';
 import type { ErrorKind } from '../records/result.ts';
-import type { Stock } from './books.ts';
+import type { SimulatedStock } from './books.ts';
 import type { Random } from './random.ts';
 import type { Dates } from './schedule.ts';
 import type { Traffic } from './traffic.ts';
@@ -25,13 +25,13 @@ export interface ItemErrorSetting {
   /** Items that the depot has never stocked. Each is used once. */
   spare: Item[];
   /** Stock numbers that the depot will report and that have no other fault. Each is used once. */
-  sound: Stock[];
+  sound: SimulatedStock[];
 }
 
 export interface ItemErrors {
   errors: Truth['errors'];
   /** New to the books, and on one side's only or in another condition on each. */
-  stocks: Stock[];
+  stocks: SimulatedStock[];
   /** The item data that the depot wrongly holds, by stock number. */
   misreported: Map<string, Item>;
   /** DZH for stock numbers that the owner does not manage. */

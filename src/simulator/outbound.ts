@@ -1,10 +1,10 @@
 import { type Day, parseIso, resolveShortDate } from '../records/dates.ts';
-import { LAYOUTS, RECORD_LENGTH, readField, type Span } from '../records/layouts.ts';
+import { LAYOUTS, type Positions, RECORD_LENGTH, readField } from '../records/layouts.ts';
 import type { Side } from '../records/model.ts';
 import { readQuantity } from '../records/quantity.ts';
 import { Refusal } from '../records/refusal.ts';
 import { isReconciliationAdjustment } from './adjustments.ts';
-import { conditionsMoved, type Entry, effectOn, type Movement, type Stock } from './books.ts';
+import { conditionsMoved, type Entry, effectOn, type Movement, type SimulatedStock } from './books.ts';
 import { postLostRecord } from './faults.ts';
 
 /** Item corrections, inventory requests and disposal requests: none of them is a posting. */
@@ -17,7 +17,7 @@ const MONTHS_AHEAD = 183;
 export function readEntry(record: string, earliest: Day): Entry {
   const image = record.slice(0, RECORD_LENGTH).padEnd(RECORD_LENGTH);
   const layout = LAYOUTS.transaction;
-  const field = (span: Span): string => readField(image, span);
+  const field = (positions: Positions): string => readField(image, positions);
   const dic = field(image.startsWith('DZK') ? LAYOUTS.dzk.originalDic : layout.dic);
   const quantity = readQuantity(field(layout.quantity));
   if (quantity === null) throw new Refusal('bad-quantity', `Positions 25-29 hold no quantity: ${record}`);
@@ -40,7 +40,7 @@ export function readEntry(record: string, earliest: Day): Entry {
 }
 
 /** The movements in which `side` once lost this transaction, those that it has still not posted first. */
-export function lossesOf(stock: Stock, side: Side, like: Entry): Movement[] {
+export function lossesOf(stock: SimulatedStock, side: Side, like: Entry): Movement[] {
   const movements = stock.movements.filter(({ loss }) => {
     if (loss?.entry.side !== side) return false;
     const { entry } = loss;
@@ -55,7 +55,7 @@ export function lossesOf(stock: Stock, side: Side, like: Entry): Movement[] {
 }
 
 /** Posts a record to the owner's books, and notes which fault it puts right. */
-export function postToOwner(stock: Stock, entry: Entry, postingDate: Day, accountable: boolean): void {
+export function postToOwner(stock: SimulatedStock, entry: Entry, postingDate: Day, accountable: boolean): void {
   if (!accountable || /^D[89]B$/.test(entry.dic)) {
     stock.ownerOnly.push(entry);
     if (!isReconciliationAdjustment(entry) || (entry.quantity >= 0 && entry.day === postingDate)) return;

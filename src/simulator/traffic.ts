@@ -9,7 +9,7 @@ import {
   entriesOf,
   type Movement,
   SIDES,
-  type Stock,
+  type SimulatedStock,
   sum,
 } from './books.ts';
 import { usualLot } from './catalog.ts';
@@ -19,7 +19,7 @@ import { type Dates, LONGEST_DELAY } from './schedule.ts';
 export const OWNER_ADDRESS = 'SC0700';
 export const CUSTOMERS = ['W25G1U', 'W81XWH', 'W90C4K', 'N00104', 'N63126', 'V21847', 'FB2029', 'FB4800', 'M00264'];
 
-type Fields = Omit<Entry, 'side' | 'day'>;
+type EntryFields = Omit<Entry, 'side' | 'day'>;
 
 /** The ordinary business of one depot. Nothing here leaves the two sides' books apart for more than six days. */
 export class Traffic {
@@ -33,7 +33,7 @@ export class Traffic {
   }
 
   /** A stock number with empty books. */
-  newStock(item: Item): Stock {
+  newStock(item: Item): SimulatedStock {
     const random = this.#random;
     return {
       item,
@@ -58,11 +58,11 @@ export class Traffic {
     return stem + String(serial).padStart(4, '0');
   }
 
-  quantity(stock: Stock): number {
+  quantity(stock: SimulatedStock): number {
     return this.#random.chance(0.3) ? stock.lot : this.#random.between(1, stock.lot * 2);
   }
 
-  play(stock: Stock, from: Day, through: Day): void {
+  play(stock: SimulatedStock, from: Day, through: Day): void {
     const random = this.#random;
     for (let day = from; day <= through; day++) {
       if (!random.chance(stock.pace / 30)) continue;
@@ -73,7 +73,7 @@ export class Traffic {
   }
 
   /** One event of any kind, first posted on `day`. A few are taken back the same day, and the reversal is returned. */
-  event(stock: Stock, condition: string, day: Day, delay = this.#delay()): Movement {
+  event(stock: SimulatedStock, condition: string, day: Day, delay = this.#delay()): Movement {
     const random = this.#random;
     const fields = this.#fields(stock, condition, day);
     const issue = fields.dic.startsWith('D7');
@@ -88,7 +88,7 @@ export class Traffic {
   }
 
   /** Receives stock at the start of the cycle wherever either side's balance could otherwise fall below 0. */
-  replenish(stock: Stock, { firstNewDay }: Dates): void {
+  replenish(stock: SimulatedStock, { firstNewDay }: Dates): void {
     for (const condition of conditionsOf(stock)) {
       const lowest = SIDES.map((side) => {
         const later = entriesOf(stock, side).filter(({ day }) => day >= firstNewDay);
@@ -111,7 +111,14 @@ export class Traffic {
     return this.#random.chance(0.5) ? this.#random.between(0, 1) : this.#random.between(0, LONGEST_DELAY);
   }
 
-  #post(stock: Stock, fields: Fields, atDepot: Partial<Fields>, first: Side, day: Day, delay: number): Movement {
+  #post(
+    stock: SimulatedStock,
+    fields: EntryFields,
+    atDepot: Partial<EntryFields>,
+    first: Side,
+    day: Day,
+    delay: number,
+  ): Movement {
     const movement: Movement = {
       fate: 'ordinary',
       owner: [{ ...fields, side: 'owner', day: first === 'owner' ? day : day + delay }],
@@ -121,7 +128,7 @@ export class Traffic {
     return movement;
   }
 
-  #fields(stock: Stock, condition: string, day: Day): Fields {
+  #fields(stock: SimulatedStock, condition: string, day: Day): EntryFields {
     const random = this.#random;
     const purpose = random.chance(0.8) ? 'A' : random.pick(stock.purposes);
     const common = { quantity: this.quantity(stock), condition, purpose };
@@ -144,13 +151,13 @@ export class Traffic {
   }
 
   /** Each delivery on a stock number's contract has a line item of its own. */
-  #delivery(stock: Stock, day: Day): Pick<Entry, 'dic' | 'documentNumber' | 'lineItem' | 'offloaded'> {
+  #delivery(stock: SimulatedStock, day: Day): Pick<Entry, 'dic' | 'documentNumber' | 'lineItem' | 'offloaded'> {
     const lineItem = `${String(++stock.deliveries).padStart(4, '0')}AA`;
     return { dic: 'D4S', documentNumber: stock.contract, lineItem, offloaded: day - this.#random.between(0, 3) };
   }
 
   /** A purpose change or an in-place issue with its return: the depot never hears of it, and no balance moves. */
-  #ownerOnlyPair(stock: Stock, condition: string, day: Day): void {
+  #ownerOnlyPair(stock: SimulatedStock, condition: string, day: Day): void {
     const documentNumber = this.documentNumber(day, OWNER_ADDRESS);
     const entry = {
       side: 'owner',

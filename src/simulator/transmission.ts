@@ -1,6 +1,6 @@
 import type { BatchKind, Item } from '../records/model.ts';
-import { balance, conditionsMoved, conditionsOf, type Entry, entriesOf, type Stock } from './books.ts';
-import { type Batch, garble, historyRecord, type Parties, recordFile } from './files.ts';
+import { balance, conditionsMoved, conditionsOf, type Entry, entriesOf, type SimulatedStock } from './books.ts';
+import { garble, historyRecord, type Parties, recordFile, type SimulatedBatch } from './files.ts';
 import type { Report } from './item-errors.ts';
 import type { Random } from './random.ts';
 import type { Dates } from './schedule.ts';
@@ -8,17 +8,17 @@ import type { Truth } from './truth.ts';
 
 /** What the two sides send for one cycle. */
 export interface Transmission {
-  stocks: readonly Stock[];
+  stocks: readonly SimulatedStock[];
   parties: Parties;
   dates: Dates;
   dzh: readonly string[];
-  balances: Batch;
+  balances: SimulatedBatch;
   /** Only an accountable depot sends its history. */
   withDzk: boolean;
 }
 
 /** A depot reports each condition that it holds or has moved; in active scope, only of stock numbers it has moved. */
-export function reportsOf(stock: Stock, dates: Dates, fullScope: boolean, item: Item = stock.item): Report[] {
+export function reportsOf(stock: SimulatedStock, dates: Dates, fullScope: boolean, item: Item = stock.item): Report[] {
   const thisCycle = ({ day }: { day: number }): boolean => day > dates.previousCutoff && day <= dates.cutoff;
   const moved = new Set([
     ...entriesOf(stock, 'depot').filter(thisCycle).flatMap(conditionsMoved),
@@ -33,7 +33,7 @@ export function reportsOf(stock: Stock, dates: Dates, fullScope: boolean, item: 
 /** Damages records whose movement lies wholly in this period, so that no other run is touched. */
 export function damageRecords(
   count: number,
-  candidates: readonly Stock[],
+  candidates: readonly SimulatedStock[],
   { dates, parties, withDzk }: Transmission,
   random: Random,
 ): Truth['badRecords'] {
@@ -52,9 +52,9 @@ export function damageRecords(
 }
 
 /** `new` sends what has been posted and not yet sent. `sent` repeats all that has been, with older damage mended. */
-export function historyFiles(transmission: Transmission, which: 'new' | 'sent'): Batch[] {
+export function historyFiles(transmission: Transmission, which: 'new' | 'sent'): SimulatedBatch[] {
   const { stocks, parties, dates, dzh, withDzk } = transmission;
-  const records = (entriesIn: (stock: Stock) => Entry[]): string[] => {
+  const records = (entriesIn: (stock: SimulatedStock) => Entry[]): string[] => {
     const due = stocks.flatMap((stock) =>
       entriesIn(stock)
         .filter(({ sent, day }) => (which === 'sent' ? sent : !sent && day <= dates.postingDate))

@@ -1,6 +1,15 @@
 import type { Side } from '../records/model.ts';
 import type { Cause, ErrorKind } from '../records/result.ts';
-import { conditionsOf, difference, type Movement, otherSide, SIDES, type Stock, shareOf, sum } from './books.ts';
+import {
+  conditionsOf,
+  difference,
+  type Movement,
+  otherSide,
+  SIDES,
+  type SimulatedStock,
+  shareOf,
+  sum,
+} from './books.ts';
 import type { Dates } from './schedule.ts';
 
 export interface TrueCause {
@@ -56,11 +65,11 @@ function bearingOf(movement: Movement, condition: string, dates: Dates): Bearing
   return as(side === 'depot' ? 'missing-at-owner' : 'missing-at-depot', share(side));
 }
 
-export function bearingsOn(stock: Stock, condition: string, dates: Dates): Bearing[] {
+export function bearingsOn(stock: SimulatedStock, condition: string, dates: Dates): Bearing[] {
   return stock.movements.flatMap((movement) => bearingOf(movement, condition, dates) ?? []);
 }
 
-export function trueLines(stock: Stock, dates: Dates, accountable: boolean): TrueLine[] {
+export function trueLines(stock: SimulatedStock, dates: Dates, accountable: boolean): TrueLine[] {
   const { nsn } = stock.item;
   return conditionsOf(stock).flatMap((condition) => {
     const apart = difference(stock, condition, dates.cutoff);

@@ -3,7 +3,7 @@ import type { Activity, Item } from '../records/model.ts';
 import { notFound } from '../records/refusal.ts';
 import { madeUpCatalog, supplyClasses } from './catalog.ts';
 import { Depot } from './depot.ts';
-import { activitiesFile, type Batch, itemsFile, supplyClassesFile } from './files.ts';
+import { activitiesFile, itemsFile, type SimulatedBatch, supplyClassesFile } from './files.ts';
 import { Random } from './random.ts';
 import { ACTIVITIES } from './schedule.ts';
 
@@ -26,7 +26,7 @@ export class World {
   readonly owner: string;
   readonly depots: readonly Depot[];
   /** Activities, supply classes and items: to be loaded once, in this order, before any cycle's batches. */
-  readonly reference: readonly Batch[];
+  readonly reference: readonly SimulatedBatch[];
 
   constructor(options: WorldOptions) {
     const { stockNumbers = 200, activities = Object.values(ACTIVITIES), owner = 'S9C' } = options;

@@ -4,8 +4,8 @@ import { type Db, inTurn, only } from '../../db/client.ts';
 import { batches, chunks, rejects } from '../../db/schema/index.ts';
 import { readUpload } from '../../db/uploads.ts';
 import { loadBatch } from '../runs/load.ts';
-import { countAlreadyHeld } from '../service/already-held.ts';
-import { commitLoad, findCovered, intakeOptions, writeRejects } from '../service/loading.ts';
+import { countAlreadyHeld } from '../service/batches/already-held.ts';
+import { commitLoad, findCovered, intakeOptions, writeRejects } from '../service/batches/loading.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 const PROGRESS_MS = 1000;

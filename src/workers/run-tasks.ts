@@ -1,7 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
 import { type Db, inTurn, raw } from '../../db/client.ts';
-import { deleteShardRows, readLinesOf, readRecords, type StoredRecord } from '../../db/lines.ts';
+import { deleteShardRows, readLinesOf, readRecords, type StoredRecord } from '../../db/run-lines.ts';
 import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';
 import { ShardRows } from '../../db/shard-rows.ts';
 import { takesSerial, withSerial } from '../adjustments/records.ts';
@@ -13,12 +13,12 @@ import { runWarnings } from '../qlr/warnings.ts';
 import { sum } from '../records/collections.ts';
 import { Refusal } from '../records/refusal.ts';
 import { preparePlan } from '../runs/prepare.ts';
-import { SERVICE } from '../service/audit.ts';
-import { gatherInputs, spanOf } from '../service/inputs.ts';
-import { postInTurn } from '../service/posting.ts';
-import { getRun, type PlannedRun } from '../service/runs.ts';
-import { reserveSerials } from '../service/serials.ts';
-import { readPlan, reconcileShard, shardCount } from '../service/shards.ts';
+import { SERVICE } from '../service/admin/audit.ts';
+import { extentOf, gatherInputs } from '../service/runs/inputs.ts';
+import { postInTurn } from '../service/runs/posting.ts';
+import { getRun, type PlannedRun } from '../service/runs/runs.ts';
+import { reserveSerials } from '../service/runs/serials.ts';
+import { readPlan, reconcileShard, shardCount } from '../service/runs/shards.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 async function queueShards(tx: Db, runId: number, shards: number): Promise<void> {
@@ -31,7 +31,7 @@ export async function planTask(db: Db, task: Task, shardsWanted?: number): Promi
   const { id: runId, request } = await getRun(db, task.runId as number);
   const { terms, inputs, past, batchIds, fingerprint } = await inTurn(db, (tx) => gatherInputs(tx, request));
   const { pins } = inputs;
-  const plan = await preparePlan(terms, request, inputs, new DatabaseSource(db, pins, spanOf(terms)));
+  const plan = await preparePlan(terms, request, inputs, new DatabaseSource(db, pins, extentOf(terms)));
   const shards = shardsWanted ?? shardCount(pins);
   await db.transaction(async (tx) => {
     await completeTask(tx, task);

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { dumpDatabase } from '../../db/embedded/dump.ts';
 import { migrate } from '../../db/migrate.ts';
-import { backupCommand, restoreCommand } from '../../src/cli/backup.ts';
+import { backupCommand, restoreCommand } from '../../src/cli/commands/backup.ts';
 import { createDatabase, query } from '../support/postgres.ts';
 import { processesOn, scratch, serverPid, start, startNode, until } from './folders.ts';
 

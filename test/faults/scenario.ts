@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { ACTIVITIES, type Batch, type Cycle, World } from '../../src/simulator/index.ts';
+import { ACTIVITIES, type SimulatedBatch, type SimulatedCycle, World } from '../../src/simulator/index.ts';
 import { type Api, type Json, startService, until } from '../support/service.ts';
 
 /** Repeats a request whose answer is lost or is 503, as a client should. Any other failure is a fault. */
@@ -19,19 +19,19 @@ export function settled(api: Api, path: string): Promise<Json> {
   });
 }
 
-export function pathOf({ kind, asOf, cutoff }: Batch): string {
+export function pathOf({ kind, asOf, cutoff }: SimulatedBatch): string {
   return `/v1/batches/${kind}?${new URLSearchParams({ ...(asOf && { asOf }), ...(cutoff && { cutoff }) })}`;
 }
 
 /** The ids that the service acknowledged. */
-export async function send(api: Api, batches: readonly Batch[]): Promise<number[]> {
+export async function send(api: Api, batches: readonly SimulatedBatch[]): Promise<number[]> {
   const ids: number[] = [];
   for (const batch of batches) ids.push((await insist(api, 'POST', pathOf(batch), batch.source)).id);
   return ids;
 }
 
 /** Sends a cycle, and has a worker post its run. */
-export async function play(api: Api, cycle: Cycle): Promise<number[]> {
+export async function play(api: Api, cycle: SimulatedCycle): Promise<number[]> {
   const ids = await send(api, cycle.batches);
   const { id } = await insist(api, 'POST', '/v1/runs', { ...cycle.request, post: true });
   const run = await settled(api, `/v1/runs/${id}`);
@@ -42,7 +42,7 @@ export async function play(api: Api, cycle: Cycle): Promise<number[]> {
 }
 
 /** All that a cycle leaves behind, without the ids and times that differ from one database to the next. */
-export async function outcome(api: Api, { request: { ric, cutoff }, batches }: Cycle, ids: number[]) {
+export async function outcome(api: Api, { request: { ric, cutoff }, batches }: SimulatedCycle, ids: number[]) {
   const receipts = [];
   for (const [at, id] of ids.entries()) {
     const { status, accepted, rejected, alreadyHeld, contents } = await api.get(`/v1/batches/${id}`);
@@ -89,14 +89,14 @@ export class Scenario {
     return send(api, this.world.reference);
   }
 
-  next(): Cycle {
+  next(): SimulatedCycle {
     const cycle = this.world.depots[this.taken++]?.next({ faultRate: 0.4, itemErrors: 2 });
     if (!cycle) throw new Error('The scenario needs more depots');
     return cycle;
   }
 
   /** Every acknowledged batch is there, the result is the clean run's, and each record is on the feed once. */
-  async expectClean(api: Api, cycle: Cycle, ids: number[]): Promise<void> {
+  async expectClean(api: Api, cycle: SimulatedCycle, ids: number[]): Promise<void> {
     const clean = this.clean?.api as Api;
     const found = await outcome(api, cycle, ids);
     expect(found).toEqual(await outcome(clean, cycle, await play(clean, cycle)));

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { inspectCommand } from '../../src/cli/inspect.ts';
+import { inspectCommand } from '../../src/cli/commands/inspect.ts';
 import { inspectBatch } from '../../src/intake/inspect.ts';
 import { chunked, dzh, dzk, lines, NSN, optionsFor, sample } from './support.ts';
 

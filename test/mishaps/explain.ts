@@ -1,10 +1,10 @@
 import { toIso } from '../../src/records/dates.ts';
-import type { Stock } from '../../src/simulator/books.ts';
+import type { SimulatedStock } from '../../src/simulator/books.ts';
 import { accountOf } from '../../src/simulator/daily/account.ts';
 import type { Scene } from './scene.ts';
 
 export interface Line {
-  stock: Stock;
+  stock: SimulatedStock;
   condition: string;
 }
 

@@ -1,5 +1,5 @@
 import { toIso } from '../../src/records/dates.ts';
-import { balance, conditionsOf, effectOn, SIDES, type Stock } from '../../src/simulator/books.ts';
+import { balance, conditionsOf, effectOn, SIDES, type SimulatedStock } from '../../src/simulator/books.ts';
 import { dueAtAccountable, dueAtOther, finalDifference } from '../../src/simulator/daily/due.ts';
 import type { Dates } from '../../src/simulator/schedule.ts';
 import type { Json } from '../support/service.ts';
@@ -33,7 +33,7 @@ export function judgeRun(scene: Scene, posted: Posted) {
   const { run, adjusted, dates, wrongFiles } = posted;
   const mishaps = [...new Set([...scene.recent, ...wrongFiles])];
   for (const { nsn, condition, adjustment, ownerQuantity, depotQuantity, carried = 0, rollForward } of adjusted) {
-    const stock = business.stocks.get(nsn) as Stock;
+    const stock = business.stocks.get(nsn) as SimulatedStock;
     const due = (business.accountable ? dueAtAccountable : dueAtOther)(stock, condition, dates, owner);
     // To do better than the manual's window is no fault.
     const better = [0, -due.byMethod, due.lostInWindow, due.lostInWindow - due.byMethod];
@@ -69,14 +69,15 @@ export async function judgeCleanRun(scene: Scene, run: Json) {
   scene.score.events.add('clean runs');
   for (const { code, message } of run.warnings) scene.fault('false-alarm', `${code} at ${run.cutoff}: ${message}`);
   for (const { nsn, condition, reason } of await scene.api.all(`/v1/runs/${run.id}/lines?outcome=not-compared`)) {
-    const stock = scene.business.stocks.get(nsn) as Stock;
+    const stock = scene.business.stocks.get(nsn) as SimulatedStock;
     scene.fault('false-hold', `${reason.code} at ${run.cutoff}`, { stock, condition });
   }
 }
 
 /** Where the depot is not accountable, the manual leaves a stock number alone while both sides hold some of it. */
 export function linesApart({ business, today }: Scene) {
-  const isOneSided = (stock: Stock) => SIDES.some((side) => balance(stock, side, 'A', Number.POSITIVE_INFINITY) <= 0);
+  const isOneSided = (stock: SimulatedStock) =>
+    SIDES.some((side) => balance(stock, side, 'A', Number.POSITIVE_INFINITY) <= 0);
   return [...business.stocks.values()]
     .filter((stock) => business.accountable || (stock.pace === 0 && isOneSided(stock)))
     .flatMap((stock) => conditionsOf(stock).map((condition) => ({ stock, condition })))

@@ -1,5 +1,5 @@
 import { type Day, toIso } from '../../src/records/dates.ts';
-import type { Stock } from '../../src/simulator/books.ts';
+import type { SimulatedStock } from '../../src/simulator/books.ts';
 import type { Json } from '../support/service.ts';
 import { pullFeed } from './feed.ts';
 import type { Scene } from './scene.ts';
@@ -17,7 +17,7 @@ export async function settleOutstanding(scene: Scene, cutoff: Day, nextCutoff: D
 
   for (const { item, answer } of listed.map((item) => ({ item, answer: owner.fateOf(item.nsn, item.image, cutoff) }))) {
     const { nsn, condition, image } = item;
-    const stock = scene.business.stocks.get(nsn) as Stock;
+    const stock = scene.business.stocks.get(nsn) as SimulatedStock;
     // From balances alone, two records with one effect cannot be told apart. That is why the monitor asks.
     const kind = scene.habits.showsFeed ? 'not-outstanding' : 'not-outstanding-unshown';
     if (answer === 'applied' && filesWhole) scene.fault(kind, `at ${toIso(cutoff)}: ${image}`, { stock, condition });

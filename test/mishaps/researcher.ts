@@ -1,5 +1,5 @@
 import { type Day, toIso } from '../../src/records/dates.ts';
-import { conditionsMoved, type Movement, type Stock } from '../../src/simulator/books.ts';
+import { conditionsMoved, type Movement, type SimulatedStock } from '../../src/simulator/books.ts';
 import { finalDifference } from '../../src/simulator/daily/due.ts';
 import { lossesOf, readEntry } from '../../src/simulator/outbound.ts';
 import type { Json } from '../support/service.ts';
@@ -33,7 +33,7 @@ export class Researcher {
   async #correct(run: Json, { nsn, condition }: Json, nextCutoff: Day, mishap?: string) {
     const { scene } = this;
     const { random, today, business } = scene;
-    const stock = business.stocks.get(nsn) as Stock;
+    const stock = business.stocks.get(nsn) as SimulatedStock;
     const path = `/v1/runs/${run.id}/lines/${nsn}/${condition}`;
     const [finding] = random.shuffled<Json>(
       (await scene.api.get(`${path}?refresh=true`)).findings.filter(isResolvable),
@@ -87,7 +87,7 @@ export class Researcher {
 const isResolvable = ({ cause, quantity }: Json) => cause !== 'unexplained' && quantity !== 0;
 
 /** The true event behind a finding, if a side really lost the record. Among equals, the one of the record's day. */
-function movementOf(stock: Stock, { evidence: [record] }: Json, today: Day): Movement | undefined {
+function movementOf(stock: SimulatedStock, { evidence: [record] }: Json, today: Day): Movement | undefined {
   if (!record) return undefined;
   const like = readEntry(record.image, today);
   const found = lossesOf(stock, record.side === 'depot' ? 'owner' : 'depot', like).filter(({ loss }) =>

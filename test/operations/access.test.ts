@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { ACTIVITIES, type Batch, type Cycle, World } from '../../src/simulator/index.ts';
+import { ACTIVITIES, type SimulatedBatch, type SimulatedCycle, World } from '../../src/simulator/index.ts';
 import { pathOf, send } from '../faults/scenario.ts';
 import { logOf } from '../faults/support.ts';
 import { query } from '../support/postgres.ts';
@@ -18,8 +18,8 @@ let url: string;
 /** The depots SMA and SMB. */
 let alder: Api;
 let birch: Api;
-let cycle: Cycle;
-let file: Batch;
+let cycle: SimulatedCycle;
+let file: SimulatedBatch;
 let batchId: number;
 let runId: number;
 
@@ -28,7 +28,7 @@ beforeAll(async () => {
   [api, url] = [service.api, service.databaseUrl as string];
   [alder, birch] = [await api.as('depot', 'SMA'), await api.as('depot', 'SMB')];
   cycle = world.depot('SMB').next({ faultRate: 0.4, itemErrors: 8, badRecords: 6 });
-  file = cycle.batches.find(({ kind }) => kind === 'depot') as Batch;
+  file = cycle.batches.find(({ kind }) => kind === 'depot') as SimulatedBatch;
   await send(api, [...world.reference, ...cycle.batches.filter((batch) => batch !== file)]);
   batchId = (await birch.post(pathOf(file), file.source)).id;
   runId = (await api.runAndPost(cycle.request)).id;
@@ -73,7 +73,7 @@ describe('a depot', () => {
 
   test("gains nothing, and changes no other's run, by sending another's records", async () => {
     const next = world.depot('SMB').next();
-    const theirs = next.batches.find(({ kind }) => kind === 'depot') as Batch;
+    const theirs = next.batches.find(({ kind }) => kind === 'depot') as SimulatedBatch;
     const ids = await send(api, next.batches);
     const preview = await api.run(next.request);
 

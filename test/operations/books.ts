@@ -1,4 +1,4 @@
-import { ACTIVITIES, type Cycle, World } from '../../src/simulator/index.ts';
+import { ACTIVITIES, type SimulatedCycle, World } from '../../src/simulator/index.ts';
 import { send } from '../faults/scenario.ts';
 import { GAIN, JULY, JUNE, MAY, World as TrueBooks } from '../proof/world.ts';
 import type { Api, Json } from '../support/service.ts';
@@ -13,8 +13,8 @@ async function correctOne(api: Api, runId: number, date: string): Promise<void> 
 }
 
 /** Spoils the quantity of two DZK, and returns the first as it was. */
-function spoil(cycle: Cycle): string {
-  const batch = cycle.batches.find(({ kind }) => kind === 'depot') as Cycle['batches'][number];
+function spoil(cycle: SimulatedCycle): string {
+  const batch = cycle.batches.find(({ kind }) => kind === 'depot') as SimulatedCycle['batches'][number];
   const records = batch.source.split('\n').filter((record) => record.startsWith('DZK'));
   for (const record of records.slice(0, 2))
     batch.source = batch.source.replace(record, () => `${record.slice(0, 25)}O${record.slice(26)}`);

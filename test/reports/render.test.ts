@@ -4,11 +4,11 @@ import { describe, expect, test } from 'vitest';
 import { toDay } from '../../src/records/dates.ts';
 import { render } from '../../src/reports/render.ts';
 import { renderXlsx } from '../../src/reports/render-xlsx.ts';
-import { type Cell, left, right, type Table } from '../../src/reports/table.ts';
+import { left, type Report, type ReportCell, right } from '../../src/reports/table.ts';
 
 const NAMES = ['=1+1', '+1', '-1', '@SUM(A1)', '<b>&amp;', 'NUT, "LOCK"', '000100', '1E5', 'É\u001b[2J'];
 
-const tableOf = (rows: Cell[][]): Table => ({
+const tableOf = (rows: ReportCell[][]): Report => ({
   ...{ id: 'F-000', title: 'Test', captions: ['CAPTION'], owner: 'S9C', date: toDay('1996-12-31') },
   columns: [left('NSN', 15), left('Name', 12), right('Qty', 9), right('Value', 13)],
   rows: rows.map((cells) => ({ cells })),

@@ -2,7 +2,7 @@ import { afterAll, beforeAll } from 'vitest';
 import { toDay, toDdd, toIso, toYddd } from '../../src/records/dates.ts';
 import { writeRecord } from '../../src/records/layouts.ts';
 import { writeQuantity } from '../../src/records/quantity.ts';
-import type { Batch } from '../../src/simulator/index.ts';
+import type { SimulatedBatch } from '../../src/simulator/index.ts';
 import { type Api, type Json, type Service, startService } from '../support/service.ts';
 
 /** Second Tuesdays, on which accountable activities cut off. */
@@ -35,7 +35,7 @@ export function sharedService(catalog: string | null = CATALOG) {
   return shared;
 }
 
-export async function send(api: Api, batches: readonly Batch[], expectedCount?: number) {
+export async function send(api: Api, batches: readonly SimulatedBatch[], expectedCount?: number) {
   for (const { kind, source, asOf, cutoff } of batches)
     await api.upload(kind, source, { asOf, cutoff, expectedCount: kind === 'depot' ? expectedCount : undefined });
 }

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { CAUSES, ERROR_KINDS } from '../../src/records/result.ts';
-import { ACTIVITIES, type Cycle, type Depot } from '../../src/simulator/index.ts';
+import { ACTIVITIES, type Depot, type SimulatedCycle } from '../../src/simulator/index.ts';
 import { newDepot, reconcile } from './support.ts';
 
 /** After a change to the simulator, `npx vitest run test/simulation/examples -u` writes the folders again. */
-async function expectFolder(name: string, depot: Depot, { request }: Cycle) {
+async function expectFolder(name: string, depot: Depot, { request }: SimulatedCycle) {
   const run = { name: 'run.json', source: `${JSON.stringify({ owner: 'S9C', ...request }, null, 2)}\n` };
   for (const file of [...depot.folder(), run]) {
     await expect(file.source).toMatchFileSnapshot(`../../examples/${name}/${file.name}`);

@@ -1,20 +1,23 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { ACTIVITIES, type Batch } from '../../src/simulator/index.ts';
+import { ACTIVITIES, type SimulatedBatch } from '../../src/simulator/index.ts';
 import { Random } from '../../src/simulator/random.ts';
 import { newDepot, reconcile } from './support.ts';
 
-const isRecords = ({ name }: Batch) => name.endsWith('.txt');
-const linesOf = ({ source }: Batch) => source.split('\n').slice(0, -1);
-const holding = (batch: Batch, lines: string[]): Batch => ({ ...batch, source: `${lines.join('\n')}\n` });
+const isRecords = ({ name }: SimulatedBatch) => name.endsWith('.txt');
+const linesOf = ({ source }: SimulatedBatch) => source.split('\n').slice(0, -1);
+const holding = (batch: SimulatedBatch, lines: string[]): SimulatedBatch => ({
+  ...batch,
+  source: `${lines.join('\n')}\n`,
+});
 
-function split(batch: Batch, partOf: (record: string) => unknown): Batch[] {
+function split(batch: SimulatedBatch, partOf: (record: string) => unknown): SimulatedBatch[] {
   if (!isRecords(batch)) return [batch];
   const parts = new Map<unknown, string[]>();
   for (const record of linesOf(batch)) parts.set(partOf(record), [...(parts.get(partOf(record)) ?? []), record]);
   return [...parts.values()].map((lines) => holding(batch, lines));
 }
 
-function shuffle(batch: Batch, random: Random): Batch {
+function shuffle(batch: SimulatedBatch, random: Random): SimulatedBatch {
   const lines = linesOf(batch);
   const header = isRecords(batch) ? [] : lines.splice(0, 1);
   return holding(batch, [...header, ...random.shuffled(lines)]);
@@ -33,7 +36,7 @@ describe.each([
   const folder = depot.folder();
   let expected: unknown;
 
-  const outcome = async (batches: Batch[], shards = 1) => {
+  const outcome = async (batches: SimulatedBatch[], shards = 1) => {
     const { lines, transactions, f024e, f024c, rejects, warnings } = await reconcile(cycle, batches, shards);
     expect(lines.length).toBeGreaterThan(100);
     return { lines, transactions, f024e, f024c, rejects, warnings };

@@ -1,6 +1,6 @@
 import type { Activity } from '../../src/records/model.ts';
 import { reconcileBatches } from '../../src/runs/local.ts';
-import type { Batch, Cycle, CycleOptions, Depot, WorldOptions } from '../../src/simulator/index.ts';
+import type { CycleOptions, Depot, SimulatedBatch, SimulatedCycle, WorldOptions } from '../../src/simulator/index.ts';
 import { World } from '../../src/simulator/index.ts';
 
 export type Result = Awaited<ReturnType<typeof reconcileBatches>>;
@@ -11,7 +11,7 @@ export function newDepot(activity: Activity, seed: number, options: Partial<Worl
   return world.depot(activity.ric);
 }
 
-export function reconcile({ request }: Cycle, batches: Batch[], shards?: number): Promise<Result> {
+export function reconcile({ request }: SimulatedCycle, batches: SimulatedBatch[], shards?: number): Promise<Result> {
   return reconcileBatches({ owner: 'S9C', request, batches, shards });
 }
 

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { type Chunk, type LooseRows, PlainRows } from '../../src/blocks/chunk.ts';
-import { hashRow, hashStockNumber } from '../../src/blocks/hash.ts';
-import { PackedRows, packRows } from '../../src/blocks/packing.ts';
-import { Partitioner } from '../../src/blocks/partitioner.ts';
-import { readBalances, readItems } from '../../src/blocks/text.ts';
+import { type Chunk, PlainRows, type UnpackedRows } from '../../src/chunks/chunk.ts';
+import { hashRow, hashStockNumber } from '../../src/chunks/hash.ts';
+import { PackedRows, packRows } from '../../src/chunks/packing.ts';
+import { Partitioner } from '../../src/chunks/partitioner.ts';
+import { readBalances, readItems } from '../../src/chunks/text.ts';
 import { LAST_DAY } from '../../src/records/dates.ts';
 import { writeRecord } from '../../src/records/layouts.ts';
 import { ROW_WIDTH } from '../../src/records/rows.ts';
@@ -72,7 +72,7 @@ test('the hash that stored chunks are filed by never changes', () => {
 
 function rowsIn(chunks: Chunk[]) {
   return chunks.flatMap(({ ric, bucket, content }) => {
-    const rows = new PlainRows(content as LooseRows);
+    const rows = new PlainRows(content as UnpackedRows);
     return Array.from(rows.days, (day, i) => {
       const image = rows.text(i, i + 1);
       const hash = (bucket << 16) | (rows.slots[i] ?? 0);

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { stocksIn } from '../../src/blocks/bucket.ts';
-import { bucketOf } from '../../src/blocks/hash.ts';
-import { readBalances, readItems } from '../../src/blocks/text.ts';
+import { stocksIn } from '../../src/chunks/bucket.ts';
+import { bucketOf } from '../../src/chunks/hash.ts';
+import { readBalances, readItems } from '../../src/chunks/text.ts';
 import { RULES } from '../../src/qlr/terms.ts';
 import { LAST_DAY, toDay, toIso } from '../../src/records/dates.ts';
 import type { Transaction } from '../../src/records/model.ts';

@@ -6,8 +6,8 @@ import { type Connection, connect, raw } from '../../db/client.ts';
 import { KeyedRows } from '../../db/keyed-rows.ts';
 import { migrate } from '../../db/migrate.ts';
 import { readUpload, writeUpload } from '../../db/uploads.ts';
-import { SERVICE } from '../../src/service/audit.ts';
-import { openBatch } from '../../src/service/batches.ts';
+import { SERVICE } from '../../src/service/admin/audit.ts';
+import { openBatch } from '../../src/service/batches/batches.ts';
 import { createDatabase } from '../support/postgres.ts';
 
 let connection: Connection;

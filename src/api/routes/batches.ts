@@ -6,9 +6,16 @@ import { toIso } from '../../records/dates.ts';
 import { BATCH_KINDS, type BatchKind } from '../../records/model.ts';
 import { Refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
-import { type Batch, getBatch, listBatches, receiveBatch, retryBatch, withdrawBatch } from '../../service/batches.ts';
-import type { Principal } from '../../service/keys.ts';
-import { intakeOptions } from '../../service/loading.ts';
+import type { Principal } from '../../service/admin/keys.ts';
+import {
+  type Batch,
+  getBatch,
+  listBatches,
+  receiveBatch,
+  retryBatch,
+  withdrawBatch,
+} from '../../service/batches/batches.ts';
+import { intakeOptions } from '../../service/batches/loading.ts';
 import { acceptFiles, fileOf } from '../bodies.ts';
 import { type App, about, actorOf, type Context, sendStream, WHO } from '../route.ts';
 import {

@@ -3,9 +3,9 @@ import { FEED_SOURCES, RUN_STATUSES } from '../../../db/schema/index.ts';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import { Refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
-import { CYCLE_STATES, INPUT_NAMES, readCalendar } from '../../service/calendar.ts';
-import { type FeedPosition, readFeed } from '../../service/feed.ts';
-import { cancelFollowUp, FOLLOW_UP_STATUSES, listFollowUps } from '../../service/follow-ups.ts';
+import { CYCLE_STATES, INPUT_NAMES, readCalendar } from '../../service/cycle/calendar.ts';
+import { type FeedPosition, readFeed } from '../../service/cycle/feed.ts';
+import { cancelFollowUp, FOLLOW_UP_STATUSES, listFollowUps } from '../../service/cycle/follow-ups.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import {
   day,

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import { explainLine } from '../../research/steps.ts';
-import { inquire, listBalances, readItemHistory } from '../../service/items.ts';
+import { inquire, listBalances, readItemHistory } from '../../service/inquiry/items.ts';
 import { type App, about, type Context, WHO } from '../route.ts';
 import {
   codeSchema,

@@ -1,15 +1,16 @@
 import * as z from 'zod';
 import type { Db } from '../../../db/client.ts';
-import { type LineFilter, positionOf, readLines, readRecords, tagOf } from '../../../db/lines.ts';
+import { type LineFilter, positionOf, readLines, readRecords, tagOf } from '../../../db/run-lines.ts';
 import { toIso } from '../../records/dates.ts';
 import { Refusal } from '../../records/refusal.ts';
 import type { ExplainedFinding, Line } from '../../records/result.ts';
 import { noF024E, RUN_REPORTS, runReport, summariesOf } from '../../reports/run-reports.ts';
 import { inPieces } from '../../reports/table.ts';
-import { resolvedBy, standing } from '../../research/ledger.ts';
+import { resolvedBy, standing } from '../../research/correction-entries.ts';
 import { explainFinding, explainLine } from '../../research/steps.ts';
 import { datesOf } from '../../runs/result.ts';
-import { caseOfLine, remainderOf } from '../../service/cases.ts';
+import { caseOfLine, remainderOf } from '../../service/research/cases.ts';
+import { readLedger, researchLine } from '../../service/research/research-line.ts';
 import {
   everyLine,
   everyListed,
@@ -17,9 +18,8 @@ import {
   getLine,
   type OutboundPosition,
   readOutbound,
-} from '../../service/lines.ts';
-import { readLedger, researchLine } from '../../service/research.ts';
-import { getCompleteRun } from '../../service/runs.ts';
+} from '../../service/runs/results.ts';
+import { getCompleteRun } from '../../service/runs/runs.ts';
 import { type App, about, type Context, sendStream, sendTable, WHO } from '../route.ts';
 import {
   conditionSchema,

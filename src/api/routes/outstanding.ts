@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { SENT_BY } from '../../ledger/sent.ts';
-import { callOff, listOutstanding, sendAgain } from '../../service/outstanding.ts';
+import { callOff, listOutstanding, sendAgain } from '../../service/cycle/outstanding.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import { day, idParams, isoDate, nsnSchema, page, paging, readPageById, ricSchema, words } from '../schemas/common.ts';
 import { outbound } from '../schemas/results.ts';

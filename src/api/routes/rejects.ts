@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { REJECT_STATUSES } from '../../../db/schema/index.ts';
 import { LIMITS } from '../../intake/limits.ts';
-import { getBatch } from '../../service/batches.ts';
-import { dismissRejects, getReject, listRejects, reenterReject } from '../../service/rejects.ts';
+import { getBatch } from '../../service/batches/batches.ts';
+import { dismissRejects, getReject, listRejects, reenterReject } from '../../service/batches/rejects.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import { identifier, idParams, nsnSchema, page, paging, readPageById, ricSchema, words } from '../schemas/common.ts';
 import { kindSchema } from './batches.ts';

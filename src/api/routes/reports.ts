@@ -10,13 +10,13 @@ import {
   rejectListing,
 } from '../../reports/listings.ts';
 import { today } from '../../runs/today.ts';
-import { quarterOf, readEffectiveness, readMeasured } from '../../service/accuracy.ts';
-import type { Arrived } from '../../service/arrivals.ts';
-import { lastPostedRun } from '../../service/last-posted.ts';
-import { everyItem } from '../../service/lines.ts';
-import { readListing } from '../../service/listings.ts';
-import { type LoadedPart, loadedParts } from '../../service/parts.ts';
-import { listRejects } from '../../service/rejects.ts';
+import { type LoadedPart, loadedParts } from '../../service/batches/parts.ts';
+import { listRejects } from '../../service/batches/rejects.ts';
+import type { Arrived } from '../../service/cycle/arrivals.ts';
+import { quarterOf, readEffectiveness, readMeasured } from '../../service/inquiry/accuracy.ts';
+import { readListing } from '../../service/inquiry/listings.ts';
+import { lastPostedRun } from '../../service/runs/last-posted.ts';
+import { everyItem } from '../../service/runs/results.ts';
 import { type App, about, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { CASE_STATUSES } from '../../../db/schema/index.ts';
 import { causeReport } from '../../reports/causes.ts';
-import { changeCase, getCase, listCases, openCase, queuePosition } from '../../service/cases.ts';
-import { CAUSE_DIMENSIONS, rollUpCauses } from '../../service/causes.ts';
-import { correctFinding, listCorrections, undoCorrection } from '../../service/corrections.ts';
+import { changeCase, getCase, listCases, openCase, queuePosition } from '../../service/research/cases.ts';
+import { CAUSE_DIMENSIONS, rollUpCauses } from '../../service/research/causes.ts';
+import { correctFinding, listCorrections, undoCorrection } from '../../service/research/corrections.ts';
 import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   conditionSchema,

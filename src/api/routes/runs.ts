@@ -8,9 +8,9 @@ import { CAUSES, OUTCOMES } from '../../records/result.ts';
 import { RUN_REPORTS, reportsOf, summariesOf } from '../../reports/run-reports.ts';
 import { datesOf } from '../../runs/result.ts';
 import { STREAMS } from '../../runs/source.ts';
-import { obstacleToPosting, postRun } from '../../service/posting.ts';
-import { asComplete, createRun, discardRun, getRun, listRuns, type Run, retryRun } from '../../service/runs.ts';
-import { obstacleToVoiding, voidRun } from '../../service/voiding.ts';
+import { obstacleToPosting, postRun } from '../../service/runs/posting.ts';
+import { asComplete, createRun, discardRun, getRun, listRuns, type Run, retryRun } from '../../service/runs/runs.ts';
+import { obstacleToVoiding, voidRun } from '../../service/runs/voiding.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import {
   day,

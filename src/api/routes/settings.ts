@@ -6,10 +6,10 @@ import { toIso } from '../../records/dates.ts';
 import { OPERATORS } from '../../records/model.ts';
 import { goalFor } from '../../reports/summaries.ts';
 import { today } from '../../runs/today.ts';
-import { saveActivity } from '../../service/activities.ts';
-import { listAudit } from '../../service/audit.ts';
-import { createKey, listKeys, revokeKey } from '../../service/keys.ts';
-import { type KnownActivity, readActivities, readOwner, readPolicy, setPolicy } from '../../service/settings.ts';
+import { saveActivity } from '../../service/admin/activities.ts';
+import { listAudit } from '../../service/admin/audit.ts';
+import { createKey, listKeys, revokeKey } from '../../service/admin/keys.ts';
+import { type KnownActivity, readActivities, readOwner, readPolicy, setPolicy } from '../../service/admin/settings.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import { day, idParams, page, paging, readPageById, ricSchema, slicePage, words } from '../schemas/common.ts';
 

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import type { Chunks } from './bytes.ts';
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'ebcdic-037';
@@ -72,7 +72,7 @@ export async function* asciiCompatible(chunks: Chunks, encoding: Encoding, markL
  * Whether a table is UTF-8 or Windows-1252 may not show until its last line, so each line is taken on its own: it is
  * UTF-8 if it can be. Text in Windows-1252 almost never can.
  */
-export async function decodeText(bytes: Buffer, batch: Batch): Promise<string> {
+export async function decodeText(bytes: Buffer, batch: BatchReader): Promise<string> {
   if (isAscii(bytes)) return bytes.toString('latin1');
   if (isUtf8(bytes)) return bytes.toString('utf8');
   const { default: iconv } = await import('iconv-lite');

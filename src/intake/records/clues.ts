@@ -1,7 +1,7 @@
 import { type Day, parseIso, resolveShortDate } from '../../records/dates.ts';
-import { LAYOUTS, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
+import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { type BatchKind, isValidCondition, type RecordStream, type RejectClues } from '../../records/model.ts';
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { layoutOf, widthOf } from '../overrides.ts';
 import { layoutFor, type RecordLayout } from './shape.ts';
 import { overridesFor } from './transcode.ts';
@@ -12,7 +12,7 @@ import { overridesFor } from './transcode.ts';
 export interface Diagnosis {
   clues: RejectClues;
   /** The record's fields, where its activity has them. */
-  fields: Map<string, Span>;
+  fields: Map<string, Positions>;
   /** How far the depot's RIC is from positions 67-69, where it was found elsewhere. */
   shift: number;
 }
@@ -21,8 +21,10 @@ const { ricFrom: RIC_FROM, ricTo: RIC_TO, nsn: NSN } = LAYOUTS.dzh;
 /** How far past its place a field near the start is looked for. */
 const SEARCH = 16;
 
-function cut(text: string, span: Span | undefined, shift = 0): string {
-  return span ? text.slice(Math.max(0, span[0] - 1 + shift), span[1] + shift).padEnd(widthOf(span)) : '';
+function cut(text: string, positions: Positions | undefined, shift = 0): string {
+  return positions
+    ? text.slice(Math.max(0, positions[0] - 1 + shift), positions[1] + shift).padEnd(widthOf(positions))
+    : '';
 }
 
 export function streamOf(kind: BatchKind, layout: RecordLayout | null): RecordStream | null {
@@ -40,7 +42,7 @@ function layoutShown(text: string, kind: BatchKind): RecordLayout {
 }
 
 /** Off its place, a known RIC counts only with a date where the date should follow. */
-function findActivity(text: string, batch: Batch): { ric: string; shift: number } | null {
+function findActivity(text: string, batch: BatchReader): { ric: string; shift: number } | null {
   const { activities, onlyRic } = batch.options;
   // What a bound sender is told must not depend on which other activities exist.
   const isSenders = (ric: string): boolean => batch.isKnown(ric) && (onlyRic === null || ric === onlyRic);
@@ -57,7 +59,7 @@ function findActivity(text: string, batch: Batch): { ric: string; shift: number 
 /** `shifts` are those that the anchors give, the likelier first. */
 function findStockNumber(
   text: string,
-  fields: Map<string, Span>,
+  fields: Map<string, Positions>,
   shifts: number[],
   layout: RecordLayout,
 ): string | null {
@@ -76,7 +78,7 @@ function findStockNumber(
   return run[0].length === 13 && !(hasPosition7 && layout === 'dzh') ? run[0] : null;
 }
 
-function findDay(text: string, date: string, layout: RecordLayout, shift: number, batch: Batch): Day | null {
+function findDay(text: string, date: string, layout: RecordLayout, shift: number, batch: BatchReader): Day | null {
   const { asOf, cutoff } = batch.options;
   if (layout === 'dzh') {
     const own = /^\d{4}$/.test(date) ? resolveShortDate(date, asOf) : null;
@@ -87,7 +89,7 @@ function findDay(text: string, date: string, layout: RecordLayout, shift: number
   return parseIso(posted) ?? (posted.length > 3 ? resolveShortDate(posted, asOf) : null);
 }
 
-export function diagnose(line: string, batch: Batch): Diagnosis {
+export function diagnose(line: string, batch: BatchReader): Diagnosis {
   const { kind, owner, cutoff, onlyRic } = batch.options;
   const text = line.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
   const layout = layoutShown(text, kind);
@@ -95,15 +97,15 @@ export function diagnose(line: string, batch: Batch): Diagnosis {
   const shift = activity?.shift ?? 0;
   const fields = layoutOf(layout, overridesFor(onlyRic ?? activity?.ric ?? null, batch.options));
 
-  const ownerSpan = fields.get('ricTo') ?? RIC_TO;
-  const ownerAt = text.slice(0, ownerSpan[1] + SEARCH).indexOf(owner);
+  const ownerPositions = fields.get('ricTo') ?? RIC_TO;
+  const ownerAt = text.slice(0, ownerPositions[1] + SEARCH).indexOf(owner);
   const date = cut(text, fields.get(layout === 'dzh' ? 'cutoff' : 'date'), shift);
   // A date in its place shows that the positions before it are in theirs.
   const aligned = (layout === 'dzh' ? /^\d+$/ : /^\d{3}[\d ]?$/).test(date) || (activity !== null && !date.trim());
   const condition = aligned ? cut(text, fields.get('condition'), shift) : '';
   const number = activity || aligned ? cut(text, fields.get('consecutiveNumber'), shift) : '';
   // Where the two anchors disagree, the damage lies between them, and only the nearer one speaks for the stock number.
-  const shifts = ownerAt >= 0 ? [ownerAt - (ownerSpan[0] - 1)] : [];
+  const shifts = ownerAt >= 0 ? [ownerAt - (ownerPositions[0] - 1)] : [];
   if (shift === 0 ? activity !== null || aligned : ownerAt < 0 && shift > -NSN[0]) shifts.push(shift);
   const clues: RejectClues = {
     stream: streamOf(kind, layout),

@@ -1,5 +1,5 @@
 import { type Day, parseIso, resolveShortDate } from '../../records/dates.ts';
-import type { Span } from '../../records/layouts.ts';
+import type { Positions } from '../../records/layouts.ts';
 
 // Checks of one field of a row. They run millions of times, so they read bytes and build no string.
 
@@ -8,14 +8,14 @@ const HYPHEN = 0x2d;
 const ZERO = 0x30;
 const THOUSANDS = 0x4d;
 
-/** A span as offsets: from `start` up to, but not including, `end`. */
+/** A field's positions as offsets: from `start` up to, but not including, `end`. */
 export interface Range {
   readonly start: number;
   readonly end: number;
 }
 
-export function rangesOf<Field extends string>(layout: Record<Field, Span>): Record<Field, Range> {
-  const ranges = Object.entries<Span>(layout).map(([field, [from, to]]) => [field, { start: from - 1, end: to }]);
+export function rangesOf<Field extends string>(layout: Record<Field, Positions>): Record<Field, Range> {
+  const ranges = Object.entries<Positions>(layout).map(([field, [from, to]]) => [field, { start: from - 1, end: to }]);
   return Object.fromEntries(ranges);
 }
 

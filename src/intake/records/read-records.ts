@@ -1,11 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import type { Day } from '../../records/dates.ts';
-import { LAYOUTS, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
+import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { FLAG, FLAGS_OFFSET, LACKS_OFFSET } from '../../records/rows.ts';
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { Fault, quote } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
-import { afterLineEnd, CR, LF, wholeLines } from '../file/lines.ts';
+import { afterLineEnd, CR, LF, wholeLines } from '../file/line-ends.ts';
 import { positionsOf } from '../overrides.ts';
 import { diagnose } from './clues.ts';
 import { BLANK, NO_DAY, skipBlanks } from './fields.ts';
@@ -53,7 +53,7 @@ class RecordReader {
   /** Of the line last copied: whether its first 80 bytes are all printable ASCII. */
   private printable = true;
 
-  constructor(private readonly batch: Batch) {
+  constructor(private readonly batch: BatchReader) {
     const { layouts, activities } = batch.options;
     this.rules = new RecordRules(batch);
     this.row = this.rules.row;
@@ -169,29 +169,29 @@ class RecordReader {
     this.takeBad(text, fault, [at + 1, at + 1]);
   }
 
-  private takeBad(line: string, fault: Fault, place: Span | null): void {
+  private takeBad(line: string, fault: Fault, positions: Positions | null): void {
     // One record must not hide another, or that one's stock would not be held.
     const records = recordsOnLine(line, this.batch.options.owner);
-    if (records.length === 1) this.reject(line, fault, place);
+    if (records.length === 1) this.reject(line, fault, positions);
     else for (const record of records) this.takeText(record);
   }
 
-  private reject(record: string, found: Fault, place: Span | null): void {
+  private reject(record: string, found: Fault, faulty: Positions | null): void {
     const { clues, fields, shift } = diagnose(record, this.batch);
     const length = record.trimEnd().length;
     let fault = found;
-    let span = place ?? fields.get(found.field ?? '') ?? null;
-    if (found.field === 'postingDate') span = [RECORD_LENGTH + 1, length];
+    let positions = faulty ?? fields.get(found.field ?? '') ?? null;
+    if (found.field === 'postingDate') positions = [RECORD_LENGTH + 1, length];
     // A RIC or DIC that cannot be read is often only the sign of another fault.
     const mayHaveMoved = found.field === 'ricFrom' || found.field === 'dic';
     const { onlyRic } = this.batch.options;
     if (mayHaveMoved && shift !== 0 && (onlyRic === null || onlyRic === clues.ric)) fault = shifted(shift);
     else if (found.field === 'ricFrom' && length < RIC_END) fault = tooShort(length);
-    if (fault !== found) span = LAYOUTS.dzh.ricFrom;
-    const value = span && record.slice(span[0] - 1, span[1]);
+    if (fault !== found) positions = LAYOUTS.dzh.ricFrom;
+    const value = positions && record.slice(positions[0] - 1, positions[1]);
     this.batch.reject(
       fault,
-      { line: this.line, positions: span && positionsOf(span), column: null, value, record },
+      { line: this.line, positions: positions && positionsOf(positions), column: null, value, record },
       clues,
     );
     this.batch.watch?.({ line: this.line, record, cells: null });
@@ -215,7 +215,7 @@ function tooShort(length: number): Fault {
   return new Fault('record-too-short', message, 'ricFrom');
 }
 
-export async function readRecords(chunks: Chunks, batch: Batch): Promise<void> {
+export async function readRecords(chunks: Chunks, batch: BatchReader): Promise<void> {
   const reader = new RecordReader(batch);
   for await (const lines of wholeLines(chunks)) {
     reader.read(lines);

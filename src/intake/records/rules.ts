@@ -2,7 +2,7 @@ import { type Day, toIso, toYddd } from '../../records/dates.ts';
 import { LAYOUTS } from '../../records/layouts.ts';
 import type { RecordStream } from '../../records/model.ts';
 import { FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../../records/rows.ts';
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { Fault, quote } from '../fault.ts';
 import {
   BLANK,
@@ -42,7 +42,7 @@ export class RecordRules {
   private readonly fromDepot: boolean;
   private readonly history: RecordStream;
 
-  constructor(private readonly batch: Batch) {
+  constructor(private readonly batch: BatchReader) {
     const { kind, owner, asOf } = batch.options;
     this.days = new DayReader(asOf);
     this.ownerKey = keyOf(owner);

@@ -11,7 +11,7 @@ const { nsn: NSN, ricFrom: RIC_FROM, ricTo: RIC_TO } = LAYOUTS.dzh;
 /** An ISO posting date, with a blank on either side. */
 const LONGEST_TAIL = 12;
 
-/** Loose on purpose: a damaged record should be rejected by name, not taken for some other kind of file. */
+/** Lenient on purpose: a damaged record should be rejected by name, not taken for some other kind of file. */
 export function looksLikeRecord(line: string): boolean {
   const start = line.slice(0, RECORD_LENGTH);
   if (/^\W*DZ[HK](?![,;|\t"])|^\w{6}.{18}[\d}J-R]\d{3}[\dM].{37}\w{3}/i.test(start)) return true;
@@ -48,8 +48,8 @@ export function recordsOnLine(line: string, owner: string): string[] {
 }
 
 export interface RecordShape {
-  /** Unbroken 80-byte blocks, not lines. */
-  blocks: boolean;
+  /** 80-byte records follow each other with no line ends. */
+  isUnbroken: boolean;
   /** Null when the records do not all come from one side. */
   kind: Extract<BatchKind, 'depot' | 'owner-history'> | null;
 }
@@ -58,9 +58,9 @@ export interface RecordShape {
 export function recordShape(head: string): RecordShape | null {
   const lines = head.split(/[\r\n]+/).filter((line) => line.trim() !== '');
   const areLong = lines.length === 1 || head.length > 4 * RECORD_LENGTH * lines.length;
-  const blocks = areLong && hasSecondRecord(lines[0] ?? '');
-  const records = (blocks ? (head.match(/.{1,80}/g) ?? []) : lines).filter(looksLikeRecord);
+  const isUnbroken = areLong && hasSecondRecord(lines[0] ?? '');
+  const records = (isUnbroken ? (head.match(/.{1,80}/g) ?? []) : lines).filter(looksLikeRecord);
   if (records.length === 0) return null;
-  if (records.every((record) => /^\W*DZ[HK]/i.test(record))) return { blocks, kind: 'depot' };
-  return { blocks, kind: records.some((record) => /^\W*.?DZ|^Z[HK]/i.test(record)) ? null : 'owner-history' };
+  if (records.every((record) => /^\W*DZ[HK]/i.test(record))) return { isUnbroken, kind: 'depot' };
+  return { isUnbroken, kind: records.some((record) => /^\W*.?DZ|^Z[HK]/i.test(record)) ? null : 'owner-history' };
 }

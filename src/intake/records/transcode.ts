@@ -1,5 +1,5 @@
 import { resolveShortDate, toYddd } from '../../records/dates.ts';
-import { LAYOUTS, type LayoutOverrides, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
+import { LAYOUTS, type LayoutOverrides, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { readQuantity, writeQuantity } from '../../records/quantity.ts';
 import { FLAG, FLAGS_OFFSET, LACKS_OFFSET, lackedFields } from '../../records/rows.ts';
 import type { IntakeOptions } from '../contract.ts';
@@ -48,11 +48,11 @@ export function transcoder(name: RecordLayout, ric: string, options: IntakeOptio
   const overrides = overridesFor(ric, options);
   if (Object.keys(overrides?.[name] ?? {}).length === 0) return null;
   const own = layoutOf(name, overrides);
-  const standard: Record<string, Span> = LAYOUTS[name];
-  const moves = [...own].map(([field, span]) => {
-    const target = standard[field] ?? span;
-    const widen = widthOf(span) < widthOf(target) ? widener(name, field, options) : null;
-    return { field, from: span[0] - 1, to: target[0] - 1, width: widthOf(span), widen };
+  const standard: Record<string, Positions> = LAYOUTS[name];
+  const moves = [...own].map(([field, positions]) => {
+    const target = standard[field] ?? positions;
+    const widen = widthOf(positions) < widthOf(target) ? widener(name, field, options) : null;
+    return { field, from: positions[0] - 1, to: target[0] - 1, width: widthOf(positions), widen };
   });
   // Position 66 is a DAC's new condition, and the end of anything else's advice code.
   const ofDac = moves.filter(({ field }) => field !== 'advice');

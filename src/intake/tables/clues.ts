@@ -1,6 +1,6 @@
 import type { Day } from '../../records/dates.ts';
 import { isValidCondition, type RejectClues } from '../../records/model.ts';
-import { type Batch, holdsRecords, NO_CLUES } from '../batch.ts';
+import { type BatchReader, holdsRecords, NO_CLUES } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { streamOf } from '../records/clues.ts';
 import { layoutFor } from '../records/shape.ts';
@@ -30,7 +30,7 @@ function stockNumberOf(row: Row): string | null {
   return (row.header.columns.get('nsn') ?? 2) <= 1 && /\d/.test(own ?? '') ? own : null;
 }
 
-function dayOf(row: Row, isDzh: boolean, batch: Batch, dates: DateReader): Day | null {
+function dayOf(row: Row, isDzh: boolean, batch: BatchReader, dates: DateReader): Day | null {
   const named = batch.options.cutoff;
   const column = isDzh ? cutoffColumn(row) : row.code('posting_date') === '' ? 'date' : 'posting_date';
   const day = row.damage ? null : orNull(() => dates.read(row, column));
@@ -42,7 +42,7 @@ function dayOf(row: Row, isDzh: boolean, batch: Batch, dates: DateReader): Day |
 const isTotal = ({ cells }: Row): boolean =>
   cells.some((cell) => /^\s*(sub|grand)?[ -]?totals?:?\s*$/i.test(String(cell)));
 
-export function cluesOf(row: Row, batch: Batch, dates: DateReader): RejectClues {
+export function cluesOf(row: Row, batch: BatchReader, dates: DateReader): RejectClues {
   const { kind } = batch.options;
   if (kind === 'activities' || kind === 'supply-classes') return NO_CLUES;
   const nsn = stockNumberOf(row);

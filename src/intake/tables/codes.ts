@@ -1,5 +1,5 @@
 import type { Day } from '../../records/dates.ts';
-import { type Batch, isRic } from '../batch.ts';
+import { type BatchReader, isRic } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { isScientific } from './numbers.ts';
 import type { Row } from './row.ts';
@@ -38,7 +38,7 @@ export function readStockNumber(row: Row, field: string): string {
 }
 
 /** The stock number that a row is about. `day` is the row's date or cutoff, and null in a catalog. */
-export function readOwnStockNumber(row: Row, batch: Batch, day: Day | null): string {
+export function readOwnStockNumber(row: Row, batch: BatchReader, day: Day | null): string {
   const nsn = readStockNumber(row, 'nsn');
   if (nsn === '') throw row.missing('nsn');
   if (nsn.length < NSN_LENGTH && /^[1-9]\d*$/.test(String(row.cell('nsn')).trim())) {
@@ -74,11 +74,11 @@ export function readRic(row: Row, field: string): string {
 }
 
 /** The activity that a row is about, not yet checked. */
-export function activityOf(row: Row, batch: Batch): string {
+export function activityOf(row: Row, batch: BatchReader): string {
   return row.has('ric') ? row.code('ric') : (batch.options.defaultRic ?? batch.options.onlyRic ?? '');
 }
 
-export function readActivity(row: Row, batch: Batch): string {
+export function readActivity(row: Row, batch: BatchReader): string {
   const ric = activityOf(row, batch);
   if (ric === '') throw new Fault('missing-value', "The row names no activity. Give the depot's RIC as ric.", 'ric');
   batch.checkActivity(ric, 'ric');

@@ -1,10 +1,10 @@
 import type { BatchKind } from '../../records/model.ts';
 
-type Fields = Record<string, readonly string[]>;
+type Aliases = Record<string, readonly string[]>;
 
 export interface TableShape {
   /** Each field, with the other names that people give it. Case, blanks and punctuation do not count. */
-  fields: Fields;
+  fields: Aliases;
   /** One field of each group must have a column. */
   required: readonly (readonly string[])[];
   /** Headers that give away another kind of table, though the required columns are there. */

@@ -1,24 +1,24 @@
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
 import { decodeText } from '../file/encoding.ts';
-import { piecesOf, wholeLines } from '../file/lines.ts';
+import { piecesOf, wholeLines } from '../file/line-ends.ts';
 import { type Header, readHeader, TITLE_ROWS } from './header.ts';
 import { type Damage, Row } from './row.ts';
 import { Splitter } from './splitter.ts';
-import { isBlankCell, Table } from './table.ts';
+import { isBlankCell, TableReader } from './table.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 
 /** A row that may be the header, if the file has this delimiter. */
-export interface Candidate {
+export interface DelimitedHeader {
   delimiter: string;
   line: number;
   cells: string[];
 }
 
-export function headerCandidates(head: string): Candidate[] {
-  const candidates: Candidate[] = [];
+export function headerCandidates(head: string): DelimitedHeader[] {
+  const candidates: DelimitedHeader[] = [];
   for (const delimiter of DELIMITERS.filter((delimiter) => head.includes(delimiter))) {
     let rows = 0;
     const splitter = new Splitter(delimiter, (cells, line, broken) => {
@@ -48,12 +48,12 @@ function damageOf(cells: string[], header: Header, broken: string | null, delimi
   return { fault: new Fault('extra-cells', message), text: cells.join(delimiter) };
 }
 
-export async function readDelimited(chunks: Chunks, found: Candidate, batch: Batch): Promise<void> {
+export async function readDelimited(chunks: Chunks, found: DelimitedHeader, batch: BatchReader): Promise<void> {
   const { delimiter } = found;
   // A delimiter at the end of the header opens no column, and must not make room for a row with a cell too many.
   const names = found.cells.slice(0, found.cells.findLastIndex((cell) => !isBlankCell(cell)) + 1);
   const header = readHeader(names, batch.options.kind);
-  const table = new Table(batch);
+  const table = new TableReader(batch);
   table.checkHeader(header);
   table.conventions.commaDelimited = delimiter === ',';
   const splitter = new Splitter(delimiter, (cells, line, broken) => {

@@ -1,6 +1,6 @@
 import { damagedFile } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
-import { lineTooLong } from '../file/lines.ts';
+import { lineTooLong } from '../file/line-ends.ts';
 import { LIMITS, overLimit } from '../limits.ts';
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');

@@ -1,12 +1,12 @@
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
 import { decodeText } from '../file/encoding.ts';
-import { wholeLines } from '../file/lines.ts';
+import { wholeLines } from '../file/line-ends.ts';
 import { type Cell, type Header, readHeader } from './header.ts';
 import { jsonElements, Nesting } from './json-elements.ts';
 import { type Damage, Row, UNPLACED } from './row.ts';
-import { Table } from './table.ts';
+import { TableReader } from './table.ts';
 
 const HEADER_CACHE_SIZE = 256;
 
@@ -35,11 +35,11 @@ function cellOf(value: unknown): Cell {
 
 /** Each object brings its own header. */
 class JsonRows {
-  readonly table: Table;
+  readonly table: TableReader;
   private readonly headers = new Map<string, Header>();
 
-  constructor(private readonly batch: Batch) {
-    this.table = new Table(batch);
+  constructor(private readonly batch: BatchReader) {
+    this.table = new TableReader(batch);
   }
 
   add(text: string, line: number): void {
@@ -73,7 +73,7 @@ function damageOf(object: Record<string, unknown>, header: Header, text: string)
   return { fault: new Fault('unplaced-text', message), text: unplaced };
 }
 
-export async function readJson(chunks: Chunks, batch: Batch): Promise<void> {
+export async function readJson(chunks: Chunks, batch: BatchReader): Promise<void> {
   const rows = new JsonRows(batch);
   let number = 0;
   for await (const elements of jsonElements(chunks)) {
@@ -83,7 +83,7 @@ export async function readJson(chunks: Chunks, batch: Batch): Promise<void> {
   rows.table.finish();
 }
 
-export async function readJsonLines(chunks: Chunks, batch: Batch): Promise<void> {
+export async function readJsonLines(chunks: Chunks, batch: BatchReader): Promise<void> {
   const rows = new JsonRows(batch);
   let number = 0;
   for await (const lines of wholeLines(chunks)) {

@@ -1,13 +1,13 @@
 import type { Conventions } from './conventions.ts';
 import type { Row } from './row.ts';
 
-type Mark = '.' | ',';
+type DecimalMark = '.' | ',';
 
 /** A number as it is written: `digits` still has its marks. `mark` is the decimal mark that it proves. */
 interface Written {
   negative: boolean;
   digits: string;
-  mark: Mark | 'either' | null;
+  mark: DecimalMark | 'either' | null;
 }
 
 interface Decimal {
@@ -54,7 +54,7 @@ export function noteDecimalMark(row: Row, field: string, conventions: Convention
   if (mark === '.' || mark === ',') conventions.decimalMark.note(mark);
 }
 
-function settle(row: Row, field: string, digits: string, conventions: Conventions): Mark {
+function settle(row: Row, field: string, digits: string, conventions: Conventions): DecimalMark {
   conventions.waitForEvidence();
   const isAmerican = digits.includes(',') && (conventions.commaDelimited || row.code(field).startsWith('$'));
   const mark = conventions.decimalMark.choose(isAmerican ? '.' : null);

@@ -1,8 +1,8 @@
 import { type Day, toDdd, toYddd } from '../../records/dates.ts';
-import { LAYOUTS, RECORD_LENGTH, type Span } from '../../records/layouts.ts';
+import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { fitsQuantityField, readQuantity, writeQuantity } from '../../records/quantity.ts';
 import { FLAG, FLAGS_OFFSET, LACKS, LACKS_OFFSET, lackedFields, WIDE_QUANTITY_OFFSET } from '../../records/rows.ts';
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { widthOf } from '../overrides.ts';
 import { BLANK, NO_DAY, rangesOf, saysNoHistory } from '../records/fields.ts';
@@ -20,9 +20,9 @@ const { dzh: DZH, dzk: DZK, transaction: TRANSACTION } = LAYOUTS;
 const DOCUMENT_NUMBER = rangesOf(DZK).documentNumber;
 const LARGEST_WIDE_QUANTITY = 2 ** 31 - 1;
 
-type Copied = readonly (readonly [column: string, span: Span])[];
+type Copied = readonly (readonly [column: string, positions: Positions])[];
 
-function copied<Field extends string>(layout: Record<Field, Span>, ...fields: NoInfer<Field>[]): Copied {
+function copied<Field extends string>(layout: Record<Field, Positions>, ...fields: NoInfer<Field>[]): Copied {
   return fields.map((field) => [columnName(field), layout[field]]);
 }
 
@@ -42,7 +42,7 @@ const DZK_CODES = copied(DZK, ...MOVEMENT, 'historyCode', 'originalDic');
 const TRANSACTION_CODES = copied(TRANSACTION, ...MOVEMENT, 'inventoryType');
 
 /** A depot's table needs no `dic` column: history is what has an original DIC or a document number. */
-export function dicOf(row: Row, batch: Batch): string {
+export function dicOf(row: Row, batch: BatchReader): string {
   const dic = row.code('dic');
   if (dic !== '' || batch.options.kind !== 'depot') return dic;
   return row.code('original_dic') || row.code('document_number') ? 'DZK' : 'DZH';
@@ -57,7 +57,7 @@ export class RecordRows {
   private lacked: { header: Header; fields: number } | undefined;
 
   constructor(
-    private readonly batch: Batch,
+    private readonly batch: BatchReader,
     private readonly conventions: Conventions,
     private readonly dates: DateReader,
   ) {
@@ -80,7 +80,7 @@ export class RecordRows {
     rules.admit(layout, ric, day, row.line);
   }
 
-  private put([from]: Span, text: string): void {
+  private put([from]: Positions, text: string): void {
     for (let at = 0; at < text.length; at++) this.image[from - 1 + at] = text.charCodeAt(at);
   }
 
@@ -89,7 +89,7 @@ export class RecordRows {
   }
 
   private copy(row: Row, codes: Copied): void {
-    for (const [column, span] of codes) this.put(span, readCode(row, column, widthOf(span)));
+    for (const [column, positions] of codes) this.put(positions, readCode(row, column, widthOf(positions)));
     this.put(DZH.unit, readUnit(row, 'unit'));
   }
 

@@ -7,7 +7,7 @@ import {
   VALID_CONDITIONS,
 } from '../../records/model.ts';
 import { absentItemColumns, BORROWED, OPTIONAL_ACTIVITY_FIELDS } from '../../records/updates.ts';
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import {
   readActivity,
   readCode,
@@ -31,7 +31,7 @@ function required(row: Row, field: string, value: string): string {
   return value;
 }
 
-export function takeBalance(row: Row, batch: Batch, conventions: Conventions): void {
+export function takeBalance(row: Row, batch: BatchReader, conventions: Conventions): void {
   const ric = readActivity(row, batch);
   const nsn = readOwnStockNumber(row, batch, batch.options.cutoff ?? 0);
   const purpose = readCode(row, 'purpose', 1) || 'A';
@@ -66,7 +66,7 @@ function absentFrom(header: Header): number {
   return absent;
 }
 
-export function takeItem(row: Row, batch: Batch, conventions: Conventions): void {
+export function takeItem(row: Row, batch: BatchReader, conventions: Conventions): void {
   const price = readPrice(row, 'standard_price', conventions);
   const cost = readPrice(row, 'acquisition_cost', conventions);
   const nsn = readOwnStockNumber(row, batch, null);
@@ -99,7 +99,7 @@ const OPERATOR_BY_NAME = new Map<string, Activity['operator']>([
   ['MARINES', 'marine-corps'],
 ]);
 
-export function takeActivity(row: Row, batch: Batch): void {
+export function takeActivity(row: Row, batch: BatchReader): void {
   const ric = required(row, 'ric', readRic(row, 'ric'));
   required(row, 'accountable', row.code('accountable'));
   const operator = OPERATOR_BY_NAME.get(required(row, 'operator', row.code('operator')).replace(/[-_ ]/g, ''));
@@ -110,7 +110,7 @@ export function takeActivity(row: Row, batch: Batch): void {
   batch.accepted++;
 }
 
-export function takeSupplyClass(row: Row, batch: Batch): void {
+export function takeSupplyClass(row: Row, batch: BatchReader): void {
   const fsc = required(row, 'fsc', row.code('fsc')).replace(/\.0+$/, '');
   if (!/^\d{4}$/.test(fsc)) {
     throw row.fault('bad-supply-class', 'fsc', 'is not a supply class. Write its four digits, with any leading zero.');

@@ -1,4 +1,4 @@
-import { CR, LF, lineTooLong } from '../file/lines.ts';
+import { CR, LF, lineTooLong } from '../file/line-ends.ts';
 import { LIMITS } from '../limits.ts';
 
 const QUOTE = 0x22;
@@ -25,7 +25,7 @@ export class Splitter {
   private open = '';
   /** Of the row last scanned. */
   private cells: string[] = [];
-  private spansLines = false;
+  private hasLineBreak = false;
 
   constructor(
     private readonly delimiter: string,
@@ -51,15 +51,15 @@ export class Splitter {
         this.open = text.slice(start);
         return;
       }
-      const spanned = end >= 0 && this.spansLines ? text.slice(start, end) : null;
-      if (end < 0 || (spanned !== null && this.swallowsRows(spanned))) {
+      const multiline = end >= 0 && this.hasLineBreak ? text.slice(start, end) : null;
+      if (end < 0 || (multiline !== null && this.swallowsRows(multiline))) {
         for (end = start; text.charCodeAt(end) !== LF && text.charCodeAt(end) !== CR; ) end++;
         const line = text.slice(start, end);
         this.onRow(line.replaceAll('"', '').split(this.delimiter), this.line, line);
       } else {
-        if (spanned !== null && spanned.length > LIMITS.lineBytes) throw lineTooLong();
+        if (multiline !== null && multiline.length > LIMITS.lineBytes) throw lineTooLong();
         this.onRow(this.cells, this.line, null);
-        if (spanned !== null) this.line += lineEnds(spanned);
+        if (multiline !== null) this.line += lineEnds(multiline);
       }
       this.line++;
       start = text.charCodeAt(end) === CR && text.charCodeAt(end + 1) === LF ? end + 2 : end + 1;
@@ -78,7 +78,7 @@ export class Splitter {
     const { separator } = this;
     const cells: string[] = [];
     this.cells = cells;
-    this.spansLines = false;
+    this.hasLineBreak = false;
     for (let at = start; ; at++) {
       const from = at;
       let code = text.charCodeAt(at);
@@ -102,7 +102,7 @@ export class Splitter {
     const last = Math.min(text.length, limit);
     for (let at = from; at < last; at++) {
       const code = text.charCodeAt(at);
-      if (code === LF || code === CR) this.spansLines = true;
+      if (code === LF || code === CR) this.hasLineBreak = true;
       if (code !== QUOTE) continue;
       if (text.charCodeAt(at + 1) === QUOTE) {
         hasEscapes = true;

@@ -1,5 +1,5 @@
 import { Refusal } from '../../records/refusal.ts';
-import { type Batch, holdsRecords } from '../batch.ts';
+import { type BatchReader, holdsRecords } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { LIMITS } from '../limits.ts';
 import { cluesOf } from './clues.ts';
@@ -19,7 +19,7 @@ const DATE_FIELDS = ['date', 'posting_date', 'cutoff'];
 export const isBlankCell = (cell: Cell): boolean => typeof cell === 'string' && cell.trim() === '';
 
 /** Takes the rows of a table of any form, in order, and hands each to the sink as accepted or rejected. */
-export class Table {
+export class TableReader {
   readonly conventions = new Conventions();
   private readonly dates: DateReader;
   private readonly takeRow: (row: Row) => void;
@@ -28,7 +28,7 @@ export class Table {
   private held: Row[] = [];
   private heldCharacters = 0;
 
-  constructor(private readonly batch: Batch) {
+  constructor(private readonly batch: BatchReader) {
     const { kind, asOf } = batch.options;
     const { conventions } = this;
     this.dates = new DateReader(asOf, conventions);

@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { damagedFile } from '../fault.ts';
-import { lineTooLong } from '../file/lines.ts';
+import { lineTooLong } from '../file/line-ends.ts';
 import { LIMITS } from '../limits.ts';
 import type { Cell } from './header.ts';
 import { Parts, type XmlHandler } from './workbook-parts.ts';

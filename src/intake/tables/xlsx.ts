@@ -1,12 +1,12 @@
 import type { BatchKind } from '../../records/model.ts';
 import { Refusal } from '../../records/refusal.ts';
-import type { Batch } from '../batch.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { emptyFile, quote, storable, wrongKind } from '../fault.ts';
 import { batchTooLarge } from '../file/bytes.ts';
 import { LIMITS } from '../limits.ts';
 import { type Cell, fits, headerRefusal, kindOfHeader, readHeader, TITLE_ROWS } from './header.ts';
 import { Row } from './row.ts';
-import { Table } from './table.ts';
+import { TableReader } from './table.ts';
 import { type Sheet, Workbook } from './workbook.ts';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
@@ -14,7 +14,7 @@ const DAYS_FROM_1900_TO_1904 = 1462;
 const MOST_COLUMNS = 512;
 
 /** A row that may be the header. */
-interface Candidate {
+interface SheetHeader {
   sheet: Sheet;
   line: number;
   cells: Cell[];
@@ -22,15 +22,15 @@ interface Candidate {
 
 export interface OpenWorkbook {
   book: Workbook;
-  candidates: Candidate[];
+  candidates: SheetHeader[];
 }
 
 export async function openWorkbook(bytes: Buffer, kind: BatchKind | null): Promise<OpenWorkbook> {
   const book = await Workbook.open(bytes);
   if (!book) throw wrongKind(kind, 'a zip archive that is no xlsx workbook', 'Unpack it, or save it as xlsx or CSV.');
-  const candidates: Candidate[] = [];
+  const candidates: SheetHeader[] = [];
   for (const sheet of book.sheets) {
-    const top: Candidate[] = [];
+    const top: SheetHeader[] = [];
     for await (const rows of book.rows(sheet)) {
       for (const { line, cells } of rows.slice(0, TITLE_ROWS + 1 - top.length)) {
         top.push({ sheet, line, cells: Array.from(cells.slice(0, MOST_COLUMNS), (cell) => cell ?? '') });
@@ -48,7 +48,7 @@ export function kindOfWorkbook({ candidates }: OpenWorkbook): BatchKind | null {
 }
 
 /** Reading one of two fitting sheets would leave out records with no word said. */
-function chooseHeader({ candidates }: OpenWorkbook, kind: BatchKind): Candidate {
+function chooseHeader({ candidates }: OpenWorkbook, kind: BatchKind): SheetHeader {
   const fitting = candidates.filter(({ cells }) => fits(readHeader(cells, kind)));
   const named = fitting.find(({ sheet }) => sheet.name.toLowerCase().replace(/[ _]/g, '-') === kind);
   const found = named ?? fitting[0];
@@ -63,11 +63,11 @@ function chooseHeader({ candidates }: OpenWorkbook, kind: BatchKind): Candidate 
   throw new Refusal('several-sheets', storable(`${message} Join them, or name the right one "${kind}".`));
 }
 
-export async function readWorkbook(workbook: OpenWorkbook, batch: Batch): Promise<void> {
+export async function readWorkbook(workbook: OpenWorkbook, batch: BatchReader): Promise<void> {
   const { book, candidates } = workbook;
   const found = chooseHeader(workbook, batch.options.kind);
   const header = readHeader(found.cells, batch.options.kind);
-  const table = new Table(batch);
+  const table = new TableReader(batch);
   table.checkHeader(header);
   if (book.countsFrom1904) table.conventions.serialEpoch += DAYS_FROM_1900_TO_1904;
   if (candidates.some(({ sheet }) => sheet !== found.sheet)) {

@@ -1,9 +1,14 @@
 import { type Day, toIso } from '../../records/dates.ts';
-import { balance, type Entry, effectOn, SIDES, type Stock } from '../books.ts';
+import { balance, type Entry, effectOn, SIDES, type SimulatedStock } from '../books.ts';
 import type { OwnerSystem } from './owner-system.ts';
 
 /** One line's true books, for whoever has to find out why a run went wrong. */
-export function accountOf(stock: Stock, condition: string, cutoffs: readonly Day[], owner: OwnerSystem): string[] {
+export function accountOf(
+  stock: SimulatedStock,
+  condition: string,
+  cutoffs: readonly Day[],
+  owner: OwnerSystem,
+): string[] {
   const moves = (entry: Entry): boolean => effectOn(entry, condition) !== 0;
   const name = (entry: Entry): string => {
     const key = [entry.documentNumber, entry.suffix, entry.lineItem].filter(Boolean).join('/');

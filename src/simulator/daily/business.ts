@@ -1,6 +1,6 @@
 import type { Day } from '../../records/dates.ts';
 import type { Item, Side } from '../../records/model.ts';
-import { balance, conditionsOf, type Entry, type Movement, SIDES, type Stock } from '../books.ts';
+import { balance, conditionsOf, type Entry, type Movement, SIDES, type SimulatedStock } from '../books.ts';
 import { postLostRecord } from '../faults.ts';
 import type { Random } from '../random.ts';
 import { LONGEST_DELAY } from '../schedule.ts';
@@ -15,12 +15,12 @@ const STANDING_ORDER = '9001AA';
 
 /** Both sides' true books for one depot, played a day at a time. */
 export class Business {
-  readonly stocks = new Map<string, Stock>();
+  readonly stocks = new Map<string, SimulatedStock>();
   readonly accountable: boolean;
   /** While false, nothing new goes wrong and no lost record turns up. */
   faulty = true;
   readonly #traffic: Traffic;
-  readonly #standingOrders = new Set<Stock>();
+  readonly #standingOrders = new Set<SimulatedStock>();
   #lost: Movement[] = [];
 
   constructor(
@@ -81,7 +81,7 @@ export class Business {
   }
 
   /** The owner posts what a physical inventory found, even if that is nothing. */
-  postCount(stock: Stock, condition: string, found: number, day: Day): void {
+  postCount(stock: SimulatedStock, condition: string, found: number, day: Day): void {
     const documentNumber = this.#traffic.documentNumber(day, OWNER_ADDRESS);
     const [dic, quantity] = [found < 0 ? 'D9A' : 'D8A', Math.abs(found)];
     stock.ownerOnly.push({ side: 'owner', dic, quantity, documentNumber, condition, purpose: 'A', day });
@@ -92,7 +92,7 @@ export class Business {
   }
 
   /** Where the depot is not accountable, only remnants worth little are ever adjusted, so it holds many of them. */
-  #open(item: Item): Stock {
+  #open(item: Item): SimulatedStock {
     const { random } = this;
     const stock = this.#traffic.newStock(item);
     const remnant = !this.accountable && item.standardPriceCents < 5_000;
@@ -107,7 +107,7 @@ export class Business {
     return stock;
   }
 
-  #deliver(stock: Stock, day: Day): void {
+  #deliver(stock: SimulatedStock, day: Day): void {
     const { random } = this;
     const order = { dic: 'D4S', documentNumber: stock.contract, lineItem: STANDING_ORDER, quantity: stock.lot };
     const entry = { ...order, condition: 'A', purpose: 'A', offloaded: day - random.between(0, 2) };
@@ -148,7 +148,7 @@ export class Business {
     this.#lost.push(movement);
   }
 
-  #moveWithoutRecord(stock: Stock, day: Day): void {
+  #moveWithoutRecord(stock: SimulatedStock, day: Day): void {
     const { random } = this;
     if (!random.chance(0.5 / (30 * this.stocks.size))) return;
     const quantity = this.#traffic.quantity(stock) * random.pick([1, -1]);
@@ -156,7 +156,7 @@ export class Business {
   }
 
   /** A remnant vanishes from the depot or is found there: a Type I or a Type II error. */
-  #loseOrFind(stock: Stock, day: Day): void {
+  #loseOrFind(stock: SimulatedStock, day: Day): void {
     if (stock.pace > 0 || !this.random.chance(0.002)) return;
     const held = balance(stock, 'depot', 'A', day);
     // Once only, since the manual leaves a remnant that both sides hold in different quantities as it is.

@@ -1,4 +1,4 @@
-import { balance, conditionsOf, difference, type Stock, shareOf, sum } from '../books.ts';
+import { balance, conditionsOf, difference, type SimulatedStock, shareOf, sum } from '../books.ts';
 import type { Dates } from '../schedule.ts';
 import { bearingsOn } from '../truth.ts';
 import type { OwnerSystem } from './owner-system.ts';
@@ -21,7 +21,7 @@ export interface Due {
  * The depot has 150 and the owner 100, of which a receipt of 20 is in transit. A gain of 25 is on the feed and not yet
  * applied. Then 150 − 100 − 20 − 25 = 5 is due.
  */
-export function dueAtAccountable(stock: Stock, condition: string, dates: Dates, owner: OwnerSystem): Due {
+export function dueAtAccountable(stock: SimulatedStock, condition: string, dates: Dates, owner: OwnerSystem): Due {
   const { coming, dropped } = owner.unapplied(stock, condition, dates.cutoff);
   const bearings = bearingsOn(stock, condition, dates);
   const inWindow = sum(bearings.map((bearing) => bearing.inWindow));
@@ -38,7 +38,7 @@ export function dueAtAccountable(stock: Stock, condition: string, dates: Dates, 
 }
 
 /** 207302e and f: a gain or a loss is due only where one side holds none of the stock number. */
-export function dueAtOther(stock: Stock, condition: string, { cutoff }: Dates, owner: OwnerSystem): Due {
+export function dueAtOther(stock: SimulatedStock, condition: string, { cutoff }: Dates, owner: OwnerSystem): Due {
   const atDepot = (each: string): number => balance(stock, 'depot', each, cutoff);
   const atOwner = (each: string): number => {
     const { coming, dropped } = owner.unapplied(stock, each, cutoff);
@@ -50,6 +50,6 @@ export function dueAtOther(stock: Stock, condition: string, { cutoff }: Dates, o
 }
 
 /** The depot's balance less the owner's, once all that is on its way has been posted. */
-export function finalDifference(stock: Stock, condition: string): number {
+export function finalDifference(stock: SimulatedStock, condition: string): number {
   return difference(stock, condition, Number.POSITIVE_INFINITY);
 }

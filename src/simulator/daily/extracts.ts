@@ -1,7 +1,7 @@
 import { type Day, toIso } from '../../records/dates.ts';
 import { RECORD_LENGTH } from '../../records/layouts.ts';
 import type { BatchKind } from '../../records/model.ts';
-import { balance, conditionsOf, type Entry, entriesOf, SIDES, type Stock } from '../books.ts';
+import { balance, conditionsOf, type Entry, entriesOf, SIDES, type SimulatedStock } from '../books.ts';
 import { balancesFile, dzhRecord, historyRecord, type Parties } from '../files.ts';
 import type { Dates } from '../schedule.ts';
 import type { Business } from './business.ts';
@@ -9,7 +9,7 @@ import type { Business } from './business.ts';
 export const FILES = ['balances', 'dzh', 'owner-history', 'depot-history', 'violations'] as const;
 export type FileName = (typeof FILES)[number];
 
-export interface Row {
+export interface ExtractRow {
   text: string;
   /** In a history, the day it was posted. */
   day?: Day;
@@ -20,7 +20,7 @@ export interface Extract {
   file: FileName;
   kind: BatchKind;
   header?: string;
-  rows: Row[];
+  rows: ExtractRow[];
   cutoff?: string;
   append?: boolean;
 }
@@ -31,7 +31,7 @@ export function textOf({ header, rows }: Extract): string {
 
 /** Writes the true files of one depot and its owner. */
 export class Extracts {
-  readonly #stocks: Stock[];
+  readonly #stocks: SimulatedStock[];
 
   constructor(
     private readonly business: Business,
@@ -50,7 +50,7 @@ export class Extracts {
   /** In active scope, of the stock numbers that the depot has moved or has an order for. */
   dzh({ previousCutoff, cutoff }: Dates, fullScope: boolean, takenOn = cutoff): Extract {
     const thisCycle = ({ day }: { day: Day }): boolean => day > previousCutoff && day <= cutoff;
-    const isActive = ({ movements, unrecorded }: Stock): boolean =>
+    const isActive = ({ movements, unrecorded }: SimulatedStock): boolean =>
       unrecorded.some(thisCycle) || movements.some((movement) => SIDES.some((side) => movement[side].some(thisCycle)));
     const reports = this.#stocks
       .filter((stock) => fullScope || isActive(stock))
@@ -65,7 +65,7 @@ export class Extracts {
 
   /** All that was posted through `today` and has not been in a file yet. */
   histories(today: Day): Extract[] {
-    const rows = (entriesIn: (stock: Stock) => Entry[]): Row[] => this.#newRows(entriesIn, today);
+    const rows = (entriesIn: (stock: SimulatedStock) => Entry[]): ExtractRow[] => this.#newRows(entriesIn, today);
     const owner = rows((stock) => entriesOf(stock, 'owner'));
     const depot = rows((stock) => (this.business.accountable ? entriesOf(stock, 'depot') : []));
     const violations = rows((stock) => stock.movements.flatMap(({ violation }) => violation ?? []));
@@ -76,8 +76,8 @@ export class Extracts {
     ];
   }
 
-  #newRows(entriesIn: (stock: Stock) => Entry[], today: Day): Row[] {
-    const rows: Required<Row>[] = [];
+  #newRows(entriesIn: (stock: SimulatedStock) => Entry[], today: Day): ExtractRow[] {
+    const rows: Required<ExtractRow>[] = [];
     for (const stock of this.#stocks) {
       for (const entry of entriesIn(stock)) {
         if (entry.sent || entry.day > today) continue;

@@ -1,7 +1,7 @@
 import { LAYOUTS, readField, withField } from '../../records/layouts.ts';
 import type { Random } from '../random.ts';
 import type { Dates } from '../schedule.ts';
-import type { Extract, FileName, Row } from './extracts.ts';
+import type { Extract, ExtractRow, FileName } from './extracts.ts';
 
 export interface Occasion {
   whole: Extract;
@@ -25,7 +25,7 @@ const BALANCES = ['balances', 'dzh'] as const;
 const HISTORIES = ['owner-history', 'depot-history'] as const;
 const ANY = [...BALANCES, ...HISTORIES];
 
-const withRows = (extract: Extract, rows: Row[]): Extract => ({ ...extract, rows });
+const withRows = (extract: Extract, rows: ExtractRow[]): Extract => ({ ...extract, rows });
 
 /** How many rows come before a cut. Half the cuts take only a few rows, which is the harder kind to notice. */
 function cutAt({ whole: { rows }, random }: Occasion): number {
@@ -47,7 +47,7 @@ function withoutDays({ whole, dates, random }: Occasion, length: number): Extrac
   return [withRows(whole, kept)];
 }
 
-function withOtherQuantity(file: FileName, row: Row, more: number): Row {
+function withOtherQuantity(file: FileName, row: ExtractRow, more: number): ExtractRow {
   if (file === 'balances') return { text: row.text.replace(/\d+(?=,N$)/, (held) => String(Number(held) + more)) };
   const [, last] = LAYOUTS[file === 'dzh' ? 'dzh' : 'transaction'].quantity;
   const digit = (Number(readField(row.text, [last, last])) + more) % 10;
@@ -58,7 +58,7 @@ function withOtherQuantity(file: FileName, row: Row, more: number): Row {
 function changed(occasion: Occasion): Extract {
   const { whole, random } = occasion;
   const wrong = [cutAt(occasion), cutAt(occasion), cutAt(occasion)].slice(random.between(0, 2));
-  const change = (row: Row): Row => withOtherQuantity(whole.file, row, random.between(1, 9));
+  const change = (row: ExtractRow): ExtractRow => withOtherQuantity(whole.file, row, random.between(1, 9));
   return withRows(
     whole,
     whole.rows.map((row, at) => (wrong.includes(at) ? change(row) : row)),
@@ -73,7 +73,7 @@ export const FILE_MISHAPS = {
     play(occasion) {
       const { whole, random } = occasion;
       const at = cutAt(occasion);
-      const { text } = whole.rows[at] as Row;
+      const { text } = whole.rows[at] as ExtractRow;
       const stump = { text: text.slice(0, random.between(1, text.trimEnd().length - 1)) };
       return [withRows(whole, [...whole.rows.slice(0, at), stump])];
     },

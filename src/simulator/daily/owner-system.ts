@@ -1,12 +1,12 @@
 import type { Day } from '../../records/dates.ts';
-import { type Entry, effectOn, type Movement, type Stock, sum } from '../books.ts';
+import { type Entry, effectOn, type Movement, type SimulatedStock, sum } from '../books.ts';
 import { readEntry } from '../outbound.ts';
 import type { Business } from './business.ts';
 import { workday } from './workdays.ts';
 
 /** A record from the feed that moves the owner's balance. */
-export interface Received {
-  stock: Stock;
+export interface FedRecord {
+  stock: SimulatedStock;
   entry: Entry;
   source: string;
   receivedOn: Day;
@@ -18,9 +18,9 @@ export interface Received {
 
 /** The owner's system, as far as it takes records from the feed. It may apply one on any day, twice or never. */
 export class OwnerSystem {
-  readonly received: Received[] = [];
+  readonly received: FedRecord[] = [];
   /** The stock numbers for which it applies some record twice. */
-  readonly doubled = new Set<Stock>();
+  readonly doubled = new Set<SimulatedStock>();
   /** The lost records, posted by hand, that a reversal on the feed goes with: one for each line that was corrected. */
   readonly byHand = new Set<{ movement: Movement; condition: string }>();
 
@@ -40,14 +40,14 @@ export class OwnerSystem {
   }
 
   /** Those that the owner dropped, and that nobody has yet sent again or called off. */
-  dropped(): Received[] {
+  dropped(): FedRecord[] {
     return this.received.filter(({ appliedOn, settled }) => appliedOn === null && !settled);
   }
 
   /** What became of a record that is said to be missing from the balance at `cutoff`. */
   fateOf(nsn: string, image: string, cutoff: Day): 'dropped' | 'late' | 'applied' {
     const alike = this.#alike(nsn, image).filter(({ settled }) => !settled);
-    const isLate = ({ appliedOn, receivedOn }: Received): boolean => receivedOn <= cutoff && (appliedOn ?? 0) > cutoff;
+    const isLate = ({ appliedOn, receivedOn }: FedRecord): boolean => receivedOn <= cutoff && (appliedOn ?? 0) > cutoff;
     const exact = alike.filter(
       ({ entry, appliedOn }) => entry.image === image && (appliedOn ?? Number.POSITIVE_INFINITY) > cutoff,
     );
@@ -65,7 +65,7 @@ export class OwnerSystem {
   }
 
   /** Where the history shows none of them, nobody can tell which of two records with one effect the owner lacks. */
-  #alike(nsn: string, image: string): Received[] {
+  #alike(nsn: string, image: string): FedRecord[] {
     const like = readEntry(image, 0);
     const hasItsEffect = (entry: Entry): boolean => effectOn(entry, like.condition) === effectOn(like, like.condition);
     return this.received.filter(
@@ -75,8 +75,8 @@ export class OwnerSystem {
   }
 
   /** What has been sent for a line and is not in the owner's balance at `cutoff`. */
-  unapplied(stock: Stock, condition: string, cutoff: Day): { coming: number; dropped: number } {
-    const total = (records: Received[]): number =>
+  unapplied(stock: SimulatedStock, condition: string, cutoff: Day): { coming: number; dropped: number } {
+    const total = (records: FedRecord[]): number =>
       sum(records.filter((record) => record.stock === stock).map(({ entry }) => effectOn(entry, condition)));
     return {
       coming: total(this.received.filter(({ appliedOn }) => appliedOn !== null && appliedOn > cutoff)),

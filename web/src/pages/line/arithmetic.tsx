@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { count, money, prose, signed } from '../../lib/format.ts';
-import { isHeld } from '../../lib/lines.ts';
+import { isHeld } from '../../lib/held.ts';
 import { Dic, Term } from '../../ui/codes.tsx';
 import { Stat } from '../../ui/layout.tsx';
 import type { Line } from './timeline.ts';

@@ -3,7 +3,7 @@ import { useParams } from 'react-router';
 import { useApi } from '../../api/client.ts';
 import { isWorking, POLL_MS } from '../../api/session.ts';
 import { date, linePath, money, nsn as showNsn, signed } from '../../lib/format.ts';
-import { isHeld, outcomeOf } from '../../lib/lines.ts';
+import { isHeld, outcomeOf } from '../../lib/held.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES, CONTROLS, ERRORS, LINE_LISTS, RUN_STATUSES } from '../../lib/vocabulary.ts';
 import { Badge, Condition, Nsn } from '../../ui/codes.tsx';

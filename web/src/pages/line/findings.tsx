@@ -2,7 +2,7 @@ import { Undo2 } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { useMay } from '../../api/session.ts';
 import { date, prose, signed } from '../../lib/format.ts';
-import { isHeld } from '../../lib/lines.ts';
+import { isHeld } from '../../lib/held.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES } from '../../lib/vocabulary.ts';
 import { Badge } from '../../ui/codes.tsx';

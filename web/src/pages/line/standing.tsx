@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { REASONS } from '../../lib/doubts.ts';
-import { isHeld } from '../../lib/lines.ts';
+import { isHeld } from '../../lib/held.ts';
 import { Button } from '../../ui/fields.tsx';
 import { Notice } from '../../ui/notices.tsx';
 import { ReleaseLines } from '../proof/release.tsx';

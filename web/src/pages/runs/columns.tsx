@@ -1,7 +1,7 @@
 import type { Schemas } from '../../api/client.ts';
 import { REASONS } from '../../lib/doubts.ts';
 import { count, linePath, money, signed } from '../../lib/format.ts';
-import { isHeld, outcomeOf } from '../../lib/lines.ts';
+import { isHeld, outcomeOf } from '../../lib/held.ts';
 import { CAUSES, ERRORS } from '../../lib/vocabulary.ts';
 import { Badge, Code, Condition, Dic, Nsn, RecordCode, Signed } from '../../ui/codes.tsx';
 import type { Column } from '../../ui/table.tsx';

@@ -1,0 +1,159 @@
+import { ROW_WIDTH } from '../records/rows.ts';
+import { gather, type Rows, type UnpackedRows, wordsOf } from './chunk.ts';
+
+/*
+ * The stored form of rows. Each of a row's byte columns lists the values that occur in it and then gives each row the
+ * fewest bits that tell them apart. Unlike a general compressor this lets a run read a few rows and skip the rest.
+ *
+ *   uint32 format, uint32 count, uint16 slots[count], uint16 days[count],
+ *   for each column: uint8 (values - 1), the values, the rows' codes from the low bit up; one byte of padding.
+ */
+const FORMAT = 1;
+const HEADER = 8;
+const WORDS = ROW_WIDTH / 4;
+
+const bitsFor = (values: number): number => 32 - Math.clz32(values - 1);
+
+/** Non-zero for each column in which some row differs from the first. */
+function varyingColumns(bytes: Buffer): Uint8Array {
+  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.byteLength >>> 2);
+  const differences = new Int32Array(WORDS);
+  for (let w = 0; w < WORDS; w++) {
+    const first = words[w] as number;
+    let differs = 0;
+    for (let at = w; at < words.length; at += WORDS) differs |= (words[at] as number) ^ first;
+    differences[w] = differs;
+  }
+  return new Uint8Array(differences.buffer);
+}
+
+const codeOf = new Int16Array(256);
+
+/** Writes a column's list of values at `at`, and each row's place in that list to `codes`. Returns the list's length. */
+function listValues(bytes: Buffer, column: number, codes: Uint8Array, out: Buffer, at: number): number {
+  codeOf.fill(-1);
+  let values = 0;
+  for (let i = 0, from = column; i < codes.length; i++, from += ROW_WIDTH) {
+    const value = bytes[from] as number;
+    let code = codeOf[value] as number;
+    if (code < 0) {
+      code = values++;
+      codeOf[value] = code;
+      out[at + code] = value;
+    }
+    codes[i] = code;
+  }
+  return values;
+}
+
+function writeCodes(codes: Uint8Array, bits: number, out: Buffer, start: number): number {
+  let at = start;
+  let pending = 0;
+  let pendingBits = 0;
+  for (let i = 0; i < codes.length; i++) {
+    pending |= (codes[i] as number) << pendingBits;
+    pendingBits += bits;
+    if (pendingBits >= 16) {
+      out[at++] = pending;
+      out[at++] = pending >>> 8;
+      pending >>>= 16;
+      pendingBits -= 16;
+    }
+  }
+  for (; pendingBits > 0; pendingBits -= 8, pending >>>= 8) out[at++] = pending;
+  return at;
+}
+
+let workspace = Buffer.alloc(0);
+
+export function packRows(rows: UnpackedRows): Buffer {
+  const count = rows.slots.length;
+  const largest = HEADER + 4 * count + ROW_WIDTH * (257 + count) + 1;
+  if (workspace.length < largest) workspace = Buffer.allocUnsafeSlow(largest);
+  const out = workspace;
+  out.writeUInt32LE(FORMAT, 0);
+  out.writeUInt32LE(count, 4);
+  new Uint16Array(out.buffer, HEADER, count).set(rows.slots);
+  new Uint16Array(out.buffer, HEADER + 2 * count, count).set(rows.days);
+
+  const bytes = gather(wordsOf(rows.bytes), rows.places, 0, count).subarray(0, count * ROW_WIDTH);
+  const varying = varyingColumns(bytes);
+  const codes = new Uint8Array(count);
+  let at = HEADER + 4 * count;
+  for (let column = 0; column < ROW_WIDTH; column++) {
+    if (varying[column]) {
+      const values = listValues(bytes, column, codes, out, at + 1);
+      out[at] = values - 1;
+      at = writeCodes(codes, bitsFor(values), out, at + 1 + values);
+    } else {
+      out[at++] = 0;
+      out[at++] = bytes[column] as number;
+    }
+  }
+  out[at++] = 0;
+  return Buffer.from(out.subarray(0, at));
+}
+
+function readCode(view: DataView, codes: number, bit: number, bits: number): number {
+  return (view.getUint16(codes + (bit >>> 3), true) >>> (bit & 7)) & ((1 << bits) - 1);
+}
+
+let decoded = Buffer.alloc(0);
+
+export class PackedRows implements Rows {
+  readonly slots: Uint16Array;
+  readonly days: Uint16Array;
+  /** Three numbers a column: where its values start, where its codes start, and its bits per row. */
+  private readonly columns = new Int32Array(3 * ROW_WIDTH);
+  /** Each column's first value, which in half of them is the only one. */
+  private readonly firstValues = new Uint8Array(ROW_WIDTH);
+  private readonly varying: number[] = [];
+  private readonly view: DataView;
+
+  constructor(data: Buffer) {
+    this.view = new DataView(data.buffer, data.byteOffset, data.length);
+    if (data.readUInt32LE(0) !== FORMAT) throw new Error('A stored chunk is in a format that this release cannot read');
+    const count = data.readUInt32LE(4);
+    // Copied, because the bytes may not be aligned for 16-bit reads.
+    const index = new Uint16Array(2 * count);
+    new Uint8Array(index.buffer).set(data.subarray(HEADER, HEADER + 4 * count));
+    this.slots = index.subarray(0, count);
+    this.days = index.subarray(count);
+    let at = HEADER + 4 * count;
+    for (let column = 0; column < ROW_WIDTH; column++) {
+      const values = (data[at] ?? 0) + 1;
+      this.columns[3 * column] = at + 1;
+      this.columns[3 * column + 1] = at + 1 + values;
+      this.columns[3 * column + 2] = bitsFor(values);
+      this.firstValues[column] = data[at + 1] ?? 0;
+      if (values > 1) this.varying.push(column);
+      at += 1 + values + Math.ceil((count * bitsFor(values)) / 8);
+    }
+    if (at + 1 !== data.length) throw new Error('A stored chunk is damaged: its length does not fit its contents');
+  }
+
+  byte(index: number, column: number): number {
+    const { view, columns } = this;
+    const values = columns[3 * column] as number;
+    const bits = columns[3 * column + 2] as number;
+    if (bits === 0) return view.getUint8(values);
+    return view.getUint8(values + readCode(view, columns[3 * column + 1] as number, index * bits, bits));
+  }
+
+  text(first: number, end: number): string {
+    const { view, columns, varying } = this;
+    const length = (end - first) * ROW_WIDTH;
+    if (decoded.length < length) decoded = Buffer.allocUnsafeSlow(2 * length);
+    const out = decoded;
+    for (let at = 0; at < length; at += ROW_WIDTH) out.set(this.firstValues, at);
+    for (let i = 0; i < varying.length; i++) {
+      const column = varying[i] as number;
+      const values = columns[3 * column] as number;
+      const codes = columns[3 * column + 1] as number;
+      const bits = columns[3 * column + 2] as number;
+      for (let at = column, bit = first * bits; at < length; at += ROW_WIDTH, bit += bits)
+        out[at] = view.getUint8(values + readCode(view, codes, bit, bits));
+    }
+    return out.toString('latin1', 0, length);
+  }
+}

@@ -1,0 +1,48 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { batches } from '../../../db/schema/index.ts';
+import { exitSoon, Running, stopSignal } from '../../hosting/lifecycle.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { SERVICE } from '../../service/admin/audit.ts';
+import { createKey } from '../../service/admin/keys.ts';
+import { Client } from '../client.ts';
+import { DEMO_SENDER, playYear } from '../demo/year.ts';
+import { print } from '../output.ts';
+import type { ServeFlags } from '../settings.ts';
+import { announce, startService } from './serve.ts';
+
+async function show(client: Client, url: string, key: string): Promise<void> {
+  const { items } = await client.get<{ items: { id: number; accountable: boolean }[] }>('/v1/runs', {
+    status: 'posted',
+  });
+  const latest = items.find((run) => run.accountable);
+  const report = latest ? await client.send('GET', `/v1/runs/${latest.id}/reports/F-024E`, { format: 'text' }) : '';
+  await print([`${report}\nAll of this data is made up: simulated depots, with planted faults.\n\n`]);
+  announce(url, `Key:       ${key}`);
+}
+
+export async function demoCommand(flags: Omit<ServeFlags, 'data' | 'worker'> & { data?: string }): Promise<void> {
+  const stopped = stopSignal();
+  const running = new Running();
+  await running
+    .during(async () => {
+      const data = flags.data ?? (await mkdtemp(join(tmpdir(), 'qlr-demo-')));
+      if (!flags.data) running.add(() => rm(data, { recursive: true, force: true }));
+      const { url, db, newKey } = await startService({ ...flags, data, worker: true }, running);
+      const [first] = await db.select({ createdBy: batches.createdBy }).from(batches).orderBy(batches.id).limit(1);
+      if (first && first.createdBy !== DEMO_SENDER) {
+        throw new Refusal('not-a-demo', `${data} holds data that the demo did not make. Name another folder, or none.`);
+      }
+      const adminKey = async (name: string): Promise<string> =>
+        (await createKey(db, SERVICE, { name, role: 'admin', ric: null })).key;
+      const key = flags.adminKey ?? newKey ?? (await adminKey('admin'));
+      const loading = async (): Promise<void> => {
+        if (!first) await playYear(new Client(url, await adminKey(DEMO_SENDER)), flags.owner);
+        await show(new Client(url, key), url, key);
+      };
+      await Promise.race([loading(), stopped]);
+      await stopped;
+    })
+    .finally(exitSoon);
+}

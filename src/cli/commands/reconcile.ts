@@ -1,0 +1,139 @@
+import { createWriteStream } from 'node:fs';
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { BUCKETS } from '../../chunks/hash.ts';
+import type { SecondThread } from '../../hosting/second-thread.ts';
+import { THREAD_JOBS } from '../../hosting/thread-jobs.ts';
+import { proofOf } from '../../qlr/proof-summary.ts';
+import type { Owner } from '../../qlr/terms.ts';
+import { plural, sum } from '../../records/collections.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { rejectListing } from '../../reports/listings.ts';
+import { renderText } from '../../reports/render-text.ts';
+import { type RunContents, reportsOf, runReport } from '../../reports/run-reports.ts';
+import { inPieces } from '../../reports/table.ts';
+import { explainLine } from '../../research/steps.ts';
+import { type FinishedRun, outboundOf } from '../../runs/finish.ts';
+import { bucketCounter, type Executor, runLocally } from '../../runs/local.ts';
+import { type BatchReject, resultHead } from '../../runs/result.ts';
+import { type BatchFile, type Folder, readFolder } from '../folder.ts';
+import { jsonList, print, proofText, remarksText } from '../output.ts';
+import { Progress } from '../progress.ts';
+
+type FolderResult = FinishedRun & { rejects: BatchReject[] };
+
+/** A table's bytes take about this many times as long to read as those of 80-column records. */
+const TABLE_COST = 6;
+const costOf = ({ kind, bytes }: BatchFile): number =>
+  (kind === 'items' || kind === 'owner-balances' ? TABLE_COST : 1) * bytes;
+
+function executorOf(thread: SecondThread | undefined, keepLines: boolean, progress: Progress): Executor<BatchFile> {
+  return {
+    async load(jobs) {
+      progress.show('Reading files');
+      const files = jobs.map(({ batch, options }) => ({ path: batch.path, options, cost: costOf(batch) }));
+      const [ours, theirs]: [typeof files, typeof files] = [[], []];
+      const load = (share: typeof files): number => sum(share, (file) => file.cost);
+      for (const file of files.toSorted((a, b) => b.cost - a.cost))
+        (thread && load(theirs) < load(ours) ? theirs : ours).push(file);
+      const results = await Promise.all([
+        theirs.length > 0 ? thread?.run('loadFiles', theirs) : [],
+        THREAD_JOBS.loadFiles(ours),
+      ]);
+      const loaded = results.flat();
+      return files.map((file) => {
+        const batch = loaded[[...theirs, ...ours].indexOf(file)] ?? null;
+        progress.warn(file.path, batch?.warnings ?? []);
+        return batch;
+      });
+    },
+    reconcile(work) {
+      progress.show('Reconciling');
+      const job = { ...work, keepLines: keepLines || work.keepLines, next: bucketCounter(0), end: BUCKETS };
+      return Promise.all([...(thread ? [thread.run('workThrough', job)] : []), THREAD_JOBS.workThrough(job)]);
+    },
+  };
+}
+
+function contentsOf(run: FinishedRun): RunContents {
+  return { ...run, lines: (list) => run.lines.filter((line) => line.reports.includes(list)), listed: () => run.listed };
+}
+
+async function* resultJson(run: FolderResult): AsyncGenerator<string> {
+  yield JSON.stringify(resultHead(run)).slice(0, -1);
+  yield* jsonList('lines', run.lines, explainLine);
+  yield* jsonList('transactions', outboundOf(run));
+  yield '}\n';
+}
+
+function* images(run: FinishedRun): Generator<string> {
+  for (const { image } of outboundOf(run)) yield `${image}\n`;
+}
+
+async function writeOut(folder: string, run: FolderResult): Promise<void> {
+  const { FILE_FORMATS, render } = await import('../../reports/render.ts');
+  const write = (name: string, content: AsyncIterable<string | Uint8Array>): Promise<void> =>
+    pipeline(content, createWriteStream(join(folder, name)));
+  const heading = { owner: run.terms.owner, date: run.terms.postingDate };
+  const tables = [
+    ...reportsOf(run.terms).map((name) => () => runReport(name, contentsOf(run))),
+    () => rejectListing(heading, run.rejects),
+  ];
+  await mkdir(folder, { recursive: true });
+  for (const table of tables) {
+    for (const format of ['text', 'csv', 'xlsx'] as const) {
+      await write(`${table().id}.${FILE_FORMATS[format].extension}`, render(table(), format));
+    }
+  }
+  await write('transactions.txt', inPieces(images(run)));
+  await write('result.json', inPieces(resultJson(run)));
+}
+
+async function* summary(run: FolderResult): AsyncGenerator<string> {
+  const { terms, tally, warnings, rejects } = run;
+  for (const name of terms.activity.accountable ? (['F-024E', 'F-024C'] as const) : (['F-024C'] as const)) {
+    yield* renderText(runReport(name, contentsOf(run)));
+    yield '\n';
+  }
+  const causes = Object.entries(tally.causes).sort(([a, x], [b, y]) => y.lines - x.lines || (a < b ? -1 : 1));
+  if (causes.length > 0) yield `Findings: ${causes.map(([cause, { lines }]) => `${lines} ${cause}`).join(', ')}.\n`;
+  const records = Object.entries(tally.records).sort();
+  if (records.length > 0)
+    yield `Corrective records: ${records.map(([dic, count]) => plural(count ?? 0, dic, dic)).join(', ')}.\n`;
+  yield proofText(proofOf(run));
+  yield remarksText({ warnings, rejects, rejected: rejects.length, moreRejects: '--json and --out list them all' });
+}
+
+async function readWholeFolder(path: string): Promise<Folder & { batches: BatchFile[] }> {
+  const folder = await readFolder(path);
+  const absent = ['activities', 'items', 'owner-balances'].filter(
+    (kind) => !folder.files.some((file) => file.kind === kind),
+  );
+  if (absent.length > 0)
+    throw new Refusal('missing-file', `${path} has no file named ${absent.join(' or ')}, with any extension.`);
+  return { ...folder, batches: folder.files };
+}
+
+export async function reconcileCommand(
+  path: string,
+  flags: { json?: boolean; out?: string; previous?: string },
+  owner: Owner,
+  thread: SecondThread | undefined,
+): Promise<void> {
+  const folder = await readWholeFolder(path);
+  const previous = flags.previous === undefined ? undefined : await readWholeFolder(flags.previous);
+  const progress = new Progress();
+  try {
+    const input = { ...folder, owner: folder.owner ?? owner.ric, addressCode: owner.addressCode, previous };
+    const run = await runLocally(input, executorOf(thread, Boolean(flags.json || flags.out), progress));
+    if (flags.out) {
+      progress.show('Writing reports');
+      await writeOut(flags.out, run);
+    }
+    progress.clear();
+    await print(flags.json ? resultJson(run) : summary(run));
+  } finally {
+    progress.clear();
+  }
+}

@@ -1,0 +1,115 @@
+import type { AddressInfo } from 'node:net';
+import { availableParallelism } from 'node:os';
+import { connect, type Db } from '../../../db/client.ts';
+import { startEmbeddedPostgres } from '../../../db/embedded.ts';
+import { buildApp } from '../../api/app.ts';
+import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
+import { superviseWorkers, type WorkerLaunch } from '../../hosting/supervisor.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { ensureAdminKey } from '../../service/admin/keys.ts';
+import { claimDatabase, readInstallationId } from '../../service/admin/settings.ts';
+import { ArrivalCounter } from '../../service/cycle/arrivals.ts';
+import { startDispatcher } from '../../workers/dispatcher.ts';
+import { TaskQueue } from '../../workers/queue.ts';
+import type { ServeFlags, WorkerFlags } from '../settings.ts';
+
+const MOST_DEFAULT_WORKERS = 4;
+const GRACE_MS = 20_000;
+
+export interface Service {
+  url: string;
+  db: Db;
+  /** Set when this start had to make the first admin key. */
+  newKey: string | undefined;
+}
+
+/** Runs `qlr worker`. Its settings go through the environment, where other users cannot read the passwords. */
+function workerLaunch(flags: WorkerFlags): WorkerLaunch {
+  const env = {
+    ...process.env,
+    DATABASE_URL: flags.databaseUrl,
+    REDIS_URL: flags.redisUrl,
+    QLR_SHARDS: flags.shards?.toString(),
+    QLR_LOCK_SECONDS: String(flags.lockSeconds),
+    QLR_LOG_LEVEL: flags.logLevel,
+  };
+  return { program: new URL('../main.js', import.meta.url), args: ['worker'], env };
+}
+
+export async function startService(flags: ServeFlags, running: Running): Promise<Service> {
+  const log = createLogger(flags.logLevel, 'api');
+  let { databaseUrl } = flags;
+  if (!databaseUrl) {
+    const embedded = await startEmbeddedPostgres(flags.data);
+    running.add(embedded.stop);
+    databaseUrl = embedded.url;
+  }
+  await prepareDatabase(databaseUrl);
+  const { db, close } = connect(databaseUrl, 16);
+  running.add(close);
+  await claimDatabase(db, { ric: flags.owner, addressCode: flags.ownerAddress });
+
+  const count = flags.worker ? (flags.workers ?? Math.min(MOST_DEFAULT_WORKERS, availableParallelism())) : 0;
+  const workers = superviseWorkers(count, workerLaunch({ ...flags, databaseUrl }), log);
+  running.add(workers.stop);
+  const queue = new TaskQueue(
+    { databaseUrl, redisUrl: flags.redisUrl, name: (await readInstallationId(db)) as string },
+    log,
+  );
+  running.add(() => queue.close(0));
+  const dispatcher = startDispatcher(db, queue, log);
+  running.add(() => dispatcher.stop());
+
+  const { idleSeconds, rateLimit, host, port } = flags;
+  const context = {
+    db,
+    counter: new ArrivalCounter(),
+    dispatch: () => dispatcher.nudge(),
+    queueDepth: () => queue.waiting(),
+    idleSeconds,
+  };
+  const app = await buildApp(context, { log, rateLimit });
+  running.add(async () => {
+    // Requests in hand may finish. A connection that they leave idle is closed at once, and any other in the end.
+    const idle = setInterval(() => app.server.closeIdleConnections(), 100);
+    const overdue = setTimeout(() => app.server.closeAllConnections(), GRACE_MS);
+    await app.close();
+    clearInterval(idle);
+    clearTimeout(overdue);
+  });
+  if (flags.adminKey) await ensureAdminKey(db, flags.adminKey);
+  try {
+    await app.listen({ host, port });
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (!code?.startsWith('E')) throw error;
+    const why = code === 'EADDRINUSE' ? 'it is in use' : code;
+    throw new Refusal(
+      'cannot-listen',
+      `Cannot listen on ${host} port ${port}: ${why}. Choose another with --port or --host.`,
+    );
+  }
+  await workers.started;
+  const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
+  // Last, so that a start that fails does not make a key that nobody sees.
+  const newKey = flags.adminKey ? undefined : await ensureAdminKey(db, undefined);
+  return { url: `http://${shown}:${(app.server.address() as AddressInfo).port}`, db, newKey };
+}
+
+export function announce(url: string, keyLine: string | undefined): void {
+  process.stdout.write(
+    `${keyLine ? `${keyLine}\n` : ''}API:       ${url}/docs\nWorkbench: ${url}/\nCtrl-C stops it.\n`,
+  );
+}
+
+export async function serveCommand(flags: ServeFlags): Promise<void> {
+  const stopped = stopSignal();
+  const running = new Running();
+  await running
+    .during(async () => {
+      const { url, newKey } = await startService(flags, running);
+      announce(url, newKey && `Admin key: ${newKey}\n           It is shown only this once. Keep it.`);
+      await stopped;
+    })
+    .finally(exitSoon);
+}

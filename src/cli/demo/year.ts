@@ -1,0 +1,160 @@
+import { Schedule } from '../../qlr/calendar.ts';
+import { DEFAULT_POLICY } from '../../qlr/policy.ts';
+import type { Release } from '../../qlr/request.ts';
+import { toDay, toIso } from '../../records/dates.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { CAUSES, type Finding, type Line, type Outbound } from '../../records/result.ts';
+import { today } from '../../runs/today.ts';
+import {
+  ACTIVITIES,
+  type Depot,
+  type SimulatedBatch,
+  type SimulatedCycle,
+  type SimulatedRequest,
+  World,
+} from '../../simulator/index.ts';
+import type { Client } from '../client.ts';
+import { Progress } from '../progress.ts';
+import { voidRun, withAdjustmentsLost, withBalancesCutShort } from './mishaps.ts';
+
+export const DEMO_SENDER = 'simulator (made-up data)';
+
+const SEED = 24;
+const YEAR = 366;
+/** Runs older than this have had their research done. */
+const RESEARCH_DAYS = 60;
+
+const STEADY = { ...ACTIVITIES.monthly, ric: 'SME', name: 'Elm Junction (made up)' };
+
+/** By monthly depot, and by how many cycles before its last. */
+const MISHAPS: Record<string, Record<number, 'cut-short' | 'feed-lost' | 'voided'>> = {
+  [ACTIVITIES.monthly.ric]: { 0: 'cut-short', 1: 'feed-lost' },
+  [STEADY.ric]: { 3: 'voided' },
+};
+/** Of some 400 in a file of the owner's balances. */
+const ROWS_LOST = 20;
+
+interface DemoCase extends Pick<Line, 'nsn' | 'condition'> {
+  id: number;
+}
+
+const imagesOf = (records: readonly Outbound[]): string[] => records.map(({ image }) => image);
+
+async function send(client: Client, batches: readonly SimulatedBatch[], expectedCount?: number): Promise<void> {
+  for (const { kind, name, source, asOf, cutoff } of batches) {
+    await client.upload(
+      kind,
+      { name, asOf, cutoff, expectedCount: kind === 'depot' ? expectedCount : undefined },
+      source,
+    );
+  }
+}
+
+/** Works a run's cases as a researcher would: posts what the owner lacks, and closes the rest. */
+async function research(client: Client, depot: Depot, runId: number, date: string): Promise<void> {
+  for await (const { id, nsn, condition } of client.list<DemoCase>('/v1/cases', { runId })) {
+    const path = `/v1/runs/${runId}/lines/${nsn}/${condition}`;
+    const line = await client.get<Line>(path);
+    const isPlain = (finding: Finding): boolean =>
+      finding.cause === 'missing-at-owner' && finding.evidence[0]?.dic !== 'DAC';
+    const plain = line.outcome === 'adjusted' && line.findings.every(isPlain);
+    for (const { id: findingId } of plain ? line.findings : []) {
+      const { correction } = await client.call<{ correction: { records: Outbound[] } }>('POST', `${path}/corrections`, {
+        findingId,
+        date,
+      });
+      depot.post(imagesOf(correction.records), date);
+    }
+    if (!plain)
+      await client.call('PATCH', `/v1/cases/${id}`, {
+        status: 'closed',
+        note: 'Closed by the simulator. The adjustment stands.',
+      });
+  }
+}
+
+async function preview(client: Client, request: SimulatedRequest & { release?: Release }): Promise<number> {
+  const { id } = await client.call('POST', '/v1/runs', request);
+  const run = await client.settled(`/v1/runs/${id}`);
+  if (run.status === 'failed') throw new Refusal('demo-failed', `The demo's run ${id} failed: ${run.error?.message}`);
+  return id;
+}
+
+/** Posts a run with every line released, and gives its records. */
+async function post(
+  client: Client,
+  request: SimulatedRequest,
+  reason: string,
+): Promise<{ id: number; records: Outbound[] }> {
+  const id = await preview(client, { ...request, release: { lines: 'all', reason } });
+  await client.call('POST', `/v1/runs/${id}/post`, { acknowledge: true });
+  const records: Outbound[] = [];
+  for await (const record of client.list<Outbound>(`/v1/runs/${id}/transactions`)) records.push(record);
+  return { id, records };
+}
+
+/** Posts a run on balances that are cut short, voids it, and sends the whole file. The owner applies both. */
+async function postAndVoid(client: Client, depot: Depot, { batches, request }: SimulatedCycle): Promise<void> {
+  await send(client, withBalancesCutShort(batches, ROWS_LOST), request.expectedCount);
+  const { id, records } = await post(client, request, 'Taken for the usual recounts.');
+  depot.post(imagesOf([...records, ...(await voidRun(client, id, request.postingDate))]));
+  await send(
+    client,
+    batches.filter(({ kind }) => kind === 'owner-balances'),
+  );
+}
+
+async function playCycle(client: Client, depot: Depot): Promise<void> {
+  const { ric, accountable } = depot.activity;
+  const age = (today() - toDay(depot.coming.cutoff)) / YEAR;
+  // One depot is steady and the others mend their ways, so that the charts have something to tell.
+  const faultRate = ric === STEADY.ric ? 0.02 : 0.04 + 0.06 * age;
+  const itemErrors = ric === STEADY.ric ? 1 : Math.round((accountable ? 1 : 8) + 5 * age);
+  const mishap = MISHAPS[ric]?.[cyclesAfterComing(depot)];
+  const isLeftOpen = mishap === 'cut-short';
+  const cycle = depot.next({
+    faultRate,
+    faultsPerLine: 3,
+    itemErrors,
+    litigation: true,
+    badRecords: isLeftOpen ? 3 : 0,
+    // An unexplained fault is a balance that moves with no record, which breaks the roll-forward too.
+    causes: isLeftOpen || mishap === 'voided' ? CAUSES.filter((cause) => cause !== 'unexplained') : CAUSES,
+  });
+  const { batches, request } = cycle;
+  if (mishap === 'voided') await postAndVoid(client, depot, cycle);
+  else await send(client, isLeftOpen ? withBalancesCutShort(batches, ROWS_LOST) : batches, request.expectedCount);
+  if (isLeftOpen) {
+    await preview(client, request);
+    return;
+  }
+  const { id, records } = await post(client, request, 'The files are whole, and both sides confirm their balances.');
+  depot.post(imagesOf(mishap === 'feed-lost' ? withAdjustmentsLost(records) : records));
+  const posted = toDay(request.postingDate);
+  if (today() - posted > RESEARCH_DAYS && mishap !== 'feed-lost') await research(client, depot, id, toIso(posted + 5));
+}
+
+/** Plays a year up to today through the public API, and leaves one run as a preview with held lines and rejects. */
+export async function playYear(client: Client, owner: string): Promise<void> {
+  const activities = [...Object.values(ACTIVITIES), STEADY];
+  const world = new World({ seed: SEED, start: toIso(today() - YEAR), stockNumbers: 300, activities, owner });
+  const progress = new Progress();
+  const end = toIso(today());
+  await send(client, world.reference);
+  for (let depot = world.nextDue(end); depot; depot = world.nextDue(end)) {
+    const left = today() - toDay(depot.coming.postingDate);
+    progress.show('Simulating a year of five depots', 1 - left / YEAR);
+    await playCycle(client, depot);
+  }
+  progress.clear();
+}
+
+/** How many more cycles are posted by today, after the coming one. It counts months, as a monthly depot does. */
+function cyclesAfterComing({ activity, coming }: Depot): number {
+  const cutoff = toDay(coming.cutoff);
+  const schedule = new Schedule(activity, DEFAULT_POLICY);
+  const latest = today() - (toDay(coming.postingDate) - cutoff);
+  let cycles = 0;
+  while (schedule.cutoffInMonth(cutoff, cycles + 1) <= latest) cycles++;
+  return cycles;
+}

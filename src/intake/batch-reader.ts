@@ -1,0 +1,133 @@
+import type { BatchKind, Reject, RejectClues } from '../records/model.ts';
+import { Refusal } from '../records/refusal.ts';
+import type { BatchSink, IntakeOptions, Receipt } from './contract.ts';
+import { emptyFile, Fault, quote, shorten, storable, wrongKind } from './fault.ts';
+import { LIMITS, overLimit } from './limits.ts';
+import { GatheredWarning, type Whereabouts } from './warnings.ts';
+
+export const NO_CLUES: RejectClues = {
+  stream: null,
+  ric: null,
+  nsn: null,
+  condition: null,
+  day: null,
+  consecutiveNumber: null,
+};
+
+/** A record as the file has it, for a preview. `cells` is null for an 80-column record. */
+export interface Seen {
+  line: number;
+  record: string;
+  cells: { name: string; column: string; raw: string }[] | null;
+}
+
+export const isRic = (text: string): boolean => /^[A-Z0-9]{3}$/.test(text);
+
+export const holdsRecords = (kind: BatchKind): boolean =>
+  kind === 'depot' || kind === 'owner-history' || kind === 'violations';
+
+/** Depot records where the owner's were expected, or the reverse. */
+export function wrongSide(kind: BatchKind): Refusal {
+  return kind === 'depot'
+    ? wrongKind(kind, "the owner's transactions", 'Send it as owner-history or violations.')
+    : wrongKind(kind, "a depot's DZH or DZK records", 'Send it as depot.');
+}
+
+/** One batch being read: what every form of file shares, and the counts for its receipt. */
+export class BatchReader {
+  accepted = 0;
+  private skipped = 0;
+  private rejected = 0;
+  private ofOtherSide = 0;
+  private firstReject = '';
+  private readonly warnings = new Map<string, GatheredWarning>();
+
+  constructor(
+    readonly options: IntakeOptions,
+    readonly sink: BatchSink,
+    readonly form: Receipt['form'],
+    public encoding: string,
+    /** Called after each record has gone to the sink. */
+    readonly watch: ((seen: Seen) => void) | null = null,
+  ) {}
+
+  isKnown(ric: string): boolean {
+    return this.options.activities?.has(ric) ?? isRic(ric);
+  }
+
+  /** Throws unless this sender may send records of that activity. */
+  checkActivity(ric: string, field: string): void {
+    const { onlyRic } = this.options;
+    // First, so that a depot cannot learn which other activities exist.
+    if (onlyRic !== null && ric !== onlyRic) {
+      const message = `The record names activity ${quote(ric)}, but this sender may send only for ${onlyRic}.`;
+      throw new Fault('other-activity', `${message} Correct the RIC, or leave the record out.`, field);
+    }
+    if (this.isKnown(ric)) return;
+    const message = `${quote(ric)} is not a known activity (violation reason AB).`;
+    throw new Fault('unknown-activity', `${message} Correct the RIC, or add the activity first.`, field);
+  }
+
+  reject(
+    fault: Fault,
+    place: Pick<Reject, 'line' | 'positions' | 'column' | 'value' | 'record'>,
+    clues: RejectClues,
+  ): void {
+    if (fault.code === 'wrong-record-type') this.ofOtherSide++;
+    this.firstReject ||= storable(`The first is on line ${place.line}: ${fault.message}`);
+    if (++this.rejected > LIMITS.rejects) {
+      if (this.accepted === 0 && this.ofOtherSide === this.rejected) throw wrongSide(this.options.kind);
+      const limit = LIMITS.rejects.toLocaleString('en-US');
+      throw overLimit('too-many-rejects', `More than ${limit} records are bad. ${this.firstReject}`);
+    }
+    this.sink.reject({
+      ...this.boundClues(fault, clues),
+      line: place.line,
+      code: fault.code,
+      message: storable(fault.message),
+      field: fault.field,
+      positions: place.positions,
+      column: place.column && storable(shorten(place.column)),
+      value: place.value && storable(shorten(place.value)),
+      record: storable(place.record),
+    });
+  }
+
+  /** A sender bound to one activity can put a hold on no other's stock. */
+  private boundClues(fault: Fault, clues: RejectClues): RejectClues {
+    const { onlyRic } = this.options;
+    if (onlyRic === null) return clues;
+    const isAnothers = fault.code === 'other-activity' && clues.ric !== null && clues.ric !== onlyRic;
+    return isAnothers ? NO_CLUES : { ...clues, ric: onlyRic };
+  }
+
+  /** Blank lines pack so well that a small gzip file could otherwise keep a worker busy for minutes. */
+  skip(lines = 1): void {
+    this.skipped += lines;
+    if (this.skipped <= LIMITS.blankLines + LIMITS.blankLinesPerRecord * this.accepted) return;
+    throw overLimit('too-many-blank-lines', 'The file has millions of blank lines. Remove them, and send it again.');
+  }
+
+  /** One warning per code, however many lines earn it. */
+  warn(code: string, line: number, text: string, where?: Whereabouts): void {
+    const gathered = this.warnings.get(code) ?? new GatheredWarning(code, line, text);
+    gathered.add(where);
+    this.warnings.set(code, gathered);
+  }
+
+  receipt(): Receipt {
+    const { form, encoding, accepted, rejected, skipped } = this;
+    if (accepted === 0) {
+      if (rejected === 0) throw emptyFile();
+      if (this.ofOtherSide === rejected) throw wrongSide(this.options.kind);
+      const count = rejected === 1 ? 'its one record was' : `all ${rejected} were`;
+      throw new Refusal('no-good-record', `The file has no good record: ${count} rejected. ${this.firstReject}`);
+    }
+    const warnings = [...this.warnings.values()].map(({ warning }) => warning);
+    if (encoding === 'windows-1252') {
+      const message = 'The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.';
+      warnings.push({ code: 'encoding-assumed', message });
+    }
+    return { form, encoding, accepted, rejected, skipped, warnings };
+  }
+}

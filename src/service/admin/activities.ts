@@ -1,0 +1,44 @@
+import { type Db, inTurn } from '../../../db/client.ts';
+import { activitySettings } from '../../../db/schema/index.ts';
+import { checkLayoutOverrides } from '../../intake/overrides.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { loadOneRecord } from '../batches/loading.ts';
+import { type Actor, record } from './audit.ts';
+import { type KnownActivity, readActivities } from './settings.ts';
+
+export type ActivityChanges = {
+  [Key in Exclude<keyof KnownActivity, 'ric' | 'batchId'>]?: KnownActivity[Key] | undefined;
+};
+
+/** Makes or changes an activity. What an activities batch carries is stored as one, so that it has one history. */
+export function saveActivity(db: Db, actor: Actor, ric: string, changes: ActivityChanges): Promise<KnownActivity> {
+  if (changes.layouts) checkLayoutOverrides(changes.layouts);
+  return inTurn(db, async (tx) => {
+    const known = (await readActivities(tx)).get(ric);
+    const { name = ric, accountable, operator, dds = false, months, layouts, autoRun } = { ...known, ...changes };
+    if (accountable === undefined || operator === undefined) {
+      throw new Refusal('invalid-request', `${ric} is a new activity, so it needs accountable and operator.`, 400);
+    }
+    if (
+      !known ||
+      known.name !== name ||
+      known.accountable !== accountable ||
+      known.operator !== operator ||
+      known.dds !== dds
+    ) {
+      await loadOneRecord(
+        tx,
+        actor,
+        { kind: 'activities' },
+        JSON.stringify([{ ric, name, accountable, operator, dds }]),
+      );
+    }
+    const settings = { months: months ?? null, layouts: layouts ?? null, autoRun: autoRun ?? 'off' };
+    await tx
+      .insert(activitySettings)
+      .values({ ric, ...settings })
+      .onConflictDoUpdate({ target: activitySettings.ric, set: settings });
+    await record(tx, actor, 'activity.saved', `activities/${ric}`, changes);
+    return (await readActivities(tx)).get(ric) as KnownActivity;
+  });
+}

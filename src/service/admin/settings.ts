@@ -1,0 +1,93 @@
+import { and, desc, eq, sql } from 'drizzle-orm';
+import { type Db, inTurn, only } from '../../../db/client.ts';
+import {
+  type AUTO_RUNS,
+  activitySettings,
+  batches,
+  batchFacts,
+  installation,
+  policies,
+} from '../../../db/schema/index.ts';
+import { changePolicy, DEFAULT_POLICY, type Policy } from '../../qlr/policy.ts';
+import type { Owner } from '../../qlr/terms.ts';
+import { compareText } from '../../records/collections.ts';
+import type { Activity } from '../../records/model.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { mergeActivities } from '../../records/updates.ts';
+import { type Actor, record } from './audit.ts';
+
+/** Binds a new database to its owner, and refuses to open one owner's books as another's. */
+export async function claimDatabase(db: Db, { ric, addressCode }: Owner): Promise<void> {
+  await db.insert(installation).values({ ownerRic: ric, addressCode }).onConflictDoNothing();
+  const { ownerRic } = only(await db.select().from(installation));
+  if (ownerRic !== ric) {
+    throw new Refusal(
+      'other-owner',
+      `This database holds the books of ${ownerRic}, not ${ric}. Set QLR_OWNER_RIC, or use another.`,
+    );
+  }
+  await db.update(installation).set({ addressCode });
+}
+
+export async function readOwner(db: Db): Promise<Owner> {
+  return only(
+    await db.select({ ric: installation.ownerRic, addressCode: installation.addressCode }).from(installation),
+  );
+}
+
+/** Undefined until a service has started on this database. */
+export async function readInstallationId(db: Db): Promise<string | undefined> {
+  return (await db.select().from(installation))[0]?.id;
+}
+
+export async function readPolicy(db: Db): Promise<Policy> {
+  const [latest] = await db.select().from(policies).orderBy(desc(policies.id)).limit(1);
+  // Through the defaults, so that a policy stored by an earlier release has every setting.
+  return latest ? changePolicy(DEFAULT_POLICY, latest.policy) : DEFAULT_POLICY;
+}
+
+/** `from` says what the changes apply to: the policy in force, or the defaults. */
+export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current' | 'defaults'): Promise<Policy> {
+  return inTurn(db, async (tx) => {
+    const current = await readPolicy(tx);
+    // A whole policy from before proof does not name it, and must not turn it on or off unasked.
+    const policy = changePolicy(from === 'current' ? current : { ...DEFAULT_POLICY, proof: current.proof }, changes);
+    await tx.insert(policies).values({ policy });
+    await record(tx, actor, 'policy.changed', 'policy', { changes, from });
+    return policy;
+  });
+}
+
+export type AutoRun = (typeof AUTO_RUNS)[number];
+export type KnownActivity = Required<Activity> & { autoRun: AutoRun; batchId: number };
+
+/** A re-entered reject takes the place of the batch that it came from. */
+export const IN_BATCH_ORDER = [
+  sql`coalesce((select seq from batches parent where parent.id = batches.parent_id), batches.seq)`,
+  batches.seq,
+];
+
+export function loadedFacts(
+  db: Db,
+  kind: 'activities' | 'supply-classes',
+): Promise<(typeof batchFacts.$inferSelect)[]> {
+  const { batchId, replaced, activities, supplyClasses } = batchFacts;
+  return db
+    .select({ batchId, replaced, activities, supplyClasses })
+    .from(batchFacts)
+    .innerJoin(batches, eq(batches.id, batchId))
+    .where(and(eq(batches.kind, kind), eq(batches.status, 'loaded')))
+    .orderBy(...IN_BATCH_ORDER);
+}
+
+/** By RIC, in order. A later batch's row changes the fields that it has a column for. */
+export async function readActivities(db: Db): Promise<Map<string, KnownActivity>> {
+  const settings = new Map((await db.select().from(activitySettings)).map((row) => [row.ric, row]));
+  const all = (await loadedFacts(db, 'activities')).flatMap(({ batchId, activities }) =>
+    activities.map((activity): KnownActivity => {
+      const { months = null, layouts = null, autoRun = 'off' } = settings.get(activity.ric) ?? {};
+      return { ...activity, months, layouts, autoRun, batchId };
+    }),
+  );
+  return mergeActivities(all.sort((a, b) => compareText(a.ric, b.ric)));
+}

@@ -1,0 +1,108 @@
+import { readChunks } from '../../../db/chunks.ts';
+import type { Db } from '../../../db/client.ts';
+import { type Part, type Rows, seekSlot } from '../../chunks/chunk.ts';
+import { BUCKETS } from '../../chunks/hash.ts';
+import { mergeBatches } from '../../chunks/merge.ts';
+import { groupBy } from '../../records/collections.ts';
+import type { Day } from '../../records/dates.ts';
+import { decodeDzh, decodeTransaction, FLAG, FLAGS_OFFSET } from '../../records/rows.ts';
+import { DZH, type Sameness, TRANSACTIONS } from '../../records/sameness.ts';
+import type { BatchRow } from './batches.ts';
+import { type LoadedPart, loadedParts } from './parts.ts';
+
+const BUCKETS_AT_ONCE = 8;
+
+/** How the rows of a stream are read, and told to be copies. */
+interface RowDecoder<T> {
+  decode(row: string, day: Day): T;
+  sameness: Sameness<T>;
+}
+
+const isPosted = (rows: Rows, index: number): boolean =>
+  (rows.byte(index, FLAGS_OFFSET) & FLAG.POSTING_DATE_GIVEN) !== 0;
+
+/** The rows that could have a copy among `others`: one of the same slot, and of the same day unless only one is posted. */
+function recordsNear<T>({ decode }: RowDecoder<T>, rows: Rows, others: readonly Rows[]): T[] {
+  const records: T[] = [];
+  const near = new Set<Day>();
+  const posted = new Set<boolean>();
+  for (let i = 0; i < rows.slots.length; i++) {
+    const slot = rows.slots[i] as number;
+    if (slot !== rows.slots[i - 1]) {
+      near.clear();
+      posted.clear();
+      for (const other of others) {
+        for (let j = seekSlot(other.slots, slot); other.slots[j] === slot; j++) {
+          near.add(other.days[j] as number);
+          posted.add(isPosted(other, j));
+        }
+      }
+    }
+    const day = rows.days[i] as number;
+    if (near.has(day) || posted.has(!isPosted(rows, i))) records.push(decode(rows.text(i, i + 1), day));
+  }
+  return records;
+}
+
+async function countInPart<T>(
+  db: Db,
+  batchId: number,
+  part: Part,
+  earlier: LoadedPart[],
+  reading: RowDecoder<T>,
+): Promise<number> {
+  let held = 0;
+  for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
+    const chunks = await readChunks(
+      db,
+      [...earlier, { ...part, batchId }],
+      first,
+      first + BUCKETS_AT_ONCE,
+      part.firstDay,
+    );
+    for (const bucket of groupBy(chunks, (chunk) => chunk.bucket).values()) {
+      const rowsOf = (wanted: (batch: number) => boolean): Rows[] =>
+        bucket.filter((c) => wanted(c.batch)).map((c) => c.content as Rows);
+      const [own, others] = [rowsOf((batch) => batch === batchId), rowsOf((batch) => batch !== batchId)];
+      const before = [...groupBy(earlier, (other) => other.family).values()].map((family) => ({
+        append: family[0]?.append ?? false,
+        records: rowsOf((batch) => family.some((other) => other.batchId === batch)).flatMap((rows) =>
+          recordsNear(reading, rows, own),
+        ),
+      }));
+      const known = mergeBatches(before, reading.sameness);
+      const records = own.flatMap((rows) => recordsNear(reading, rows, others));
+      const merged = mergeBatches(
+        [
+          { append: true, records: known },
+          { append: false, records },
+        ],
+        reading.sameness,
+      );
+      held += known.length + records.length - merged.length;
+    }
+  }
+  return held;
+}
+
+/** How many of a batch's records earlier batches hold already, so that they add nothing. */
+export async function countAlreadyHeld(db: Db, batch: BatchRow, parts: readonly Part[]): Promise<number> {
+  if (batch.append || batch.parentId) return 0;
+  let held = 0;
+  for (const part of parts) {
+    if (part.stream === 'items' || part.stream === 'owner-balances') continue;
+    const candidates = await loadedParts(db, {
+      ric: part.ric,
+      streams: [part.stream],
+      from: part.firstDay,
+      to: part.lastDay,
+    });
+    if (candidates.length === 0) continue;
+    const count = <T>(reading: RowDecoder<T>): Promise<number> => countInPart(db, batch.id, part, candidates, reading);
+    const side = part.stream === 'depot-history' ? 'depot' : 'owner';
+    held += await (part.stream === 'dzh'
+      ? count({ decode: (row) => decodeDzh(row), sameness: DZH })
+      : count({ decode: (row, day) => decodeTransaction(row, 0, side, day), sameness: TRANSACTIONS }));
+  }
+  return held;
+}

@@ -1,0 +1,141 @@
+import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
+import { encodeChunk, type PartKey, readChunks, writeChunks } from '../../../db/chunks.ts';
+import type { Db } from '../../../db/client.ts';
+import { copyText, field } from '../../../db/copy.ts';
+import { batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
+import { writeUpload } from '../../../db/uploads.ts';
+import { BUCKETS } from '../../chunks/hash.ts';
+import { readItemRows } from '../../chunks/text.ts';
+import type { IntakeOptions, Receipt } from '../../intake/contract.ts';
+import { toDay } from '../../records/dates.ts';
+import type { Reject } from '../../records/model.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { hidesRow, type ItemRow } from '../../records/updates.ts';
+import type { BatchFacts } from '../../runs/load.ts';
+import { loadIntoMemory } from '../../runs/memory.ts';
+import { BATCH_SHORT, describeShortfall, isShort } from '../../runs/short-batches.ts';
+import type { Actor } from '../admin/audit.ts';
+import { readActivities, readOwner } from '../admin/settings.ts';
+import { closeFollowUps } from '../cycle/follow-ups.ts';
+import { countAlreadyHeld } from './already-held.ts';
+import { type BatchParameters, type BatchRow, NEXT_SEQ, openBatch } from './batches.ts';
+import { replacedBalances } from './replaced-balances.ts';
+
+export async function intakeOptions(
+  db: Db,
+  batch: Pick<BatchRow, 'kind' | 'asOf' | 'cutoff' | 'onlyRic' | 'defaultRic'>,
+): Promise<IntakeOptions> {
+  const { kind, onlyRic } = batch;
+  const dates = { asOf: toDay(batch.asOf), cutoff: batch.cutoff ? toDay(batch.cutoff) : null };
+  const defaultRic = onlyRic ?? batch.defaultRic;
+  return {
+    kind,
+    owner: (await readOwner(db)).ric,
+    activities: await readActivities(db),
+    ...dates,
+    onlyRic,
+    defaultRic,
+  };
+}
+
+/** Well under the limit of 65,535 parameters to a statement. */
+const PARTS_AT_ONCE = 1000;
+
+export function writeRejects(db: Db, batchId: number, found: readonly Reject[]): Promise<void> {
+  const columns =
+    'batch_id, line, code, message, field, positions, "column", value, record, stream, ric, nsn, condition, day, consecutive_number';
+  const rows = found.map((r) => {
+    const fault = [batchId, r.line, r.code, r.message, r.field, r.positions, r.column, r.value, r.record];
+    return [...fault, r.stream, r.ric, r.nsn, r.condition, r.day, r.consecutiveNumber].map(field).join('\t');
+  });
+  return copyText(db, `rejects (${columns})`, rows);
+}
+
+const BUCKETS_AT_ONCE = 8;
+
+/** The earlier catalog batches that have no stock number, and no column, that this one lacks. */
+export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
+  if (batch.kind !== 'items' || batch.parentId) return [];
+  const withdrawn = db.select({ id: batches.id }).from(batches).where(eq(batches.status, 'withdrawn'));
+  const live = and(
+    eq(batches.kind, 'items'),
+    eq(batches.status, 'loaded'),
+    or(isNull(batches.coveredBy), inArray(batches.coveredBy, withdrawn)),
+  );
+  const earlier = await db
+    .select({ id: batches.id })
+    .from(batches)
+    .where(and(live, lt(batches.seq, batch.seq ?? 0), ne(batches.id, batch.id)));
+  const covered = new Set(earlier.map(({ id }) => id));
+  const catalog = (batchId: number): PartKey => ({ batchId, stream: 'items', ric: '', cutoff: 0 });
+  for (let first = 0; first < BUCKETS && covered.size > 0; first += BUCKETS_AT_ONCE) {
+    const chunks = await readChunks(db, [batch.id, ...covered].map(catalog), first, first + BUCKETS_AT_ONCE);
+    const own = chunks.flatMap((chunk) => (chunk.batch === batch.id ? [chunk.content as string] : []));
+    const gaps = new Map(readItemRows(own).map((row) => [row.nsn, row.gaps]));
+    const isHidden = (row: ItemRow): boolean => gaps.has(row.nsn) && hidesRow(gaps.get(row.nsn) as number, row.gaps);
+    for (const chunk of chunks) {
+      if (covered.has(chunk.batch) && !readItemRows([chunk.content as string]).every(isHidden))
+        covered.delete(chunk.batch);
+    }
+  }
+  return [...covered];
+}
+
+export type LoadResult = Receipt & BatchFacts & { alreadyHeld: number; covers: number[] };
+
+/** Makes a batch whose chunks are written visible to runs. Call it in turn. */
+export async function commitLoad(tx: Db, batch: BatchRow, loaded: LoadResult): Promise<void> {
+  const { id, kind, expectedCount } = batch;
+  const { form, encoding, accepted, rejected, warnings, alreadyHeld, replaced, activities, supplyClasses } = loaded;
+  for (let at = 0; at < loaded.parts.length; at += PARTS_AT_ONCE) {
+    await tx
+      .insert(batchParts)
+      .values(loaded.parts.slice(at, at + PARTS_AT_ONCE).map((part) => ({ ...part, batchId: id })));
+  }
+  await tx.insert(batchFacts).values({ batchId: id, replaced, activities, supplyClasses });
+  const receipt = { form, encoding, accepted, rejected, warnings, alreadyHeld };
+  await tx
+    .update(batches)
+    .set({ ...receipt, status: 'loaded', progress: 1, updatedAt: new Date() })
+    .where(eq(batches.id, id));
+  const counted = { kind, expectedCount, records: accepted + rejected };
+  const short = isShort(counted)
+    ? [{ code: BATCH_SHORT, message: `${describeShortfall(counted)} in this batch.` }]
+    : [];
+  const more = [...short, ...(await replacedBalances(tx, batch))];
+  if (more.length > 0)
+    await tx
+      .update(batches)
+      .set({ warnings: [...warnings, ...more] })
+      .where(eq(batches.id, id));
+  if (loaded.covers.length > 0)
+    await tx.update(batches).set({ coveredBy: id }).where(inArray(batches.id, loaded.covers));
+  if (kind === 'owner-history') await closeFollowUps(tx, { batchId: id });
+}
+
+/** Stores and loads a batch of one good record at once, or refuses it and stores nothing. Call it in turn. */
+export async function loadOneRecord(
+  tx: Db,
+  actor: Actor,
+  parameters: BatchParameters,
+  text: string,
+  parentId?: number,
+): Promise<number> {
+  const batch = await openBatch(tx, actor, parameters, parentId);
+  const bytes = Buffer.from(text);
+  const loaded = await loadIntoMemory(
+    (async function* () {
+      yield bytes;
+    })(),
+    await intakeOptions(tx, batch),
+    true,
+  );
+  if (loaded.accepted !== 1 || loaded.rejected > 0) {
+    throw new Refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
+  }
+  await writeUpload(tx, batch.id, [bytes]);
+  await writeChunks(tx, batch.id, 0, loaded.chunks.map(encodeChunk));
+  await tx.update(batches).set({ seq: NEXT_SEQ, bytes: bytes.length }).where(eq(batches.id, batch.id));
+  await commitLoad(tx, batch, { ...loaded, alreadyHeld: await countAlreadyHeld(tx, batch, loaded.parts), covers: [] });
+  return batch.id;
+}

@@ -1,0 +1,135 @@
+import { and, eq, getTableColumns, gt, type SQL } from 'drizzle-orm';
+import { type Db, inTurn, raw } from '../../../db/client.ts';
+import { batches, type REJECT_STATUSES, rejects } from '../../../db/schema/index.ts';
+import { HOLDING_KINDS, type UnmendedReject } from '../../qlr/holds.ts';
+import type { BatchKind } from '../../records/model.ts';
+import { notFound, Refusal } from '../../records/refusal.ts';
+import { type Actor, record } from '../admin/audit.ts';
+import { getBatch } from './batches.ts';
+import { loadOneRecord } from './loading.ts';
+
+export type StoredReject = typeof rejects.$inferSelect & { kind: BatchKind };
+
+export interface RejectFilter {
+  id?: number;
+  batchId?: number | undefined;
+  status?: (typeof REJECT_STATUSES)[number] | undefined;
+  kind?: BatchKind | undefined;
+  ric?: string | undefined;
+  nsn?: string | undefined;
+  onlyRic: string | null;
+}
+
+/** Those of failed and withdrawn batches are nobody's work, and are listed only under their batch. */
+export function listRejects(db: Db, filter: RejectFilter, limit: number, after = 0): Promise<StoredReject[]> {
+  const { id, batchId, status, kind, ric, nsn, onlyRic } = filter;
+  const scope = id ? eq(rejects.id, id) : batchId ? eq(rejects.batchId, batchId) : eq(batches.status, 'loaded');
+  const where: (SQL | undefined)[] = [
+    status && eq(rejects.status, status),
+    kind && eq(batches.kind, kind),
+    ric ? eq(rejects.ric, ric) : undefined,
+    nsn ? eq(rejects.nsn, nsn) : undefined,
+    onlyRic ? eq(batches.onlyRic, onlyRic) : undefined,
+  ];
+  return db
+    .select({ ...getTableColumns(rejects), kind: batches.kind })
+    .from(rejects)
+    .innerJoin(batches, eq(batches.id, rejects.batchId))
+    .where(and(scope, gt(rejects.id, after), ...where))
+    .orderBy(rejects.id)
+    .limit(limit);
+}
+
+export async function getReject(db: Db, id: number, onlyRic: string | null = null): Promise<StoredReject> {
+  const [reject] = await listRejects(db, { id, onlyRic }, 1);
+  if (!reject) throw notFound(`Reject ${id}`);
+  return reject;
+}
+
+function checkLoaded(batch: { id: number; status: string }): void {
+  if (batch.status === 'loaded') return;
+  throw new Refusal(
+    'batch-not-loaded',
+    `Batch ${batch.id} is ${batch.status}, so its rejects cannot be worked on.`,
+    409,
+  );
+}
+
+/** The mended record counts as part of its batch. With no `mended`, the record is tried again as it stands. */
+export function reenterReject(
+  db: Db,
+  actor: Actor,
+  id: number,
+  mended: string | undefined,
+  onlyRic: string | null,
+): Promise<void> {
+  return inTurn(db, async (tx) => {
+    const reject = await getReject(tx, id, onlyRic);
+    if (reject.status === 're-entered')
+      throw new Refusal('already-re-entered', `Reject ${id} has already been re-entered.`, 409);
+    const batch = await getBatch(tx, reject.batchId);
+    checkLoaded(batch);
+    const { kind, asOf, append, defaultRic } = batch;
+    const parameters = { kind, asOf, append, defaultRic, cutoff: batch.cutoff ?? undefined, onlyRic: batch.onlyRic };
+    const reenteredIn = await loadOneRecord(tx, actor, parameters, mended ?? reject.record, batch.id);
+    const resolution = {
+      status: 're-entered',
+      reenteredIn,
+      reason: null,
+      resolvedBy: actor.name,
+      resolvedAt: new Date(),
+    } as const;
+    await tx.update(rejects).set(resolution).where(eq(rejects.id, id));
+    await record(tx, actor, 'reject.re-entered', `rejects/${id}`, {
+      record: mended ?? reject.record,
+      batchId: reenteredIn,
+    });
+  });
+}
+
+/** Dismisses one reject, or all that are open in a batch. Returns how many. */
+export function dismissRejects(
+  db: Db,
+  actor: Actor,
+  which: { id: number } | { batchId: number },
+  reason: string,
+): Promise<number> {
+  return inTurn(db, async (tx) => {
+    const reject = 'id' in which ? await getReject(tx, which.id) : undefined;
+    if (reject?.status === 're-entered')
+      throw new Refusal('already-re-entered', `Reject ${reject.id} has already been re-entered.`, 409);
+    const batch = await getBatch(tx, 'id' in which ? (reject?.batchId ?? 0) : which.batchId);
+    checkLoaded(batch);
+    const { count } = await tx
+      .update(rejects)
+      .set({ status: 'dismissed', reason, resolvedBy: actor.name, resolvedAt: new Date() })
+      .where(and(reject ? eq(rejects.id, reject.id) : eq(rejects.batchId, batch.id), eq(rejects.status, 'open')));
+    if (count > 0)
+      await record(tx, actor, 'reject.dismissed', reject ? `rejects/${reject.id}` : `batches/${batch.id}`, {
+        reason,
+        count,
+      });
+    return count;
+  });
+}
+
+export type HoldingReject = UnmendedReject & { id: number; place: number };
+
+/** The rejects that may hold lines of an activity: all that are open, and dismissed balances of this cutoff. */
+export function unmendedRejects(db: Db, ric: string, cutoff: number): Promise<HoldingReject[]> {
+  return raw(db)<HoldingReject[]>`
+    with context as (
+      select b.id, b.seq, b.as_of - date '1970-01-01' as as_of, array_agg(distinct p.ric) filter (where p.ric <> '') as rics,
+        case when b.cutoff is not null then array[b.cutoff - date '1970-01-01']
+          else array_agg(distinct p.cutoff) filter (where p.cutoff > 0) end as cutoffs
+      from batches b left join batch_parts p on p.batch_id = b.id
+      where b.status = 'loaded' and b.rejected > 0 and b.kind = any(${HOLDING_KINDS}::text[])
+      group by b.id)
+    select r.id, c.seq as place, r.stream, r.ric, r.nsn, r.condition, r.day, r.consecutive_number as "consecutiveNumber",
+      r.status = 'dismissed' as dismissed, coalesce(c.rics, '{}')::text[] as "batchRics", coalesce(c.cutoffs, '{}') as "batchCutoffs",
+      c.as_of as "batchAsOf"
+    from rejects r join context c on c.id = r.batch_id
+    where (r.ric is null or r.ric = ${ric}) and (r.status = 'open'
+      or (r.status = 'dismissed' and r.stream in ('dzh', 'owner-balances') and coalesce(r.day, ${cutoff}) = ${cutoff}))
+    order by r.id`;
+}

@@ -1,0 +1,81 @@
+import { and, eq, gt, gte, sql } from 'drizzle-orm';
+import type { Db } from '../../../db/client.ts';
+import { toOutbound } from '../../../db/ledger.ts';
+import { feed, ledger, runs } from '../../../db/schema/index.ts';
+import type { Terms } from '../../qlr/terms.ts';
+import type { Outbound } from '../../records/result.ts';
+import { type OutboundPosition, type PlacedOutbound, readOutbound } from '../runs/results.ts';
+
+export type FeedPosition = [seq: number, ...OutboundPosition];
+
+export interface FeedRecord extends Outbound {
+  position: FeedPosition;
+  source: (typeof feed.$inferSelect)['source'];
+  ric: string;
+  runId: number;
+  postedAt: Date;
+}
+
+const ENTRIES_AT_ONCE = 200;
+
+/**
+ * Posted records in the order of posting. Entries are made in turn, so none can appear behind a position that a client
+ * has already passed. With `depot`, only the records addressed to it.
+ */
+export async function readFeed(
+  db: Db,
+  depot: string | null,
+  limit: number,
+  after?: FeedPosition,
+): Promise<FeedRecord[]> {
+  const found: FeedRecord[] = [];
+  const [startSeq = 0, ...start] = after ?? [];
+  for (let from = startSeq; ; ) {
+    const entries = await db
+      .select()
+      .from(feed)
+      .where(and(gte(feed.seq, from), depot ? eq(feed.ric, depot) : undefined))
+      .orderBy(feed.seq)
+      .limit(ENTRIES_AT_ONCE);
+    for (const { seq, records, ...entry } of entries) {
+      const resume = seq === startSeq ? (start as OutboundPosition) : undefined;
+      const room = limit - found.length;
+      const placed = records
+        ? fromList(records, depot, resume).slice(0, room)
+        : entry.source === 'void'
+          ? await fromVoid(db, seq, depot ? 0 : room, resume)
+          : await fromRun(db, entry.runId, depot, room, resume);
+      for (const { record, position } of placed) found.push({ ...record, ...entry, position: [seq, ...position] });
+      if (found.length === limit) return found;
+      from = seq + 1;
+    }
+    if (entries.length < ENTRIES_AT_ONCE) return found;
+  }
+}
+
+function fromList(records: readonly Outbound[], depot: string | null, resume?: OutboundPosition): PlacedOutbound[] {
+  const placed = records.map((record, index): PlacedOutbound => ({ record, position: [record.nsn, index] }));
+  return placed.slice(resume ? Number(resume[1]) + 1 : 0).filter(({ record }) => !depot || record.to === 'depot');
+}
+
+/** A void's reversals can be as many as a run's adjustments, so they are read a page at a time. */
+async function fromVoid(db: Db, seq: number, limit: number, resume?: OutboundPosition): Promise<PlacedOutbound[]> {
+  const rows = await db
+    .select()
+    .from(ledger)
+    .where(and(sql`${ledger.source} = 'void'`, eq(ledger.feedSeq, seq), gt(ledger.id, Number(resume?.[1]) || 0)))
+    .orderBy(ledger.id)
+    .limit(limit);
+  return rows.map((row) => ({ record: toOutbound(row), position: [row.nsn, row.id] }));
+}
+
+async function fromRun(
+  db: Db,
+  id: number,
+  depot: string | null,
+  limit: number,
+  resume?: OutboundPosition,
+): Promise<PlacedOutbound[]> {
+  const [run] = await db.select({ terms: runs.terms }).from(runs).where(eq(runs.id, id));
+  return readOutbound(db, { id, terms: run?.terms as Terms }, depot ? 'depot' : 'anyone', limit, resume);
+}

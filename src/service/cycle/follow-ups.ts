@@ -1,0 +1,188 @@
+import { and, eq, getTableColumns, gt, isNull, type SQL, sql } from 'drizzle-orm';
+import { type Db, inTurn, only, raw } from '../../../db/client.ts';
+import { FREEZE_TAG } from '../../../db/run-lines.ts';
+import { feed, followUps, runs } from '../../../db/schema/index.ts';
+import { bucketOf } from '../../chunks/hash.ts';
+import { History } from '../../chunks/history.ts';
+import { inventoryCutoff, inventoryRequest } from '../../qlr/corrective-records.ts';
+import type { Terms } from '../../qlr/terms.ts';
+import { groupBy } from '../../records/collections.ts';
+import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
+import type { Transaction } from '../../records/model.ts';
+import { notFound, Refusal } from '../../records/refusal.ts';
+import { type Actor, record } from '../admin/audit.ts';
+import { loadedParts, readHeldRows } from '../batches/parts.ts';
+
+export const FOLLOW_UP_STATUSES = ['open', 'closed', 'cancelled', 'lapsed'] as const;
+type FollowUpStatus = (typeof FOLLOW_UP_STATUSES)[number];
+export type FollowUp = typeof followUps.$inferSelect & { status: FollowUpStatus };
+
+/** A status follows from the dates, so that a run can ask how things stood on its own posting date. */
+function statusOn(day: string): SQL<FollowUpStatus> {
+  return sql<FollowUpStatus>`case
+    when ${followUps.cancelledOn} <= ${day}::date then 'cancelled'
+    when ${followUps.closedOn} <= least(${day}::date, ${followUps.lapsesAfter}) then 'closed'
+    when ${followUps.lapsesAfter} < ${day}::date then 'lapsed'
+    else 'open' end`;
+}
+
+/** Opens a posted run's inventory requests and freezes. A freeze outlives a lapsed request, and is not made twice. */
+export async function openFollowUps(tx: Db, runId: number, terms: Terms): Promise<void> {
+  const { activity, policy } = terms;
+  if (activity.accountable) return;
+  const opened = toIso(terms.postingDate);
+  const cutoff = inventoryCutoff(terms);
+  // 207701: only a depot outside the DDS has its inventories cancelled for it.
+  const lapsesAfter = activity.dds ? null : toIso(cutoff + policy.calendar.inventoryLapseDays);
+  await raw(tx)`
+    insert into follow_ups (run_id, ric, nsn, kind, dic, code, unit_of_issue, opened_on, inventory_cutoff, lapses_after)
+    select ${runId}::int, ${activity.ric}::text, f.nsn, f.kind, f.dic, f.code,
+      (select unit_of_issue from run_lines where run_id = ${runId} and nsn = f.nsn limit 1), ${opened}::date, f.cutoff, f.lapses
+    from (
+      select nsn, 'inventory' as kind, dic, code, ${toIso(cutoff)}::date as cutoff, ${lapsesAfter}::date as lapses
+      from run_records where run_id = ${runId} and dic in ('DJA', 'ZJA')
+      union select nsn, 'freeze', null, 'D', null, null from run_line_tags where run_id = ${runId} and tag = ${FREEZE_TAG}
+        and nsn not in (select nsn from follow_ups
+          where ric = ${activity.ric} and kind = 'freeze' and cancelled_on is null and coalesce(closed_on > ${opened}::date, true))
+    ) f order by f.nsn, f.kind desc`;
+  await closeFollowUps(tx, { runId });
+}
+
+/** Inventories leave condition H out (207402e), so a run's own D8A, which records it for disposal, is none. */
+const isInventoryAdjustment = ({ dic, quantity, condition }: Transaction): boolean =>
+  (dic === 'D8A' || dic === 'D9A') && quantity >= 0 && condition !== 'H';
+
+/** Closes those whose inventory adjustment, a D8A or D9A of any quantity, is in the owner's history. */
+export async function closeFollowUps(tx: Db, limit: { runId?: number; batchId?: number }): Promise<void> {
+  const { id, ric, nsn, openedOn } = followUps;
+  const waiting = await tx
+    .select({ id, ric, nsn, openedOn, runId: followUps.runId })
+    .from(followUps)
+    .where(
+      and(
+        isNull(followUps.closedOn),
+        isNull(followUps.cancelledOn),
+        limit.runId ? eq(followUps.runId, limit.runId) : undefined,
+      ),
+    );
+  for (const [runId, ofRun] of groupBy(waiting, (row) => row.runId)) {
+    const terms = await termsOf(tx, runId);
+    const held = await loadedParts(tx, {
+      ric: terms.activity.ric,
+      streams: ['owner-history'],
+      from: terms.postingDate,
+    });
+    const parts = held.filter((part) => !limit.batchId || part.batchId === limit.batchId);
+    for (const [bucket, rows] of parts.length > 0 ? groupBy(ofRun, (row) => bucketOf(row.nsn)) : []) {
+      const history = new History(await readHeldRows(tx, parts, bucket, terms.postingDate), 'owner');
+      for (const row of rows) {
+        const [count] = history
+          .of(row.nsn, toDay(row.openedOn), LAST_DAY)
+          .filter(isInventoryAdjustment)
+          .sort((a, b) => a.day - b.day);
+        if (count)
+          await tx
+            .update(followUps)
+            .set({ closedOn: toIso(count.day), closedByDocument: count.documentNumber })
+            .where(eq(id, row.id));
+      }
+    }
+  }
+}
+
+/** After a withdrawal, which may have taken an inventory adjustment away. */
+export async function reopenFollowUps(tx: Db): Promise<void> {
+  await tx.update(followUps).set({ closedOn: null, closedByDocument: null }).where(isNull(followUps.cancelledOn));
+  await closeFollowUps(tx, {});
+}
+
+async function termsOf(db: Db, runId: number): Promise<Terms> {
+  return only(await db.select({ terms: runs.terms }).from(runs).where(eq(runs.id, runId))).terms as Terms;
+}
+
+/** The stock numbers that an earlier run's request keeps under inventory on this run's posting date. */
+export async function underInventory(db: Db, { activity, cutoff, postingDate }: Terms): Promise<string[]> {
+  const earlier = and(eq(followUps.ric, activity.ric), sql`${runs.cutoff} < ${toIso(cutoff)}::date`);
+  const rows = await db
+    .selectDistinct({ nsn: followUps.nsn })
+    .from(followUps)
+    .innerJoin(runs, eq(runs.id, followUps.runId))
+    // A cancellation counts at once, even for a run whose posting date is in the past.
+    .where(
+      and(
+        earlier,
+        eq(followUps.kind, 'inventory'),
+        isNull(followUps.cancelledOn),
+        eq(statusOn(toIso(postingDate)), 'open'),
+      ),
+    )
+    .orderBy(followUps.nsn);
+  return rows.map(({ nsn }) => nsn);
+}
+
+export interface FollowUpFilter {
+  id?: number;
+  ric?: string | undefined;
+  nsn?: string | undefined;
+  kind?: FollowUp['kind'] | undefined;
+  status?: FollowUpStatus | undefined;
+  asOf: string;
+}
+
+export function listFollowUps(db: Db, filter: FollowUpFilter, limit: number, after = 0): Promise<FollowUp[]> {
+  const { id, ric, nsn, kind, status, asOf } = filter;
+  const where = and(
+    id ? eq(followUps.id, id) : gt(followUps.id, after),
+    ric ? eq(followUps.ric, ric) : undefined,
+    nsn ? eq(followUps.nsn, nsn) : undefined,
+    kind && eq(followUps.kind, kind),
+    status && eq(statusOn(asOf), status),
+  );
+  return db
+    .select({ ...getTableColumns(followUps), status: statusOn(asOf) })
+    .from(followUps)
+    .where(where)
+    .orderBy(followUps.id)
+    .limit(limit);
+}
+
+/** Cancelling a request sends the depot a DJA with management code N. Cancelling a freeze lifts it. */
+async function cancel(tx: Db, runId: number, open: readonly FollowUp[], reason: string, date: string): Promise<void> {
+  const terms = await termsOf(tx, runId);
+  const records = open
+    .filter(({ kind }) => kind === 'inventory')
+    .map(({ nsn, unitOfIssue: unit }) => inventoryRequest(terms, { nsn, unit }, 'DJA', 'N', toDay(date)));
+  if (records.length > 0)
+    await tx.insert(feed).values({ source: 'cancellation', ric: terms.activity.ric, runId, records });
+  await tx
+    .update(followUps)
+    .set({ cancelledOn: date, cancelReason: reason })
+    .where(sql`${followUps.id} = any(${sql.param(open.map(({ id }) => id))}::int[])`);
+}
+
+/** Cancels all of a run's requests and freezes that are still open. Returns how many. */
+export async function cancelFollowUpsOf(tx: Db, runId: number, reason: string, date: string): Promise<number> {
+  const { closedOn, cancelledOn } = followUps;
+  const open = await tx
+    .select({ ...getTableColumns(followUps), status: statusOn(date) })
+    .from(followUps)
+    .where(and(eq(followUps.runId, runId), isNull(closedOn), isNull(cancelledOn), eq(statusOn(date), 'open')))
+    .orderBy(followUps.id);
+  await cancel(tx, runId, open, reason, date);
+  return open.length;
+}
+
+export function cancelFollowUp(db: Db, actor: Actor, id: number, reason: string, date: string): Promise<FollowUp> {
+  return inTurn(db, async (tx) => {
+    const [followUp] = await listFollowUps(tx, { id, asOf: date }, 1);
+    if (!followUp) throw notFound(`Inventory request or freeze ${id}`);
+    if (followUp.cancelledOn) return { ...followUp, status: 'cancelled' };
+    const status = followUp.closedOn ? 'closed' : followUp.status;
+    if (status !== 'open') throw new Refusal('not-open', `It is ${status}, so there is nothing to cancel.`, 409);
+    if (date < followUp.openedOn)
+      throw new Refusal('invalid-dates', `It was opened on ${followUp.openedOn}, after ${date}.`);
+    await cancel(tx, followUp.runId, [followUp], reason, date);
+    await record(tx, actor, 'follow-up.cancelled', `follow-ups/${id}`, { reason, date });
+    return { ...followUp, cancelledOn: date, cancelReason: reason, status: 'cancelled' };
+  });
+}

@@ -1,0 +1,61 @@
+import { lastDayOfQuarter } from 'date-fns/lastDayOfQuarter';
+import { sql } from 'drizzle-orm';
+import { type Db, raw } from '../../../db/client.ts';
+import { runs } from '../../../db/schema/index.ts';
+import type { Policy } from '../../qlr/policy.ts';
+import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
+import { calendarDay, type Day, dateOf, dayOf, toIso } from '../../records/dates.ts';
+import type { Activity } from '../../records/model.ts';
+import { accuracyOf, type Effectiveness } from '../../reports/accuracy.ts';
+import { goalFor } from '../../reports/summaries.ts';
+import { readActivities, readPolicy } from '../admin/settings.ts';
+import { type PeriodFilter, postedIn } from '../research/causes.ts';
+
+export interface MeasuredRun {
+  runId: number;
+  ric: string;
+  name: string;
+  cutoff: string;
+  accountable: boolean;
+  goalPercent: number;
+  tally: Tally;
+}
+
+/** Posted runs in order of cutoff, each with the goal that held when it was made. */
+export async function readMeasured(db: Db, filter: PeriodFilter): Promise<MeasuredRun[]> {
+  const activity = sql<Activity>`${runs.terms}->'activity'`;
+  const accuracyGoals = sql<Policy['accuracyGoals']>`${runs.terms}->'policy'->'accuracyGoals'`;
+  const rows = await db
+    .select({ runId: runs.id, ric: runs.ric, cutoff: runs.cutoff, tally: runs.tally, activity, accuracyGoals })
+    .from(runs)
+    .where(postedIn(filter))
+    .orderBy(runs.cutoff, runs.ric);
+  return rows.map(({ runId, ric, cutoff, tally, ...terms }) => ({
+    ...{ runId, ric, cutoff, name: terms.activity.name, accountable: terms.activity.accountable },
+    goalPercent: goalFor(terms.activity, terms),
+    tally: tallyFromJson(tally ?? ''),
+  }));
+}
+
+export const quarterOf = (day: Day): string =>
+  `${dateOf(day).getFullYear()}-Q${Math.floor(dateOf(day).getMonth() / 3) + 1}`;
+
+/** 207901a. `quarter` is of the calendar year, as in 2026-Q3. Runs count by their cutoff, corrections by their date. */
+export async function readEffectiveness(db: Db, quarter: string): Promise<Effectiveness[]> {
+  const first = calendarDay(Number(quarter.slice(0, 4)), 3 * Number(quarter.slice(-1)) - 2, 1) as Day;
+  const [from, to] = [toIso(first), toIso(dayOf(lastDayOfQuarter(dateOf(first))))];
+  const measured = await readMeasured(db, { from, to });
+  const corrected = await raw(db)<({ ric: string } & Effectiveness['corrections'])[]>`
+    select ric, sum(case when undoes is null then 1 else -1 end)::int as count,
+      sum(gains_reversed) as "gainsReversed", sum(losses_reversed) as "lossesReversed",
+      sum(further_gains) as "furtherGains", sum(further_losses) as "furtherLosses"
+    from corrections where date between ${from}::date and ${to}::date group by ric`;
+  const none = { count: 0, gainsReversed: '0.00', lossesReversed: '0.00', furtherGains: '0.00', furtherLosses: '0.00' };
+  const policy = await readPolicy(db);
+  return [...(await readActivities(db)).values()].map((activity) => {
+    const own = measured.filter((run) => run.ric === activity.ric);
+    const { ric, ...corrections } = corrected.find((row) => row.ric === activity.ric) ?? { ric: activity.ric, ...none };
+    const goalPercent = own.at(-1)?.goalPercent ?? goalFor(activity, policy);
+    return { ric, name: activity.name, runs: own.length, goalPercent, ...accuracyOf(own), corrections };
+  });
+}

@@ -1,0 +1,200 @@
+import { and, eq, inArray, isNull, lte, sql } from 'drizzle-orm';
+import { type Db, inTurn, only, raw } from '../../../db/client.ts';
+import { HELD_FOR_RESEARCH_TAG } from '../../../db/run-lines.ts';
+import { type CASE_STATUSES, caseNotes, cases } from '../../../db/schema/index.ts';
+import { isMandatory, isTested } from '../../qlr/research-lists.ts';
+import { toIso } from '../../records/dates.ts';
+import { type Cents, toCents, toDecimal } from '../../records/money.ts';
+import { notFound, Refusal } from '../../records/refusal.ts';
+import { type Cause, CONTROLS, type Control, type Line, type LineList } from '../../records/result.ts';
+import { type LedgerEntry, remainder, resolvedBy } from '../../research/correction-entries.ts';
+import { type Actor, record } from '../admin/audit.ts';
+import { getLine } from '../runs/results.ts';
+import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
+
+export type Case = typeof cases.$inferSelect;
+type CaseStatus = (typeof CASE_STATUSES)[number];
+
+/**
+ * Opens a case for each line on F-024D and F-024G and each held line that must be researched, or for the one line
+ * named. Its cause starts as its largest finding's. A held line's case is about the adjustment that was held.
+ */
+export async function openCases(tx: Db, { id, ric, cutoff, terms }: CompleteRun, line?: Line): Promise<number> {
+  const query = raw(tx);
+  const listed = query`select distinct nsn, condition from run_line_tags where run_id = ${id} and tag in ('F-024D-1', 'F-024D-2', 'F-024G', ${HELD_FOR_RESEARCH_TAG})`;
+  const { count } = await query`
+    insert into cases (run_id, ric, cutoff, nsn, condition, name, reports, cause, due, control, adjustment, value, remaining, remaining_value, mandatory)
+    select l.run_id, ${ric}::text, ${cutoff}::date, l.nsn, l.condition, coalesce(l.detail->>'name', ''), l.reports,
+      (select cause from run_findings f where (f.run_id, f.nsn, f.condition) = (l.run_id, l.nsn, l.condition)
+        group by cause order by sum(units) desc, cause limit 1),
+      ${toIso(terms.postingDate + terms.policy.researchDays)}::date, array_position(${[...CONTROLS]}::text[], l.detail->>'control') - 1,
+      l.difference, l.value, l.difference, l.value, 'F-024D-1' = any(l.reports) or l.outcome = 'not-compared'
+    from (${line ? query`select ${line.nsn}::text as nsn, ${line.condition}::text as condition` : listed}) k
+    cross join lateral (
+      select *, coalesce((detail->'rollForward'->>'difference')::bigint, adjustment) as difference
+      from run_lines where run_id = ${id} and nsn = k.nsn and condition = k.condition limit 1) l
+    order by l.nsn, l.condition
+    on conflict do nothing`;
+  return count;
+}
+
+export function checkResearchable(run: CompleteRun, line: Line): void {
+  if (run.status === 'voided')
+    throw new Refusal('run-voided', `Run ${run.id} is voided, so nothing of it is left to correct.`, 409);
+  if (run.status !== 'posted') throw new Refusal('run-not-posted', `Run ${run.id} is a preview. Post it first.`, 409);
+  if (!run.terms.activity.accountable || !isTested(line.outcome)) {
+    throw new Refusal('nothing-to-research', "This line has no accountable activity's adjustment to research.");
+  }
+}
+
+const ofLine = (runId: number, { nsn, condition }: Line): ReturnType<typeof and> =>
+  and(eq(cases.runId, runId), eq(cases.nsn, nsn), eq(cases.condition, condition));
+
+export async function caseOfLine(db: Db, runId: number, line: Line): Promise<Case | undefined> {
+  return (await db.select().from(cases).where(ofLine(runId, line)))[0];
+}
+
+export function openCase(
+  db: Db,
+  actor: Actor,
+  runId: number,
+  nsn: string,
+  condition: string,
+): Promise<{ id: number; created: boolean }> {
+  return inTurn(db, async (tx) => {
+    const run = await getCompleteRun(tx, runId);
+    const line = await getLine(tx, runId, nsn, condition);
+    checkResearchable(run, line);
+    const created = (await openCases(tx, run, line)) > 0;
+    const { id } = (await caseOfLine(tx, runId, line)) as Case;
+    if (created) await record(tx, actor, 'case.opened', `cases/${id}`, { runId, nsn, condition });
+    return { id, created };
+  });
+}
+
+export const unitCostOf = ({ value, adjustment }: Line): Cents =>
+  adjustment === 0 ? 0n : toCents(value) / BigInt(Math.abs(adjustment));
+
+/** E-024P 5, step 3: what is left of an adjustment is tested again for mandatory research. */
+export function remainderOf(
+  run: CompleteRun,
+  line: Line,
+  ledger: readonly LedgerEntry[],
+): Pick<Case, 'remaining' | 'remainingValue' | 'mandatory'> {
+  const remaining = remainder(line.adjustment, ledger, run.id, line.condition);
+  const cents = unitCostOf(line) * BigInt(Math.abs(remaining));
+  const tested = run.terms.activity.accountable && isTested(line.outcome) && remaining !== 0;
+  // Until a correction is made, the list stands: a line is on it too when another line of its stock number earned it.
+  const listed = remaining === line.adjustment && line.reports.includes('F-024D-1');
+  const isHeldForResearch = line.outcome === 'not-compared' && line.control !== undefined;
+  const mandatory =
+    listed || isHeldForResearch || (tested && isMandatory({ ...line, adjustment: remaining }, cents, run.terms.policy));
+  return { remaining, remainingValue: toDecimal(cents), mandatory };
+}
+
+/** Brings a line's case into step with the ledger, opening one if there is none. */
+export async function followLedger(
+  tx: Db,
+  run: CompleteRun,
+  line: Line,
+  ledger: readonly LedgerEntry[],
+): Promise<void> {
+  await openCases(tx, run, line);
+  const known = (await caseOfLine(tx, run.id, line)) as Case;
+  const left = remainderOf(run, line, ledger);
+  const where = { runId: run.id, condition: line.condition };
+  const untouched = line.findings.filter(
+    (finding) => finding.quantity !== 0 && !resolvedBy(ledger, where, finding.unmatched),
+  );
+  // Findings of both signs can cancel out while transactions are still missing; then the work is not done.
+  const cancelOut = untouched.some((f) => f.quantity > 0) && untouched.some((f) => f.quantity < 0);
+  const done = left.remaining === 0 && !cancelOut;
+  const status: CaseStatus = done ? 'resolved' : known.status === 'closed' ? 'closed' : 'in-progress';
+  const closedAt = status === 'in-progress' ? null : (known.closedAt ?? new Date());
+  await tx
+    .update(cases)
+    .set({ ...left, status, closedAt })
+    .where(eq(cases.id, known.id));
+}
+
+/** Closes a run's cases that are still to do, each with a note. Returns how many. */
+export async function closeCasesOf(tx: Db, actor: Actor, runId: number, note: string): Promise<number> {
+  const { count } = await raw(tx)`
+    with closed as (
+      update cases set status = 'closed', closed_at = now()
+      where run_id = ${runId} and status in ('open', 'in-progress')
+      returning id)
+    insert into case_notes (case_id, author, text)
+    select id, ${actor.name}::text, ${note}::text from closed`;
+  return count;
+}
+
+export interface CaseFilter {
+  /** `active` is open or in progress. */
+  status?: CaseStatus | 'active' | undefined;
+  ric?: string | undefined;
+  runId?: number | undefined;
+  nsn?: string | undefined;
+  /** '' for nobody's. */
+  assignee?: string | undefined;
+  cause?: Cause | undefined;
+  control?: Control | undefined;
+  report?: LineList | undefined;
+  mandatory?: boolean | undefined;
+  dueBy?: string | undefined;
+}
+
+export type QueuePosition = [due: string, control: number, value: string, id: number];
+export const queuePosition = ({ due, control, value, id }: Case): QueuePosition => [due, control, value, id];
+
+/** The queue: soonest due first, then the most closely controlled, then the most valuable. */
+export function listCases(db: Db, filter: CaseFilter, limit: number, after?: QueuePosition): Promise<Case[]> {
+  const { status, ric, runId, nsn, assignee, cause, control, report, mandatory, dueBy } = filter;
+  const order = sql`${cases.due}, ${cases.control}, (-${cases.value}), ${cases.id}`;
+  const where = and(
+    status && (status === 'active' ? inArray(cases.status, ['open', 'in-progress']) : eq(cases.status, status)),
+    ric ? eq(cases.ric, ric) : undefined,
+    runId ? eq(cases.runId, runId) : undefined,
+    nsn ? eq(cases.nsn, nsn) : undefined,
+    assignee === undefined ? undefined : assignee ? eq(cases.assignee, assignee) : isNull(cases.assignee),
+    cause && eq(cases.cause, cause),
+    control && eq(cases.control, CONTROLS.indexOf(control)),
+    report && sql`${report} = any(${cases.reports})`,
+    mandatory === undefined ? undefined : eq(cases.mandatory, mandatory),
+    dueBy ? lte(cases.due, dueBy) : undefined,
+    after && sql`(${order}) > (${after[0]}::date, ${after[1]}::smallint, -${after[2]}::numeric, ${after[3]}::int)`,
+  );
+  return db.select().from(cases).where(where).orderBy(order).limit(limit);
+}
+
+export async function getCase(db: Db, id: number): Promise<Case & { notes: (typeof caseNotes.$inferSelect)[] }> {
+  const [found] = await db.select().from(cases).where(eq(cases.id, id));
+  if (!found) throw notFound(`Case ${id}`);
+  return { ...found, notes: await db.select().from(caseNotes).where(eq(caseNotes.caseId, id)).orderBy(caseNotes.id) };
+}
+
+export interface CaseChanges {
+  assignee?: string | null | undefined;
+  /** Only corrections make a case resolved. */
+  status?: Exclude<CaseStatus, 'resolved'> | undefined;
+  cause?: Cause | null | undefined;
+  due?: string | undefined;
+  note?: string | undefined;
+}
+
+export function changeCase(db: Db, actor: Actor, id: number, { note, ...changes }: CaseChanges): Promise<void> {
+  return db.transaction(async (tx) => {
+    await getCase(tx, id);
+    const closedAt = changes.status && { closedAt: changes.status === 'closed' ? new Date() : null };
+    if (Object.keys(changes).length > 0)
+      only(
+        await tx
+          .update(cases)
+          .set({ ...changes, ...closedAt })
+          .where(eq(cases.id, id))
+          .returning(),
+      );
+    if (note) await tx.insert(caseNotes).values({ caseId: id, author: actor.name, text: note });
+    await record(tx, actor, 'case.changed', `cases/${id}`, { ...changes, note });
+  });
+}

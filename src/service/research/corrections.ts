@@ -1,0 +1,256 @@
+import { and, desc, eq, lt } from 'drizzle-orm';
+import { type Db, inTurn, only } from '../../../db/client.ts';
+import { corrections } from '../../../db/schema/index.ts';
+import { documentNumber } from '../../adjustments/records.ts';
+import type { Piece } from '../../adjustments/reversals.ts';
+import { bucketOf } from '../../chunks/hash.ts';
+import { Schedule } from '../../qlr/calendar.ts';
+import { sum } from '../../records/collections.ts';
+import { type Day, toDay, toIso } from '../../records/dates.ts';
+import { type Cents, toDecimal } from '../../records/money.ts';
+import { notFound, Refusal } from '../../records/refusal.ts';
+import type { Line, Warning } from '../../records/result.ts';
+import type { Correction } from '../../research/correction-entries.ts';
+import { counterEntry, resolveFinding } from '../../research/corrections.ts';
+import { today } from '../../runs/today.ts';
+import { type Actor, record } from '../admin/audit.ts';
+import { readActivities, readPolicy } from '../admin/settings.ts';
+import { send } from '../cycle/sending.ts';
+import { lastPostedRun, type PostedRun } from '../runs/last-posted.ts';
+import { getLine } from '../runs/results.ts';
+import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
+import { highestSerial, takeSerials } from '../runs/serials.ts';
+import { checkResearchable, followLedger, remainderOf, unitCostOf } from './cases.ts';
+import { checkCorrection, checkNotCalledOff, checkUndo, checkUnit } from './correction-guards.ts';
+import { CurrentBooks, type CurrentStock } from './current-books.ts';
+import { earlierAdjustment, outsideReversals, postedPieces } from './other-adjustments.ts';
+import { readLedger, researchLine, type StoredCorrection } from './research-line.ts';
+
+export interface CorrectionOptions {
+  date?: string | undefined;
+  /** Go ahead although the date is in an infloat window. */
+  acknowledge?: boolean | undefined;
+  /** The researcher confirms what the cause asks for. */
+  confirm?: boolean | undefined;
+  note?: string | undefined;
+  /** Work it out and store nothing. */
+  preview?: boolean | undefined;
+}
+
+export interface CorrectionResult extends ReturnType<typeof remainderOf> {
+  /** With no id on a preview. */
+  correction: Correction & { id?: number };
+  /** What a preview would be refused for. */
+  confirmation: string | null;
+  caution: Warning | null;
+}
+
+interface Dating {
+  day: Day;
+  caution: Warning | null;
+}
+
+/** A correction comes after what it corrects, and after the last cutoff, whose balances could not hold it. */
+async function dateCorrection(db: Db, run: CompleteRun, notBefore: string, asked: string | undefined): Promise<Dating> {
+  const latest = (await lastPostedRun(db, run.ric)) as PostedRun;
+  const earliest = Math.max(toDay(notBefore), latest.id === run.id ? 0 : toDay(latest.cutoff) + 1);
+  const day = asked ? toDay(asked) : Math.max(today(), earliest);
+  if (day < earliest) {
+    const why =
+      earliest === toDay(notBefore)
+        ? 'what it corrects was posted then'
+        : `run ${latest.id} has closed the days before`;
+    throw new Refusal('invalid-dates', `It cannot be dated before ${toIso(earliest)}: ${why}.`);
+  }
+  return { day, caution: await infloatCaution(db, run, latest, toIso(day)) };
+}
+
+/** E-024P 2e bars corrections in the infloat window. The ledger knows its own, but the depot may act on one too. */
+async function infloatCaution(db: Db, run: CompleteRun, latest: PostedRun, date: string): Promise<Warning | null> {
+  const activity = (await readActivities(db)).get(run.ric) ?? run.terms.activity;
+  const schedule = new Schedule(activity, await readPolicy(db), toDay(latest.cutoff));
+  const cutoff = schedule.windowHolding(toDay(date));
+  if (cutoff === undefined || cutoff <= schedule.cutoffInMonth(toDay(latest.cutoff))) return null;
+  const window = `${toIso(schedule.windowStart(cutoff))} to ${toIso(cutoff)}`;
+  const risk =
+    'E-024P 2e bars corrections there: a transaction that goes with one, if keyed in another way, looks as if it were in flight.';
+  return {
+    code: 'in-infloat-window',
+    message: `${date} is in ${run.ric}'s infloat window, ${window}. ${risk} Date it after the window, or acknowledge.`,
+  };
+}
+
+/**
+ * For the Inventory Control Effectiveness summary, each part at the cost that its adjustment had. A counter-entry takes
+ * back what its correction counted.
+ */
+function valuesOf(
+  { parts, undoes }: Correction,
+  costOf: (runId: number | null) => Cents,
+): Pick<StoredCorrection, 'gainsReversed' | 'lossesReversed' | 'furtherGains' | 'furtherLosses'> {
+  const direction = undoes === null ? 1 : -1;
+  const value = (dic: Piece['dic'], sign: number): string => {
+    const units = (change: Piece): number =>
+      change.dic === dic && change.quantity * direction * sign > 0 ? change.quantity * sign : 0;
+    return toDecimal(parts.reduce((all, part) => all + BigInt(sum(part.changes, units)) * costOf(part.runId), 0n));
+  };
+  return {
+    gainsReversed: value('D8B', -1),
+    lossesReversed: value('D9B', -1),
+    furtherGains: value('D8B', 1),
+    furtherLosses: value('D9B', 1),
+  };
+}
+
+async function currentStock(db: Db, run: CompleteRun, nsn: string): Promise<CurrentStock> {
+  return (await (await CurrentBooks.open(db, run.terms)).read(nsn, ['items'])).of(nsn);
+}
+
+interface Draft {
+  run: CompleteRun;
+  line: Line;
+  ledger: StoredCorrection[];
+  correction: Correction;
+  confirmation: string | null;
+  caution: Warning | null;
+  /** The document serials that it uses: those after the first of these, through the second. */
+  serials: [before: number, last: number];
+}
+
+async function enter(tx: Db, actor: Actor, draft: Draft, options: CorrectionOptions): Promise<CorrectionResult> {
+  const { run, line, ledger, correction, confirmation, caution, serials } = draft;
+  const [serialBefore, lastSerial] = serials;
+  const outcome = { confirmation, caution, ...remainderOf(run, line, [...ledger, { ...correction, id: 0 }]) };
+  if (options.preview) return { correction, ...outcome };
+  if (caution && !options.acknowledge) throw new Refusal(caution.code, caution.message, 409);
+  if (confirmation && !options.confirm) throw new Refusal('confirmation-required', confirmation, 409);
+
+  const lines = new Map<number, Line>();
+  for (const { runId } of correction.parts)
+    if (runId !== null) lines.set(runId, await getLine(tx, runId, line.nsn, line.condition));
+  const values = valuesOf(correction, (runId) => unitCostOf(lines.get(runId ?? run.id) ?? line));
+  const more = { ric: run.ric, bucket: bucketOf(line.nsn), lastSerial, note: options.note, createdBy: actor.name };
+  const entry = only(
+    await tx
+      .insert(corrections)
+      .values({ ...correction, ...values, ...more })
+      .returning(),
+  );
+  await takeSerials(tx, run.id, run.terms, serialBefore + 1, lastSerial);
+  if (entry.records.length > 0) {
+    const { ric, runId, date, records } = entry;
+    await send(tx, { source: 'correction', ric, runId, date, records, correctionId: entry.id });
+  }
+  for (const [runId, touched] of lines)
+    await followLedger(tx, await getCompleteRun(tx, runId), touched, [...ledger, entry]);
+  const { nsn, condition, cause, quantity, date, undoes } = entry;
+  const detail = {
+    runId: run.id,
+    nsn,
+    condition,
+    cause,
+    quantity,
+    date,
+    undoes,
+    confirmed: confirmation,
+    acknowledged: caution?.code,
+  };
+  await record(tx, actor, undoes ? 'correction.undone' : 'correction.made', `corrections/${entry.id}`, detail);
+  return { correction: entry, ...outcome };
+}
+
+export interface CorrectionRequest extends CorrectionOptions {
+  findingId: string;
+  /** The cause that the researcher saw; it is refused if later history has changed that. */
+  cause?: string | undefined;
+  reverseOwnerTransaction?: boolean | undefined;
+}
+
+export function correctFinding(
+  db: Db,
+  actor: Actor,
+  where: { runId: number; nsn: string; condition: string },
+  request: CorrectionRequest,
+): Promise<CorrectionResult> {
+  return inTurn(db, async (tx) => {
+    const run = await getCompleteRun(tx, where.runId);
+    const line = await getLine(tx, run.id, where.nsn, where.condition);
+    checkResearchable(run, line);
+    // E-024P 5a: look at what was posted since the cutoff before posting anything.
+    const { findings, history } = await researchLine(tx, run, line, true);
+    const finding = findings.find(({ id }) => id === request.findingId);
+    if (!finding) throw notFound(`Finding ${request.findingId} of this line`);
+    if (request.cause && request.cause !== finding.cause) {
+      throw new Refusal(
+        'finding-changed',
+        `With the history now held, the cause is ${finding.cause}. Look at the line again.`,
+        409,
+      );
+    }
+    const ledger = await readLedger(tx, run.ric, line.nsn);
+    const { day, caution } = await dateCorrection(tx, run, run.request.postingDate, request.date);
+    const serialBefore = await highestSerial(tx, run.terms);
+    let lastSerial = serialBefore;
+    const proposal = resolveFinding({
+      books: { ...run.terms, postingDate: day },
+      ...{ runId: run.id, line, finding, findings, ledger },
+      pieces: await postedPieces(tx, run.id, line),
+      earlier: await earlierAdjustment(tx, run, line, finding),
+      outsideReversals: outsideReversals(history.owner, ledger),
+      reverseOwnerTransaction: request.reverseOwnerTransaction ?? false,
+      nextDocumentNumber: () => documentNumber(run.terms, ++lastSerial),
+    });
+    const stock = await currentStock(tx, run, line.nsn);
+    if (proposal.correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
+    checkNotCalledOff(stock, proposal.correction, ledger);
+    await checkCorrection(tx, run, line, finding, proposal.correction, ledger);
+    return enter(tx, actor, { run, line, ledger, ...proposal, caution, serials: [serialBefore, lastSerial] }, request);
+  });
+}
+
+export function undoCorrection(
+  db: Db,
+  actor: Actor,
+  id: number,
+  options: CorrectionOptions,
+): Promise<CorrectionResult> {
+  return inTurn(db, async (tx) => {
+    const [found] = await tx.select().from(corrections).where(eq(corrections.id, id));
+    if (!found) throw notFound(`Correction ${id}`);
+    const run = await getCompleteRun(tx, found.runId);
+    const line = await getLine(tx, run.id, found.nsn, found.condition);
+    checkResearchable(run, line);
+    const ledger = await readLedger(tx, run.ric, line.nsn);
+    const { day: postingDate, caution } = await dateCorrection(tx, run, found.date, options.date);
+    const undone = ledger.find((entry) => entry.id === id) ?? found;
+    const correction = counterEntry({ ...run.terms, postingDate }, line, undone, ledger);
+    const stock = await currentStock(tx, run, line.nsn);
+    // The owner never applied a correction that was called off, so it has nothing to put back.
+    if (stock.sent.some(({ correctionId, calledOff }) => correctionId === id && calledOff)) correction.records = [];
+    if (correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
+    await checkUndo(tx, run, undone, correction);
+    const serial = await highestSerial(tx, run.terms);
+    return enter(
+      tx,
+      actor,
+      { run, line, ledger, correction, confirmation: null, caution, serials: [serial, serial] },
+      options,
+    );
+  });
+}
+
+/** Latest first. */
+export function listCorrections(
+  db: Db,
+  { runId, ric, nsn }: { runId?: number | undefined; ric?: string | undefined; nsn?: string | undefined },
+  limit: number,
+  before?: number,
+): Promise<StoredCorrection[]> {
+  const where = and(
+    runId ? eq(corrections.runId, runId) : undefined,
+    ric ? eq(corrections.ric, ric) : undefined,
+    nsn ? eq(corrections.nsn, nsn) : undefined,
+    before ? lt(corrections.id, before) : undefined,
+  );
+  return db.select().from(corrections).where(where).orderBy(desc(corrections.id)).limit(limit);
+}

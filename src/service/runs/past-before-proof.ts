@@ -1,0 +1,61 @@
+import { and, eq, gte, lt, lte, sql } from 'drizzle-orm';
+import { type Db, raw } from '../../../db/client.ts';
+import { bucketsOf, type Reach } from '../../../db/ledger.ts';
+import { corrections, type PastPins, runs } from '../../../db/schema/index.ts';
+import { sentOn } from '../../ledger/sent.ts';
+import { type DatedRecords, LedgerBeforeProof } from '../../qlr/ledger-before-proof.ts';
+import type { Terms } from '../../qlr/terms.ts';
+import { groupBy } from '../../records/collections.ts';
+import { toDay, toIso } from '../../records/dates.ts';
+import { pastCorrection, pastCorrections } from '../../research/correction-entries.ts';
+
+/** What a run from before proof pinned of earlier runs and corrections. */
+export async function readLedgerBeforeProof(
+  db: Db,
+  terms: Terms,
+  pins: PastPins,
+  of: Reach,
+): Promise<LedgerBeforeProof> {
+  const [first, end] = bucketsOf(of);
+  const past = new Map<string, DatedRecords>();
+  const pastOf = (nsn: string): DatedRecords =>
+    past.get(nsn) ?? (past.set(nsn, { adjustments: [], corrections: [], laterReversals: [] }).get(nsn) as DatedRecords);
+
+  const query = raw(db);
+  // For one stock number, `+ 0` keeps the planner on the key, and off the index of a run's adjustments.
+  const records = await query<{ image: string; day: number }[]>`
+    select r.image, pinned.day
+    from unnest(${pins.runs.map((run) => run.id)}::int[], ${pins.runs.map((run) => run.postingDay)}::int[]) pinned (id, day)
+    cross join lateral (
+      select image from run_records
+      where run_id = pinned.id and ${typeof of === 'string' ? query`nsn = ${of} and quantity + 0 > 0` : query`bucket >= ${first} and bucket < ${end} and quantity > 0`}
+      offset 0) r`;
+  for (const { image, day } of records) {
+    const adjustment = sentOn(day, image);
+    pastOf(adjustment.nsn).adjustments.push(adjustment);
+  }
+
+  const { ric, bucket, id, date, runId } = corrections;
+  const inRange = and(eq(ric, terms.activity.ric), gte(bucket, first), lt(bucket, end));
+  if (pins.ledgerThrough > 0) {
+    const made = and(inRange, lte(id, pins.ledgerThrough), gte(date, toIso(terms.lookbackStart)));
+    const entries = await db.select().from(corrections).where(made).orderBy(id);
+    for (const [nsn, ledger] of groupBy(entries, (entry) => entry.nsn))
+      pastOf(nsn).corrections = pastCorrections(ledger, toIso(terms.cutoff));
+  }
+  if (pins.laterReversals) {
+    const later = await db
+      .select({ entry: corrections, cutoff: runs.cutoff })
+      .from(corrections)
+      .innerJoin(runs, eq(runs.id, runId))
+      .where(and(inRange, sql`${id} = any(${sql.param(pins.laterReversals)}::int[])`))
+      .orderBy(id);
+    for (const { entry, cutoff } of later) {
+      const day = toDay(entry.date);
+      const sent = entry.records.map(({ image }) => sentOn(day, image));
+      const reversal = { ...pastCorrection(entry), cause: entry.cause, cutoff: toDay(cutoff), records: sent };
+      pastOf(entry.nsn).laterReversals.push(reversal);
+    }
+  }
+  return new LedgerBeforeProof(terms, past);
+}

@@ -1,0 +1,99 @@
+import { and, eq, inArray, isNull, ne, or } from 'drizzle-orm';
+import { type Db, inTurn } from '../../../db/client.ts';
+import { batches, runInputs, runs } from '../../../db/schema/index.ts';
+import { predatesProof } from '../../qlr/terms.ts';
+import { toIso } from '../../records/dates.ts';
+import { Refusal } from '../../records/refusal.ts';
+import { today } from '../../runs/today.ts';
+import { type Actor, record } from '../admin/audit.ts';
+import { openFollowUps } from '../cycle/follow-ups.ts';
+import { send } from '../cycle/sending.ts';
+import { openCases } from '../research/cases.ts';
+import { totalCauses } from '../research/causes.ts';
+import { itemsHaveChanged } from './catalog-changes.ts';
+import { gatherInputs } from './inputs.ts';
+import { lastPostedRun } from './last-posted.ts';
+import { type CompleteRun, getCompleteRun } from './runs.ts';
+
+async function isOutdated(db: Db, run: CompleteRun): Promise<boolean> {
+  // It was not proven, and its document numbers may be another depot's.
+  if (predatesProof(run.terms)) return true;
+  const isWithdrawn = and(eq(batches.status, 'withdrawn'), ne(batches.kind, 'items'));
+  const withdrawn = await db
+    .select({ id: batches.id })
+    .from(runInputs)
+    .innerJoin(batches, and(eq(batches.id, runInputs.batchId), isWithdrawn))
+    .where(eq(runInputs.runId, run.id));
+  if (withdrawn.length > 0) return true;
+  const now = await gatherInputs(db, run.request, run.terms.policy);
+  // A file that has since failed, or come short, changes no pin. Whoever posts must still be told of it.
+  const hasNewWarning = now.inputs.warnings.some(({ code }) => !run.warnings.some((known) => known.code === code));
+  return now.fingerprint !== run.fingerprint || hasNewWarning || itemsHaveChanged(db, run, now.inputs);
+}
+
+/** Why a ready run cannot be posted now, its warnings aside. */
+export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refusal | undefined> {
+  const later = await lastPostedRun(db, run.ric);
+  if (later && later.cutoff >= run.cutoff) {
+    const code = later.cutoff === run.cutoff ? 'already-posted' : 'later-run-posted';
+    return new Refusal(
+      code,
+      `Run ${later.id} is posted for ${run.ric} at the cutoff of ${later.cutoff}. Runs post once, in cutoff order.`,
+      409,
+    );
+  }
+  const pending = and(
+    inArray(batches.status, ['queued', 'loading']),
+    or(isNull(batches.onlyRic), eq(batches.onlyRic, run.ric)),
+  );
+  if ((await db.$count(batches, pending)) > 0) {
+    return new Refusal(
+      'batches-loading',
+      'A batch that may bear on this run is still loading. Post it when that is done.',
+      409,
+    );
+  }
+  if (!(await isOutdated(db, run))) return undefined;
+  return new Refusal(
+    'inputs-changed',
+    `The inputs of run ${run.id} have changed since it was worked out. Run it again, and post that.`,
+    409,
+  );
+}
+
+/** Makes a run final. Call it in turn; it refuses before it writes. */
+export async function postInTurn(tx: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
+  const run = await getCompleteRun(tx, id);
+  if (run.status === 'posted') return;
+  if (run.status === 'voided')
+    throw new Refusal('run-voided', `Run ${id} is voided. Start a new run for its cutoff.`, 409);
+  const obstacle = await obstacleToPosting(tx, run);
+  if (obstacle) throw obstacle;
+  if (run.warnings.length > 0 && !acknowledge) {
+    const warnings = run.warnings.map(({ message }) => message).join(' ');
+    throw new Refusal(
+      'warnings-not-acknowledged',
+      `Run ${id} has warnings. Post it with acknowledge once you have read them. ${warnings}`,
+      409,
+    );
+  }
+  await tx
+    .update(runs)
+    .set({ status: 'posted', error: null, postedBy: actor.name, postedAt: new Date() })
+    .where(eq(runs.id, id));
+  // A preview may have waited, and the owner cannot have applied it meanwhile.
+  const date = toIso(run.dateDefaulted ? Math.max(today(), run.terms.postingDate) : run.terms.postingDate);
+  await send(tx, { source: 'run', ric: run.ric, runId: id, date });
+  await openCases(tx, run);
+  await totalCauses(tx, run);
+  await openFollowUps(tx, id, run.terms);
+  await record(tx, actor, 'run.posted', `runs/${id}`, {
+    ric: run.ric,
+    cutoff: run.cutoff,
+    acknowledged: run.warnings.map(({ code }) => code),
+  });
+}
+
+export function postRun(db: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
+  return inTurn(db, (tx) => postInTurn(tx, actor, id, acknowledge));
+}

@@ -1,0 +1,47 @@
+import { and, eq, inArray, max, ne, or } from 'drizzle-orm';
+import { type Db, only } from '../../../db/client.ts';
+import { runs, serialRanges } from '../../../db/schema/index.ts';
+import { type AdjustmentTerms, documentStem } from '../../adjustments/records.ts';
+
+// No two adjustments of one owner share a document number. The caller of each of these must hold the books lock.
+
+/**
+ * Reserves a preview's serials, and gives the one before them. It takes the first free stretch, so that running a
+ * cutoff again and again uses none up. Previews of one activity may share a stretch, since only one can be posted.
+ */
+export async function reserveSerials(tx: Db, runId: number, books: AdjustmentTerms, count: number): Promise<number> {
+  const stem = documentStem(books);
+  const [own] = await tx.select().from(serialRanges).where(eq(serialRanges.runId, runId));
+  if (own || count === 0) return (own?.first ?? 1) - 1;
+  const taken = await tx
+    .select({ first: serialRanges.first, last: serialRanges.last })
+    .from(serialRanges)
+    .innerJoin(runs, eq(runs.id, serialRanges.runId))
+    .where(
+      and(
+        eq(serialRanges.stem, stem),
+        or(inArray(runs.status, ['posted', 'voided']), ne(runs.ric, books.activity.ric)),
+      ),
+    )
+    .orderBy(serialRanges.first);
+  let before = 0;
+  for (const { first, last } of taken) if (first <= before + count) before = Math.max(before, last);
+  await takeSerials(tx, runId, books, before + 1, before + count);
+  return before;
+}
+
+/** A correction numbers its further adjustments from the next one on. */
+export async function highestSerial(db: Db, books: AdjustmentTerms): Promise<number> {
+  const ranges = db.select({ last: max(serialRanges.last) }).from(serialRanges);
+  return only(await ranges.where(eq(serialRanges.stem, documentStem(books)))).last ?? 0;
+}
+
+export async function takeSerials(
+  tx: Db,
+  runId: number,
+  books: AdjustmentTerms,
+  first: number,
+  last: number,
+): Promise<void> {
+  if (first <= last) await tx.insert(serialRanges).values({ stem: documentStem(books), runId, first, last });
+}

@@ -1,0 +1,88 @@
+import type { Logger } from 'pino';
+import { type Db, describeError, isUnavailable } from '../../db/client.ts';
+import { Refusal } from '../records/refusal.ts';
+import { ArrivalCounter } from '../service/cycle/arrivals.ts';
+import { startDueRuns } from '../service/cycle/calendar.ts';
+import { sweep } from '../service/inquiry/listings.ts';
+import { Repeater, startDispatcher } from './dispatcher.ts';
+import { loadBatchTask } from './load-batch.ts';
+import type { TaskQueue } from './queue.ts';
+import { finishTask, planTask, shardTask } from './run-tasks.ts';
+import { claimTask, failTask, MOST_ATTEMPTS, postponeTask, Superseded, type Task } from './tasks.ts';
+
+export interface TaskSettings {
+  shards?: number | undefined;
+  lockSeconds: number;
+}
+
+const GRACE_MS = 20_000;
+
+function perform(db: Db, task: Task, settings: TaskSettings): Promise<void> {
+  if (task.kind === 'load') return loadBatchTask(db, task);
+  if (task.kind === 'plan') return planTask(db, task, settings.shards);
+  return task.kind === 'shard' ? shardTask(db, task) : finishTask(db, task);
+}
+
+function gaveUp(task: Task, why: string): { code: string; message: string } {
+  const message = `The ${task.kind} step was tried ${MOST_ATTEMPTS} times; the last time, ${why}. Nothing is lost: retry it once that is mended.`;
+  return { code: 'job-failed', message };
+}
+
+async function attempt(db: Db, task: Task, settings: TaskSettings, log: Logger): Promise<void> {
+  if (task.attempts > MOST_ATTEMPTS)
+    return failTask(db, task, gaveUp(task, 'its worker stopped before it had finished'));
+  const started = performance.now();
+  try {
+    await perform(db, task, settings);
+    log.info({ milliseconds: Math.round(performance.now() - started) }, 'task done');
+  } catch (error) {
+    if (error instanceof Superseded) throw error;
+    if (error instanceof Refusal) return failTask(db, task, { code: error.code, message: error.message });
+    log.error({ error: describeError(error) }, 'task failed');
+    if (task.attempts < MOST_ATTEMPTS) return postponeTask(db, task);
+    const why = isUnavailable(error)
+      ? 'the database could not be used'
+      : `it met an error that the worker logged under task ${task.id}`;
+    await failTask(db, task, gaveUp(task, why));
+  }
+}
+
+/** Takes jobs from the queue until it is stopped. Any number of processes may do so. */
+export function startTaskRunner(
+  db: Db,
+  queue: TaskQueue,
+  settings: TaskSettings,
+  log: Logger,
+): { stop(): Promise<void> } {
+  const dispatcher = startDispatcher(db, queue, log);
+  const counter = new ArrivalCounter();
+  const autoRuns = new Repeater(
+    'starting due runs',
+    async () => (await startDueRuns(db, counter)) && dispatcher.nudge(),
+    10_000,
+    log,
+  );
+  const sweeper = new Repeater('sweeping', () => sweep(db), 3_600_000, log);
+
+  queue.consume(async (taskId) => {
+    try {
+      const task = await claimTask(db, taskId);
+      if (!task) return;
+      const { kind, batchId, runId, shard, attempts } = task;
+      await attempt(db, task, settings, log.child({ taskId, kind, batchId, runId, shard, attempts }));
+      if (kind === 'load' || kind === 'finish') autoRuns.nudge();
+    } catch (error) {
+      // The task is still in the database, so the dispatcher queues it again.
+      if (!(error instanceof Superseded)) log.warn({ taskId, error: describeError(error) }, 'task interrupted');
+    } finally {
+      dispatcher.nudge();
+    }
+  }, settings.lockSeconds);
+
+  return {
+    async stop() {
+      await Promise.all([dispatcher.stop(), autoRuns.stop(), sweeper.stop()]);
+      await queue.close(GRACE_MS);
+    },
+  };
+}
