@@ -7,6 +7,7 @@ import postgres from 'postgres';
 import { embeddedUrl } from '../db/embedded.ts';
 import { Client, type Work } from '../src/cli/client.ts';
 import { readFolder } from '../src/cli/folder.ts';
+import { KIND_RULES } from '../src/records/kinds.ts';
 import { BIN, descendants, FOLDER, peakMemory, seconds } from './measure.ts';
 
 const KEY = 'benchmark-admin-key';
@@ -67,7 +68,7 @@ export class Service {
     const { request, files } = await readFolder(folder);
     const ids: number[] = [];
     for (const { kind, path } of files) {
-      const query = { asOf: request.postingDate, cutoff: kind === 'owner-balances' ? request.cutoff : undefined };
+      const query = { asOf: request.postingDate, cutoff: KIND_RULES[kind].needsCutoff ? request.cutoff : undefined };
       ids.push((await this.client.upload(kind, query, createReadStream(path, { highWaterMark: 1 << 20 }))).id);
     }
     return ids;

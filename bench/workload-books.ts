@@ -1,6 +1,7 @@
 import { type Day, toDay, toDdd, toIso, toYddd } from '../src/records/dates.ts';
-import type { Activity, Item, Side } from '../src/records/model.ts';
+import type { Activity, Item } from '../src/records/model.ts';
 import { writeQuantity } from '../src/records/quantity.ts';
+import type { Side } from '../src/records/sides.ts';
 import { usualLot } from '../src/simulator/catalog.ts';
 import type { Random } from '../src/simulator/random.ts';
 import { cutoffBeyond, DAYS_TO_POSTING, datesAfter, LONGEST_DELAY } from '../src/simulator/schedule.ts';

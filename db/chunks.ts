@@ -1,13 +1,13 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Bucket } from '../src/chunks/bucket.ts';
-import type { Chunk, Stream } from '../src/chunks/chunk.ts';
+import type { Chunk } from '../src/chunks/chunk.ts';
 import { PackedRows, packRows } from '../src/chunks/packing.ts';
+import type { Stream } from '../src/records/streams.ts';
+import { isCatalog, isFiledByCutoff, isText } from '../src/records/streams.ts';
 import type { Extent, Pins } from '../src/runs/pins.ts';
 import { fileChunks, type Source, type StoredChunk } from '../src/runs/source.ts';
 import { type Db, raw } from './client.ts';
 import { type BinaryField, copyBinary } from './copy.ts';
-
-const isText = (stream: Stream): boolean => stream === 'items' || stream === 'owner-balances';
 
 export interface EncodedChunk extends Omit<Chunk, 'content'> {
   data: Buffer;
@@ -37,6 +37,8 @@ export interface PartKey {
   cutoff: number;
 }
 
+export const catalogOf = (batchId: number): PartKey => ({ batchId, stream: 'items', ric: '', cutoff: 0 });
+
 /** The chunks of some parts in a range of buckets, each part's in the order written. */
 export async function readChunks<Key extends PartKey>(
   db: Db,
@@ -53,9 +55,11 @@ export async function readChunks<Key extends PartKey>(
     from unnest(${column('batchId')}::int[], ${column('stream')}::text[], ${column('ric')}::text[], ${column('cutoff')}::int[])
       with ordinality as p (batch_id, stream, ric, cutoff, place)
     cross join lateral (
-      select bucket, data from chunks
+      select bucket, data
+      from chunks
       where batch_id = p.batch_id and stream = p.stream and ric = p.ric and cutoff = p.cutoff
-        and bucket >= ${first}::int and bucket < ${end}::int and (stream = 'items' or last_day >= ${notBefore})
+        and bucket >= ${first}::int and bucket < ${end}::int
+        and (ric = '' or last_day >= ${notBefore})
       order by bucket, segment
     ) c`;
   return rows.map(({ place, bucket, data }) => {
@@ -80,8 +84,8 @@ export class DatabaseSource implements Source {
       this.pins[stream].map(({ batch }) => ({
         batchId: batch,
         stream,
-        ric: stream === 'items' ? '' : ric,
-        cutoff: stream === 'dzh' || stream === 'owner-balances' ? cutoff : 0,
+        ric: isCatalog(stream) ? '' : ric,
+        cutoff: isFiledByCutoff(stream) ? cutoff : 0,
       })),
     );
     return fileChunks(await readChunks(this.db, parts, first, end, lookbackStart), this.pins, first, end);

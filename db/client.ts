@@ -16,9 +16,9 @@ const SESSION = {
   application_name: 'qlr',
   DateStyle: 'ISO',
   TimeZone: 'UTC',
-  // A transaction that has waited for its turn must see what was committed meanwhile.
+  // A transaction that has waited for a lock must see what was committed meanwhile.
   default_transaction_isolation: 'read committed',
-  // A machine that vanishes would otherwise keep its turn for two hours.
+  // A machine that vanishes would otherwise keep its locks for two hours.
   tcp_keepalives_idle: 30,
   tcp_keepalives_interval: 10,
   tcp_keepalives_count: 3,
@@ -43,15 +43,30 @@ export function raw(db: Db): ISql {
 export const LOCK_CLASS = 0x716c72;
 export const LOCKS = { migrations: 1, books: 2, listings: 3 } as const;
 
-/**
- * A transaction that is alone in changing what runs read or post. That puts uploads, loads, withdrawals, postings and
- * corrections in one order, which is also the order of the outbound feed.
- */
-export function inTurn<T>(db: Db, work: (tx: Db) => Promise<T>, lock: number = LOCKS.books): Promise<T> {
+/** A transaction that holds an advisory lock until it ends. */
+export function withLock<T>(db: Db, lock: keyof typeof LOCKS, work: (tx: Db) => Promise<T>): Promise<T> {
   return db.transaction(async (tx) => {
-    await tx.execute(sql`select pg_advisory_xact_lock(${LOCK_CLASS}, ${lock})`);
+    await tx.execute(sql`select pg_advisory_xact_lock(${LOCK_CLASS}, ${LOCKS[lock]})`);
     return work(tx);
   });
+}
+
+declare const holdsBooksLock: unique symbol;
+
+/** A transaction that holds the books lock. A function that needs the lock asks for this, and not for `Db`. */
+export type BooksTx = Db & { readonly [holdsBooksLock]: true };
+
+/**
+ * Only the holder of the books lock may change what runs read, or send anything. That puts uploads, loads, withdrawals,
+ * postings and corrections in one order, which is also the order of the outbound feed.
+ */
+export function withBooksLock<T>(db: Db, work: (tx: BooksTx) => Promise<T>): Promise<T> {
+  return withLock(db, 'books', (tx) => work(tx as BooksTx));
+}
+
+/** For an update that finds its rows by ctid. The planner would otherwise hash every earlier run's rows to find them. */
+export async function forbidScans(tx: Db): Promise<void> {
+  await raw(tx)`set local enable_seqscan = off`;
 }
 
 /** For work that goes on while we do something else. Until it is awaited, its failure must not count as unhandled. */

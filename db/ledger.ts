@@ -90,9 +90,15 @@ export async function readSent(db: Db, reach: Reach, filter: SentFilter): Promis
     from (
       select recent.*
       from generate_series(${first}::int, ${end - 1}::int) b (bucket)
-      cross join lateral (select * from ledger where ric = ${ric} and bucket = b.bucket and date >= ${from} offset 0) recent
+      cross join lateral (
+        select *
+        from ledger
+        where ric = ${ric} and bucket = b.bucket and date >= ${from}
+        offset 0) recent
       union all
-      select * from ledger where id = any(${also}::int[]) and date < ${from}
+      select *
+      from ledger
+      where id = any(${also}::int[]) and date < ${from}
     ) l
     left join (
       select record_id, max(date) filter (where action = 'resend') as sent_again_on, bool_or(action = 'call-off') as called_off

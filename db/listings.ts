@@ -1,4 +1,4 @@
-import { compareText } from '../src/records/collections.ts';
+import { compareText, sum } from '../src/records/collections.ts';
 import { type Db, raw } from './client.ts';
 import { copyBinary } from './copy.ts';
 
@@ -10,11 +10,9 @@ import { copyBinary } from './copy.ts';
 
 const BLOCK_LINES = 16;
 
-/** The tab sorts below all that a key holds, so lines sort as their keys do. `join` leaves no parts to collect. */
+/** The tab sorts below every character of a key, so lines sort as their keys do. `join` makes a flat string at once. */
 export const lineOf = (key: string, record: string): string => [key, record].join('\t');
 const keyOf = (line: string): string => line.slice(0, line.indexOf('\t'));
-/** Between this key's line and the next key's. */
-const justAfter = (key: string): string => `${key}\n`;
 
 export async function writeStrand(db: Db, listingId: number, strand: number, lines: string[]): Promise<void> {
   lines.sort();
@@ -50,26 +48,52 @@ interface Block {
   listingId: number;
   lastKey: string;
   lines: string;
-  /** Whether its strand may have more than was asked for. */
-  isCut: boolean;
+  /** Whether it is the last that was asked for of its strand, so that the strand may go on. */
+  isLastRead: boolean;
 }
 
+/** Of every strand, the next `count` blocks that may hold a wanted line. */
 function nextBlocks(
   db: Db,
   listings: readonly Listing[],
   { after, holding }: ListingRange,
-  each: number,
+  count: number,
 ): Promise<Block[]> {
   const [ids, strands] = [listings.map(({ id }) => id), listings.map(({ strands }) => strands)];
   return raw(db)<Block[]>`
-    select l.id as "listingId", b.last_key as "lastKey", b.lines, b.place = ${each}::int as "isCut"
+    select l.id as "listingId", b.last_key as "lastKey", b.lines, b.place = ${count}::int as "isLastRead"
     from unnest(${ids}::int[], ${strands}::int[]) l (id, strands)
     cross join generate_series(0, l.strands - 1) s (strand)
     cross join lateral (
-      select *, row_number() over (order by last_key) as place from (
-        select last_key, lines from listing_blocks
+      select *, row_number() over (order by last_key) as place
+      from (
+        select last_key, lines
+        from listing_blocks
         where listing_id = l.id and strand = s.strand and last_key > ${after} and strpos(lines, ${holding}) > 0
-        order by last_key limit ${each}) next) b`;
+        order by last_key
+        limit ${count}) next) b`;
+}
+
+/**
+ * The key through which these blocks miss no line. If one strand was read as far as "K" and another as far as "R", the
+ * first may still have an "M" to come, so it is "K".
+ */
+function completeThrough(blocks: readonly Block[], end: string): string {
+  let through = end;
+  for (const { isLastRead, lastKey } of blocks) if (isLastRead && lastKey < through) through = lastKey;
+  return through;
+}
+
+function linesIn(blocks: readonly Block[], { after, before, holding }: ListingRange, through: string): ListingLine[] {
+  const found: ListingLine[] = [];
+  for (const { listingId, lines } of blocks) {
+    for (const line of lines.split('\n')) {
+      const key = keyOf(line);
+      if (key > after && key <= through && key < before && line.includes(holding))
+        found.push({ listingId, key, record: line.slice(key.length + 1) });
+    }
+  }
+  return found;
 }
 
 /** The first `limit` wanted lines of some listings, in order of key. No two may have the same key. */
@@ -79,23 +103,29 @@ export async function readSorted(
   wanted: ListingRange,
   limit: number,
 ): Promise<ListingLine[]> {
-  const found: ListingLine[] = [];
-  const strands = listings.reduce((sum, listing) => sum + listing.strands, 0);
-  let { after } = wanted;
-  // At first, enough if the strands share the page evenly; at last, enough if one has it all.
-  for (let sharing = strands; found.length < limit && after < wanted.before; sharing = Math.ceil(sharing / 4)) {
-    const each = 1 + Math.ceil(limit / (BLOCK_LINES * Math.max(1, sharing)));
-    const blocks = await nextBlocks(db, listings, { ...wanted, after }, each);
-    const complete = blocks.reduce((key, b) => (b.isCut && b.lastKey < key ? b.lastKey : key), wanted.before);
-    const [low, high] = [justAfter(after), complete === wanted.before ? complete : justAfter(complete)];
-    for (const { listingId, lines } of blocks) {
-      for (const line of lines.split('\n')) {
-        if (line < low || line > high || !line.includes(wanted.holding)) continue;
-        const key = keyOf(line);
-        found.push({ listingId, key, record: line.slice(key.length + 1) });
-      }
-    }
-    after = complete;
+  let found: ListingLine[] = [];
+  let range = wanted;
+  // The first round reads enough if all strands share the page evenly. Each further round assumes that fewer do.
+  let strandsSharing = Math.max(
+    1,
+    sum(listings, ({ strands }) => strands),
+  );
+  while (found.length < limit && range.after < range.before) {
+    const blocks = await nextBlocks(db, listings, range, 1 + Math.ceil(limit / (BLOCK_LINES * strandsSharing)));
+    const through = completeThrough(blocks, range.before);
+    found = found.concat(linesIn(blocks, range, through));
+    range = { ...range, after: through };
+    strandsSharing = Math.ceil(strandsSharing / 4);
   }
   return found.sort((a, b) => compareText(a.key, b.key)).slice(0, limit);
+}
+
+export async function deleteUnreadListings(db: Db): Promise<void> {
+  await raw(db)`
+    with old as (
+      delete from listings
+      where used_at < now() - interval '1 day'
+      returning id)
+    delete from listing_blocks
+    where listing_id in (select id from old)`;
 }

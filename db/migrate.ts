@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
 import postgres from 'postgres';
-import { Refusal } from '../src/records/refusal.ts';
+import { refusal } from '../src/records/refusal.ts';
 import { LOCK_CLASS, LOCKS } from './client.ts';
 
 export const MIGRATIONS_FOLDER = join(
@@ -24,7 +24,7 @@ export async function migrate(url: string, upTo?: number): Promise<void> {
       await sql`create table if not exists drizzle.__drizzle_migrations (id serial primary key, hash text not null, created_at bigint)`;
       const applied = (await sql`select id from drizzle.__drizzle_migrations`).length;
       if (Math.max(applied, upTo ?? 0) > known.length) {
-        throw new Refusal('newer-database', 'This data was written by a later release of qlr. Upgrade qlr to open it.');
+        throw refusal('newer-database', 'This data was written by a later release of qlr. Upgrade qlr to open it.');
       }
       for (const { sql: statements, hash, folderMillis } of known.slice(applied, upTo)) {
         for (const statement of statements) await sql.unsafe(statement);

@@ -1,8 +1,7 @@
+import type { ISql, PendingQuery, Row } from 'postgres';
 import type { EarlierLine } from '../src/proof/opening.ts';
-import type { Listed } from '../src/qlr/open-lines.ts';
 import type { ErrorKind, Line, LineList, Outcome } from '../src/records/result.ts';
-
-import { type Db, raw } from './client.ts';
+import { type Db, forbidScans, only, raw } from './client.ts';
 
 import type { LineDetail } from './schema/index.ts';
 
@@ -77,12 +76,30 @@ export const positionOf = ({ nsn, condition, value }: Line): LinePosition => [ns
 /** Most lines have one of these outcomes, and no value. They are found without a tag. */
 export const isCommon = (outcome: Outcome): boolean => outcome === 'balanced' || outcome === 'infloat';
 
+/** The tag through which the lines of a filter can be found without reading the rest. See `run_line_tags`. */
 export function tagOf({ report, error, outcome, reason, released }: LineFilter): string | undefined {
   if (report ?? error) return report ?? error;
   if (outcome && !isCommon(outcome)) return outcome;
   return released ? 'adjusted' : reason && 'not-compared';
 }
 
+type Fragment = PendingQuery<Row[]>;
+
+/** The lines to choose from, as `l`. `k` names the table whose index gives their order: the tags, or the lines. */
+function candidates(sql: ISql, runId: number, tag: string | undefined): { from: Fragment; k: Fragment } {
+  if (!tag) return { k: sql`l`, from: sql`run_lines l where l.run_id = ${runId}` };
+  const from = sql`
+    run_line_tags t
+    cross join lateral (
+      select *
+      from run_lines
+      where run_id = t.run_id and nsn = t.nsn and condition = t.condition
+      limit 1) l
+    where t.run_id = ${runId} and t.tag = ${tag}`;
+  return { k: sql`t`, from };
+}
+
+/** A page of a run's lines. */
 export async function readLines(
   db: Db,
   runId: number,
@@ -91,55 +108,100 @@ export async function readLines(
   after?: LinePosition,
 ): Promise<Line[]> {
   const sql = raw(db);
+  const none = sql``;
   const { outcome, error, reason, released, nsn, search, sort = 'nsn' } = filter;
-  const tag = tagOf(filter);
+  const { from, k } = candidates(sql, runId, tagOf(filter));
   const byValue = sort.endsWith('value');
   const [direction, beyond] = sort.startsWith('-') ? [sql`desc`, sql`<`] : [sql`asc`, sql`>`];
-  const none = sql``;
-  const past = (position: LinePosition): typeof none =>
+  const isBeyond = ([lastNsn, lastCondition, lastValue]: LinePosition): Fragment =>
     byValue
-      ? sql`and (k.value, k.nsn, k.condition) ${beyond} (${position[2]}::numeric, ${position[0]}, ${position[1]})`
-      : sql`and (k.nsn, k.condition) ${beyond} (${position[0]}, ${position[1]})`;
-  const line = tag ? sql`l` : sql`k`;
-  const tagged = sql`run_line_tags k cross join lateral (
-    select * from run_lines where run_id = k.run_id and nsn = k.nsn and condition = k.condition limit 1) l`;
-  // A partial index serves only a query that spells its condition out, as with the value and `infloat` here.
+      ? sql`(${k}.value, ${k}.nsn, ${k}.condition) ${beyond} (${lastValue}::numeric, ${lastNsn}, ${lastCondition})`
+      : sql`(${k}.nsn, ${k}.condition) ${beyond} (${lastNsn}, ${lastCondition})`;
+
+  // A partial index serves only a query that spells out its condition. Hence `value >= 0`, and the literal 'infloat'.
   const rows = await sql<LineRow[]>`
-    select ${line}.* from ${tag ? tagged : sql`run_lines k`}
-    where k.run_id = ${runId} ${tag ? sql`and k.tag = ${tag}` : none} ${byValue ? sql`and k.value >= 0` : none}
-      ${outcome ? sql`and ${line}.outcome = ${outcome === 'infloat' ? sql`'infloat'` : outcome}` : none} ${error ? sql`and ${error} = any(${line}.errors)` : none}
-      ${nsn ? sql`and k.nsn = ${nsn}` : none} ${search ? sql`and k.nsn >= ${search} and k.nsn < ${`${search}~`}` : none}
-      ${reason ? sql`and ${line}.detail->'reason'->>'code' = ${reason}` : none}
-      ${released === undefined ? none : sql`and (${line}.detail->'rollForward'->>'released' is not null) = ${released}`}
-      ${after ? past(after) : none}
-    order by ${byValue ? sql`k.value ${direction},` : none} k.nsn ${direction}, k.condition ${direction}
+    select l.*
+    from ${from}
+      ${byValue ? sql`and ${k}.value >= 0` : none}
+      ${outcome ? sql`and l.outcome = ${outcome === 'infloat' ? sql`'infloat'` : outcome}` : none}
+      ${error ? sql`and ${error} = any(l.errors)` : none}
+      ${reason ? sql`and l.detail->'reason'->>'code' = ${reason}` : none}
+      ${released === undefined ? none : sql`and (l.detail->'rollForward'->>'released' is not null) = ${released}`}
+      ${nsn ? sql`and ${k}.nsn = ${nsn}` : none}
+      ${search ? sql`and ${k}.nsn >= ${search} and ${k}.nsn < ${`${search}~`}` : none}
+      ${after ? sql`and ${isBeyond(after)}` : none}
+    order by ${byValue ? sql`${k}.value ${direction},` : none} ${k}.nsn ${direction}, ${k}.condition ${direction}
     limit ${limit}`;
   return rows.map(toLine);
 }
 
+export async function countLines(db: Db, runId: number): Promise<number> {
+  const counted = await raw(db)<{ count: number }[]>`
+    select count(*)::int
+    from run_lines
+    where run_id = ${runId}`;
+  return only(counted).count;
+}
+
+/** Stores the lists of lines that were drawn for the sample, and moves their tags from F-024F to F-024D part 2. */
+export async function writeSampled(tx: Db, runId: number, lines: readonly Line[]): Promise<void> {
+  const drawn = JSON.stringify(lines.map(({ nsn, condition, value, reports }) => ({ nsn, condition, value, reports })));
+  await forbidScans(tx);
+  await raw(tx)`
+    with drawn as materialized (
+      select d.*,
+        (select ctid
+          from run_lines
+          where (run_id, nsn, condition) = (${runId}::int, d.nsn, d.condition)) as line,
+        (select ctid
+          from run_line_tags
+          where (run_id, tag, nsn, condition) = (${runId}::int, 'F-024F', d.nsn, d.condition)) as tag
+      from json_to_recordset(${drawn}::text::json) d (nsn text, condition text, value numeric, reports text[])),
+    listed as (
+      update run_lines l
+      set reports = drawn.reports
+      from drawn
+      where l.ctid = drawn.line),
+    unlisted as (
+      delete from run_line_tags
+      where ctid = any(array(select tag from drawn)))
+    insert into run_line_tags (run_id, nsn, condition, tag, value)
+    select ${runId}::int, nsn, condition, 'F-024D-2', value
+    from drawn
+    on conflict do nothing`;
+}
+
 export async function readLinesOf(db: Db, runId: number, nsns: readonly string[]): Promise<Line[]> {
   const rows = await raw(db)<LineRow[]>`
-    select l.* from unnest(${nsns}::text[]) wanted (nsn)
-    cross join lateral (select * from run_lines where run_id = ${runId} and nsn = wanted.nsn order by condition) l`;
+    select l.*
+    from unnest(${nsns}::text[]) wanted (nsn)
+    cross join lateral (
+      select *
+      from run_lines
+      where run_id = ${runId} and nsn = wanted.nsn
+      order by condition) l`;
   return rows.map(toLine);
 }
 
 /** Just what a later run opens from. The rest of a line's detail can be long, and is left in the database. */
-export function readBalancesOf(
+export async function readBalancesOf(
   db: Db,
   runId: number,
   nsns: readonly string[],
 ): Promise<(EarlierLine & { nsn: string })[]> {
-  return raw(db)<(EarlierLine & { nsn: string })[]>`
+  const rows = await raw(db)<(EarlierLine & { nsn: string })[]>`
     select l.nsn, l.condition, l.outcome,
       l.owner_quantity::float8 as "ownerQuantity",
       l.depot_quantity::float8 as "depotQuantity",
       coalesce((l.detail->>'carried')::float8, 0) as carried,
       l.detail->>'rollForward' as "rollForward"
     from unnest(${nsns}::text[]) wanted (nsn)
-    cross join lateral (select * from run_lines where run_id = ${runId} and nsn = wanted.nsn offset 0) l`.then((rows) =>
-    rows.map((row) => ({ ...row, rollForward: JSON.parse(String(row.rollForward)) ?? undefined })),
-  );
+    cross join lateral (
+      select *
+      from run_lines
+      where run_id = ${runId} and nsn = wanted.nsn
+      offset 0) l`;
+  return rows.map((row) => ({ ...row, rollForward: JSON.parse(String(row.rollForward)) ?? undefined }));
 }
 
 /** One stock number's lines in several runs. */
@@ -149,8 +211,13 @@ export async function readLinesAcross(
   nsn: string,
 ): Promise<(Line & { runId: number })[]> {
   const rows = await raw(db)<(LineRow & { run_id: number })[]>`
-    select l.* from unnest(${runIds}::int[]) wanted (id)
-    cross join lateral (select * from run_lines where run_id = wanted.id and nsn = ${nsn} order by condition) l`;
+    select l.*
+    from unnest(${runIds}::int[]) wanted (id)
+    cross join lateral (
+      select *
+      from run_lines
+      where run_id = wanted.id and nsn = ${nsn}
+      order by condition) l`;
   return rows.map((row) => ({ ...toLine(row), runId: row.run_id }));
 }
 
@@ -164,40 +231,9 @@ export function readMarkedLines(
   [nsn, condition] = ['', ''],
 ): Promise<MarkedLine[]> {
   return raw(db)<MarkedLine[]>`
-    select nsn, condition, unit_of_issue as "unitOfIssue", purpose from run_lines
+    select nsn, condition, unit_of_issue as "unitOfIssue", purpose
+    from run_lines
     where run_id = ${runId} and (nsn, condition) > (${nsn}, ${condition}) and outcome in ('balanced', 'infloat')
-    order by nsn, condition limit ${limit}`;
+    order by nsn, condition
+    limit ${limit}`;
 }
-
-export interface RecordFilter {
-  to: 'anyone' | 'depot' | 'listing';
-  nsn?: string | undefined;
-  search?: string | undefined;
-  dic?: string | undefined;
-  descending?: boolean;
-}
-
-export type StoredRecord = Listed & { seq: number };
-
-export async function readRecords(
-  db: Db,
-  runId: number,
-  { to, nsn, search, dic, descending }: RecordFilter,
-  limit: number,
-  after?: [nsn: string, seq: number],
-): Promise<StoredRecord[]> {
-  const sql = raw(db);
-  const none = sql``;
-  const recipient = { anyone: sql`and recipient <> 'none'`, depot: sql`and recipient = 'depot'`, listing: none }[to];
-  const [direction, beyond] = descending ? [sql`desc`, sql`<`] : [sql`asc`, sql`>`];
-  const rows = await sql`
-    select dic, nsn, condition, quantity::int, code, recipient as "to", remarks, image, seq from run_records
-    where run_id = ${runId} ${recipient} ${nsn ? sql`and nsn = ${nsn}` : none} ${dic ? sql`and dic = ${dic}` : none}
-      ${search ? sql`and nsn >= ${search} and nsn < ${`${search}~`}` : none}
-      ${after ? sql`and (nsn, seq) ${beyond} (${after[0]}, ${after[1]}::int)` : none}
-    order by nsn ${direction}, seq ${direction} limit ${limit}`;
-  for (const row of rows) for (const key of ['condition', 'quantity', 'code']) if (row[key] === null) delete row[key];
-  return [...rows] as StoredRecord[];
-}
-
-export const withoutSeq = ({ seq: _seq, ...record }: StoredRecord): Listed => record;

@@ -3,8 +3,8 @@
 export { DEFAULT_POLICY, type Policy } from './qlr/policy.ts';
 export type { Proof, SideProof } from './qlr/proof-summary.ts';
 export type { Release, RunRequest } from './qlr/request.ts';
+export type { BatchKind } from './records/kinds.ts';
 export { LAYOUTS, type LayoutOverrides } from './records/layouts.ts';
-export type { BatchKind } from './records/model.ts';
 export { Refusal } from './records/refusal.ts';
 export type {
   Cause,

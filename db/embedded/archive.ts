@@ -3,7 +3,7 @@ import { createReadStream } from 'node:fs';
 import { open, rm, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import { constants, createGunzip, createGzip } from 'node:zlib';
-import { Refusal } from '../../src/records/refusal.ts';
+import { type Refusal, refusal } from '../../src/records/refusal.ts';
 import { ignore, renameDurably } from './files.ts';
 
 /*
@@ -22,7 +22,7 @@ export type Section = AsyncIterable<Buffer> | Iterable<Buffer>;
 export async function writeArchive(file: string, sections: AsyncIterable<Section>, signal: AbortSignal): Promise<void> {
   const present = await firstBytes(file).catch(ignore('ENOENT'));
   if (present && !present.startsWith(MAGIC)) {
-    throw new Refusal('not-a-backup', `${file} exists and is not a qlr backup, so it was left alone.`);
+    throw refusal('not-a-backup', `${file} exists and is not a qlr backup, so it was left alone.`);
   }
   const draft = `${file}.${randomBytes(4).toString('hex')}.partial`;
   const output = await open(draft, 'wx', 0o600);
@@ -75,11 +75,11 @@ function frame(parts: Buffer[], size: number): Buffer {
 export async function verifyArchive(file: string): Promise<void> {
   const start = await firstBytes(file);
   if (!start.startsWith(MAGIC) && !MAGIC.startsWith(start)) {
-    throw new Refusal('not-a-backup', `${file} is not a qlr backup.`);
+    throw refusal('not-a-backup', `${file} is not a qlr backup.`);
   }
   const format = Number(/^(\d+)\n/.exec(start.slice(MAGIC.length))?.[1]);
   if (format > FORMAT) {
-    throw new Refusal('backup-too-new', `${file} is in backup format ${format}, which needs a later release of qlr.`);
+    throw refusal('backup-too-new', `${file} is in backup format ${format}, which needs a later release of qlr.`);
   }
   const body = (await stat(file)).size - CHECKSUM_BYTES;
   if (body <= HEADING.length) throw damaged(file);
@@ -131,7 +131,7 @@ export async function readArchive<T>(file: string, use: (next: () => AsyncIterab
 }
 
 function damaged(file: string): Refusal {
-  return new Refusal('backup-damaged', `${file} is cut short or damaged. Nothing was restored.`);
+  return refusal('backup-damaged', `${file} is cut short or damaged. Nothing was restored.`);
 }
 
 async function firstBytes(file: string): Promise<string> {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { Refusal } from '../../src/records/refusal.ts';
+import { refusal } from '../../src/records/refusal.ts';
 import { embeddedUrl, startEmbeddedPostgres } from '../embedded.ts';
 import { migrate } from '../migrate.ts';
 import { verifyArchive } from './archive.ts';
@@ -18,7 +18,7 @@ export async function backUp(dataDir: string, file: string, signal: AbortSignal)
   const running = await embeddedUrl(dataDir);
   if (running) return dump(running);
   if (!existsSync(clusterPath(dataDir))) {
-    throw new Refusal(
+    throw refusal(
       'no-database',
       `${dataDir} holds no qlr database. Name the data folder with --data, or use pg_dump for a server of your own.`,
     );
@@ -61,10 +61,9 @@ async function refuseUnlessEmpty(dataDir: string): Promise<void> {
   const leftByRestore = existsSync(draft) ? [basename(draft), basename(passwordPath(dataDir))] : [];
   const names = await readdir(dataDir);
   if (names.every((name) => leftByRestore.includes(name) || /^(lock|lock\.\d+-\w+|lost\+found)$/.test(name))) return;
-  throw new Refusal(
+  throw refusal(
     'data-folder-not-empty',
     `${dataDir} is not empty, and a restore never overwrites. Name a new or empty folder with --data.`,
-    409,
   );
 }
 

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { chmod, lchown, mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Refusal } from '../../src/records/refusal.ts';
+import { refusal } from '../../src/records/refusal.ts';
 import { ignore, readIfThere, renameDurably, writePrivately } from './files.ts';
 import { type Programs, run, type SystemUser, spawnOptions } from './programs.ts';
 
@@ -38,7 +38,7 @@ export async function clusterName(dataDir: string): Promise<string> {
 export async function connectionUrl(dataDir: string, port: number): Promise<string> {
   const password = (await readIfThere(passwordPath(dataDir)))?.trim();
   if (password) return `postgres://qlr:${password}@127.0.0.1:${port}/postgres`;
-  throw new Refusal(
+  throw refusal(
     'data-folder-unusable',
     `${passwordPath(dataDir)} is missing or empty. It holds the database's password: put it back, or restore a backup.`,
   );
@@ -52,11 +52,11 @@ export async function prepareCluster(dataDir: string, programs: Programs, durabl
     if (name.startsWith(DRAFT)) await rm(join(dataDir, name), { recursive: true, force: true }).catch(() => {});
   }
   if (!existsSync(cluster) && existsSync(restoringPath(dataDir))) {
-    throw new Refusal('restore-unfinished', `A restore into ${dataDir} was cut short. Run qlr restore again.`);
+    throw refusal('restore-unfinished', `A restore into ${dataDir} was cut short. Run qlr restore again.`);
   }
   if (!existsSync(cluster)) return initialise(dataDir, programs, durable);
   if (!existsSync(join(cluster, 'PG_VERSION'))) {
-    throw new Refusal('data-folder-unusable', `${cluster} is not a database that this user can read.`);
+    throw refusal('data-folder-unusable', `${cluster} is not a database that this user can read.`);
   }
   // Copying a data folder loses its owner and mode, and PostgreSQL insists on both.
   if (programs.account && (await stat(cluster)).uid === 0) await handOver(cluster, programs.account);
@@ -79,7 +79,7 @@ async function initialise(dataDir: string, { bin, account }: Programs, durable: 
       cwd: cluster,
     }).catch((error: Error & { stderr?: string }) => {
       const why = error.stderr?.trim() || error.message;
-      throw new Refusal('postgres-failed', `PostgreSQL could not make its database in ${dataDir}: ${why}`, 503);
+      throw refusal('postgres-failed', `PostgreSQL could not make its database in ${dataDir}: ${why}`);
     });
     await renameDurably(cluster, clusterPath(dataDir));
   } finally {

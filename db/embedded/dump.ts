@@ -1,7 +1,7 @@
 import { json } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import postgres, { type TransactionSql } from 'postgres';
-import { Refusal } from '../../src/records/refusal.ts';
+import { refusal } from '../../src/records/refusal.ts';
 import { readArchive, type Section, writeArchive } from './archive.ts';
 
 /** A backup's first section. The rows of each table follow in this order, as COPY text. */
@@ -96,7 +96,7 @@ async function appliedMigrations(sql: TransactionSql): Promise<Pick<Manifest, 'm
 async function checkMigrations(sql: TransactionSql, manifest: Manifest, file: string): Promise<void> {
   const { lastMigration } = await appliedMigrations(sql);
   if (lastMigration !== manifest.lastMigration) {
-    throw new Refusal('backup-incompatible', `${file} comes from a build of qlr with other migrations than this one.`);
+    throw refusal('backup-incompatible', `${file} comes from a build of qlr with other migrations than this one.`);
   }
 }
 

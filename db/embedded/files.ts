@@ -1,6 +1,7 @@
 import { open, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { Refusal } from '../../src/records/refusal.ts';
+import { refusal } from '../../src/records/refusal.ts';
+import type { RefusalCode } from '../../src/records/refusal-codes.ts';
 
 const FAULTS: Record<string, string> = {
   EACCES: 'this user lacks permission',
@@ -51,9 +52,9 @@ export async function writePrivately(path: string, text: string): Promise<void> 
 }
 
 /** A fault of the file system as a refusal that names it. Any other error comes back as it is. */
-export function explain(error: unknown, code: string, subject: string): unknown {
+export function explain(error: unknown, code: RefusalCode, subject: string): unknown {
   const why = FAULTS[errorCode(error) ?? ''];
-  return why ? new Refusal(code, `${subject} cannot be used: ${why}.`) : error;
+  return why ? refusal(code, `${subject} cannot be used: ${why}.`) : error;
 }
 
 export function explainFolder(error: unknown, dataDir: string): unknown {

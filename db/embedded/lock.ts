@@ -4,7 +4,7 @@ import { mkdir, mkdtemp, readdir, rename, rm, rmdir, symlink, writeFile } from '
 import { connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { Refusal } from '../../src/records/refusal.ts';
+import { refusal } from '../../src/records/refusal.ts';
 import { errorCode, ignore } from './files.ts';
 
 const LONGEST_SOCKET_PATH = 100;
@@ -43,11 +43,10 @@ async function install(claim: string, lock: string): Promise<void> {
   for (let attempt = 1; ; attempt++) {
     for (const owner of (await readdir(lock).catch(ignore('ENOENT'))) ?? []) {
       if (await atSocket(join(lock, owner), answers)) {
-        throw new Refusal(
+        throw refusal(
           'data-folder-in-use',
           `The data folder ${dirname(lock)} is in use by another qlr (process ${Number.parseInt(owner, 10)}). ` +
             'Stop that one, or name another folder with --data.',
-          409,
         );
       }
       await rm(join(lock, owner), { force: true });

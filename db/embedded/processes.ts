@@ -1,7 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../../src/records/refusal.ts';
+import { refusal } from '../../src/records/refusal.ts';
 import { errorCode, readIfThere } from './files.ts';
 import { type Programs, run } from './programs.ts';
 
@@ -38,7 +38,7 @@ export async function stopLeftovers(name: string, programs: Programs): Promise<v
     if (left.length === 0) return;
     const waited = performance.now() - started;
     if (waited > 2 * PATIENCE_MS) {
-      throw new Refusal('data-folder-in-use', `PostgreSQL process ${left[0]} of an earlier start does not stop.`, 409);
+      throw refusal('data-folder-in-use', `PostgreSQL process ${left[0]} of an earlier start does not stop.`);
     }
     for (const pid of left) signal(programs, pid, servers.length > 0 && waited < PATIENCE_MS ? 'INT' : 'QUIT');
     await sleep(100);

@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { homedir, tmpdir } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
 import { promisify } from 'node:util';
-import { Refusal } from '../../src/records/refusal.ts';
+import { type Refusal, refusal } from '../../src/records/refusal.ts';
 import { ignore, readIfThere } from './files.ts';
 
 /** Whom PostgreSQL runs as. Null is ourselves; root needs another account, because PostgreSQL refuses root. */
@@ -65,7 +65,7 @@ async function packagedPrograms(account: SystemUser): Promise<Programs> {
 
 function unavailable(why: string): Refusal {
   const advice = 'Set DATABASE_URL to use a PostgreSQL server of your own.';
-  return new Refusal('postgres-unavailable', `The embedded PostgreSQL cannot start: ${why}. ${advice}`, 503);
+  return refusal('postgres-unavailable', `The embedded PostgreSQL cannot start: ${why}. ${advice}`);
 }
 
 function packageRoot(): string {

@@ -3,7 +3,7 @@ import { closeSync, openSync } from 'node:fs';
 import { readFile, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Refusal } from '../../src/records/refusal.ts';
+import { refusal } from '../../src/records/refusal.ts';
 import { clusterPath, nameFromInside } from './cluster.ts';
 import { ignore } from './files.ts';
 import { PATIENCE_MS, readPidFile, signal, stopLeftovers } from './processes.ts';
@@ -94,7 +94,7 @@ export async function launch(plan: ServerSettings): Promise<Server> {
   while ((await status()) !== 'ready') {
     if (!running) {
       const said = (await readFile(logPath)).subarray(logStart).toString().trim().split('\n').slice(-5).join('\n');
-      throw new Refusal('postgres-failed', `PostgreSQL did not start in ${dataDir}:\n${failure || said}`, 503);
+      throw refusal('postgres-failed', `PostgreSQL did not start in ${dataDir}:\n${failure || said}`);
     }
     await sleep(20);
   }

@@ -12,9 +12,10 @@ import {
   smallint,
   text,
 } from 'drizzle-orm/pg-core';
-import type { Stream } from '../../src/chunks/chunk.ts';
-import { type Activity, BATCH_KINDS, type SupplyClass } from '../../src/records/model.ts';
+import { BATCH_KINDS } from '../../src/records/kinds.ts';
+import type { Activity, SupplyClass } from '../../src/records/model.ts';
 import type { Warning } from '../../src/records/result.ts';
+import type { Stream } from '../../src/records/streams.ts';
 import { bytea, code, id, moment, now, quantity } from './columns.ts';
 
 export const BATCH_STATUSES = ['queued', 'loading', 'loaded', 'failed', 'withdrawn'] as const;

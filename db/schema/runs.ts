@@ -129,10 +129,21 @@ export const runShards = pgTable(
 // The next four tables are written by COPY, a million rows at a time, so they have no foreign key to check per row.
 const lineKey = () => ({ runId: integer().notNull(), nsn: code().notNull(), condition: code().notNull() });
 
-export type LineDetail = Pick<
-  Line,
-  'name' | 'unmatched' | 'findings' | 'reason' | 'freezeCode' | 'carried' | 'rollForward' | 'control' | 'offset'
->;
+type LineColumn =
+  | 'nsn'
+  | 'condition'
+  | 'unitOfIssue'
+  | 'purpose'
+  | 'ownerQuantity'
+  | 'depotQuantity'
+  | 'outcome'
+  | 'adjustment'
+  | 'value'
+  | 'errors'
+  | 'reports';
+
+/** Every field of a line that has no column of its own. */
+export type LineDetail = Omit<Line, LineColumn>;
 
 export const runLines = pgTable(
   'run_lines',
@@ -203,10 +214,13 @@ export const runFindings = pgTable(
   (t) => [primaryKey({ columns: [t.runId, t.nsn, t.condition, t.cause, t.dic] })],
 );
 
+export const TASK_KINDS = ['load', 'plan', 'shard', 'finish'] as const;
+export type TaskKind = (typeof TASK_KINDS)[number];
+
 /** The work that is not finished. The queue only carries these rows' ids, so losing the queue loses nothing. */
 export const tasks = pgTable('tasks', {
   id: id(),
-  kind: text({ enum: ['load', 'plan', 'shard', 'finish'] }).notNull(),
+  kind: text({ enum: TASK_KINDS }).notNull(),
   batchId: integer().references(() => batches.id, { onDelete: 'cascade' }),
   runId: integer().references(() => runs.id, { onDelete: 'cascade' }),
   shard: integer(),

@@ -2,7 +2,7 @@ import { compareText } from '../records/collections.ts';
 import { type Day, toDdd, toYddd } from '../records/dates.ts';
 import { LAYOUTS, readField, withField, writeRecord } from '../records/layouts.ts';
 import { splitQuantity, writeQuantity } from '../records/quantity.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 import type { Outbound } from '../records/result.ts';
 
 /** What all of a run's adjustments have in common. */
@@ -40,7 +40,7 @@ export const documentStem = ({ addressCode, cutoff }: AdjustmentTerms): string =
 /** Serial 0 is the zero marks'. */
 export function documentNumber(books: AdjustmentTerms, serial: number): string {
   if (serial >= SERIALS) {
-    throw new Refusal(
+    throw refusal(
       'too-many-adjustments',
       `The runs of one cutoff can number ${SERIALS - 1} adjustment records, and this one needs more. Check that both sides' balances are for this activity and cutoff.`,
     );

@@ -1,7 +1,7 @@
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance } from 'fastify';
 import type { Db } from '../../db/client.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 import { authenticate, type Principal } from '../service/admin/keys.ts';
 
 /** Every route that names its roles needs a key, and no route under /v1 may leave them out. */
@@ -28,25 +28,20 @@ export async function guard(app: FastifyInstance, db: Db, requestsAMinute: numbe
     const rate = await limit(request);
     if (!rate.isAllowed && rate.isExceeded) {
       reply.header('retry-after', rate.ttlInSeconds);
-      throw new Refusal(
+      throw refusal(
         'too-many-requests',
         `The limit is ${requestsAMinute} requests a minute. Wait ${rate.ttlInSeconds} s.`,
-        429,
       );
     }
     if (!principal) {
       const message = key
         ? 'The key is not known, or has been revoked.'
         : 'Send an API key, as in "Authorization: Bearer KEY".';
-      throw new Refusal('unauthenticated', message, 401);
+      throw refusal('unauthenticated', message);
     }
     if (!roles.includes(principal.role)) {
-      throw new Refusal(
-        'forbidden',
-        `A ${principal.role} key may not do this. It takes one of: ${roles.join(', ')}.`,
-        403,
-      );
+      throw refusal('forbidden', `A ${principal.role} key may not do this. It takes one of: ${roles.join(', ')}.`);
     }
-    if (request.url.includes('%00')) throw new Refusal('invalid-request', 'The address holds a NUL.', 400);
+    if (request.url.includes('%00')) throw refusal('invalid-request', 'The address holds a NUL.');
   });
 }

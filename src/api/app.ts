@@ -14,7 +14,7 @@ import {
   type ZodTypeProvider,
 } from 'fastify-type-provider-zod';
 import type * as z from 'zod';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 import { guard } from './access.ts';
 import { acceptJson } from './bodies.ts';
 import { sendProblem } from './problems.ts';
@@ -102,7 +102,7 @@ async function serveWorkbench(app: FastifyInstance): Promise<void> {
       !/^\/(v1|assets|health)\b/.test(request.url);
     if (built && isPage) return reply.sendFile('index.html');
     return sendProblem(
-      new Refusal('no-such-route', 'There is no such route. The routes are listed at /docs.', 404),
+      refusal('no-such-route', 'There is no such route. The routes are listed at /docs.'),
       request,
       reply,
     );

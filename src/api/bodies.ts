@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { LIMITS } from '../intake/limits.ts';
-import { Refusal } from '../records/refusal.ts';
+import { Refusal, refusal } from '../records/refusal.ts';
 import { tooLarge } from '../service/batches/batches.ts';
 
 const JSON_BYTES = 256 * 1024;
@@ -19,15 +19,11 @@ async function* paced(pieces: AsyncIterator<Buffer>, idleSeconds: number): Async
     let timer: NodeJS.Timeout | undefined;
     const slow = new Promise<never>((_, reject) => {
       const message = `The body stalled for ${idleSeconds} s, or came at under 1 KiB a second. Nothing was stored; send it again.`;
-      timer = setTimeout(() => reject(new Refusal('upload-too-slow', message, 408)), allowance);
+      timer = setTimeout(() => reject(refusal('upload-too-slow', message)), allowance);
     });
     const cut = (error: unknown): never => {
       if (error instanceof Refusal) throw error;
-      throw new Refusal(
-        'upload-cut-off',
-        'The body ended before it was whole. Nothing was stored; send it again.',
-        400,
-      );
+      throw refusal('upload-cut-off', 'The body ended before it was whole. Nothing was stored; send it again.');
     };
     const { done, value } = await Promise.race([pieces.next().catch(cut), slow]).finally(() => clearTimeout(timer));
     if (done) return;
@@ -42,13 +38,12 @@ async function* paced(pieces: AsyncIterator<Buffer>, idleSeconds: number): Async
 function checkJson(value: unknown, depth = 0): void {
   // PostgreSQL can store neither.
   if (typeof value === 'string' && /\0|\p{Cs}/u.test(value)) {
-    throw new Refusal('invalid-json', 'The body holds a NUL or half of a surrogate pair.', 400);
+    throw refusal('invalid-json', 'The body holds a NUL or half of a surrogate pair.');
   }
   if (typeof value !== 'object' || value === null) return;
-  if (depth >= LIMITS.jsonDepth)
-    throw new Refusal('json-too-deep', `JSON may be nested ${LIMITS.jsonDepth} deep at most.`, 413);
+  if (depth >= LIMITS.jsonDepth) throw refusal('json-too-deep', `JSON may be nested ${LIMITS.jsonDepth} deep at most.`);
   for (const [key, member] of Object.entries(value)) {
-    if (key === '__proto__') throw new Refusal('invalid-json', 'The body has a member named __proto__.', 400);
+    if (key === '__proto__') throw refusal('invalid-json', 'The body has a member named __proto__.');
     checkJson(key);
     checkJson(member, depth + 1);
   }
@@ -59,8 +54,7 @@ async function readJson(payload: Readable, idleSeconds: number): Promise<unknown
   let bytes = 0;
   for await (const piece of paced(piecesOf(payload), idleSeconds)) {
     bytes += piece.length;
-    if (bytes > JSON_BYTES)
-      throw new Refusal('body-too-large', `A JSON body may have ${JSON_BYTES / 1024} KiB at most.`, 413);
+    if (bytes > JSON_BYTES) throw refusal('body-too-large', `A JSON body may have ${JSON_BYTES / 1024} KiB at most.`);
     pieces.push(piece);
   }
   const text = Buffer.concat(pieces).toString().trim();
@@ -68,7 +62,7 @@ async function readJson(payload: Readable, idleSeconds: number): Promise<unknown
   try {
     value = JSON.parse(text || '{}');
   } catch {
-    throw new Refusal('invalid-json', 'The body is not JSON.', 400);
+    throw refusal('invalid-json', 'The body is not JSON.');
   }
   checkJson(value);
   return value;
@@ -114,19 +108,15 @@ async function* fileOfForm(request: FastifyRequest): AsyncGenerator<Buffer> {
   try {
     for await (const part of request.parts()) {
       if (part.type !== 'file') {
-        throw new Refusal(
-          'invalid-form',
-          `The form field ${part.fieldname} is not a file. Parameters go in the query.`,
-          400,
-        );
+        throw refusal('invalid-form', `The form field ${part.fieldname} is not a file. Parameters go in the query.`);
       }
       if (++files > 1)
-        throw new Refusal('invalid-form', 'The form has more than one file. Send each as a batch of its own.', 400);
+        throw refusal('invalid-form', 'The form has more than one file. Send each as a batch of its own.');
       yield* part.file;
     }
   } catch (error) {
     throw error instanceof Refusal
       ? error
-      : new Refusal('invalid-form', 'The multipart form is damaged or cut off. Nothing was stored.', 400);
+      : refusal('invalid-form', 'The multipart form is damaged or cut off. Nothing was stored.');
   }
 }

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { describeError, isUnavailable } from '../../db/client.ts';
-import { Refusal } from '../records/refusal.ts';
+import { Refusal, refusal } from '../records/refusal.ts';
 
 function refusalOf(error: FastifyError, request: FastifyRequest): Refusal {
   if (error instanceof Refusal) return error;
@@ -10,18 +10,14 @@ function refusalOf(error: FastifyError, request: FastifyRequest): Refusal {
       ({ instancePath, message }) =>
         `${instancePath.slice(1).replaceAll('/', '.') || error.validationContext}: ${message}`,
     );
-    return new Refusal('invalid-request', `The request is not valid. ${issues.join('; ')}.`, 400);
+    return refusal('invalid-request', `The request is not valid. ${issues.join('; ')}.`);
   }
   const status = error.statusCode ?? 500;
-  if (status >= 400 && status < 500) return new Refusal('invalid-request', 'The request could not be read.', status);
+  if (status >= 400 && status < 500) return refusal('invalid-request', 'The request could not be read.', status);
   request.log.error({ error: describeError(error) }, 'request failed');
   if (isUnavailable(error))
-    return new Refusal('database-unavailable', 'The database cannot be reached. It is safe to try again.', 503);
-  return new Refusal(
-    'internal-error',
-    'Something went wrong on our side. The log has more under this request id.',
-    500,
-  );
+    return refusal('database-unavailable', 'The database cannot be reached. It is safe to try again.');
+  return refusal('internal-error', 'Something went wrong on our side. The log has more under this request id.');
 }
 
 /** RFC 9457. Only a refusal's own words ever reach a client. */

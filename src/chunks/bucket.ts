@@ -1,5 +1,6 @@
 import type { Dzh, Item, OwnerBalance } from '../records/model.ts';
 import { decodeDzh, ROW_WIDTH } from '../records/rows.ts';
+import { listsByStream, type RecordStream, type TextStream } from '../records/streams.ts';
 import { type ItemRow, updateItem } from '../records/updates.ts';
 import { seekSlot } from './chunk.ts';
 import { slotOf } from './hash.ts';
@@ -7,21 +8,12 @@ import type { HeldRows } from './history.ts';
 import { readBalances, readItemRows } from './text.ts';
 
 /** The chunks of one bucket for one activity and cutoff, each list from the earliest batch to the latest. */
-export interface Bucket {
-  items: string[];
-  'owner-balances': string[];
+export interface Bucket extends Record<TextStream, string[]>, Record<RecordStream, HeldRows[]> {
   /** The batch of each chunk of owner balances. A re-entered reject counts as part of the one that it came from. */
   balanceBatches: number[];
-  dzh: HeldRows[];
-  'depot-history': HeldRows[];
-  'owner-history': HeldRows[];
-  violations: HeldRows[];
 }
 
-export function emptyBucket(): Bucket {
-  const histories = { 'depot-history': [], 'owner-history': [], violations: [] };
-  return { items: [], 'owner-balances': [], balanceBatches: [], dzh: [], ...histories };
-}
+export const emptyBucket = (): Bucket => ({ ...listsByStream(), balanceBatches: [] });
 
 /** What the two sides say of one stock number at the cutoff. */
 export interface Stock {

@@ -1,8 +1,6 @@
 import type { Day } from '../records/dates.ts';
-import type { RecordStream } from '../records/model.ts';
 import { ROW_WIDTH } from '../records/rows.ts';
-
-export type Stream = RecordStream | 'owner-balances' | 'items';
+import type { Stream } from '../records/streams.ts';
 
 /** Rows in slot order, so that one stock number's can be found and read without decoding the rest. */
 export interface Rows {

@@ -1,8 +1,9 @@
 import { type Day, LAST_DAY } from '../records/dates.ts';
 import { LAYOUTS } from '../records/layouts.ts';
-import type { Side, Transaction } from '../records/model.ts';
+import type { Transaction } from '../records/model.ts';
 import { decodeTransaction, FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../records/rows.ts';
 import { meaningOf, TRANSACTIONS } from '../records/sameness.ts';
+import type { Side } from '../records/sides.ts';
 import { type Rows, seekSlot } from './chunk.ts';
 import { isReversed, restatements } from './conflicts.ts';
 import { slotOf } from './hash.ts';

@@ -1,7 +1,9 @@
 import type { Day } from '../records/dates.ts';
 import { LAYOUTS } from '../records/layouts.ts';
-import type { Item, OwnerBalance, RecordStream } from '../records/model.ts';
-import type { Chunk, Part, Stream } from './chunk.ts';
+import type { Item, OwnerBalance } from '../records/model.ts';
+import type { RecordStream, Stream } from '../records/streams.ts';
+import { STREAM_RULES } from '../records/streams.ts';
+import type { Chunk, Part } from './chunk.ts';
 import { bucketOf } from './hash.ts';
 import { RowSegment, SEGMENT_ROWS } from './row-segment.ts';
 import { shared } from './shared.ts';
@@ -46,8 +48,9 @@ export class Partitioner {
   }
 
   addRow(stream: RecordStream, ric: string, row: Buffer, day: Day): void {
-    const part = this.count(stream, ric, stream === 'dzh' ? day : 0, day);
-    const at = stream === 'depot-history' ? ORIGINAL_DIC : 0;
+    const { filedBy, side } = STREAM_RULES[stream];
+    const part = this.count(stream, ric, filedBy === 'cutoff' ? day : 0, day);
+    const at = side === 'depot' && filedBy === 'day' ? ORIGINAL_DIC : 0;
     const dic = ((row[at] as number) << 16) | ((row[at + 1] as number) << 8) | (row[at + 2] as number);
     if (part.recentDics[dic % RECENT_DICS] !== dic) {
       part.recentDics[dic % RECENT_DICS] = dic;

@@ -4,7 +4,7 @@ import { request as https } from 'node:https';
 import { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Refusal } from '../records/refusal.ts';
+import { Refusal, refusal } from '../records/refusal.ts';
 import type { Warning } from '../records/result.ts';
 
 type Query = Record<string, string | number | boolean | undefined>;
@@ -29,7 +29,7 @@ export class Client {
   async send(method: string, path: string, query: Query = {}, body?: Readable | string): Promise<string> {
     const address = URL.canParse(this.url) ? new URL(this.url.replace(/\/$/, '') + path) : undefined;
     if (!address?.protocol.startsWith('http'))
-      throw new Refusal('invalid-url', `${this.url} is not an address such as http://127.0.0.1:8080.`);
+      throw refusal('invalid-url', `${this.url} is not an address such as http://127.0.0.1:8080.`);
     for (const [name, value] of Object.entries(query))
       if (value !== undefined) address.searchParams.set(name, String(value));
     const request = (address.protocol === 'https:' ? https : http)(address, {
@@ -41,17 +41,14 @@ export class Client {
 
     const [response] = (await once(request, 'response').catch((error) => {
       if (error.path) throw error;
-      throw new Refusal(
+      throw refusal(
         'service-unreachable',
         `No service answered at ${address.origin} (${error.code}). Start qlr serve, or name it with --url.`,
       );
     })) as [IncomingMessage];
     request.on('error', () => {});
     const answer = await text(response).catch(() => {
-      throw new Refusal(
-        'service-unreachable',
-        `The answer from ${address.origin} was cut off. It is safe to try again.`,
-      );
+      throw refusal('service-unreachable', `The answer from ${address.origin} was cut off. It is safe to try again.`);
     });
     if ((response.statusCode ?? 500) < 300) return answer;
     request.destroy();

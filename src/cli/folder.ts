@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import type * as z from 'zod';
 import { describeIssues } from '../qlr/policy.ts';
 import { layoutsSchema, type RunRequest, ricSchema, runRequestSchema } from '../qlr/request.ts';
+import { BATCH_KINDS, type BatchKind } from '../records/kinds.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
-import { BATCH_KINDS, type BatchKind } from '../records/model.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 
 export interface BatchFile {
   kind: BatchKind;
@@ -35,10 +35,10 @@ async function readRunFile(path: string): Promise<z.infer<typeof runFileSchema>>
     json = JSON.parse(decode(await readFile(path)));
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
-    throw new Refusal('invalid-request', `${path} is not JSON: ${error.message}`);
+    throw refusal('invalid-request', `${path} is not JSON: ${error.message}`);
   }
   const parsed = runFileSchema.safeParse(json);
-  if (!parsed.success) throw new Refusal('invalid-request', `${path} is not valid. ${describeIssues(parsed.error)}.`);
+  if (!parsed.success) throw refusal('invalid-request', `${path} is not valid. ${describeIssues(parsed.error)}.`);
   return parsed.data;
 }
 
@@ -49,14 +49,13 @@ export async function readFolder(folder: string): Promise<Folder> {
   const names = (await readdir(folder)).sort();
   const runFile = names.find((name) => name.toLowerCase() === 'run.json');
   if (!runFile)
-    throw new Refusal('no-run-file', `${folder} has no run.json, which names the owner, the activity and the cutoff.`);
+    throw refusal('no-run-file', `${folder} has no run.json, which names the owner, the activity and the cutoff.`);
   const { owner, layouts, ...request } = await readRunFile(join(folder, runFile));
 
   const files: BatchFile[] = [];
   for (const kind of BATCH_KINDS) {
     const [name, other] = names.filter((candidate) => stemOf(candidate) === kind);
-    if (other)
-      throw new Refusal('ambiguous-folder', `${folder} has two ${kind} files, ${name} and ${other}. Keep one.`);
+    if (other) throw refusal('ambiguous-folder', `${folder} has two ${kind} files, ${name} and ${other}. Keep one.`);
     if (name) files.push({ kind, path: join(folder, name), bytes: (await stat(join(folder, name))).size });
   }
   // A misnamed history would be left out in silence, and its transactions would become adjustments.
@@ -66,7 +65,7 @@ export async function readFolder(folder: string): Promise<Folder> {
       !BATCH_KINDS.some((kind) => kind === stemOf(name)),
   );
   if (stray) {
-    throw new Refusal(
+    throw refusal(
       'ambiguous-folder',
       `${stray} looks like a batch, but its name is not one of: ${BATCH_KINDS.join(', ')}. Rename or move it.`,
     );

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
 import { SecondThread } from '../hosting/second-thread.ts';
-import { BATCH_KINDS } from '../records/model.ts';
+import { BATCH_KINDS } from '../records/kinds.ts';
 import { Refusal } from '../records/refusal.ts';
 import { plain } from './output.ts';
 import { type OwnerFlags, SETTINGS, wholeNumber } from './settings.ts';

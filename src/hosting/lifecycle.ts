@@ -2,7 +2,7 @@ import { DrizzleQueryError } from 'drizzle-orm';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { describeError, isUnavailable } from '../../db/client.ts';
 import { migrate } from '../../db/migrate.ts';
-import { Refusal } from '../records/refusal.ts';
+import { Refusal, refusal } from '../records/refusal.ts';
 
 /** JSON lines on standard error. Errors are cut down to what `describeError` keeps, whoever logs them. */
 export function createLogger(level: string, name: string): Logger {
@@ -23,7 +23,7 @@ export function stopSignal(): Promise<void> {
 function forPeople(error: unknown): unknown {
   if (!(error instanceof DrizzleQueryError)) return error;
   const { message, code } = describeError(error);
-  return new Refusal(
+  return refusal(
     isUnavailable(error) ? 'database-unavailable' : 'database-error',
     `The database failed: ${message || code}.`,
   );
@@ -58,10 +58,7 @@ export async function prepareDatabase(url: string): Promise<void> {
   } catch (error) {
     if (error instanceof Refusal) throw error;
     const { message, code } = describeError(error);
-    throw new Refusal(
-      'database-unavailable',
-      `The database could not be opened: ${message || code}. Check DATABASE_URL.`,
-    );
+    throw refusal('database-unavailable', `The database could not be opened: ${message || code}. Check DATABASE_URL.`);
   }
 }
 

@@ -1,7 +1,7 @@
 import { readSync } from 'node:fs';
 import { open } from 'node:fs/promises';
 import type { IntakeOptions } from '../intake/contract.ts';
-import { Refusal } from '../records/refusal.ts';
+import { isRefusal, Refusal } from '../records/refusal.ts';
 import { loadIntoMemory, type MemoryBatch, workThrough } from '../runs/memory.ts';
 
 const PIECE_BYTES = 1 << 18;
@@ -25,7 +25,7 @@ async function loadFiles(files: { path: string; options: IntakeOptions }[]): Pro
       loaded.push(await loadIntoMemory(readPieces(path), options));
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (error.code !== 'empty-file') throw new Refusal(error.code, `${path}: ${error.message}`);
+      if (!isRefusal(error, 'empty-file')) throw new Refusal(error.code, `${path}: ${error.message}`);
       loaded.push(null);
     }
   }

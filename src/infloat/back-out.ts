@@ -1,6 +1,6 @@
 import { sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
-import type { Side } from '../records/model.ts';
+import type { Side } from '../records/sides.ts';
 import type { ComparedLeg, Leg } from './legs.ts';
 import { findTwins, type Matching } from './match.ts';
 

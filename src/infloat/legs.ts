@@ -1,8 +1,9 @@
 import { compareText } from '../records/collections.ts';
 import { type Day, resolveShortDate, toIso } from '../records/dates.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
-import type { Side, Transaction } from '../records/model.ts';
+import type { Transaction } from '../records/model.ts';
 import type { Posting } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 
 /** A row of the transaction table. The first row that fits a transaction applies. */
 export interface TransactionRule {
@@ -37,7 +38,6 @@ export interface ComparedLeg extends Leg {
 
 export const isCompared = (leg: Leg): leg is ComparedLeg => leg.matchAs !== null;
 export const isReceipt = (dic: string): boolean => dic.startsWith('D4') || dic.startsWith('D6');
-export const otherSide = (side: Side): Side => (side === 'owner' ? 'depot' : 'owner');
 
 /** The day of the year in a record's own date field. On a receipt it is the day of off-loading. */
 export function dayOfYearIn({ side, image }: Transaction): string {

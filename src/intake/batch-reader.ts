@@ -1,8 +1,10 @@
-import type { BatchKind, Reject, RejectClues } from '../records/model.ts';
-import { Refusal } from '../records/refusal.ts';
+import type { BatchKind } from '../records/kinds.ts';
+import { KIND_RULES } from '../records/kinds.ts';
+import type { Reject, RejectClues } from '../records/model.ts';
+import { type Refusal, refusal } from '../records/refusal.ts';
 import type { BatchSink, IntakeOptions, Receipt } from './contract.ts';
 import { emptyFile, Fault, quote, shorten, storable, wrongKind } from './fault.ts';
-import { LIMITS, overLimit } from './limits.ts';
+import { LIMITS } from './limits.ts';
 import { GatheredWarning, type Whereabouts } from './warnings.ts';
 
 export const NO_CLUES: RejectClues = {
@@ -23,12 +25,9 @@ export interface Seen {
 
 export const isRic = (text: string): boolean => /^[A-Z0-9]{3}$/.test(text);
 
-export const holdsRecords = (kind: BatchKind): boolean =>
-  kind === 'depot' || kind === 'owner-history' || kind === 'violations';
-
 /** Depot records where the owner's were expected, or the reverse. */
 export function wrongSide(kind: BatchKind): Refusal {
-  return kind === 'depot'
+  return KIND_RULES[kind].records?.side === 'depot'
     ? wrongKind(kind, "the owner's transactions", 'Send it as owner-history or violations.')
     : wrongKind(kind, "a depot's DZH or DZK records", 'Send it as depot.');
 }
@@ -78,7 +77,7 @@ export class BatchReader {
     if (++this.rejected > LIMITS.rejects) {
       if (this.accepted === 0 && this.ofOtherSide === this.rejected) throw wrongSide(this.options.kind);
       const limit = LIMITS.rejects.toLocaleString('en-US');
-      throw overLimit('too-many-rejects', `More than ${limit} records are bad. ${this.firstReject}`);
+      throw refusal('too-many-rejects', `More than ${limit} records are bad. ${this.firstReject}`);
     }
     this.sink.reject({
       ...this.boundClues(fault, clues),
@@ -105,7 +104,7 @@ export class BatchReader {
   skip(lines = 1): void {
     this.skipped += lines;
     if (this.skipped <= LIMITS.blankLines + LIMITS.blankLinesPerRecord * this.accepted) return;
-    throw overLimit('too-many-blank-lines', 'The file has millions of blank lines. Remove them, and send it again.');
+    throw refusal('too-many-blank-lines', 'The file has millions of blank lines. Remove them, and send it again.');
   }
 
   /** One warning per code, however many lines earn it. */
@@ -121,7 +120,7 @@ export class BatchReader {
       if (rejected === 0) throw emptyFile();
       if (this.ofOtherSide === rejected) throw wrongSide(this.options.kind);
       const count = rejected === 1 ? 'its one record was' : `all ${rejected} were`;
-      throw new Refusal('no-good-record', `The file has no good record: ${count} rejected. ${this.firstReject}`);
+      throw refusal('no-good-record', `The file has no good record: ${count} rejected. ${this.firstReject}`);
     }
     const warnings = [...this.warnings.values()].map(({ warning }) => warning);
     if (encoding === 'windows-1252') {

@@ -1,7 +1,9 @@
 import type { Day } from '../records/dates.ts';
+import type { BatchKind } from '../records/kinds.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
-import type { Activity, BatchKind, Item, OwnerBalance, RecordStream, Reject, SupplyClass } from '../records/model.ts';
+import type { Activity, Item, OwnerBalance, Reject, SupplyClass } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
+import type { RecordStream } from '../records/streams.ts';
 import type { ActivityRow } from '../records/updates.ts';
 
 export interface IntakeOptions {

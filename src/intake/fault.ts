@@ -1,5 +1,5 @@
-import type { BatchKind } from '../records/model.ts';
-import { Refusal } from '../records/refusal.ts';
+import type { BatchKind } from '../records/kinds.ts';
+import { type Refusal, refusal } from '../records/refusal.ts';
 
 /** Why one record is rejected. The reader that catches it adds the line and the positions or column. */
 export class Fault extends Error {
@@ -30,13 +30,13 @@ export function storable(text: string): string {
 
 export function wrongKind(kind: BatchKind | null, looksLike: string, advice: string): Refusal {
   const expected = kind ? `a batch of kind ${kind}` : 'a batch of any kind';
-  return new Refusal('wrong-kind', storable(`This file is not ${expected}: it looks like ${looksLike}. ${advice}`));
+  return refusal('wrong-kind', storable(`This file is not ${expected}: it looks like ${looksLike}. ${advice}`));
 }
 
 export function emptyFile(): Refusal {
-  return new Refusal('empty-file', 'The file holds no record. Check that the export finished, and send it again.');
+  return refusal('empty-file', 'The file holds no record. Check that the export finished, and send it again.');
 }
 
 export function damagedFile(cause: string): Refusal {
-  return new Refusal('damaged-file', storable(`${cause} Make the file again and resend it.`));
+  return refusal('damaged-file', storable(`${cause} Make the file again and resend it.`));
 }

@@ -1,5 +1,6 @@
-import type { BatchKind } from '../records/model.ts';
-import { type BatchReader, holdsRecords, wrongSide } from './batch-reader.ts';
+import type { BatchKind } from '../records/kinds.ts';
+import { KIND_RULES } from '../records/kinds.ts';
+import { type BatchReader, wrongSide } from './batch-reader.ts';
 import type { Receipt } from './contract.ts';
 import { emptyFile, quote, wrongKind } from './fault.ts';
 import { lineTooLong } from './file/line-ends.ts';
@@ -43,11 +44,12 @@ function asJson(file: TextFile, form: 'json' | 'json-lines', wanted: BatchKind |
 
 function asRecords(file: TextFile, shape: RecordShape, wanted: BatchKind | null): Identified {
   const kind = wanted ?? shape.kind ?? 'depot';
-  if (!holdsRecords(kind)) {
+  const { records } = KIND_RULES[kind];
+  if (!records) {
     const advice = shape.kind === 'owner-history' ? 'owner-history or violations' : 'depot';
     throw wrongKind(kind, '80-column records', `Check the file, or send it as ${advice}.`);
   }
-  if (shape.kind !== null && (shape.kind === 'depot') !== (kind === 'depot')) throw wrongSide(kind);
+  if (shape.kind !== null && (shape.kind === 'depot') !== (records.side === 'depot')) throw wrongSide(kind);
   const read = (batch: BatchReader): Promise<void> =>
     readRecords(shape.isUnbroken ? unbrokenAsLines(file.chunks, batch.options.owner) : file.chunks, batch);
   return { kind, form: 'records', read };

@@ -1,6 +1,7 @@
 import { type Day, parseIso, resolveShortDate, toIso } from '../records/dates.ts';
+import type { BatchKind } from '../records/kinds.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH, readField } from '../records/layouts.ts';
-import type { BatchKind, Reject } from '../records/model.ts';
+import type { Reject } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
 import { readQuantity } from '../records/quantity.ts';
 import { decodeDzh, decodeTransaction } from '../records/rows.ts';

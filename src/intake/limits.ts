@@ -1,5 +1,3 @@
-import { Refusal } from '../records/refusal.ts';
-
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
@@ -23,7 +21,3 @@ export const LIMITS = {
   heldRows: 50_000,
   heldCharacters: 8 * MIB,
 } as const;
-
-export function overLimit(code: string, message: string): Refusal {
-  return new Refusal(code, message, 413);
-}

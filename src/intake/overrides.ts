@@ -1,5 +1,5 @@
 import { LAYOUTS, type LayoutOverrides, type Positions, RECORD_LENGTH } from '../records/layouts.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 
 /** The layouts that an activity can override, each with the fields that it cannot do without. */
 const REQUIRED = {
@@ -25,7 +25,7 @@ export function layoutOf(name: OverridableLayout, overrides?: LayoutOverrides | 
 }
 
 function refuse(message: string): never {
-  throw new Refusal('bad-layout', message);
+  throw refusal('bad-layout', message);
 }
 
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -1,7 +1,7 @@
 import type { Leg } from '../infloat/legs.ts';
 import { groupBy, subsetsAddingTo, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
-import type { Side } from '../records/model.ts';
+import type { Side } from '../records/sides.ts';
 import type { DayCounts, Gap } from './gaps.ts';
 import { movedSinceOpening, type SideBooks } from './roll-forward.ts';
 

@@ -1,6 +1,6 @@
 import type { Day } from '../records/dates.ts';
-import type { Side } from '../records/model.ts';
 import type { Line, SideRollForward } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 
 /** A posted run, as far as a later one needs to know it. */
 export interface EarlierRun {

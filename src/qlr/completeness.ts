@@ -1,9 +1,13 @@
 import { type Bucket, stocksIn } from '../chunks/bucket.ts';
 import { plural } from '../records/collections.ts';
 import { LAYOUTS, RECORD_LENGTH, readField } from '../records/layouts.ts';
+import type { RefusalCode } from '../records/refusal-codes.ts';
 import type { Warning } from '../records/result.ts';
 import { isSameDzh } from '../records/sameness.ts';
 import type { UnmendedReject } from './holds.ts';
+
+/** It refuses a run, or is its warning if the run allows for it. */
+type Shortfall = Warning & { code: RefusalCode };
 
 const [FIRST, LAST] = LAYOUTS.dzh.consecutiveNumber;
 const ZERO = 48;
@@ -80,8 +84,8 @@ export class Arrivals {
   }
 
   /** The reasons to think that some DZH are missing. */
-  shortfalls(expected: number | undefined): Warning[] {
-    const found: Warning[] = [];
+  shortfalls(expected: number | undefined): Shortfall[] {
+    const found: Shortfall[] = [];
     if (expected !== undefined && this.count < expected) {
       found.push({
         code: 'dzh-short',

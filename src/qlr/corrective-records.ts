@@ -2,6 +2,7 @@ import { toYddd } from '../records/dates.ts';
 import { type FieldOf, writeRecord } from '../records/layouts.ts';
 import type { Dzh, Item } from '../records/model.ts';
 import type { Outbound } from '../records/result.ts';
+import { inventoryCutoff } from './inventories.ts';
 import type { Terms } from './terms.ts';
 
 /** 207302g(8): the MOWASP Data Bank. */
@@ -63,8 +64,6 @@ const REQUEST_REMARKS = {
 } as const;
 
 export type RequestCode = keyof typeof REQUEST_REMARKS;
-
-export const inventoryCutoff = (terms: Terms): number => terms.postingDate + terms.policy.calendar.inventoryLeadDays;
 
 /** 207302h: a DJA goes to the depot, a ZJA to the owner's Inventory Accounting Branch. Code N cancels. */
 export function inventoryRequest(

@@ -1,5 +1,5 @@
 import type { Day } from '../records/dates.ts';
-import type { BatchKind, RejectClues } from '../records/model.ts';
+import type { RejectClues } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
 import type { Terms } from './terms.ts';
 
@@ -11,9 +11,6 @@ export interface UnmendedReject extends RejectClues {
   batchCutoffs: readonly Day[];
   batchAsOf: Day;
 }
-
-/** The kinds of batch whose rejects can hold a line. A violation is in neither balance, so a rejected one cannot. */
-export const HOLDING_KINDS: readonly BatchKind[] = ['depot', 'owner-history', 'owner-balances', 'items'];
 
 /** The reasons of the holds that do not come from a reject that names the stock number. */
 export const HOLD_REASONS = {
@@ -79,15 +76,30 @@ export function couldBelongToCutoff(reject: UnmendedReject, ric: string, cutoff:
   return couldBeOf(reject, ric) && within(reject.day === null ? reject.batchCutoffs : [reject.day], cutoff);
 }
 
+/** For a rejected transaction that could have moved a balance by `lastDay`. */
+function couldBeInPeriod(reject: UnmendedReject, terms: Terms, lastDay: Day): boolean {
+  if (!couldBeOf(reject, terms.activity.ric)) return false;
+  if (reject.day === null) return reject.batchAsOf + 1 >= terms.periodStart;
+  return reject.day >= terms.periodStart && reject.day <= lastDay;
+}
+
+/** Whether a run could have counted the record, had it not been rejected. */
 export function couldBelong(reject: UnmendedReject, terms: Terms): boolean {
-  const { stream, day } = reject;
-  if (stream === 'items') return true;
-  if (stream === 'dzh' || stream === 'owner-balances')
-    return couldBelongToCutoff(reject, terms.activity.ric, terms.cutoff);
-  if (stream === 'violations' || !couldBeOf(reject, terms.activity.ric)) return false;
-  if (day === null) return reject.batchAsOf + 1 >= terms.periodStart;
-  // The owner's later history still counts towards what is on hand; the depot's does not.
-  return day >= terms.periodStart && day <= (stream === 'depot-history' ? terms.cutoff : terms.postingDate);
+  switch (reject.stream) {
+    case 'items':
+      return true;
+    case 'dzh':
+    case 'owner-balances':
+      return couldBelongToCutoff(reject, terms.activity.ric, terms.cutoff);
+    case 'depot-history':
+      return couldBeInPeriod(reject, terms, terms.cutoff);
+    // The owner's later history still counts towards what is on hand. A record of no known stream may be the owner's.
+    case 'owner-history':
+    case null:
+      return couldBeInPeriod(reject, terms, terms.postingDate);
+    case 'violations':
+      return false;
+  }
 }
 
 const REJECTED: Warning = {

@@ -1,7 +1,7 @@
 import type { SuspectFile } from '../proof/breaks.ts';
 import type { Day } from '../records/dates.ts';
-import type { Side } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 import type { Hold } from './holds.ts';
 import type { Terms } from './terms.ts';
 

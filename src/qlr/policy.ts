@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { TransactionRule } from '../infloat/legs.ts';
 import { toCents, toDecimal } from '../records/money.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 
 const dollars = z
   .string()
@@ -153,5 +153,5 @@ export function describeIssues(error: z.ZodError): string {
 export function changePolicy(base: Policy, changes: unknown): Policy {
   const parsed = policySchema.safeParse(merge(base, changes ?? {}));
   if (parsed.success) return parsed.data;
-  throw new Refusal('invalid-policy', `The policy is not valid. ${describeIssues(parsed.error)}.`, 400);
+  throw refusal('invalid-policy', `The policy is not valid. ${describeIssues(parsed.error)}.`);
 }

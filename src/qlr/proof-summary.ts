@@ -1,8 +1,8 @@
 import { type BreakCause, type LikelyCause, likelyCause, type SuspectFile } from '../proof/breaks.ts';
 import { type Gap, gapsIn } from '../proof/gaps.ts';
 import { toIso } from '../records/dates.ts';
-import type { Side } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
+import type { Side } from '../records/sides.ts';
 import { proofPolicyOf, provableSides } from './line-proof.ts';
 import type { Plan } from './plan.ts';
 import type { ProofTally } from './proof-tally.ts';

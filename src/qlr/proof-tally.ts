@@ -1,8 +1,8 @@
 import type { SignCounts } from '../proof/breaks.ts';
 import type { DayCounts } from '../proof/gaps.ts';
 import { increment } from '../records/collections.ts';
-import { SIDES, type Side } from '../records/model.ts';
 import { toCents } from '../records/money.ts';
+import { SIDES, type Side } from '../records/sides.ts';
 import { isHeldForProof, type LineProof } from './line-proof.ts';
 import type { StockResult } from './reconciler.ts';
 

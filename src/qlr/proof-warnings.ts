@@ -1,9 +1,9 @@
 import { isWorkingDay } from '../proof/gaps.ts';
 import { plural } from '../records/collections.ts';
 import { type Day, toIso } from '../records/dates.ts';
-import { SIDES, type Side } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
 import type { Warning } from '../records/result.ts';
+import { SIDES, type Side } from '../records/sides.ts';
 import { Schedule } from './calendar.ts';
 import { DOES_NOT_ROLL_FORWARD, proofPolicyOf, provableSides } from './line-proof.ts';
 import type { Plan } from './plan.ts';

@@ -1,6 +1,6 @@
 import type { Opening } from '../proof/opening.ts';
 import type { SideBooks } from '../proof/roll-forward.ts';
-import type { Side } from '../records/model.ts';
+import type { Side } from '../records/sides.ts';
 import type { StockHistory } from './stock-history.ts';
 import type { Terms } from './terms.ts';
 

@@ -1,7 +1,8 @@
 import type { History } from '../chunks/history.ts';
 import { isCompared, type Leg, type TransactionTable } from '../infloat/legs.ts';
 import { type Day, LAST_DAY } from '../records/dates.ts';
-import { SIDES, type Transaction } from '../records/model.ts';
+import type { Transaction } from '../records/model.ts';
+import { SIDES } from '../records/sides.ts';
 import type { Terms } from './terms.ts';
 
 export interface Histories {

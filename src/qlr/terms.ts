@@ -1,7 +1,7 @@
 import type { AdjustmentTerms } from '../adjustments/records.ts';
 import { type Day, toDay, toIso } from '../records/dates.ts';
 import type { Activity } from '../records/model.ts';
-import { Refusal } from '../records/refusal.ts';
+import { type Refusal, refusal } from '../records/refusal.ts';
 import { Schedule, type Scope } from './calendar.ts';
 import type { Policy } from './policy.ts';
 import type { Release, RunRequest } from './request.ts';
@@ -52,11 +52,11 @@ export function settleTerms(
     : (known.lastPostedCutoff ?? schedule.before(cutoff));
   if (previousCutoff >= cutoff) {
     const message = `The previous cutoff, ${toIso(previousCutoff)}, must be before the cutoff, ${request.cutoff}.`;
-    throw new Refusal('invalid-dates', message);
+    throw refusal('invalid-dates', message);
   }
   if (postingDate < cutoff) {
     const message = `The posting date, ${request.postingDate}, cannot be before the cutoff, ${request.cutoff}.`;
-    throw new Refusal('invalid-dates', message);
+    throw refusal('invalid-dates', message);
   }
   let scheduled = previousCutoff;
   for (let cycle = 0; cycle < policy.lookbackCycles; cycle++) scheduled = schedule.before(scheduled);
@@ -80,5 +80,5 @@ export function settleTerms(
 }
 
 export function unknownActivity(ric: string): Refusal {
-  return new Refusal('unknown-activity', `${ric} is not a known activity. Send it in an activities batch first.`);
+  return refusal('unknown-activity', `${ric} is not a known activity. Send it in an activities batch first.`);
 }

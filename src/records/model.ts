@@ -1,16 +1,7 @@
 import type { Day } from './dates.ts';
 import type { LayoutOverrides } from './layouts.ts';
-
-export const BATCH_KINDS = [
-  'activities',
-  'supply-classes',
-  'items',
-  'owner-balances',
-  'owner-history',
-  'violations',
-  'depot',
-] as const;
-export type BatchKind = (typeof BATCH_KINDS)[number];
+import type { Side } from './sides.ts';
+import type { Stream } from './streams.ts';
 
 export const OPERATORS = ['dla', 'army', 'navy', 'air-force', 'marine-corps'] as const;
 export const VALID_CONDITIONS = 'ABCDEFGHJKLMNPQRS';
@@ -81,9 +72,6 @@ export interface Dzh {
   image: string;
 }
 
-export const SIDES = ['owner', 'depot'] as const;
-export type Side = (typeof SIDES)[number];
-
 export interface Transaction {
   side: Side;
   /** For a DZK, the original DIC. */
@@ -108,12 +96,9 @@ export interface Transaction {
   image: string;
 }
 
-/** The kinds of 80-column record that are kept apart in storage. */
-export type RecordStream = 'dzh' | 'depot-history' | 'owner-history' | 'violations';
-
 /** What could still be read from a bad record. Null is "cannot tell", never a guess: holds depend on it. */
 export interface RejectClues {
-  stream: RecordStream | 'owner-balances' | 'items' | null;
+  stream: Stream | null;
   /** Only ever a known activity. */
   ric: string | null;
   nsn: string | null;

@@ -1,4 +1,4 @@
-import type { Side } from './model.ts';
+import type { Side } from './sides.ts';
 
 export const OUTCOMES = [
   'balanced',

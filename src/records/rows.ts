@@ -1,7 +1,8 @@
 import type { Day } from './dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH, readField, withField } from './layouts.ts';
-import type { Dzh, Side, Transaction } from './model.ts';
+import type { Dzh, Transaction } from './model.ts';
 import { readDigits, readQuantity } from './quantity.ts';
+import type { Side } from './sides.ts';
 
 /**
  * A row is an accepted record as it is stored: the image in upper-case ASCII and the standard layout, a byte of flags,

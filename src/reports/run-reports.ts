@@ -2,7 +2,7 @@ import type { Listed } from '../qlr/open-lines.ts';
 import type { Tally } from '../qlr/tally.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { toIso } from '../records/dates.ts';
-import { Refusal } from '../records/refusal.ts';
+import { type Refusal, refusal } from '../records/refusal.ts';
 import { ERROR_KINDS, type ErrorKind, type Line, type LineList } from '../records/result.ts';
 import { type Breakdown, type F024C, type F024E, f024c, f024e, goalFor } from './summaries.ts';
 import { left, type Report, type ReportCell, type ReportRow, right, rowsOf, type Sequence } from './table.ts';
@@ -213,11 +213,7 @@ function mismatches(lines: Sequence<Line>): Body {
 }
 
 export function noF024E({ activity }: Terms): Refusal {
-  return new Refusal(
-    'not-accountable',
-    `F-024E covers accountable activities only, and ${activity.ric} is not one.`,
-    404,
-  );
+  return refusal('not-accountable', `F-024E covers accountable activities only, and ${activity.ric} is not one.`);
 }
 
 function bodyOf(name: RunReport, run: RunContents): Body {

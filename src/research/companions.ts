@@ -3,7 +3,7 @@ import { isReceipt, reversedKey } from '../infloat/legs.ts';
 import { toDdd } from '../records/dates.ts';
 import { LAYOUTS, readField, writeRecord } from '../records/layouts.ts';
 import { readQuantity, writeQuantity } from '../records/quantity.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 import type { Outbound } from '../records/result.ts';
 import type { Companion } from './correction-entries.ts';
 import type { Resolution } from './corrections.ts';
@@ -61,7 +61,7 @@ export function companionOf({ books, runId, line, finding, reverseOwnerTransacti
   const quantity = readQuantity(readField(record.image, FIELDS.quantity));
   if (quantity === null) {
     if (lacking) return null;
-    throw new Refusal(
+    throw refusal(
       'quantity-too-large',
       'This quantity does not fit one record. Reverse the transaction by hand, then confirm.',
     );

@@ -1,8 +1,8 @@
 import { documentOf } from '../adjustments/records.ts';
 import type { Piece } from '../adjustments/reversals.ts';
 import { sum } from '../records/collections.ts';
-import type { Side } from '../records/model.ts';
 import type { Cause, Outbound, Posting } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 import type { PastCorrection } from './earlier.ts';
 
 /** What a correction does to one run's adjustment. A late posting has two parts: this run's and the earlier one's. */

@@ -1,10 +1,11 @@
 import type { AdjustmentTerms } from '../adjustments/records.ts';
 import { applyChanges, changeRecords, type Piece, takeOut } from '../adjustments/reversals.ts';
-import { otherSide, reversedKey } from '../infloat/legs.ts';
+import { reversedKey } from '../infloat/legs.ts';
 import { subsetsAddingTo } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 import type { Evidence, Finding, Line, Outbound } from '../records/result.ts';
+import { otherSide } from '../records/sides.ts';
 import { companionOf, reverseRecord, UNDONE } from './companions.ts';
 import {
   type Companion,
@@ -52,17 +53,16 @@ export interface Proposal {
 function checkResolvable({ finding, line, ledger, runId, reverseOwnerTransaction }: Resolution): void {
   if (finding.cause === 'unexplained') {
     const message = 'Only a part whose cause is known can be reversed (E-024P 5). Close the case if no cause is found.';
-    throw new Refusal('nothing-to-correct', message);
+    throw refusal('nothing-to-correct', message);
   }
   if (finding.quantity === 0) {
-    throw new Refusal('nothing-to-correct', `This finding (${finding.cause}) did not cause any of the adjustment.`);
+    throw refusal('nothing-to-correct', `This finding (${finding.cause}) did not cause any of the adjustment.`);
   }
   if (reverseOwnerTransaction && finding.cause !== 'missing-at-depot') {
-    throw new Refusal('invalid-request', "Only a missing-at-depot finding can reverse the owner's transaction.", 400);
+    throw refusal('invalid-request', "Only a missing-at-depot finding can reverse the owner's transaction.");
   }
   const earlier = resolvedBy(ledger, { runId, condition: line.condition }, finding.unmatched);
-  if (earlier)
-    throw new Refusal('already-corrected', `Correction ${earlier.id} has already resolved this finding.`, 409);
+  if (earlier) throw refusal('already-corrected', `Correction ${earlier.id} has already resolved this finding.`);
 }
 
 function partOf(resolution: Resolution, adjustment: Adjustment, quantity: number, unmatched: number[]): CorrectionPart {
@@ -102,7 +102,7 @@ function earlierPart(resolution: Resolution): CorrectionPart[] {
     );
     if (!sent?.companion) return [];
     const message = `Correction ${sent.id} sent this transaction too, so the owner has it twice and this adjustment holds the books together.`;
-    throw new Refusal('adjusted-again', `${message} Undo that correction first.`, 409);
+    throw refusal('adjusted-again', `${message} Undo that correction first.`);
   }
   return [partOf(resolution, earlier, -finding.quantity, open?.unmatched ?? [])];
 }
@@ -211,7 +211,7 @@ export function counterEntry(
       entry.undoes === null
         ? 'has already been undone'
         : 'is itself a counter-entry; resolve the finding again instead';
-    throw new Refusal('already-undone', `Correction ${entry.id} ${why}.`, 409);
+    throw refusal('already-undone', `Correction ${entry.id} ${why}.`);
   }
   const made = ledger
     .flatMap((other) => (other.condition === entry.condition ? other.parts : []))
@@ -224,7 +224,7 @@ export function counterEntry(
   const reversals = parts.flatMap((part) => part.changes).filter((change) => change.quantity < 0);
   if (applyChanges(made, reversals).some((piece) => piece.quantity < 0 && touches(reversals, piece))) {
     const message = `A later correction has reversed the adjustment that correction ${entry.id} made. Undo that one first.`;
-    throw new Refusal('undo-later-first', message, 409);
+    throw refusal('undo-later-first', message);
   }
   const { companion } = entry;
   const withdrawn = companion && !isNeeded(ledger, companion, entry) ? companion : null;

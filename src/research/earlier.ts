@@ -2,8 +2,8 @@ import { shareOf } from '../infloat/back-out.ts';
 import type { ComparedLeg, Leg } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
-import type { Side } from '../records/model.ts';
 import type { Posting } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 
 /** An entry in the ledger, as a later run needs to know it. */
 export interface PastCorrection {

@@ -1,6 +1,7 @@
 import { shareOf } from '../infloat/back-out.ts';
-import { areOtherDeliveries, type ComparedLeg, offLoadedOn, otherSide } from '../infloat/legs.ts';
+import { areOtherDeliveries, type ComparedLeg, offLoadedOn } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
+import { otherSide } from '../records/sides.ts';
 
 // Finds unmatched records of the two sides that are one event, keyed in two ways (E-024P 5a(1), 5c(2)).
 

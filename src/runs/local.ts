@@ -1,15 +1,16 @@
 import type { IntakeOptions } from '../intake/contract.ts';
 import { checkLayoutOverrides } from '../intake/overrides.ts';
-import { HOLDING_KINDS } from '../qlr/holds.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { changePolicy, DEFAULT_POLICY, describeIssues } from '../qlr/policy.ts';
 import { secondPlan } from '../qlr/proof-summary.ts';
 import { type RunRequest, runRequestSchema } from '../qlr/request.ts';
 import { DEFAULT_OWNER, settleTerms, unknownActivity } from '../qlr/terms.ts';
 import { LAST_DAY, toDay, toIso } from '../records/dates.ts';
+import type { BatchKind } from '../records/kinds.ts';
+import { KIND_RULES } from '../records/kinds.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
-import type { Activity, BatchKind } from '../records/model.ts';
-import { Refusal } from '../records/refusal.ts';
+import type { Activity } from '../records/model.ts';
+import { isRefusal, Refusal, refusal } from '../records/refusal.ts';
 import { mergeActivities } from '../records/updates.ts';
 import { type FinishedRun, finishRun } from './finish.ts';
 import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, workThrough } from './memory.ts';
@@ -83,8 +84,6 @@ function describe(
 
 type LocalResult = FinishedRun & { rejects: BatchReject[]; loaded: LocalBatch[] };
 
-const DATED_KINDS: readonly BatchKind[] = ['depot', 'owner-history', 'owner-balances', 'violations'];
-
 async function runPrevious<Batch extends BatchDescription>(
   input: LocalRun<Batch>,
   executor: Executor<Batch>,
@@ -105,8 +104,7 @@ export async function runLocally<Batch extends BatchDescription>(
   keepLines = false,
 ): Promise<LocalResult> {
   const parsed = runRequestSchema.safeParse(input.request);
-  if (!parsed.success)
-    throw new Refusal('invalid-request', `The run is not valid. ${describeIssues(parsed.error)}.`, 400);
+  if (!parsed.success) throw refusal('invalid-request', `The run is not valid. ${describeIssues(parsed.error)}.`);
   const request = { ...parsed.data, postingDate: parsed.data.postingDate ?? toIso(today()) };
   const policy = changePolicy(DEFAULT_POLICY, request.policy);
   if (input.layouts) checkLayoutOverrides(input.layouts);
@@ -116,11 +114,11 @@ export async function runLocally<Batch extends BatchDescription>(
   if (previous) checkPrevious(previous.terms, request);
   // Last cycle's history and balances are held too, as a service would hold it. Its rejects were that cycle's to report.
   const loaded: LocalBatch[] = (previous?.loaded ?? [])
-    .filter(({ batch }) => DATED_KINDS.includes(batch.kind))
+    .filter(({ batch }) => KIND_RULES[batch.kind].namesActivity)
     .map((earlier) => ({ ...earlier, rejects: [] }));
   const load = async (batches: Batch[]): Promise<void> => {
     const jobs = batches.map((batch) => {
-      const cutoff = batch.cutoff ?? (batch.kind === 'owner-balances' ? request.cutoff : undefined);
+      const cutoff = batch.cutoff ?? (KIND_RULES[batch.kind].needsCutoff ? request.cutoff : undefined);
       const dates = { asOf: toDay(batch.asOf ?? request.postingDate), cutoff: cutoff ? toDay(cutoff) : null };
       return {
         batch,
@@ -150,7 +148,7 @@ export async function runLocally<Batch extends BatchDescription>(
   const pins = pinBatches(known, extent);
   const held = loaded.map((batch) => batch.chunks);
   const unmended = loaded.flatMap(({ batch, options, parts, rejects }, place) => {
-    if (!HOLDING_KINDS.includes(batch.kind)) return [];
+    if (!KIND_RULES[batch.kind].rejectsHoldLines) return [];
     const cutoffs = options.cutoff === null ? parts.map((part) => part.cutoff).filter(Boolean) : [options.cutoff];
     const context = { batchRics: parts.map((part) => part.ric), batchCutoffs: cutoffs, batchAsOf: options.asOf };
     return rejects.map((reject) => ({ ...reject, ...context, place, dismissed: false }));
@@ -188,7 +186,7 @@ async function* bytesOf(source: BatchInput['source']): AsyncGenerator<Uint8Array
 
 /** An idle month's history is an empty file. What a run cannot do without is refused later, by name. */
 export function unlessEmpty(error: unknown): null {
-  if (error instanceof Refusal && error.code === 'empty-file') return null;
+  if (isRefusal(error, 'empty-file')) return null;
   throw error;
 }
 

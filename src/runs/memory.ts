@@ -1,17 +1,18 @@
 import type { Bucket } from '../chunks/bucket.ts';
-import { type Chunk, PlainRows, type Stream } from '../chunks/chunk.ts';
+import { type Chunk, PlainRows } from '../chunks/chunk.ts';
 import type { IntakeOptions, Receipt } from '../intake/contract.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { groupBy } from '../records/collections.ts';
 import type { Reject } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
+import { isCatalog, STREAMS, type Stream } from '../records/streams.ts';
 import { type BatchFacts, loadBatch } from './load.ts';
 import { loadedBalances } from './openings.ts';
 import type { Pins } from './pins.ts';
 import type { LocalPast } from './previous-cycle.ts';
 import { pastOf } from './readable-past.ts';
 import { keepIn, nothingWorked, Shard, type ShardResult } from './shard.ts';
-import { fileChunks, type Source, STREAMS, type StoredChunk } from './source.ts';
+import { fileChunks, type Source, type StoredChunk } from './source.ts';
 
 export interface MemoryBatch extends Receipt, BatchFacts {
   chunks: Chunk[];
@@ -59,7 +60,7 @@ export class MemorySource implements Source {
     { ric, cutoff }: { ric: string; cutoff: number },
   ) {
     const bears = (chunk: Chunk): boolean =>
-      chunk.stream === 'items' || (chunk.ric === ric && (chunk.cutoff === 0 || chunk.cutoff === cutoff));
+      isCatalog(chunk.stream) || (chunk.ric === ric && (chunk.cutoff === 0 || chunk.cutoff === cutoff));
     const all = held.flatMap((chunks, batch) => chunks.filter(bears).map((chunk) => ({ batch, chunk })));
     this.byBucket = groupBy(all, ({ chunk }) => chunk.bucket);
   }

@@ -1,6 +1,8 @@
-import type { Part, Stream } from '../chunks/chunk.ts';
+import type { Part } from '../chunks/chunk.ts';
 import { type Day, toIso } from '../records/dates.ts';
 import type { Warning } from '../records/result.ts';
+import type { Stream } from '../records/streams.ts';
+import { isCatalog, isFiledByCutoff, listsByStream } from '../records/streams.ts';
 import { balancesSince } from './balance-batches.ts';
 
 /** A loaded batch, as far as choosing a run's inputs goes. */
@@ -31,6 +33,7 @@ export interface Pin {
 /** The batches that a run reads, earliest first. Batches never change, so neither do the run's inputs. */
 export type Pins = Record<Stream, Pin[]>;
 
+/** Which of all that is stored one run reads. */
 export interface Extent {
   ric: string;
   cutoff: Day;
@@ -38,11 +41,9 @@ export interface Extent {
 }
 
 function bearsOn(part: Part, { ric, cutoff, lookbackStart }: Extent): boolean {
-  if (part.stream === 'items') return true;
+  if (isCatalog(part.stream)) return true;
   if (part.ric !== ric) return false;
-  return part.stream === 'dzh' || part.stream === 'owner-balances'
-    ? part.cutoff === cutoff
-    : part.lastDay >= lookbackStart;
+  return isFiledByCutoff(part.stream) ? part.cutoff === cutoff : part.lastDay >= lookbackStart;
 }
 
 /** The place from which batches count towards a run's owner balances. */
@@ -53,14 +54,7 @@ export function firstBalancePlace(batches: readonly KnownBatch[], extent: Extent
 
 /** `batches` run from the earliest to the latest, each followed by its re-entered rejects. */
 export function pinBatches(batches: readonly KnownBatch[], extent: Extent): Pins {
-  const pins: Pins = {
-    items: [],
-    'owner-balances': [],
-    dzh: [],
-    'depot-history': [],
-    'owner-history': [],
-    violations: [],
-  };
+  const pins: Pins = listsByStream();
   const since = firstBalancePlace(batches, extent);
   for (const { id, family, place, append, asOf, parts } of batches) {
     for (const part of parts.filter((candidate) => bearsOn(candidate, extent))) {

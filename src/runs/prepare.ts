@@ -10,7 +10,7 @@ import type { Terms } from '../qlr/terms.ts';
 import { groupBy, plural } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import type { SupplyClass } from '../records/model.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 import type { Warning } from '../records/result.ts';
 import { CAUSE_RULES } from '../research/findings.ts';
 import { assumptionsOf } from './assumptions.ts';
@@ -73,12 +73,12 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
   const { pins, rejects } = inputs;
   const where = `${terms.activity.ric} at the cutoff of ${toIso(terms.cutoff)}`;
   if (pins['owner-balances'].length === 0) {
-    throw new Refusal('no-owner-balances', `There are no owner balances for ${where}. Send them with that cutoff.`);
+    throw refusal('no-owner-balances', `There are no owner balances for ${where}. Send them with that cutoff.`);
   }
   if (pins.dzh.length === 0 && terms.scope === 'full') {
-    throw new Refusal('no-dzh', `No DZH has arrived from ${where}. Check the cutoff date in the depot's records.`);
+    throw refusal('no-dzh', `No DZH has arrived from ${where}. Check the cutoff date in the depot's records.`);
   }
-  if (pins.items.length === 0) throw new Refusal('no-catalog', 'There is no catalog. Send an items batch first.');
+  if (pins.items.length === 0) throw refusal('no-catalog', 'There is no catalog. Send an items batch first.');
 
   const expected = request.expectedCount ?? inputs.announced;
   const arrivals = await countArrivals(source, rejects, expected);
@@ -86,7 +86,7 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
   const [first] = shortfalls;
   if (first && !request.allowIncomplete) {
     const advice = 'Send the rest, or run with allowIncomplete to leave lines with no DZH uncompared.';
-    throw new Refusal(first.code, `${shortfalls.map(({ message }) => message).join(' ')} ${advice}`);
+    throw refusal(first.code, `${shortfalls.map(({ message }) => message).join(' ')} ${advice}`);
   }
 
   const warnings = [...inputs.warnings, ...shortfalls, ...(await assumptionsOf(inputs.received, terms, pins, source))];

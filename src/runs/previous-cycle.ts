@@ -5,7 +5,7 @@ import type { StockLedger } from '../qlr/sent-ledger.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 import type { FinishedRun } from './finish.ts';
 import { coversAll, pinLoadedBalances } from './openings.ts';
 import type { KnownBatch, Pins } from './pins.ts';
@@ -21,9 +21,9 @@ export interface LocalPast {
 
 export function checkPrevious({ activity, cutoff }: Terms, request: { ric: string; cutoff: string }): void {
   if (activity.ric !== request.ric)
-    throw new Refusal('invalid-previous', `The previous cycle is ${activity.ric}'s, and this run is ${request.ric}'s.`);
+    throw refusal('invalid-previous', `The previous cycle is ${activity.ric}'s, and this run is ${request.ric}'s.`);
   if (toIso(cutoff) >= request.cutoff)
-    throw new Refusal(
+    throw refusal(
       'invalid-previous',
       `The previous cycle's cutoff, ${toIso(cutoff)}, is not before ${request.cutoff}.`,
     );

@@ -1,7 +1,7 @@
 import type { ReceiptWarning } from '../intake/contract.ts';
 import { plural } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
-import type { BatchKind } from '../records/model.ts';
+import type { BatchKind } from '../records/kinds.ts';
 import type { Warning } from '../records/result.ts';
 
 /** A loaded batch, as far as a run's warnings about it go. */
@@ -34,4 +34,9 @@ export function warningOf(code: string, sentences: readonly string[], advice = '
   const more = sentences.length - MOST_NAMED;
   const rest = more > 0 ? `The same goes for ${plural(more, 'more batch', 'more batches')}.` : '';
   return [{ code, message: [...sentences.slice(0, MOST_NAMED), rest, advice].filter(Boolean).join(' ') }];
+}
+
+export function failedBatches(failed: readonly Pick<Received, 'id' | 'kind'>[]): Warning[] {
+  const sentences = failed.map(({ id, kind }) => `Nothing was loaded from batch ${id} (${kind}), which failed.`);
+  return warningOf('failed-batch', sentences, 'Retry it, send it again for the same day, or withdraw it.');
 }

@@ -1,5 +1,6 @@
 import type { Terms } from '../qlr/terms.ts';
 import { plural } from '../records/collections.ts';
+import { KIND_RULES } from '../records/kinds.ts';
 import type { Warning } from '../records/result.ts';
 import { type Received, warningOf } from './receipts.ts';
 
@@ -11,7 +12,7 @@ type Counted = Pick<Received, 'kind' | 'expectedCount' | 'records'>;
 
 /** A depot announces the DZH of a cutoff, which `Arrivals` counts. */
 export const isShort = ({ kind, expectedCount, records }: Counted): boolean =>
-  kind !== 'depot' && records < (expectedCount ?? 0);
+  KIND_RULES[kind].announces === 'records' && records < (expectedCount ?? 0);
 
 export const describeShortfall = ({ expectedCount, records }: Counted): string =>
   `${plural(expectedCount ?? 0, 'record was', 'records were')} announced, and ${records} arrived`;
@@ -20,7 +21,7 @@ const sharesActivity = (a: Received, b: Received): boolean =>
   a.rics.length === 0 || a.rics.some((ric) => b.rics.includes(ric)) || (b.append && a.namedRic === b.namedRic);
 
 const isOfSameDay = (a: Received, b: Received): boolean =>
-  a.kind === 'owner-balances' ? a.cutoff === b.cutoff : a.asOf === b.asOf;
+  KIND_RULES[a.kind].needsCutoff ? a.cutoff === b.cutoff : a.asOf === b.asOf;
 
 /**
  * Whether it and the parts appended next to it add up to the count. Only an exact sum will do: if each of two parts
@@ -47,7 +48,7 @@ function wasSentWhole(short: Received, later: Received): boolean {
   if (later.place <= short.place || later.append || later.records < (short.expectedCount ?? 0)) return false;
   if (!short.rics.every((ric) => later.rics.includes(ric))) return false;
   const sameDays = later.expectedCount === short.expectedCount && (later.firstDay ?? 0) <= (short.firstDay ?? 0);
-  return isOfSameDay(short, later) || (short.kind !== 'owner-balances' && sameDays);
+  return isOfSameDay(short, later) || (!KIND_RULES[short.kind].needsCutoff && sameDays);
 }
 
 /** What is missing could be any activity's, unless the sender named one, and of any day up to the batch's own. */

@@ -1,19 +1,12 @@
 import { type Bucket, emptyBucket } from '../chunks/bucket.ts';
-import type { Rows, Stream } from '../chunks/chunk.ts';
+import type { Rows } from '../chunks/chunk.ts';
 import { BUCKETS } from '../chunks/hash.ts';
 import { History } from '../chunks/history.ts';
 import type { Histories } from '../qlr/stock-history.ts';
 import { predatesProof, type Terms } from '../qlr/terms.ts';
+import type { Stream } from '../records/streams.ts';
+import { isText, STREAMS } from '../records/streams.ts';
 import type { Pins } from './pins.ts';
-
-export const STREAMS: readonly Stream[] = [
-  'items',
-  'owner-balances',
-  'dzh',
-  'depot-history',
-  'owner-history',
-  'violations',
-];
 
 /** A run's pinned chunks, in memory or in the database. */
 export interface Source {
@@ -53,7 +46,7 @@ export function fileChunks(chunks: readonly StoredChunk[], pins: Pins, first: nu
     const bucket = buckets[chunk.bucket - first];
     if (!pin || !bucket) continue;
     if (stream === 'owner-balances') bucket.balanceBatches.push(pin.family);
-    if (stream === 'items' || stream === 'owner-balances') bucket[stream].push(content as string);
+    if (isText(stream)) bucket[stream].push(content as string);
     else
       bucket[stream].push({
         batch: pin.family,

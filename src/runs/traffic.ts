@@ -2,7 +2,7 @@ import type { DicTest, HeldRows } from '../chunks/history.ts';
 import type { DayCounts } from '../proof/gaps.ts';
 import type { Day } from '../records/dates.ts';
 import { LAYOUTS } from '../records/layouts.ts';
-import type { Side } from '../records/model.ts';
+import type { Side } from '../records/sides.ts';
 
 /** Enough to tell a busy day from an idle one. Beyond it a bucket's records of that day are not even read. */
 const MOST_COUNTED = 16;

@@ -1,5 +1,6 @@
 import type { Day } from '../records/dates.ts';
-import type { Item, Side } from '../records/model.ts';
+import type { Item } from '../records/model.ts';
+import type { Side } from '../records/sides.ts';
 
 export const SIDES = ['owner', 'depot'] as const;
 export const otherSide = (side: Side): Side => (side === 'owner' ? 'depot' : 'owner');

@@ -1,8 +1,9 @@
 import { type Day, toDay, toIso } from '../records/dates.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
-import type { Activity, Item, Side, SupplyClass } from '../records/model.ts';
-import { Refusal } from '../records/refusal.ts';
+import type { Activity, Item, SupplyClass } from '../records/model.ts';
+import { refusal } from '../records/refusal.ts';
 import { CAUSES, type Cause } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 import { postAdjustment, takeOutOfAdjustment } from './adjustments.ts';
 import { conditionsOf, difference, SIDES, type SimulatedStock } from './books.ts';
 import { Planter, postLostRecord } from './faults.ts';
@@ -215,7 +216,7 @@ export class Depot {
   #postLost(side: Side, record: string, date: string | undefined): void {
     const day = Math.max(this.#lastCycle().dates.postingDate + 1, date ? toDay(date) : 0);
     const [movement] = lossesOf(this.#stockOf(record), side, readEntry(record, day));
-    if (!movement?.loss) throw new Refusal('not-lost', `The ${side} never lacked this transaction: ${record}`);
+    if (!movement?.loss) throw refusal('not-lost', `The ${side} never lacked this transaction: ${record}`);
     if (movement.fate === 'lost') postLostRecord(movement, { ...movement.loss.entry, day }, 'corrected');
   }
 
@@ -223,12 +224,12 @@ export class Depot {
     const { nsn, ricFrom } = LAYOUTS.transaction;
     const stock = readField(record, ricFrom) === this.activity.ric && this.#stocks.get(readField(record, nsn));
     if (!stock)
-      throw new Refusal('not-stocked', `This record is not for a stock number of ${this.activity.ric}: ${record}`);
+      throw refusal('not-stocked', `This record is not for a stock number of ${this.activity.ric}: ${record}`);
     return stock;
   }
 
   #lastCycle(): Transmission & { truth: Truth } {
-    if (!this.#last) throw new Refusal('no-cycle', `${this.activity.ric} has played no cycle yet. Call next() first.`);
+    if (!this.#last) throw refusal('no-cycle', `${this.activity.ric} has played no cycle yet. Call next() first.`);
     return this.#last;
   }
 }

@@ -1,6 +1,6 @@
 import type { Day } from '../records/dates.ts';
-import type { Side } from '../records/model.ts';
 import type { Cause } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 import { adjustmentsAt, takeOutOfAdjustment } from './adjustments.ts';
 import { conditionsMoved, type Entry, type Movement, SIDES, type SimulatedStock, shareOf } from './books.ts';
 import type { Random } from './random.ts';

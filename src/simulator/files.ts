@@ -1,7 +1,8 @@
 import { stringify } from 'csv-stringify/sync';
 import { type Day, toDdd, toIso, toYddd } from '../records/dates.ts';
+import type { BatchKind } from '../records/kinds.ts';
 import { LAYOUTS, withField, writeRecord } from '../records/layouts.ts';
-import type { Activity, BatchKind, Item, SupplyClass } from '../records/model.ts';
+import type { Activity, Item, SupplyClass } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
 import { writeQuantity } from '../records/quantity.ts';
 import { balance, conditionsOf, type Entry, effectOn, entriesOf, type SimulatedStock, sum } from './books.ts';

@@ -1,5 +1,6 @@
-import type { Activity, Item, Side, SupplyClass } from '../records/model.ts';
+import type { Activity, Item, SupplyClass } from '../records/model.ts';
 import type { ErrorKind } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 import type { SimulatedStock } from './books.ts';
 import type { Random } from './random.ts';
 import type { Dates } from './schedule.ts';

@@ -1,8 +1,8 @@
 import { type Day, parseIso, resolveShortDate } from '../records/dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH, readField } from '../records/layouts.ts';
-import type { Side } from '../records/model.ts';
 import { readQuantity } from '../records/quantity.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
+import type { Side } from '../records/sides.ts';
 import { isReconciliationAdjustment } from './adjustments.ts';
 import { conditionsMoved, type Entry, effectOn, type Movement, type SimulatedStock } from './books.ts';
 import { postLostRecord } from './faults.ts';
@@ -20,7 +20,7 @@ export function readEntry(record: string, earliest: Day): Entry {
   const field = (positions: Positions): string => readField(image, positions);
   const dic = field(image.startsWith('DZK') ? LAYOUTS.dzk.originalDic : layout.dic);
   const quantity = readQuantity(field(layout.quantity));
-  if (quantity === null) throw new Refusal('bad-quantity', `Positions 25-29 hold no quantity: ${record}`);
+  if (quantity === null) throw refusal('bad-quantity', `Positions 25-29 hold no quantity: ${record}`);
   const day =
     parseIso(record.slice(RECORD_LENGTH).trim()) ?? resolveShortDate(field(layout.date), earliest + MONTHS_AHEAD);
   return {

@@ -1,6 +1,7 @@
 import { type Day, toYddd } from '../records/dates.ts';
-import type { Item, Side } from '../records/model.ts';
+import type { Item } from '../records/model.ts';
 import { LARGEST_PLAIN_QUANTITY } from '../records/quantity.ts';
+import type { Side } from '../records/sides.ts';
 import {
   balance,
   conditionsOf,

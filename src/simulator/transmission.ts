@@ -1,4 +1,5 @@
-import type { BatchKind, Item } from '../records/model.ts';
+import type { BatchKind } from '../records/kinds.ts';
+import type { Item } from '../records/model.ts';
 import { balance, conditionsMoved, conditionsOf, type Entry, entriesOf, type SimulatedStock } from './books.ts';
 import { garble, historyRecord, type Parties, recordFile, type SimulatedBatch } from './files.ts';
 import type { Report } from './item-errors.ts';

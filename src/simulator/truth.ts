@@ -1,5 +1,5 @@
-import type { Side } from '../records/model.ts';
 import type { Cause, ErrorKind } from '../records/result.ts';
+import type { Side } from '../records/sides.ts';
 import {
   conditionsOf,
   difference,

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { type Db, describeError } from '../../db/client.ts';
+import { runnableTasks } from '../../db/tasks.ts';
 import type { TaskQueue } from './queue.ts';
-import { runnableTasks } from './tasks.ts';
 
 /** Runs some work on a timer and on demand, never twice at once. A demand made meanwhile is met afterwards. */
 export class Repeater {

@@ -1,6 +1,6 @@
 import { eq } from 'drizzle-orm';
 import { encodeChunk, writeChunks } from '../../db/chunks.ts';
-import { type Db, inTurn, only } from '../../db/client.ts';
+import { type Db, only, withBooksLock } from '../../db/client.ts';
 import { batches, chunks, rejects } from '../../db/schema/index.ts';
 import { readUpload } from '../../db/uploads.ts';
 import { loadBatch } from '../runs/load.ts';
@@ -55,7 +55,7 @@ export async function loadBatchTask(db: Db, task: Task): Promise<void> {
     alreadyHeld: await countAlreadyHeld(db, batch, loaded.parts),
     covers: await findCovered(db, batch),
   };
-  await inTurn(db, async (tx) => {
+  await withBooksLock(db, async (tx) => {
     await completeTask(tx, task);
     await commitLoad(tx, batch, { ...loaded, ...compared });
   });

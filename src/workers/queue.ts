@@ -4,7 +4,7 @@ import { Redis } from 'ioredis';
 import pg from 'pg';
 import type { Logger } from 'pino';
 import { describeError } from '../../db/client.ts';
-import { Refusal } from '../records/refusal.ts';
+import { refusal } from '../records/refusal.ts';
 
 export interface QueueSettings {
   databaseUrl: string;
@@ -54,7 +54,7 @@ export class TaskQueue {
     private readonly log: Logger,
   ) {
     if (settings.redisUrl && !/^rediss?:\/\//.test(settings.redisUrl))
-      throw new Refusal('invalid-url', 'REDIS_URL must start with redis:// or rediss://.');
+      throw refusal('invalid-url', 'REDIS_URL must start with redis:// or rediss://.');
     this.producer = this.openProducer();
   }
 

@@ -1,9 +1,9 @@
 import type { Logger } from 'pino';
 import { type Db, describeError, isUnavailable } from '../../db/client.ts';
 import { Refusal } from '../records/refusal.ts';
+import { sweep } from '../service/admin/sweep.ts';
 import { ArrivalCounter } from '../service/cycle/arrivals.ts';
 import { startDueRuns } from '../service/cycle/calendar.ts';
-import { sweep } from '../service/inquiry/listings.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
@@ -17,11 +17,12 @@ export interface TaskSettings {
 
 const GRACE_MS = 20_000;
 
-function perform(db: Db, task: Task, settings: TaskSettings): Promise<void> {
-  if (task.kind === 'load') return loadBatchTask(db, task);
-  if (task.kind === 'plan') return planTask(db, task, settings.shards);
-  return task.kind === 'shard' ? shardTask(db, task) : finishTask(db, task);
-}
+const PERFORMERS: Record<Task['kind'], (db: Db, task: Task, settings: TaskSettings) => Promise<void>> = {
+  load: loadBatchTask,
+  plan: (db, task, { shards }) => planTask(db, task, shards),
+  shard: shardTask,
+  finish: finishTask,
+};
 
 function gaveUp(task: Task, why: string): { code: string; message: string } {
   const message = `The ${task.kind} step was tried ${MOST_ATTEMPTS} times; the last time, ${why}. Nothing is lost: retry it once that is mended.`;
@@ -33,7 +34,7 @@ async function attempt(db: Db, task: Task, settings: TaskSettings, log: Logger):
     return failTask(db, task, gaveUp(task, 'its worker stopped before it had finished'));
   const started = performance.now();
   try {
-    await perform(db, task, settings);
+    await PERFORMERS[task.kind](db, task, settings);
     log.info({ milliseconds: Math.round(performance.now() - started) }, 'task done');
   } catch (error) {
     if (error instanceof Superseded) throw error;

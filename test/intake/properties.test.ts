@@ -7,7 +7,7 @@ import writeXlsxFile from 'write-excel-file/node';
 import { isQuantity } from '../../src/intake/records/fields.ts';
 import { Splitter } from '../../src/intake/tables/splitter.ts';
 import { toDay, toIso, toYddd } from '../../src/records/dates.ts';
-import { BATCH_KINDS } from '../../src/records/model.ts';
+import { BATCH_KINDS } from '../../src/records/kinds.ts';
 import { toDecimal } from '../../src/records/money.ts';
 import { readQuantity, writeQuantity } from '../../src/records/quantity.ts';
 import { dzh, dzk, lines, NSN, read, sample } from './support.ts';

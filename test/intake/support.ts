@@ -3,8 +3,9 @@ import { crc32, deflateRawSync } from 'node:zlib';
 import type { BatchSink, IntakeOptions } from '../../src/intake/contract.ts';
 import { readBatch } from '../../src/intake/read-batch.ts';
 import { toDay, toIso } from '../../src/records/dates.ts';
+import type { BatchKind } from '../../src/records/kinds.ts';
 import { writeRecord } from '../../src/records/layouts.ts';
-import type { Activity, BatchKind, Reject } from '../../src/records/model.ts';
+import type { Activity, Reject } from '../../src/records/model.ts';
 import { Refusal } from '../../src/records/refusal.ts';
 import { decodeDzh, decodeTransaction } from '../../src/records/rows.ts';
 

@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
-import { BATCH_KINDS } from '../../src/records/model.ts';
+import { BATCH_KINDS } from '../../src/records/kinds.ts';
 import { newFolder } from '../faults/support.ts';
 import { type Json, qlr, startService } from '../support/service.ts';
 import { read } from './books.ts';

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { connect, raw } from '../../db/client.ts';
-import { sweep } from '../../src/service/inquiry/listings.ts';
+import { sweep } from '../../src/service/admin/sweep.ts';
 import { Activity, APR, type Entry, FEB, linePath, MAR, nsn, refusal, serialOf, sharedService } from './support.ts';
 
 const service = sharedService();

@@ -5,7 +5,7 @@ import { join, parse } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, describe, expect, test } from 'vitest';
 import { writeWorkload } from '../../bench/workload.ts';
-import { BATCH_KINDS } from '../../src/records/model.ts';
+import { BATCH_KINDS } from '../../src/records/kinds.ts';
 import { reconcileBatches } from '../../src/runs/local.ts';
 import { createDatabase } from '../support/postgres.ts';
 

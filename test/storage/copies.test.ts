@@ -6,9 +6,10 @@ import { RULES } from '../../src/qlr/terms.ts';
 import { LAST_DAY, toDay, toIso } from '../../src/records/dates.ts';
 import type { Transaction } from '../../src/records/model.ts';
 import { isSameDzh } from '../../src/records/sameness.ts';
+import { STREAMS } from '../../src/records/streams.ts';
 import { loadIntoMemory, MemorySource } from '../../src/runs/memory.ts';
 import { pinBatches } from '../../src/runs/pins.ts';
-import { historiesOf, readBucket, STREAMS } from '../../src/runs/source.ts';
+import { historiesOf, readBucket } from '../../src/runs/source.ts';
 import { accountable, NSN } from '../engine/scenario.ts';
 import { chunked, optionsFor } from '../intake/support.ts';
 

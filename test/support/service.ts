@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { BATCH_KINDS } from '../../src/records/model.ts';
+import { BATCH_KINDS } from '../../src/records/kinds.ts';
 import { createDatabase } from './postgres.ts';
 
 export const BIN = fileURLToPath(new URL('../../bin/qlr.js', import.meta.url));

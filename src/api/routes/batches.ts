@@ -3,8 +3,8 @@ import { BATCH_STATUSES } from '../../../db/schema/index.ts';
 import { readUpload } from '../../../db/uploads.ts';
 import { inspectBatch } from '../../intake/inspect.ts';
 import { toIso } from '../../records/dates.ts';
-import { BATCH_KINDS, type BatchKind } from '../../records/model.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { BATCH_KINDS, type BatchKind, KIND_RULES } from '../../records/kinds.ts';
+import { refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import type { Principal } from '../../service/admin/keys.ts';
 import {
@@ -110,8 +110,8 @@ const readingOptions = {
 };
 
 function checkSender({ role, ric: own }: Principal, kind: BatchKind | undefined, ric: string | undefined): void {
-  if (role === 'depot' && ((kind ?? 'depot') !== 'depot' || (ric ?? own) !== own)) {
-    throw new Refusal('forbidden', `This key may only send depot batches of ${own}.`, 403);
+  if (role === 'depot' && (KIND_RULES[kind ?? 'depot'].records?.side !== 'depot' || (ric ?? own) !== own)) {
+    throw refusal('forbidden', `This key may only send depot batches of ${own}.`);
   }
 }
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { FEED_SOURCES, RUN_STATUSES } from '../../../db/schema/index.ts';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { CYCLE_STATES, INPUT_NAMES, readCalendar } from '../../service/cycle/calendar.ts';
 import { type FeedPosition, readFeed } from '../../service/cycle/feed.ts';
@@ -96,7 +96,7 @@ export function cycleRoutes(app: App, { db, counter }: Context): void {
         : Math.max(0, Math.min(now, query.to ? toDay(query.to) : now) - DAYS_AROUND);
       const to = query.to ? toDay(query.to) : Math.min(LAST_DAY, Math.max(now, from) + DAYS_AROUND);
       if (to - from > MOST_DAYS)
-        throw new Refusal('invalid-dates', 'Ask for ten years at most: name both from and to.', 400);
+        throw refusal('invalid-dates', 'Ask for ten years at most: name both from and to.', 400);
       return slicePage(query, await readCalendar(db, counter, { ric: query.ric, from, to, asOf: now }));
     },
   );

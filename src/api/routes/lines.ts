@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import type { Db } from '../../../db/client.ts';
-import { type LineFilter, positionOf, readLines, readRecords, tagOf } from '../../../db/run-lines.ts';
+import { type LineFilter, positionOf, readLines, tagOf } from '../../../db/run-lines.ts';
+import { readRecords } from '../../../db/run-records.ts';
 import { toIso } from '../../records/dates.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import type { ExplainedFinding, Line } from '../../records/result.ts';
 import { noF024E, RUN_REPORTS, runReport, summariesOf } from '../../reports/run-reports.ts';
 import { inPieces } from '../../reports/table.ts';
@@ -89,10 +90,9 @@ async function linesPage(
   query: LineFilter & { cursor?: string | undefined; limit: number },
 ): Promise<Page<Line<ExplainedFinding>>> {
   if (query.sort?.endsWith('value') && !tagOf(query)) {
-    throw new Refusal(
+    throw refusal(
       'invalid-request',
       'To sort by value, name a report, an error, or an outcome other than balanced and infloat.',
-      400,
     );
   }
   const position = z.tuple([POSITIONS.text, POSITIONS.text, POSITIONS.decimal]);

@@ -1,7 +1,7 @@
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import * as z from 'zod';
-import { raw } from '../../../db/client.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { countBy, ping } from '../../../db/monitoring.ts';
+import { refusal } from '../../records/refusal.ts';
 import { withDeadline } from '../../workers/queue.ts';
 import { type App, about, type Context, WHO } from '../route.ts';
 
@@ -29,10 +29,9 @@ function metricsOf(app: App, { db, queueDepth }: Context): Registry {
     new Gauge({
       ...{ name: `qlr_${table}`, help: `The number of ${table}, by ${label}`, labelNames: [label], registers },
       async collect() {
-        const sql = raw(db);
-        const rows = await sql`select ${sql(label)} as label, count(*)::int from ${sql(table)} group by 1`;
+        const rows = await countBy(db, table, label);
         this.reset();
-        for (const row of rows) this.set({ [label]: row.label }, row.count);
+        for (const row of rows) this.set({ [label]: row.value }, row.count);
       },
     });
   }
@@ -59,14 +58,10 @@ export function operationRoutes(app: App, context: Context): void {
 
   const ready = { tags: ['Operations'], summary: 'Whether the database and the queue answer', response };
   app.get('/health/ready', { ...quiet, schema: ready }, async () => {
-    const [database, queue] = await Promise.allSettled([
-      withDeadline(raw(context.db)`select 1`.execute()),
-      context.queueDepth(),
-    ]);
-    if (database.status === 'rejected')
-      throw new Refusal('database-unavailable', 'The database cannot be reached.', 503);
+    const [database, queue] = await Promise.allSettled([withDeadline(ping(context.db)), context.queueDepth()]);
+    if (database.status === 'rejected') throw refusal('database-unavailable', 'The database cannot be reached.');
     if (queue.status === 'rejected')
-      throw new Refusal('queue-unavailable', 'The queue cannot be reached. Uploads are kept, and wait.', 503);
+      throw refusal('queue-unavailable', 'The queue cannot be reached. Uploads are kept, and wait.');
     return { status: 'ok' as const };
   });
 

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
 import { groupBy } from '../../records/collections.ts';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import { accuracyOf, effectivenessSummary } from '../../reports/accuracy.ts';
@@ -10,7 +11,6 @@ import {
   rejectListing,
 } from '../../reports/listings.ts';
 import { today } from '../../runs/today.ts';
-import { type LoadedPart, loadedParts } from '../../service/batches/parts.ts';
 import { listRejects } from '../../service/batches/rejects.ts';
 import type { Arrived } from '../../service/cycle/arrivals.ts';
 import { quarterOf, readEffectiveness, readMeasured } from '../../service/inquiry/accuracy.ts';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { conditionSchema, isoDate, nsnSchema, ricSchema } from '../../qlr/request.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 
 export { conditionSchema, isoDate, nsnSchema, ricSchema };
 
@@ -60,7 +60,7 @@ export function decodeCursor<Position>(cursor: string | undefined, schema: z.Zod
   try {
     return schema.parse(JSON.parse(Buffer.from(cursor, 'base64url').toString()));
   } catch {
-    throw new Refusal('invalid-cursor', 'The cursor is not one that this list gave. Pass `next` back unchanged.', 400);
+    throw refusal('invalid-cursor', 'The cursor is not one that this list gave. Pass `next` back unchanged.');
   }
 }
 

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { backUp, restore } from '../../../db/embedded/backup.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -24,8 +24,7 @@ async function interruptibly<T>(what: string, work: (signal: AbortSignal) => Pro
   try {
     return await work(interrupted.signal);
   } catch (error) {
-    if (interrupted.signal.aborted)
-      throw new Refusal('interrupted', `The ${what} was interrupted and changed nothing.`);
+    if (interrupted.signal.aborted) throw refusal('interrupted', `The ${what} was interrupted and changed nothing.`);
     throw error;
   } finally {
     for (const signal of SIGNALS) process.off(signal, interrupt);

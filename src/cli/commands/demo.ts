@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { batches } from '../../../db/schema/index.ts';
 import { exitSoon, Running, stopSignal } from '../../hosting/lifecycle.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { SERVICE } from '../../service/admin/audit.ts';
 import { createKey } from '../../service/admin/keys.ts';
 import { Client } from '../client.ts';
@@ -32,7 +32,7 @@ export async function demoCommand(flags: Omit<ServeFlags, 'data' | 'worker'> & {
       const { url, db, newKey } = await startService({ ...flags, data, worker: true }, running);
       const [first] = await db.select({ createdBy: batches.createdBy }).from(batches).orderBy(batches.id).limit(1);
       if (first && first.createdBy !== DEMO_SENDER) {
-        throw new Refusal('not-a-demo', `${data} holds data that the demo did not make. Name another folder, or none.`);
+        throw refusal('not-a-demo', `${data} holds data that the demo did not make. Name another folder, or none.`);
       }
       const adminKey = async (name: string): Promise<string> =>
         (await createKey(db, SERVICE, { name, role: 'admin', ric: null })).key;

@@ -3,9 +3,9 @@ import { readFile } from 'node:fs/promises';
 import { type InspectedRecord, type Inspection, inspectBatch } from '../../intake/inspect.ts';
 import { checkLayoutOverrides } from '../../intake/overrides.ts';
 import { dayOf, parseIso } from '../../records/dates.ts';
+import type { BatchKind } from '../../records/kinds.ts';
 import type { LayoutOverrides } from '../../records/layouts.ts';
-import type { BatchKind } from '../../records/model.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 
 export interface InspectFlags {
   kind?: BatchKind;
@@ -30,7 +30,7 @@ const FILE_FAULTS: Record<string, string> = {
 function unreadable(path: string): (error: NodeJS.ErrnoException) => never {
   return (error) => {
     const fault = FILE_FAULTS[error.code ?? ''];
-    throw fault ? new Refusal('unreadable-file', `${path} ${fault}.`) : error;
+    throw fault ? refusal('unreadable-file', `${path} ${fault}.`) : error;
   };
 }
 
@@ -40,7 +40,7 @@ async function readOverrides(path: string): Promise<LayoutOverrides> {
   try {
     overrides = JSON.parse(text.trim());
   } catch {
-    throw new Refusal('bad-layout', `${path} is not JSON. Write it as {"dzh": {"quantity": [25, 31]}}.`);
+    throw refusal('bad-layout', `${path} is not JSON. Write it as {"dzh": {"quantity": [25, 31]}}.`);
   }
   checkLayoutOverrides(overrides);
   return overrides;
@@ -75,7 +75,7 @@ export function renderInspection({ kind, form, encoding, records }: Inspection):
 
 export async function inspectCommand(file: string, flags: InspectFlags): Promise<void> {
   const asOf = flags.asOf === undefined ? dayOf(new Date()) : parseIso(flags.asOf);
-  if (asOf === null) throw new Refusal('bad-date', `--as-of ${flags.asOf} is not a date such as 2026-08-14.`);
+  if (asOf === null) throw refusal('bad-date', `--as-of ${flags.asOf} is not a date such as 2026-08-14.`);
   const options = {
     kind: flags.kind ?? null,
     owner: flags.owner,

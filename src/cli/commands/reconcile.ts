@@ -8,7 +8,8 @@ import { THREAD_JOBS } from '../../hosting/thread-jobs.ts';
 import { proofOf } from '../../qlr/proof-summary.ts';
 import type { Owner } from '../../qlr/terms.ts';
 import { plural, sum } from '../../records/collections.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { KIND_RULES, kindsWhere } from '../../records/kinds.ts';
+import { refusal } from '../../records/refusal.ts';
 import { rejectListing } from '../../reports/listings.ts';
 import { renderText } from '../../reports/render-text.ts';
 import { type RunContents, reportsOf, runReport } from '../../reports/run-reports.ts';
@@ -25,8 +26,7 @@ type FolderResult = FinishedRun & { rejects: BatchReject[] };
 
 /** A table's bytes take about this many times as long to read as those of 80-column records. */
 const TABLE_COST = 6;
-const costOf = ({ kind, bytes }: BatchFile): number =>
-  (kind === 'items' || kind === 'owner-balances' ? TABLE_COST : 1) * bytes;
+const costOf = ({ kind, bytes }: BatchFile): number => (KIND_RULES[kind].records ? 1 : TABLE_COST) * bytes;
 
 function executorOf(thread: SecondThread | undefined, keepLines: boolean, progress: Progress): Executor<BatchFile> {
   return {
@@ -107,11 +107,11 @@ async function* summary(run: FolderResult): AsyncGenerator<string> {
 
 async function readWholeFolder(path: string): Promise<Folder & { batches: BatchFile[] }> {
   const folder = await readFolder(path);
-  const absent = ['activities', 'items', 'owner-balances'].filter(
+  const absent = kindsWhere(({ isRequired }) => isRequired).filter(
     (kind) => !folder.files.some((file) => file.kind === kind),
   );
   if (absent.length > 0)
-    throw new Refusal('missing-file', `${path} has no file named ${absent.join(' or ')}, with any extension.`);
+    throw refusal('missing-file', `${path} has no file named ${absent.join(' or ')}, with any extension.`);
   return { ...folder, batches: folder.files };
 }
 

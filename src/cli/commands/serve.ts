@@ -5,7 +5,7 @@ import { startEmbeddedPostgres } from '../../../db/embedded.ts';
 import { buildApp } from '../../api/app.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
 import { superviseWorkers, type WorkerLaunch } from '../../hosting/supervisor.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { ensureAdminKey } from '../../service/admin/keys.ts';
 import { claimDatabase, readInstallationId } from '../../service/admin/settings.ts';
 import { ArrivalCounter } from '../../service/cycle/arrivals.ts';
@@ -84,7 +84,7 @@ export async function startService(flags: ServeFlags, running: Running): Promise
     const { code } = error as NodeJS.ErrnoException;
     if (!code?.startsWith('E')) throw error;
     const why = code === 'EADDRINUSE' ? 'it is in use' : code;
-    throw new Refusal(
+    throw refusal(
       'cannot-listen',
       `Cannot listen on ${host} port ${port}: ${why}. Choose another with --port or --host.`,
     );

@@ -1,7 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { basename } from 'node:path';
 import type { Proof } from '../../qlr/proof-summary.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { KIND_RULES } from '../../records/kinds.ts';
+import { Refusal, refusal } from '../../records/refusal.ts';
 import { Client, type Work } from '../client.ts';
 import { type BatchFile, type Folder, readFolder } from '../folder.ts';
 import { jsonList, print, proofText, remarksText } from '../output.ts';
@@ -28,13 +29,13 @@ async function loadFiles(
     const name = basename(path);
     const file = createReadStream(path, { highWaterMark: 1 << 20 });
     const ticker = setInterval(() => progress.show(`Sending ${name}`, file.bytesRead / bytes), 100);
-    const dated = kind === 'depot' || kind === 'owner-history' || kind === 'violations';
+    const { records, needsCutoff, announces, namesActivity } = KIND_RULES[kind];
     const query = {
       name,
-      asOf: dated ? request.postingDate : undefined,
-      cutoff: kind === 'owner-balances' ? request.cutoff : undefined,
-      expectedCount: kind === 'depot' ? request.expectedCount : undefined,
-      ric: dated || kind === 'owner-balances' ? request.ric : undefined,
+      asOf: records ? request.postingDate : undefined,
+      cutoff: needsCutoff ? request.cutoff : undefined,
+      expectedCount: announces === 'dzh' ? request.expectedCount : undefined,
+      ric: namesActivity ? request.ric : undefined,
     };
     sent.push({ name, id: (await client.upload(kind, query, file).finally(() => clearInterval(ticker))).id });
   }
@@ -99,18 +100,15 @@ export async function submitCommand(
   flags: ClientFlags & { post?: boolean; acknowledge?: boolean; json?: boolean },
 ): Promise<void> {
   const key = flags.key ?? process.env.QLR_ADMIN_KEY;
-  if (!key) throw new Refusal('no-key', 'Give an API key with --key, QLR_KEY or QLR_ADMIN_KEY.');
+  if (!key) throw refusal('no-key', 'Give an API key with --key, QLR_KEY or QLR_ADMIN_KEY.');
   const folder = await readFolder(path);
   const client = new Client(flags.url, key);
   const me = await client.get<{ owner: string; role: string }>('/v1/me');
   if (folder.owner && folder.owner !== me.owner) {
-    throw new Refusal(
-      'other-owner',
-      `The folder is ${folder.owner}'s, and the service keeps the books of ${me.owner}.`,
-    );
+    throw refusal('other-owner', `The folder is ${folder.owner}'s, and the service keeps the books of ${me.owner}.`);
   }
   if (me.role !== 'monitor' && me.role !== 'admin')
-    throw new Refusal('forbidden', `It takes a monitor's or an admin's key to start a run, not a ${me.role}'s.`);
+    throw refusal('forbidden', `It takes a monitor's or an admin's key to start a run, not a ${me.role}'s.`);
 
   const progress = new Progress();
   try {

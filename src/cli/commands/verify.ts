@@ -4,7 +4,7 @@ import { clusterPath } from '../../../db/embedded/cluster.ts';
 import { embeddedUrl, startEmbeddedPostgres } from '../../../db/embedded.ts';
 import { prepareDatabase, Running } from '../../hosting/lifecycle.ts';
 import { plural } from '../../records/collections.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { verifyRun } from '../../service/runs/verify.ts';
 import { print } from '../output.ts';
 import { Progress } from '../progress.ts';
@@ -15,7 +15,7 @@ export async function verifyCommand(runId: number, flags: { data: string; databa
     let url = flags.databaseUrl ?? (await embeddedUrl(flags.data));
     if (!url) {
       if (!existsSync(clusterPath(flags.data)))
-        throw new Refusal(
+        throw refusal(
           'no-database',
           `${flags.data} holds no qlr data. Name the folder with --data, or set DATABASE_URL.`,
         );
@@ -33,10 +33,7 @@ export async function verifyCommand(runId: number, flags: { data: string; databa
     );
     progress.clear();
     if (differences.length > 0)
-      throw new Refusal(
-        'run-differs',
-        `Run ${runId} does not agree with its stored inputs.\n${differences.join('\n')}`,
-      );
+      throw refusal('run-differs', `Run ${runId} does not agree with its stored inputs.\n${differences.join('\n')}`);
     await print([
       `Run ${runId} agrees with its stored inputs: ${plural(lines, 'line')}, ${plural(records, 'row')} of F-024A, and every total.\n`,
       ...explainedAnew.map(

@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { connect } from '../../../db/client.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
 import { tuneForReconciling } from '../../hosting/v8-settings.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { readInstallationId } from '../../service/admin/settings.ts';
 import { TaskQueue } from '../../workers/queue.ts';
 import { startTaskRunner } from '../../workers/task-runner.ts';
@@ -11,7 +11,7 @@ import type { WorkerFlags } from '../settings.ts';
 async function databaseOf({ databaseUrl, data }: WorkerFlags): Promise<string> {
   const url = databaseUrl ?? (await (await import('../../../db/embedded.ts')).embeddedUrl(data));
   if (url) return url;
-  throw new Refusal('no-database', `A worker needs DATABASE_URL, or a qlr serve that is running on ${data}.`);
+  throw refusal('no-database', `A worker needs DATABASE_URL, or a qlr serve that is running on ${data}.`);
 }
 
 export async function workerCommand(flags: WorkerFlags): Promise<void> {

@@ -2,7 +2,7 @@ import { Schedule } from '../../qlr/calendar.ts';
 import { DEFAULT_POLICY } from '../../qlr/policy.ts';
 import type { Release } from '../../qlr/request.ts';
 import { toDay, toIso } from '../../records/dates.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { CAUSES, type Finding, type Line, type Outbound } from '../../records/result.ts';
 import { today } from '../../runs/today.ts';
 import {
@@ -76,7 +76,7 @@ async function research(client: Client, depot: Depot, runId: number, date: strin
 async function preview(client: Client, request: SimulatedRequest & { release?: Release }): Promise<number> {
   const { id } = await client.call('POST', '/v1/runs', request);
   const run = await client.settled(`/v1/runs/${id}`);
-  if (run.status === 'failed') throw new Refusal('demo-failed', `The demo's run ${id} failed: ${run.error?.message}`);
+  if (run.status === 'failed') throw refusal('demo-failed', `The demo's run ${id} failed: ${run.error?.message}`);
   return id;
 }
 

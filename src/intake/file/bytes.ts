@@ -1,12 +1,13 @@
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { refusal } from '../../records/refusal.ts';
 import { damagedFile } from '../fault.ts';
-import { LIMITS, overLimit } from '../limits.ts';
+import { LIMITS } from '../limits.ts';
 
 export type Chunks = AsyncIterable<Buffer>;
 
 export function batchTooLarge(): Error {
-  return overLimit('batch-too-large', 'The batch is over 2 GiB once decompressed. Send it as several batches.');
+  return refusal('batch-too-large', 'The batch is over 2 GiB once decompressed. Send it as several batches.');
 }
 
 /** Cuts the source into chunks of a bounded size, and refuses it once it is too long. */

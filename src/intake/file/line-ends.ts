@@ -1,4 +1,5 @@
-import { LIMITS, overLimit } from '../limits.ts';
+import { refusal } from '../../records/refusal.ts';
+import { LIMITS } from '../limits.ts';
 import type { Chunks } from './bytes.ts';
 
 export const LF = 0x0a;
@@ -13,7 +14,7 @@ export function afterLineEnd(bytes: Buffer, end: number): number {
 }
 
 export function lineTooLong(): Error {
-  return overLimit(
+  return refusal(
     'line-too-long',
     'The file has a line, row or JSON element of over 64 KiB. Check that it has one record on each line.',
   );

@@ -1,4 +1,5 @@
-import { LIMITS, overLimit } from '../limits.ts';
+import { refusal } from '../../records/refusal.ts';
+import { LIMITS } from '../limits.ts';
 import { bounded, type Chunks, gunzipped, isGzip, peek } from './bytes.ts';
 import { asciiCompatible, detectEncoding } from './encoding.ts';
 
@@ -16,7 +17,7 @@ export interface TextFile {
 export type OpenFile = TextFile | { type: 'zip'; encoding: 'utf-8'; bytes: Buffer };
 
 export function workbookTooLarge(): Error {
-  return overLimit('workbook-too-large', 'The workbook is over 100 MiB, packed or unpacked. Save the sheet as CSV.');
+  return refusal('workbook-too-large', 'The workbook is over 100 MiB, packed or unpacked. Save the sheet as CSV.');
 }
 
 /** A zip file is read from its end, so it is the one form that is held whole. */

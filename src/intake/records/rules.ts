@@ -1,7 +1,8 @@
 import { type Day, toIso, toYddd } from '../../records/dates.ts';
+import { KIND_RULES } from '../../records/kinds.ts';
 import { LAYOUTS } from '../../records/layouts.ts';
-import type { RecordStream } from '../../records/model.ts';
 import { FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../../records/rows.ts';
+import type { RecordStream } from '../../records/streams.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault, quote } from '../fault.ts';
 import {
@@ -46,8 +47,10 @@ export class RecordRules {
     const { kind, owner, asOf } = batch.options;
     this.days = new DayReader(asOf);
     this.ownerKey = keyOf(owner);
-    this.fromDepot = kind === 'depot';
-    this.history = kind === 'depot' ? 'depot-history' : kind === 'violations' ? kind : 'owner-history';
+    const { records } = KIND_RULES[kind];
+    if (!records) throw new Error(`A batch of kind ${kind} holds no 80-column records`);
+    this.fromDepot = records.side === 'depot';
+    this.history = records.history;
   }
 
   layout(): RecordLayout {

@@ -1,5 +1,5 @@
+import type { BatchKind } from '../../records/kinds.ts';
 import { LAYOUTS, RECORD_LENGTH } from '../../records/layouts.ts';
-import type { BatchKind } from '../../records/model.ts';
 
 export type RecordLayout = 'dzh' | 'dzk' | 'transaction';
 

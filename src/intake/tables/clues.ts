@@ -1,6 +1,7 @@
 import type { Day } from '../../records/dates.ts';
+import type { BatchKind } from '../../records/kinds.ts';
 import { isValidCondition, type RejectClues } from '../../records/model.ts';
-import { type BatchReader, holdsRecords, NO_CLUES } from '../batch-reader.ts';
+import { type BatchReader, NO_CLUES } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { streamOf } from '../records/clues.ts';
 import { layoutFor } from '../records/shape.ts';
@@ -42,20 +43,36 @@ function dayOf(row: Row, isDzh: boolean, batch: BatchReader, dates: DateReader):
 const isTotal = ({ cells }: Row): boolean =>
   cells.some((cell) => /^\s*(sub|grand)?[ -]?totals?:?\s*$/i.test(String(cell)));
 
-export function cluesOf(row: Row, batch: BatchReader, dates: DateReader): RejectClues {
-  const { kind } = batch.options;
-  if (kind === 'activities' || kind === 'supply-classes') return NO_CLUES;
-  const nsn = stockNumberOf(row);
-  if (kind === 'items') return { ...NO_CLUES, stream: kind, nsn };
+function lineClues(row: Row, batch: BatchReader): Pick<RejectClues, 'ric' | 'nsn' | 'condition'> {
   const activity = activityOf(row, batch);
-  const ric = batch.isKnown(activity) ? activity : null;
-  const condition = !row.damage && isValidCondition(row.code('condition')) ? row.code('condition') : null;
-  if (kind === 'owner-balances' && nsn === null && condition === null && isTotal(row)) return NO_CLUES;
-  if (!holdsRecords(kind)) return { ...NO_CLUES, stream: 'owner-balances', ric, nsn, condition };
+  return {
+    ric: batch.isKnown(activity) ? activity : null,
+    nsn: stockNumberOf(row),
+    condition: !row.damage && isValidCondition(row.code('condition')) ? row.code('condition') : null,
+  };
+}
 
-  const shown = row.cells.length > 0 ? dicOf(row, batch) : (/\bDZ[HK]\b/.exec(row.damage?.text ?? '')?.[0] ?? '');
-  const stream = streamOf(kind, layoutFor(shown));
+function balanceClues(row: Row, batch: BatchReader): RejectClues {
+  const line = lineClues(row, batch);
+  if (line.nsn === null && line.condition === null && isTotal(row)) return NO_CLUES;
+  return { ...NO_CLUES, stream: 'owner-balances', ...line };
+}
+
+function recordClues(row: Row, batch: BatchReader, dates: DateReader): RejectClues {
+  const dic = row.cells.length > 0 ? dicOf(row, batch) : (/\bDZ[HK]\b/.exec(row.damage?.text ?? '')?.[0] ?? '');
+  const stream = streamOf(batch.options.kind, layoutFor(dic));
   const number = stream === 'dzh' && !row.damage ? row.code('consecutive_number') : '';
   const consecutiveNumber = /^\d{1,7}$/.test(number) ? Number(number) : null;
-  return { stream, ric, nsn, condition, day: dayOf(row, stream === 'dzh', batch, dates), consecutiveNumber };
+  return { stream, ...lineClues(row, batch), day: dayOf(row, stream === 'dzh', batch, dates), consecutiveNumber };
 }
+
+/** What a rejected row still tells of the line that it belongs to. */
+export const CLUE_READERS: Record<BatchKind, (row: Row, batch: BatchReader, dates: DateReader) => RejectClues> = {
+  activities: () => NO_CLUES,
+  'supply-classes': () => NO_CLUES,
+  items: (row) => ({ ...NO_CLUES, stream: 'items', nsn: stockNumberOf(row) }),
+  'owner-balances': balanceClues,
+  'owner-history': recordClues,
+  violations: recordClues,
+  depot: recordClues,
+};

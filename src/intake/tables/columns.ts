@@ -1,4 +1,4 @@
-import type { BatchKind } from '../../records/model.ts';
+import type { BatchKind } from '../../records/kinds.ts';
 
 type Aliases = Record<string, readonly string[]>;
 

@@ -1,5 +1,5 @@
-import type { BatchKind } from '../../records/model.ts';
-import { Refusal } from '../../records/refusal.ts';
+import type { BatchKind } from '../../records/kinds.ts';
+import { type Refusal, refusal } from '../../records/refusal.ts';
 import { quote, storable, wrongKind } from '../fault.ts';
 import { TABLES } from './columns.ts';
 
@@ -77,7 +77,7 @@ export function kindOfHeader(cells: readonly Cell[]): BatchKind | null {
 }
 
 export function checkClash(header: Header): void {
-  if (header.clash) throw new Refusal('duplicate-column', storable(`${header.clash} Remove or rename one of them.`));
+  if (header.clash) throw refusal('duplicate-column', storable(`${header.clash} Remove or rename one of them.`));
 }
 
 /** Why none of these rows is a header of that kind. Null when none of them looks like a header at all. */
@@ -90,5 +90,5 @@ export function headerRefusal(rows: readonly (readonly Cell[])[], kind: BatchKin
   const headers = quote(nearest.names.join(', '));
   if (!lacks) return wrongKind(kind, `another kind of table, with the headers ${headers}`, 'Check the file.');
   const message = `The table of ${kind} has the headers ${headers}. ${lacks} Add what is missing, or rename its header.`;
-  return new Refusal('missing-column', storable(message));
+  return refusal('missing-column', storable(message));
 }

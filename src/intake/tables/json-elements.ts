@@ -1,7 +1,8 @@
+import { refusal } from '../../records/refusal.ts';
 import { damagedFile } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
 import { lineTooLong } from '../file/line-ends.ts';
-import { LIMITS, overLimit } from '../limits.ts';
+import { LIMITS } from '../limits.ts';
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
 const BLANK = 0x20;
@@ -19,7 +20,7 @@ export class Nesting {
     else if (code === CLOSE_ARRAY || code === CLOSE_OBJECT) this.depth--;
     else if ((code === OPEN_ARRAY || code === OPEN_OBJECT) && ++this.depth > LIMITS.jsonDepth) {
       const message = `The JSON is nested over ${LIMITS.jsonDepth} deep. Send one flat object for each row.`;
-      throw overLimit('json-too-deep', message);
+      throw refusal('json-too-deep', message);
     }
   }
 }

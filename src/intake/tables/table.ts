@@ -1,8 +1,9 @@
-import { Refusal } from '../../records/refusal.ts';
-import { type BatchReader, holdsRecords } from '../batch-reader.ts';
+import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
+import { refusal } from '../../records/refusal.ts';
+import type { BatchReader } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { LIMITS } from '../limits.ts';
-import { cluesOf } from './clues.ts';
+import { CLUE_READERS } from './clues.ts';
 import { activityOf } from './codes.ts';
 import { columnName } from './columns.ts';
 import { Conventions, Unsettled } from './conventions.ts';
@@ -18,6 +19,24 @@ const DATE_FIELDS = ['date', 'posting_date', 'cutoff'];
 
 export const isBlankCell = (cell: Cell): boolean => typeof cell === 'string' && cell.trim() === '';
 
+/** Makes the function that hands one row to the sink, or throws its `Fault`. */
+type RowTaker = (batch: BatchReader, conventions: Conventions, dates: DateReader) => (row: Row) => void;
+
+const asRecords: RowTaker = (batch, conventions, dates) => {
+  const records = new RecordRows(batch, conventions, dates);
+  return (row) => records.take(row);
+};
+
+const ROW_TAKERS: Record<BatchKind, RowTaker> = {
+  activities: (batch) => (row) => takeActivity(row, batch),
+  'supply-classes': (batch) => (row) => takeSupplyClass(row, batch),
+  items: (batch, conventions) => (row) => takeItem(row, batch, conventions),
+  'owner-balances': (batch, conventions) => (row) => takeBalance(row, batch, conventions),
+  'owner-history': asRecords,
+  violations: asRecords,
+  depot: asRecords,
+};
+
 /** Takes the rows of a table of any form, in order, and hands each to the sink as accepted or rejected. */
 export class TableReader {
   readonly conventions = new Conventions();
@@ -32,14 +51,8 @@ export class TableReader {
     const { kind, asOf } = batch.options;
     const { conventions } = this;
     this.dates = new DateReader(asOf, conventions);
-    this.namesActivity = holdsRecords(kind) || kind === 'owner-balances';
-    if (holdsRecords(kind)) {
-      const records = new RecordRows(batch, conventions, this.dates);
-      this.takeRow = (row) => records.take(row);
-    } else if (kind === 'owner-balances') this.takeRow = (row) => takeBalance(row, batch, conventions);
-    else if (kind === 'items') this.takeRow = (row) => takeItem(row, batch, conventions);
-    else if (kind === 'activities') this.takeRow = (row) => takeActivity(row, batch);
-    else this.takeRow = (row) => takeSupplyClass(row, batch);
+    this.namesActivity = KIND_RULES[kind].namesActivity;
+    this.takeRow = ROW_TAKERS[kind](batch, conventions, this.dates);
   }
 
   /** For a header that all the rows share. */
@@ -47,7 +60,7 @@ export class TableReader {
     const { defaultRic, onlyRic } = this.batch.options;
     checkClash(header);
     if (!this.namesActivity || header.columns.has('ric') || defaultRic !== null || onlyRic !== null) return;
-    throw new Refusal('missing-column', "The table has no column for ric. Add one with the depot's RIC.");
+    throw refusal('missing-column', "The table has no column for ric. Add one with the depot's RIC.");
   }
 
   /** Skips a blank row, and a header that a paged or joined export repeats. */
@@ -100,7 +113,7 @@ export class TableReader {
       ? ['dates both day first and month first', 'Write them all as year-month-day']
       : ['decimals both with a point and with a comma', 'Write them all with a point and no thousands mark'];
     const message = `By line ${row.line} the file has written ${what}, so earlier values may be misread. ${mend}.`;
-    throw new Refusal('mixed-conventions', message);
+    throw refusal('mixed-conventions', message);
   }
 
   private noteEvidence(row: Row): void {
@@ -148,7 +161,7 @@ export class TableReader {
         value: column === undefined ? null : String(row.cells[column] ?? ''),
         record: this.recordOf(row),
       },
-      cluesOf(row, this.batch, this.dates),
+      CLUE_READERS[this.batch.options.kind](row, this.batch, this.dates),
     );
   }
 }

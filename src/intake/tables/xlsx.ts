@@ -1,5 +1,5 @@
-import type { BatchKind } from '../../records/model.ts';
-import { Refusal } from '../../records/refusal.ts';
+import type { BatchKind } from '../../records/kinds.ts';
+import { refusal } from '../../records/refusal.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { emptyFile, quote, storable, wrongKind } from '../fault.ts';
 import { batchTooLarge } from '../file/bytes.ts';
@@ -60,7 +60,7 @@ function chooseHeader({ candidates }: OpenWorkbook, kind: BatchKind): SheetHeade
   const other = fitting.find(({ sheet }) => sheet !== found.sheet);
   if (named || !other) return found;
   const message = `The sheets ${quote(found.sheet.name)} and ${quote(other.sheet.name)} both look like ${kind}.`;
-  throw new Refusal('several-sheets', storable(`${message} Join them, or name the right one "${kind}".`));
+  throw refusal('several-sheets', storable(`${message} Join them, or name the right one "${kind}".`));
 }
 
 export async function readWorkbook(workbook: OpenWorkbook, batch: BatchReader): Promise<void> {

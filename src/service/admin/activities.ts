@@ -1,7 +1,7 @@
-import { type Db, inTurn } from '../../../db/client.ts';
+import { type Db, withBooksLock } from '../../../db/client.ts';
 import { activitySettings } from '../../../db/schema/index.ts';
 import { checkLayoutOverrides } from '../../intake/overrides.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { loadOneRecord } from '../batches/loading.ts';
 import { type Actor, record } from './audit.ts';
 import { type KnownActivity, readActivities } from './settings.ts';
@@ -13,11 +13,11 @@ export type ActivityChanges = {
 /** Makes or changes an activity. What an activities batch carries is stored as one, so that it has one history. */
 export function saveActivity(db: Db, actor: Actor, ric: string, changes: ActivityChanges): Promise<KnownActivity> {
   if (changes.layouts) checkLayoutOverrides(changes.layouts);
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const known = (await readActivities(tx)).get(ric);
     const { name = ric, accountable, operator, dds = false, months, layouts, autoRun } = { ...known, ...changes };
     if (accountable === undefined || operator === undefined) {
-      throw new Refusal('invalid-request', `${ric} is a new activity, so it needs accountable and operator.`, 400);
+      throw refusal('invalid-request', `${ric} is a new activity, so it needs accountable and operator.`);
     }
     if (
       !known ||

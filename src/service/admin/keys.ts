@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { and, eq, gt, isNull, ne } from 'drizzle-orm';
-import { type Db, inTurn, only, raw } from '../../../db/client.ts';
+import { type Db, only, raw, withBooksLock } from '../../../db/client.ts';
 import { apiKeys, type Role } from '../../../db/schema/index.ts';
-import { notFound, Refusal } from '../../records/refusal.ts';
+import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record, SERVICE } from './audit.ts';
 
 export interface Principal {
@@ -35,7 +35,7 @@ export async function createKey(
   wanted: Omit<Principal, 'id'>,
 ): Promise<ApiKey & { key: string }> {
   if ((wanted.role === 'depot') !== (wanted.ric !== null)) {
-    throw new Refusal('invalid-request', "A depot's key needs its RIC, and no other key takes one.", 400);
+    throw refusal('invalid-request', "A depot's key needs its RIC, and no other key takes one.");
   }
   const key = `qlr_${randomBytes(24).toString('base64url')}`;
   return db.transaction(async (tx) => {
@@ -55,12 +55,12 @@ export function listKeys(db: Db, limit: number, after = 0): Promise<ApiKey[]> {
 }
 
 export function revokeKey(db: Db, actor: Actor, keyId: number): Promise<ApiKey> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const [key] = await tx.select(SHOWN).from(apiKeys).where(eq(id, keyId));
     if (!key) throw notFound(`Key ${keyId}`);
     if (key.revokedAt) return key;
     if ((await tx.$count(apiKeys, and(liveAdmins, ne(id, keyId)))) === 0) {
-      throw new Refusal('last-admin-key', 'This is the only admin key. Make another before you revoke it.', 409);
+      throw refusal('last-admin-key', 'This is the only admin key. Make another before you revoke it.');
     }
     await record(tx, actor, 'key.revoked', `keys/${keyId}`, { name: key.name });
     return only(await tx.update(apiKeys).set({ revokedAt: new Date() }).where(eq(id, keyId)).returning(SHOWN));
@@ -69,18 +69,17 @@ export function revokeKey(db: Db, actor: Actor, keyId: number): Promise<ApiKey> 
 
 /** Makes the configured key an admin's, in place of the one configured before. With none, and no admin, makes one and returns it. */
 export function ensureAdminKey(db: Db, configured: string | undefined): Promise<string | undefined> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const admin = { name: 'admin', role: 'admin', ric: null } as const;
     if (configured === undefined) {
       return (await tx.$count(apiKeys, liveAdmins)) > 0 ? undefined : (await createKey(tx, SERVICE, admin)).key;
     }
     if (!/^[!-~]+$/.test(configured))
-      throw new Refusal('invalid-admin-key', 'The admin key must be ASCII, with no spaces.');
+      throw refusal('invalid-admin-key', 'The admin key must be ASCII, with no spaces.');
     const hash = hashOf(configured);
     const [known] = await tx.select(SHOWN).from(apiKeys).where(eq(apiKeys.hash, hash));
     if (known?.role === 'admin' && !known.revokedAt) return undefined;
-    if (known)
-      throw new Refusal('invalid-admin-key', "The admin key was revoked, or is another role's. Set a new one.");
+    if (known) throw refusal('invalid-admin-key', "The admin key was revoked, or is another role's. Set a new one.");
     await tx
       .update(apiKeys)
       .set({ revokedAt: new Date() })

@@ -1,5 +1,5 @@
 import { and, desc, eq, sql } from 'drizzle-orm';
-import { type Db, inTurn, only } from '../../../db/client.ts';
+import { type Db, only, withBooksLock } from '../../../db/client.ts';
 import {
   type AUTO_RUNS,
   activitySettings,
@@ -12,7 +12,7 @@ import { changePolicy, DEFAULT_POLICY, type Policy } from '../../qlr/policy.ts';
 import type { Owner } from '../../qlr/terms.ts';
 import { compareText } from '../../records/collections.ts';
 import type { Activity } from '../../records/model.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { mergeActivities } from '../../records/updates.ts';
 import { type Actor, record } from './audit.ts';
 
@@ -21,7 +21,7 @@ export async function claimDatabase(db: Db, { ric, addressCode }: Owner): Promis
   await db.insert(installation).values({ ownerRic: ric, addressCode }).onConflictDoNothing();
   const { ownerRic } = only(await db.select().from(installation));
   if (ownerRic !== ric) {
-    throw new Refusal(
+    throw refusal(
       'other-owner',
       `This database holds the books of ${ownerRic}, not ${ric}. Set QLR_OWNER_RIC, or use another.`,
     );
@@ -48,7 +48,7 @@ export async function readPolicy(db: Db): Promise<Policy> {
 
 /** `from` says what the changes apply to: the policy in force, or the defaults. */
 export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current' | 'defaults'): Promise<Policy> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const current = await readPolicy(tx);
     // A whole policy from before proof does not name it, and must not turn it on or off unasked.
     const policy = changePolicy(from === 'current' ? current : { ...DEFAULT_POLICY, proof: current.proof }, changes);

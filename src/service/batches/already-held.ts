@@ -1,14 +1,17 @@
 import { readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
+import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
 import { type Part, type Rows, seekSlot } from '../../chunks/chunk.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { mergeBatches } from '../../chunks/merge.ts';
 import { groupBy } from '../../records/collections.ts';
 import type { Day } from '../../records/dates.ts';
+import type { Dzh, Transaction } from '../../records/model.ts';
 import { decodeDzh, decodeTransaction, FLAG, FLAGS_OFFSET } from '../../records/rows.ts';
 import { DZH, type Sameness, TRANSACTIONS } from '../../records/sameness.ts';
+import type { Side } from '../../records/sides.ts';
+import { isText, type RecordStream } from '../../records/streams.ts';
 import type { BatchRow } from './batches.ts';
-import { type LoadedPart, loadedParts } from './parts.ts';
 
 const BUCKETS_AT_ONCE = 8;
 
@@ -17,6 +20,18 @@ interface RowDecoder<T> {
   decode(row: string, day: Day): T;
   sameness: Sameness<T>;
 }
+
+const transactionsOf = (side: Side): RowDecoder<Transaction> => ({
+  decode: (row, day) => decodeTransaction(row, 0, side, day),
+  sameness: TRANSACTIONS,
+});
+
+const DECODERS: Record<RecordStream, RowDecoder<Dzh | Transaction>> = {
+  dzh: { decode: (row) => decodeDzh(row), sameness: DZH },
+  'depot-history': transactionsOf('depot'),
+  'owner-history': transactionsOf('owner'),
+  violations: transactionsOf('owner'),
+};
 
 const isPosted = (rows: Rows, index: number): boolean =>
   (rows.byte(index, FLAGS_OFFSET) & FLAG.POSTING_DATE_GIVEN) !== 0;
@@ -90,7 +105,7 @@ export async function countAlreadyHeld(db: Db, batch: BatchRow, parts: readonly 
   if (batch.append || batch.parentId) return 0;
   let held = 0;
   for (const part of parts) {
-    if (part.stream === 'items' || part.stream === 'owner-balances') continue;
+    if (isText(part.stream)) continue;
     const candidates = await loadedParts(db, {
       ric: part.ric,
       streams: [part.stream],
@@ -98,11 +113,7 @@ export async function countAlreadyHeld(db: Db, batch: BatchRow, parts: readonly 
       to: part.lastDay,
     });
     if (candidates.length === 0) continue;
-    const count = <T>(reading: RowDecoder<T>): Promise<number> => countInPart(db, batch.id, part, candidates, reading);
-    const side = part.stream === 'depot-history' ? 'depot' : 'owner';
-    held += await (part.stream === 'dzh'
-      ? count({ decode: (row) => decodeDzh(row), sameness: DZH })
-      : count({ decode: (row, day) => decodeTransaction(row, 0, side, day), sameness: TRANSACTIONS }));
+    held += await countInPart(db, batch.id, part, candidates, DECODERS[part.stream]);
   }
   return held;
 }

@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import { and, desc, eq, inArray, lt, ne, or, sql } from 'drizzle-orm';
-import { type Db, inTurn, only } from '../../../db/client.ts';
+import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
 import { type BATCH_STATUSES, batches, batchParts, rejects, runInputs, runs, tasks } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
 import type { Part } from '../../chunks/chunk.ts';
 import { LIMITS } from '../../intake/limits.ts';
 import { groupBy } from '../../records/collections.ts';
 import { toIso } from '../../records/dates.ts';
-import type { BatchKind } from '../../records/model.ts';
-import { notFound, Refusal } from '../../records/refusal.ts';
+import type { BatchKind } from '../../records/kinds.ts';
+import { KIND_RULES } from '../../records/kinds.ts';
+import { notFound, type Refusal, refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { reopenFollowUps } from '../cycle/follow-ups.ts';
@@ -32,11 +33,7 @@ export interface BatchParameters {
 export const NEXT_SEQ = sql<number>`nextval('batch_order')`;
 
 export function tooLarge(): Refusal {
-  return new Refusal(
-    'batch-too-large',
-    `A batch may have ${LIMITS.batchBytes / 2 ** 30} GiB at most. Split the file.`,
-    413,
-  );
+  return refusal('batch-too-large', `A batch may have ${LIMITS.batchBytes / 2 ** 30} GiB at most. Split the file.`);
 }
 
 export async function openBatch(
@@ -67,14 +64,14 @@ async function storeUpload(
   }
   await writeUpload(db, batchId, measured());
   if (bytes > 0) return { bytes, digest: hash.digest('hex') };
-  throw new Refusal(
+  throw refusal(
     'empty-file',
     'The request has no body. Send the file as the body, as with curl --data-binary @FILE.',
     400,
   );
 }
 
-async function queue(tx: Db, id: number, changes: Partial<BatchRow> = {}): Promise<void> {
+async function queue(tx: BooksTx, id: number, changes: Partial<BatchRow> = {}): Promise<void> {
   await tx
     .update(batches)
     .set({ ...changes, seq: NEXT_SEQ, status: 'queued', error: null, progress: 0, updatedAt: new Date() })
@@ -90,15 +87,15 @@ export async function receiveBatch(
   body: AsyncIterable<Buffer>,
 ): Promise<{ id: number; repeated: boolean }> {
   const { kind, asOf, cutoff, expectedCount, append = false, onlyRic, defaultRic } = parameters;
-  if (kind === 'owner-balances' && !cutoff) {
-    throw new Refusal('cutoff-required', 'Owner balances are for one cutoff. Name it, as in ?cutoff=2026-03-10.', 400);
+  if (KIND_RULES[kind].needsCutoff && !cutoff) {
+    throw refusal('cutoff-required', 'Owner balances are for one cutoff. Name it, as in ?cutoff=2026-03-10.');
   }
   const { id } = await openBatch(db, actor, parameters);
   try {
     const { bytes, digest } = await storeUpload(db, id, body);
     const identity = JSON.stringify([kind, asOf, cutoff, expectedCount, append, onlyRic, defaultRic, digest]);
     const fingerprint = createHash('sha256').update(identity).digest('hex');
-    return await inTurn(db, async (tx) => {
+    return await withBooksLock(db, async (tx) => {
       const same = and(eq(batches.fingerprint, fingerprint), ne(batches.status, 'withdrawn'));
       const [original] = await tx.select().from(batches).where(same).orderBy(desc(batches.seq)).limit(1);
       if (original?.status === 'failed') {
@@ -165,10 +162,10 @@ export async function getBatch(db: Db, id: number, onlyRic: string | null = null
 }
 
 export function retryBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const { status } = await getBatch(tx, id, onlyRic);
     if (status !== 'failed')
-      throw new Refusal('not-failed', `Batch ${id} is ${status}. Only a failed batch can be retried.`, 409);
+      throw refusal('not-failed', `Batch ${id} is ${status}. Only a failed batch can be retried.`);
     await queue(tx, id);
     await record(tx, actor, 'batch.retried', `batches/${id}`);
   });
@@ -176,7 +173,7 @@ export function retryBatch(db: Db, actor: Actor, id: number, onlyRic: string | n
 
 /** The file stays stored, but no later run reads it or its re-entered rejects. */
 export function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const batch = await getBatch(tx, id, onlyRic);
     if (batch.status === 'withdrawn') return;
     const family = or(eq(batches.id, id), eq(batches.parentId, id));
@@ -187,8 +184,7 @@ export function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string 
       .innerJoin(batches, eq(batches.id, runInputs.batchId))
       .where(family)
       .limit(1);
-    if (used)
-      throw new Refusal('batch-in-use', `Posted run ${used.id} used batch ${id}, so it cannot be withdrawn.`, 409);
+    if (used) throw refusal('batch-in-use', `Posted run ${used.id} used batch ${id}, so it cannot be withdrawn.`);
     await tx.delete(tasks).where(eq(tasks.batchId, id));
     await tx.update(batches).set({ status: 'withdrawn', updatedAt: new Date() }).where(family);
     const reopened = { status: 'open', reenteredIn: null, resolvedBy: null, resolvedAt: null } as const;

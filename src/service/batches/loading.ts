@@ -1,6 +1,6 @@
 import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
-import { encodeChunk, type PartKey, readChunks, writeChunks } from '../../../db/chunks.ts';
-import type { Db } from '../../../db/client.ts';
+import { catalogOf, encodeChunk, readChunks, writeChunks } from '../../../db/chunks.ts';
+import type { BooksTx, Db } from '../../../db/client.ts';
 import { copyText, field } from '../../../db/copy.ts';
 import { batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
@@ -9,7 +9,7 @@ import { readItemRows } from '../../chunks/text.ts';
 import type { IntakeOptions, Receipt } from '../../intake/contract.ts';
 import { toDay } from '../../records/dates.ts';
 import type { Reject } from '../../records/model.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import { hidesRow, type ItemRow } from '../../records/updates.ts';
 import type { BatchFacts } from '../../runs/load.ts';
 import { loadIntoMemory } from '../../runs/memory.ts';
@@ -67,9 +67,8 @@ export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
     .from(batches)
     .where(and(live, lt(batches.seq, batch.seq ?? 0), ne(batches.id, batch.id)));
   const covered = new Set(earlier.map(({ id }) => id));
-  const catalog = (batchId: number): PartKey => ({ batchId, stream: 'items', ric: '', cutoff: 0 });
   for (let first = 0; first < BUCKETS && covered.size > 0; first += BUCKETS_AT_ONCE) {
-    const chunks = await readChunks(db, [batch.id, ...covered].map(catalog), first, first + BUCKETS_AT_ONCE);
+    const chunks = await readChunks(db, [batch.id, ...covered].map(catalogOf), first, first + BUCKETS_AT_ONCE);
     const own = chunks.flatMap((chunk) => (chunk.batch === batch.id ? [chunk.content as string] : []));
     const gaps = new Map(readItemRows(own).map((row) => [row.nsn, row.gaps]));
     const isHidden = (row: ItemRow): boolean => gaps.has(row.nsn) && hidesRow(gaps.get(row.nsn) as number, row.gaps);
@@ -83,8 +82,8 @@ export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
 
 export type LoadResult = Receipt & BatchFacts & { alreadyHeld: number; covers: number[] };
 
-/** Makes a batch whose chunks are written visible to runs. Call it in turn. */
-export async function commitLoad(tx: Db, batch: BatchRow, loaded: LoadResult): Promise<void> {
+/** Makes a batch whose chunks are written visible to runs. */
+export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResult): Promise<void> {
   const { id, kind, expectedCount } = batch;
   const { form, encoding, accepted, rejected, warnings, alreadyHeld, replaced, activities, supplyClasses } = loaded;
   for (let at = 0; at < loaded.parts.length; at += PARTS_AT_ONCE) {
@@ -113,9 +112,9 @@ export async function commitLoad(tx: Db, batch: BatchRow, loaded: LoadResult): P
   if (kind === 'owner-history') await closeFollowUps(tx, { batchId: id });
 }
 
-/** Stores and loads a batch of one good record at once, or refuses it and stores nothing. Call it in turn. */
+/** Stores and loads a batch of one good record at once, or refuses it and stores nothing. */
 export async function loadOneRecord(
-  tx: Db,
+  tx: BooksTx,
   actor: Actor,
   parameters: BatchParameters,
   text: string,
@@ -131,7 +130,7 @@ export async function loadOneRecord(
     true,
   );
   if (loaded.accepted !== 1 || loaded.rejected > 0) {
-    throw new Refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
+    throw refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
   }
   await writeUpload(tx, batch.id, [bytes]);
   await writeChunks(tx, batch.id, 0, loaded.chunks.map(encodeChunk));

@@ -1,9 +1,8 @@
 import { and, eq, getTableColumns, gt, type SQL } from 'drizzle-orm';
-import { type Db, inTurn, raw } from '../../../db/client.ts';
+import { type Db, withBooksLock } from '../../../db/client.ts';
 import { batches, type REJECT_STATUSES, rejects } from '../../../db/schema/index.ts';
-import { HOLDING_KINDS, type UnmendedReject } from '../../qlr/holds.ts';
-import type { BatchKind } from '../../records/model.ts';
-import { notFound, Refusal } from '../../records/refusal.ts';
+import type { BatchKind } from '../../records/kinds.ts';
+import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { getBatch } from './batches.ts';
 import { loadOneRecord } from './loading.ts';
@@ -48,11 +47,7 @@ export async function getReject(db: Db, id: number, onlyRic: string | null = nul
 
 function checkLoaded(batch: { id: number; status: string }): void {
   if (batch.status === 'loaded') return;
-  throw new Refusal(
-    'batch-not-loaded',
-    `Batch ${batch.id} is ${batch.status}, so its rejects cannot be worked on.`,
-    409,
-  );
+  throw refusal('batch-not-loaded', `Batch ${batch.id} is ${batch.status}, so its rejects cannot be worked on.`);
 }
 
 /** The mended record counts as part of its batch. With no `mended`, the record is tried again as it stands. */
@@ -63,10 +58,10 @@ export function reenterReject(
   mended: string | undefined,
   onlyRic: string | null,
 ): Promise<void> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const reject = await getReject(tx, id, onlyRic);
     if (reject.status === 're-entered')
-      throw new Refusal('already-re-entered', `Reject ${id} has already been re-entered.`, 409);
+      throw refusal('already-re-entered', `Reject ${id} has already been re-entered.`);
     const batch = await getBatch(tx, reject.batchId);
     checkLoaded(batch);
     const { kind, asOf, append, defaultRic } = batch;
@@ -94,10 +89,10 @@ export function dismissRejects(
   which: { id: number } | { batchId: number },
   reason: string,
 ): Promise<number> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const reject = 'id' in which ? await getReject(tx, which.id) : undefined;
     if (reject?.status === 're-entered')
-      throw new Refusal('already-re-entered', `Reject ${reject.id} has already been re-entered.`, 409);
+      throw refusal('already-re-entered', `Reject ${reject.id} has already been re-entered.`);
     const batch = await getBatch(tx, 'id' in which ? (reject?.batchId ?? 0) : which.batchId);
     checkLoaded(batch);
     const { count } = await tx
@@ -111,25 +106,4 @@ export function dismissRejects(
       });
     return count;
   });
-}
-
-export type HoldingReject = UnmendedReject & { id: number; place: number };
-
-/** The rejects that may hold lines of an activity: all that are open, and dismissed balances of this cutoff. */
-export function unmendedRejects(db: Db, ric: string, cutoff: number): Promise<HoldingReject[]> {
-  return raw(db)<HoldingReject[]>`
-    with context as (
-      select b.id, b.seq, b.as_of - date '1970-01-01' as as_of, array_agg(distinct p.ric) filter (where p.ric <> '') as rics,
-        case when b.cutoff is not null then array[b.cutoff - date '1970-01-01']
-          else array_agg(distinct p.cutoff) filter (where p.cutoff > 0) end as cutoffs
-      from batches b left join batch_parts p on p.batch_id = b.id
-      where b.status = 'loaded' and b.rejected > 0 and b.kind = any(${HOLDING_KINDS}::text[])
-      group by b.id)
-    select r.id, c.seq as place, r.stream, r.ric, r.nsn, r.condition, r.day, r.consecutive_number as "consecutiveNumber",
-      r.status = 'dismissed' as dismissed, coalesce(c.rics, '{}')::text[] as "batchRics", coalesce(c.cutoffs, '{}') as "batchCutoffs",
-      c.as_of as "batchAsOf"
-    from rejects r join context c on c.id = r.batch_id
-    where (r.ric is null or r.ric = ${ric}) and (r.status = 'open'
-      or (r.status = 'dismissed' and r.stream in ('dzh', 'owner-balances') and coalesce(r.day, ${cutoff}) = ${cutoff}))
-    order by r.id`;
 }

@@ -1,11 +1,11 @@
 import type { Db } from '../../../db/client.ts';
+import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
 import { groupBy, plural, sum } from '../../records/collections.ts';
 import { toDay } from '../../records/dates.ts';
 import type { Warning } from '../../records/result.ts';
 import { BALANCES_REPLACED } from '../../runs/assumptions.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
 import type { BatchRow } from './batches.ts';
-import { type LoadedPart, loadedParts } from './parts.ts';
 
 /** The owner's balances at one cutoff, replaced or not, in a list for each activity. */
 export async function balancesAt(db: Db, cutoff: string): Promise<LoadedPart[][]> {

@@ -1,7 +1,9 @@
-import { type PartKey, readChunks } from '../../../db/chunks.ts';
-import { type Db, raw } from '../../../db/client.ts';
+import { readPossibleReplacements } from '../../../db/batches.ts';
+import { catalogOf, readChunks } from '../../../db/chunks.ts';
+import type { Db } from '../../../db/client.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
+import type { BatchKind } from '../../records/kinds.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
 import { loadedFacts } from '../admin/settings.ts';
 import type { BatchRow } from './batches.ts';
@@ -10,9 +12,8 @@ import { balancesAt } from './replaced-balances.ts';
 const BUCKETS_AT_ONCE = 8;
 
 async function sharesItems(db: Db, id: number, later: number[]): Promise<boolean> {
-  const catalog = (batchId: number): PartKey => ({ batchId, stream: 'items', ric: '', cutoff: 0 });
   for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
-    const chunks = await readChunks(db, [id, ...later].map(catalog), first, first + BUCKETS_AT_ONCE);
+    const chunks = await readChunks(db, [id, ...later].map(catalogOf), first, first + BUCKETS_AT_ONCE);
     const stockNumbers = (own: boolean): string[] =>
       chunks.flatMap(({ batch, content }) => ((batch === id) === own ? stockNumbersIn(content as string) : []));
     const ours = new Set(stockNumbers(true));
@@ -45,17 +46,31 @@ async function lostBalances(db: Db, id: number, cutoff: string): Promise<boolean
   );
 }
 
+/** Whether the `later` batches, all loaded, have replaced any of this one. */
+type ReplacementTest = (db: Db, batch: BatchRow, later: number[]) => Promise<boolean>;
+
+/** Null for a kind whose batches only add to one another. */
+const REPLACEMENT_TESTS: Record<BatchKind, ReplacementTest | null> = {
+  activities: (db, { id }, later) => sharesRows(db, 'activities', id, later),
+  'supply-classes': (db, { id }, later) => sharesRows(db, 'supply-classes', id, later),
+  items: (db, { id }, later) => sharesItems(db, id, later),
+  'owner-balances': (db, { id, cutoff }) => lostBalances(db, id, cutoff as string),
+  'owner-history': null,
+  violations: null,
+  depot: null,
+};
+
 /** Whether a later batch has replaced any of this one, so that sending it again means to bring it back. */
-export async function isSuperseded(db: Db, { id, seq, kind, cutoff, status }: BatchRow): Promise<boolean> {
-  if (kind === 'depot' || kind === 'owner-history' || kind === 'violations') return false;
-  const later = await raw(db)<{ id: number; status: string }[]>`
-    select id, status from batches
-    where kind = ${kind} and seq > ${seq} and parent_id is null and status in ('queued', 'loading', 'loaded')
-      and (kind <> 'owner-balances' or (cutoff = ${cutoff}::date and not append))`;
+export async function isSuperseded(db: Db, batch: BatchRow): Promise<boolean> {
+  const wasReplaced = REPLACEMENT_TESTS[batch.kind];
+  if (!wasReplaced) return false;
+  const later = await readPossibleReplacements(db, batch);
   if (later.length === 0) return false;
   // What is not read yet may replace anything, and a second copy does no harm.
-  if (status !== 'loaded' || later.some((batch) => batch.status !== 'loaded')) return true;
-  const ids = later.map((batch) => batch.id);
-  if (kind === 'owner-balances') return lostBalances(db, id, cutoff as string);
-  return kind === 'items' ? sharesItems(db, id, ids) : sharesRows(db, kind, id, ids);
+  if (batch.status !== 'loaded' || later.some(({ status }) => status !== 'loaded')) return true;
+  return wasReplaced(
+    db,
+    batch,
+    later.map(({ id }) => id),
+  );
 }

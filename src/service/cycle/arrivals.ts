@@ -1,13 +1,14 @@
+import { unmendedRejects } from '../../../db/batches.ts';
 import { DatabaseSource } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
+import type { LoadedPart } from '../../../db/parts.ts';
 import { couldBelongToCutoff } from '../../qlr/holds.ts';
 import { type Day, toIso } from '../../records/dates.ts';
 import type { Warning } from '../../records/result.ts';
 import type { DzhCount } from '../../reports/listings.ts';
 import { announcedCount, pinBatches } from '../../runs/pins.ts';
 import { countArrivals } from '../../runs/prepare.ts';
-import { knownBatches, type LoadedPart } from '../batches/parts.ts';
-import { unmendedRejects } from '../batches/rejects.ts';
+import { knownBatches } from '../batches/parts.ts';
 
 export type Arrived = DzhCount & { shortfalls: Warning[] };
 

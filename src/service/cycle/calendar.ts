@@ -1,16 +1,16 @@
 import { and, desc, eq, gte } from 'drizzle-orm';
-import { type Db, inTurn } from '../../../db/client.ts';
+import { type Db, withBooksLock } from '../../../db/client.ts';
+import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
 import { runs } from '../../../db/schema/index.ts';
-import type { Stream } from '../../chunks/chunk.ts';
 import { TransactionTable } from '../../infloat/legs.ts';
 import { Schedule, type Scope } from '../../qlr/calendar.ts';
 import { compareText } from '../../records/collections.ts';
 import { type Day, toDay, toIso } from '../../records/dates.ts';
+import type { Stream } from '../../records/streams.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
 import { today } from '../../runs/today.ts';
 import { SERVICE } from '../admin/audit.ts';
 import { type KnownActivity, readActivities, readPolicy } from '../admin/settings.ts';
-import { type LoadedPart, loadedParts } from '../batches/parts.ts';
 import { lastPostedRun } from '../runs/last-posted.ts';
 import { createRun, type Run } from '../runs/runs.ts';
 import type { ArrivalCounter } from './arrivals.ts';
@@ -201,7 +201,7 @@ export async function startDueRuns(db: Db, counter: ArrivalCounter): Promise<boo
   for (const activity of (await readActivities(db)).values()) {
     if (activity.autoRun === 'off' || !(await dueToRun(db, counter, activity))) continue;
     // Asked again in turn, because another process may be asking too.
-    started = await inTurn(db, async (tx) => {
+    started = await withBooksLock(db, async (tx) => {
       const cycle = await dueToRun(tx, counter, activity);
       // Only an announced count shows that no more DZH are coming, so without one the run stays a preview.
       if (cycle)

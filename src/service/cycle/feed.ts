@@ -19,7 +19,7 @@ export interface FeedRecord extends Outbound {
 const ENTRIES_AT_ONCE = 200;
 
 /**
- * Posted records in the order of posting. Entries are made in turn, so none can appear behind a position that a client
+ * Posted records in the order of posting. Entries are made under the books lock, so none can appear behind a position that a client
  * has already passed. With `depot`, only the records addressed to it.
  */
 export async function readFeed(

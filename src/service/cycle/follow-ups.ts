@@ -1,17 +1,18 @@
 import { and, eq, getTableColumns, gt, isNull, type SQL, sql } from 'drizzle-orm';
-import { type Db, inTurn, only, raw } from '../../../db/client.ts';
-import { FREEZE_TAG } from '../../../db/run-lines.ts';
+import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { insertFollowUps } from '../../../db/follow-ups.ts';
+import { loadedParts } from '../../../db/parts.ts';
 import { feed, followUps, runs } from '../../../db/schema/index.ts';
 import { bucketOf } from '../../chunks/hash.ts';
 import { History } from '../../chunks/history.ts';
-import { inventoryCutoff, inventoryRequest } from '../../qlr/corrective-records.ts';
+import { inventoryRequest } from '../../qlr/corrective-records.ts';
+import { inventoryCutoff, inventoryLapsesAfter, isInventoryAdjustment } from '../../qlr/inventories.ts';
 import type { Terms } from '../../qlr/terms.ts';
 import { groupBy } from '../../records/collections.ts';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
-import type { Transaction } from '../../records/model.ts';
-import { notFound, Refusal } from '../../records/refusal.ts';
+import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
-import { loadedParts, readHeldRows } from '../batches/parts.ts';
+import { readHeldRows } from '../batches/parts.ts';
 
 export const FOLLOW_UP_STATUSES = ['open', 'closed', 'cancelled', 'lapsed'] as const;
 type FollowUpStatus = (typeof FOLLOW_UP_STATUSES)[number];
@@ -26,34 +27,22 @@ function statusOn(day: string): SQL<FollowUpStatus> {
     else 'open' end`;
 }
 
-/** Opens a posted run's inventory requests and freezes. A freeze outlives a lapsed request, and is not made twice. */
-export async function openFollowUps(tx: Db, runId: number, terms: Terms): Promise<void> {
-  const { activity, policy } = terms;
-  if (activity.accountable) return;
-  const opened = toIso(terms.postingDate);
-  const cutoff = inventoryCutoff(terms);
-  // 207701: only a depot outside the DDS has its inventories cancelled for it.
-  const lapsesAfter = activity.dds ? null : toIso(cutoff + policy.calendar.inventoryLapseDays);
-  await raw(tx)`
-    insert into follow_ups (run_id, ric, nsn, kind, dic, code, unit_of_issue, opened_on, inventory_cutoff, lapses_after)
-    select ${runId}::int, ${activity.ric}::text, f.nsn, f.kind, f.dic, f.code,
-      (select unit_of_issue from run_lines where run_id = ${runId} and nsn = f.nsn limit 1), ${opened}::date, f.cutoff, f.lapses
-    from (
-      select nsn, 'inventory' as kind, dic, code, ${toIso(cutoff)}::date as cutoff, ${lapsesAfter}::date as lapses
-      from run_records where run_id = ${runId} and dic in ('DJA', 'ZJA')
-      union select nsn, 'freeze', null, 'D', null, null from run_line_tags where run_id = ${runId} and tag = ${FREEZE_TAG}
-        and nsn not in (select nsn from follow_ups
-          where ric = ${activity.ric} and kind = 'freeze' and cancelled_on is null and coalesce(closed_on > ${opened}::date, true))
-    ) f order by f.nsn, f.kind desc`;
+/** Opens a posted run's inventory requests and freezes. A freeze outlives a lapsed request. */
+export async function openFollowUps(tx: BooksTx, runId: number, terms: Terms): Promise<void> {
+  if (terms.activity.accountable) return;
+  const lapsesAfter = inventoryLapsesAfter(terms);
+  await insertFollowUps(tx, {
+    runId,
+    ric: terms.activity.ric,
+    openedOn: toIso(terms.postingDate),
+    inventoryCutoff: toIso(inventoryCutoff(terms)),
+    lapsesAfter: lapsesAfter === null ? null : toIso(lapsesAfter),
+  });
   await closeFollowUps(tx, { runId });
 }
 
-/** Inventories leave condition H out (207402e), so a run's own D8A, which records it for disposal, is none. */
-const isInventoryAdjustment = ({ dic, quantity, condition }: Transaction): boolean =>
-  (dic === 'D8A' || dic === 'D9A') && quantity >= 0 && condition !== 'H';
-
 /** Closes those whose inventory adjustment, a D8A or D9A of any quantity, is in the owner's history. */
-export async function closeFollowUps(tx: Db, limit: { runId?: number; batchId?: number }): Promise<void> {
+export async function closeFollowUps(tx: BooksTx, limit: { runId?: number; batchId?: number }): Promise<void> {
   const { id, ric, nsn, openedOn } = followUps;
   const waiting = await tx
     .select({ id, ric, nsn, openedOn, runId: followUps.runId })
@@ -91,7 +80,7 @@ export async function closeFollowUps(tx: Db, limit: { runId?: number; batchId?: 
 }
 
 /** After a withdrawal, which may have taken an inventory adjustment away. */
-export async function reopenFollowUps(tx: Db): Promise<void> {
+export async function reopenFollowUps(tx: BooksTx): Promise<void> {
   await tx.update(followUps).set({ closedOn: null, closedByDocument: null }).where(isNull(followUps.cancelledOn));
   await closeFollowUps(tx, {});
 }
@@ -147,7 +136,13 @@ export function listFollowUps(db: Db, filter: FollowUpFilter, limit: number, aft
 }
 
 /** Cancelling a request sends the depot a DJA with management code N. Cancelling a freeze lifts it. */
-async function cancel(tx: Db, runId: number, open: readonly FollowUp[], reason: string, date: string): Promise<void> {
+async function cancel(
+  tx: BooksTx,
+  runId: number,
+  open: readonly FollowUp[],
+  reason: string,
+  date: string,
+): Promise<void> {
   const terms = await termsOf(tx, runId);
   const records = open
     .filter(({ kind }) => kind === 'inventory')
@@ -161,7 +156,7 @@ async function cancel(tx: Db, runId: number, open: readonly FollowUp[], reason: 
 }
 
 /** Cancels all of a run's requests and freezes that are still open. Returns how many. */
-export async function cancelFollowUpsOf(tx: Db, runId: number, reason: string, date: string): Promise<number> {
+export async function cancelFollowUpsOf(tx: BooksTx, runId: number, reason: string, date: string): Promise<number> {
   const { closedOn, cancelledOn } = followUps;
   const open = await tx
     .select({ ...getTableColumns(followUps), status: statusOn(date) })
@@ -173,14 +168,14 @@ export async function cancelFollowUpsOf(tx: Db, runId: number, reason: string, d
 }
 
 export function cancelFollowUp(db: Db, actor: Actor, id: number, reason: string, date: string): Promise<FollowUp> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const [followUp] = await listFollowUps(tx, { id, asOf: date }, 1);
     if (!followUp) throw notFound(`Inventory request or freeze ${id}`);
     if (followUp.cancelledOn) return { ...followUp, status: 'cancelled' };
     const status = followUp.closedOn ? 'closed' : followUp.status;
-    if (status !== 'open') throw new Refusal('not-open', `It is ${status}, so there is nothing to cancel.`, 409);
+    if (status !== 'open') throw refusal('not-open', `It is ${status}, so there is nothing to cancel.`);
     if (date < followUp.openedOn)
-      throw new Refusal('invalid-dates', `It was opened on ${followUp.openedOn}, after ${date}.`);
+      throw refusal('invalid-dates', `It was opened on ${followUp.openedOn}, after ${date}.`);
     await cancel(tx, followUp.runId, [followUp], reason, date);
     await record(tx, actor, 'follow-up.cancelled', `follow-ups/${id}`, { reason, date });
     return { ...followUp, cancelledOn: date, cancelReason: reason, status: 'cancelled' };

@@ -1,13 +1,18 @@
-import { type Db, inTurn, raw } from '../../../db/client.ts';
-import { type LedgerRow, toOutbound } from '../../../db/ledger.ts';
+import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import { toOutbound } from '../../../db/ledger.ts';
+import {
+  type OutstandingFacts,
+  type OutstandingFilter,
+  type OutstandingRow,
+  readFoundOutstanding,
+} from '../../../db/outstanding.ts';
 import { feed, ledgerActions } from '../../../db/schema/index.ts';
 import { bucketOf } from '../../chunks/hash.ts';
-import type { SentRecord } from '../../ledger/sent.ts';
 import { sentLegsOf } from '../../qlr/sent-ledger.ts';
 import { groupBy } from '../../records/collections.ts';
 import { toIso } from '../../records/dates.ts';
 import { LAYOUTS, readField } from '../../records/layouts.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import type { Outbound } from '../../records/result.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
@@ -15,53 +20,7 @@ import { checkUnit } from '../research/correction-guards.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { getCompleteRun } from '../runs/runs.ts';
 
-interface OutstandingFacts {
-  id: number;
-  ric: string;
-  source: SentRecord['source'];
-  runId: number;
-  correctionId: number | null;
-  date: string;
-  /** The run that found it unapplied, and its cutoff. */
-  foundBy: number;
-  cutoff: string;
-  sentAgainOn: string | null;
-}
-
-type OutstandingRow = OutstandingFacts & LedgerRow & { entry: number };
 export type Outstanding = OutstandingFacts & Outbound;
-
-interface Filter {
-  ric?: string | undefined;
-  nsn?: string | undefined;
-  id?: number;
-}
-
-/** What each activity's latest run, posted or not, found outstanding, less what has been called off. */
-function readFound(db: Db, { ric, nsn, id }: Filter, limit: number, after: number): Promise<OutstandingRow[]> {
-  const sql = raw(db);
-  return sql<OutstandingRow[]>`
-    with latest as (
-      select distinct on (ric) id, cutoff
-      from runs
-      where status in ('ready', 'posted') ${ric ? sql`and ric = ${ric}` : sql``}
-      order by ric, cutoff desc, status = 'posted' desc, id desc
-    ), found as (
-      select distinct u.record_id, latest.id as run_id, latest.cutoff
-      from latest
-      join run_unapplied u on u.run_id = latest.id and u.outstanding
-      where u.record_id > ${after} ${nsn ? sql`and u.nsn = ${nsn}` : sql``} ${id ? sql`and u.record_id = ${id}` : sql``}
-    )
-    select l.id, l.ric, l.source, l.run_id as "runId", l.correction_id as "correctionId", l.feed_seq as entry,
-      l.dic, l.nsn, l.condition, l.quantity::int, l.remarks, l.image, l.date::text,
-      found.run_id as "foundBy", found.cutoff::text,
-      (select max(date)::text from ledger_actions where record_id = l.id and action = 'resend') as "sentAgainOn"
-    from found
-    join ledger l on l.id = found.record_id
-    where not exists (select from ledger_actions where record_id = l.id and action = 'call-off')
-    order by l.id
-    limit ${limit}`;
-}
 
 /** Leaves out the records that history which arrived after the run shows the owner to have posted. */
 async function notShownSince(db: Db, rows: readonly OutstandingRow[]): Promise<OutstandingRow[]> {
@@ -89,10 +48,15 @@ async function notShownSince(db: Db, rows: readonly OutstandingRow[]): Promise<O
 const show = (row: OutstandingRow): Outstanding => ({ ...row, ...toOutbound(row) });
 
 /** The records that the owner has not applied, in the order of sending. */
-export async function listOutstanding(db: Db, filter: Filter, limit: number, after = 0): Promise<Outstanding[]> {
+export async function listOutstanding(
+  db: Db,
+  filter: OutstandingFilter,
+  limit: number,
+  after = 0,
+): Promise<Outstanding[]> {
   const listed: OutstandingRow[] = [];
   for (let from = after; listed.length < limit; ) {
-    const found = await readFound(db, filter, limit, from);
+    const found = await readFoundOutstanding(db, filter, limit, from);
     listed.push(...(await notShownSince(db, found)));
     if (found.length < limit) break;
     from = (found.at(-1) as OutstandingRow).id;
@@ -105,21 +69,20 @@ const MOST_TOGETHER = 10_000;
 
 /** A record with those that must go together with it: an offsetting pair, or a transaction and its reversal. */
 async function withItsEntry(db: Db, id: number): Promise<[OutstandingRow, ...OutstandingRow[]]> {
-  const [named] = await notShownSince(db, await readFound(db, { id }, 1, 0));
+  const [named] = await notShownSince(db, await readFoundOutstanding(db, { id }, 1, 0));
   if (!named)
-    throw new Refusal(
+    throw refusal(
       'not-outstanding',
       `Record ${id} is not outstanding: the owner has applied it, or it was called off.`,
-      409,
     );
   const goesWith = ({ entry, condition }: OutstandingRow): boolean =>
     entry === named.entry && (named.source === 'correction' || condition === named.condition);
-  const ofStock = await readFound(db, { ric: named.ric, nsn: named.nsn }, MOST_TOGETHER, 0);
+  const ofStock = await readFoundOutstanding(db, { ric: named.ric, nsn: named.nsn }, MOST_TOGETHER, 0);
   return (await notShownSince(db, ofStock.filter(goesWith))) as [OutstandingRow, ...OutstandingRow[]];
 }
 
 async function enterAction(
-  tx: Db,
+  tx: BooksTx,
   actor: Actor,
   rows: readonly [OutstandingRow, ...OutstandingRow[]],
   action: 'resend' | 'call-off',
@@ -142,15 +105,14 @@ export function sendAgain(
   reason: string,
   date = toIso(today()),
 ): Promise<Outstanding[]> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const rows = await withItsEntry(tx, id);
     const [{ ric, runId, nsn, image, foundBy, cutoff, sentAgainOn }] = rows;
     if (sentAgainOn === date) return rows.map(show);
-    if (date <= cutoff)
-      throw new Refusal('invalid-dates', `It cannot be dated by ${cutoff}, when it was still unapplied.`);
+    if (date <= cutoff) throw refusal('invalid-dates', `It cannot be dated by ${cutoff}, when it was still unapplied.`);
     if (sentAgainOn !== null && sentAgainOn > cutoff) {
       const message = `It was sent again on ${sentAgainOn}. Wait for the next run to show whether the owner has applied it.`;
-      throw new Refusal('already-sent-again', message, 409);
+      throw refusal('already-sent-again', message);
     }
     const current = await CurrentBooks.open(tx, (await getCompleteRun(tx, foundBy)).terms);
     checkUnit((await current.read(nsn, ['items'])).of(nsn).item, readField(image, LAYOUTS.transaction.unit));
@@ -162,7 +124,7 @@ export function sendAgain(
 
 /** The records are no longer carried, so the next run adjusts the line afresh. Nothing goes on the feed. */
 export function callOff(db: Db, actor: Actor, id: number, reason: string): Promise<Outstanding[]> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const rows = await withItsEntry(tx, id);
     await enterAction(tx, actor, rows, 'call-off', reason, toIso(today()));
     return rows.map(show);

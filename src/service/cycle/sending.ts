@@ -1,4 +1,4 @@
-import { type Db, only } from '../../../db/client.ts';
+import { type BooksTx, only } from '../../../db/client.ts';
 import { enterRecords, enterRunRecords, type FeedEntry } from '../../../db/ledger.ts';
 import { feed } from '../../../db/schema/index.ts';
 import { toDay, toIso } from '../../records/dates.ts';
@@ -15,9 +15,9 @@ type Sending = Pick<FeedEntry, 'ric' | 'runId' | 'date'> &
 
 /**
  * The one way to change the owner's balance: puts records on the feed and into the ledger.
- * The caller must hold the books lock, and the run must be posted.
+ * The run must be posted.
  */
-export async function send(tx: Db, sending: Sending): Promise<void> {
+export async function send(tx: BooksTx, sending: Sending): Promise<void> {
   const { source, ric, runId, date } = sending;
   const records = sending.source === 'correction' ? sending.records : null;
   const { seq } = only(await tx.insert(feed).values({ source, ric, runId, records }).returning({ seq: feed.seq }));

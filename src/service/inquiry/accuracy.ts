@@ -1,6 +1,7 @@
 import { lastDayOfQuarter } from 'date-fns/lastDayOfQuarter';
 import { sql } from 'drizzle-orm';
-import { type Db, raw } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { readCorrectionTotals } from '../../../db/research.ts';
 import { runs } from '../../../db/schema/index.ts';
 import type { Policy } from '../../qlr/policy.ts';
 import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
@@ -45,11 +46,7 @@ export async function readEffectiveness(db: Db, quarter: string): Promise<Effect
   const first = calendarDay(Number(quarter.slice(0, 4)), 3 * Number(quarter.slice(-1)) - 2, 1) as Day;
   const [from, to] = [toIso(first), toIso(dayOf(lastDayOfQuarter(dateOf(first))))];
   const measured = await readMeasured(db, { from, to });
-  const corrected = await raw(db)<({ ric: string } & Effectiveness['corrections'])[]>`
-    select ric, sum(case when undoes is null then 1 else -1 end)::int as count,
-      sum(gains_reversed) as "gainsReversed", sum(losses_reversed) as "lossesReversed",
-      sum(further_gains) as "furtherGains", sum(further_losses) as "furtherLosses"
-    from corrections where date between ${from}::date and ${to}::date group by ric`;
+  const corrected = await readCorrectionTotals(db, from, to);
   const none = { count: 0, gainsReversed: '0.00', lossesReversed: '0.00', furtherGains: '0.00', furtherLosses: '0.00' };
   const policy = await readPolicy(db);
   return [...(await readActivities(db)).values()].map((activity) => {

@@ -1,5 +1,6 @@
 import { readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
+import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
 import { readLinesAcross } from '../../../db/run-lines.ts';
 import { runs } from '../../../db/schema/index.ts';
 import { emptyBucket, stocksIn } from '../../chunks/bucket.ts';
@@ -11,10 +12,12 @@ import { type Day, toIso } from '../../records/dates.ts';
 import type { Item, OwnerBalance, Transaction } from '../../records/model.ts';
 import { notFound } from '../../records/refusal.ts';
 import type { Line } from '../../records/result.ts';
+import { STREAM_RULES } from '../../records/streams.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
-import { type LoadedPart, loadedParts, readHeldRows } from '../batches/parts.ts';
+import { readHeldRows } from '../batches/parts.ts';
 import { postedIn } from '../research/causes.ts';
-import { balanceIn, codesText, readListing } from './listings.ts';
+import { balanceIn, codesText } from './listing-format.ts';
+import { readListing } from './listings.ts';
 
 // Appendix E-143P: inquiries of the inventory record.
 
@@ -113,10 +116,7 @@ export async function readItemHistory(
   const found: (Transaction & { ric: string })[][] = [];
   for (const own of groupBy(parts, (part) => `${part.ric} ${part.stream}`).values()) {
     const first = own[0] as LoadedPart;
-    const history = new History(
-      await readHeldRows(db, own, bucketOf(nsn), from),
-      first.stream === 'depot-history' ? 'depot' : 'owner',
-    );
+    const history = new History(await readHeldRows(db, own, bucketOf(nsn), from), STREAM_RULES[first.stream].side);
     found.push(history.of(nsn, from, to).map((transaction) => ({ ...transaction, ric: first.ric })));
   }
   return found.flat().sort((a, b) => b.day - a.day || compareText(a.image, b.image));

@@ -1,11 +1,11 @@
 import { and, eq, inArray, isNull, lte, sql } from 'drizzle-orm';
-import { type Db, inTurn, only, raw } from '../../../db/client.ts';
-import { HELD_FOR_RESEARCH_TAG } from '../../../db/run-lines.ts';
+import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { insertCases } from '../../../db/research.ts';
 import { type CASE_STATUSES, caseNotes, cases } from '../../../db/schema/index.ts';
 import { isMandatory, isTested } from '../../qlr/research-lists.ts';
 import { toIso } from '../../records/dates.ts';
 import { type Cents, toCents, toDecimal } from '../../records/money.ts';
-import { notFound, Refusal } from '../../records/refusal.ts';
+import { notFound, refusal } from '../../records/refusal.ts';
 import { type Cause, CONTROLS, type Control, type Line, type LineList } from '../../records/result.ts';
 import { type LedgerEntry, remainder, resolvedBy } from '../../research/correction-entries.ts';
 import { type Actor, record } from '../admin/audit.ts';
@@ -15,35 +15,17 @@ import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
 export type Case = typeof cases.$inferSelect;
 type CaseStatus = (typeof CASE_STATUSES)[number];
 
-/**
- * Opens a case for each line on F-024D and F-024G and each held line that must be researched, or for the one line
- * named. Its cause starts as its largest finding's. A held line's case is about the adjustment that was held.
- */
-export async function openCases(tx: Db, { id, ric, cutoff, terms }: CompleteRun, line?: Line): Promise<number> {
-  const query = raw(tx);
-  const listed = query`select distinct nsn, condition from run_line_tags where run_id = ${id} and tag in ('F-024D-1', 'F-024D-2', 'F-024G', ${HELD_FOR_RESEARCH_TAG})`;
-  const { count } = await query`
-    insert into cases (run_id, ric, cutoff, nsn, condition, name, reports, cause, due, control, adjustment, value, remaining, remaining_value, mandatory)
-    select l.run_id, ${ric}::text, ${cutoff}::date, l.nsn, l.condition, coalesce(l.detail->>'name', ''), l.reports,
-      (select cause from run_findings f where (f.run_id, f.nsn, f.condition) = (l.run_id, l.nsn, l.condition)
-        group by cause order by sum(units) desc, cause limit 1),
-      ${toIso(terms.postingDate + terms.policy.researchDays)}::date, array_position(${[...CONTROLS]}::text[], l.detail->>'control') - 1,
-      l.difference, l.value, l.difference, l.value, 'F-024D-1' = any(l.reports) or l.outcome = 'not-compared'
-    from (${line ? query`select ${line.nsn}::text as nsn, ${line.condition}::text as condition` : listed}) k
-    cross join lateral (
-      select *, coalesce((detail->'rollForward'->>'difference')::bigint, adjustment) as difference
-      from run_lines where run_id = ${id} and nsn = k.nsn and condition = k.condition limit 1) l
-    order by l.nsn, l.condition
-    on conflict do nothing`;
-  return count;
+/** Opens the cases that a posted run calls for, or that of the one line named. Returns how many are new. */
+export function openCases(tx: Db, { id, ric, cutoff, terms }: CompleteRun, line?: Line): Promise<number> {
+  return insertCases(tx, { runId: id, ric, cutoff, due: toIso(terms.postingDate + terms.policy.researchDays) }, line);
 }
 
 export function checkResearchable(run: CompleteRun, line: Line): void {
   if (run.status === 'voided')
-    throw new Refusal('run-voided', `Run ${run.id} is voided, so nothing of it is left to correct.`, 409);
-  if (run.status !== 'posted') throw new Refusal('run-not-posted', `Run ${run.id} is a preview. Post it first.`, 409);
+    throw refusal('run-voided', `Run ${run.id} is voided, so nothing of it is left to correct.`);
+  if (run.status !== 'posted') throw refusal('run-not-posted', `Run ${run.id} is a preview. Post it first.`);
   if (!run.terms.activity.accountable || !isTested(line.outcome)) {
-    throw new Refusal('nothing-to-research', "This line has no accountable activity's adjustment to research.");
+    throw refusal('nothing-to-research', "This line has no accountable activity's adjustment to research.");
   }
 }
 
@@ -61,7 +43,7 @@ export function openCase(
   nsn: string,
   condition: string,
 ): Promise<{ id: number; created: boolean }> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const run = await getCompleteRun(tx, runId);
     const line = await getLine(tx, runId, nsn, condition);
     checkResearchable(run, line);
@@ -94,7 +76,7 @@ export function remainderOf(
 
 /** Brings a line's case into step with the ledger, opening one if there is none. */
 export async function followLedger(
-  tx: Db,
+  tx: BooksTx,
   run: CompleteRun,
   line: Line,
   ledger: readonly LedgerEntry[],
@@ -115,18 +97,6 @@ export async function followLedger(
     .update(cases)
     .set({ ...left, status, closedAt })
     .where(eq(cases.id, known.id));
-}
-
-/** Closes a run's cases that are still to do, each with a note. Returns how many. */
-export async function closeCasesOf(tx: Db, actor: Actor, runId: number, note: string): Promise<number> {
-  const { count } = await raw(tx)`
-    with closed as (
-      update cases set status = 'closed', closed_at = now()
-      where run_id = ${runId} and status in ('open', 'in-progress')
-      returning id)
-    insert into case_notes (case_id, author, text)
-    select id, ${actor.name}::text, ${note}::text from closed`;
-  return count;
 }
 
 export interface CaseFilter {

@@ -1,27 +1,10 @@
 import { and, desc, eq, getTableColumns, gte, lte, type SQL } from 'drizzle-orm';
-import { type Db, raw } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { REPEATS_NAMED } from '../../../db/research.ts';
 import { causeTotals, runs } from '../../../db/schema/index.ts';
 import { compareText, groupBy, sum } from '../../records/collections.ts';
 import { toCents, toDecimal } from '../../records/money.ts';
 import type { CauseTotal } from '../../reports/causes.ts';
-import type { CompleteRun } from '../runs/runs.ts';
-
-const REPEATS_NAMED = 20;
-
-/** Added up once, on posting, so that a year of large runs rolls up at once. */
-export async function totalCauses(tx: Db, { id, past }: CompleteRun): Promise<void> {
-  await raw(tx)`
-    insert into cause_totals (run_id, cause, dic, findings, lines, units, value, repeats, repeat_stock_numbers)
-    select ${id}::int, cause, dic, sum(findings), count(*), sum(units), sum(value), count(distinct nsn) filter (where repeated),
-      coalesce((array_agg(distinct nsn) filter (where repeated))[1:${REPEATS_NAMED}::int], '{}')
-    from (
-      select f.nsn, f.cause, f.dic, f.findings, f.units,
-        (select f.units * value / abs(adjustment) from run_lines where (run_id, nsn, condition) = (f.run_id, f.nsn, f.condition)) as value,
-        coalesce((select true from run_findings e
-          where e.run_id = any(${past.runs.map((run) => run.id)}::int[]) and e.nsn = f.nsn and e.cause = f.cause limit 1), false) as repeated
-      from run_findings f where f.run_id = ${id} and f.units > 0
-    ) found group by cause, dic`;
-}
 
 export interface PeriodFilter {
   ric?: string | undefined;

@@ -6,7 +6,7 @@ import { TransactionTable } from '../../infloat/legs.ts';
 import type { Terms } from '../../qlr/terms.ts';
 import { toDay } from '../../records/dates.ts';
 import type { Item } from '../../records/model.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { type Refusal, refusal } from '../../records/refusal.ts';
 import type { Finding, Line } from '../../records/result.ts';
 import { awaitsTransaction, type Correction, type LedgerEntry, standing } from '../../research/correction-entries.ts';
 import { netEffects } from '../../research/net-effect.ts';
@@ -49,7 +49,7 @@ const effectsOf = (run: CompleteRun, { records }: Correction): Map<string, numbe
 
 function wouldPart(runId: number, advice: string): Refusal {
   const message = `Run ${runId} has since brought this line into agreement, so this would part the books again.`;
-  return new Refusal('adjusted-again', `${message} ${advice}`, 409);
+  return refusal('adjusted-again', `${message} ${advice}`);
 }
 
 /** Where a correction relies on a transaction that it does not send: whether a run had that in its balances. */
@@ -116,7 +116,7 @@ export async function checkUndo(db: Db, run: CompleteRun, undone: LedgerEntry, u
 export function checkUnit(item: Item | undefined, unit: string): void {
   if (!item || item.unit === unit) return;
   const message = `The item's unit of issue has changed from ${unit} to ${item.unit}, so no record can go out in ${unit}.`;
-  throw new Refusal('unit-changed', `${message} Put the books right by hand.`, 409);
+  throw refusal('unit-changed', `${message} Put the books right by hand.`);
 }
 
 /** The owner never applied what was called off, so there is nothing for it to reverse. */
@@ -134,9 +134,8 @@ export function checkNotCalledOff(
       (record.correctionId === null || isUndo(record.correctionId)),
   );
   if (calledOff)
-    throw new Refusal(
+    throw refusal(
       'called-off',
       'This adjustment was called off, so there is nothing to reverse. Close the case instead.',
-      409,
     );
 }

@@ -1,5 +1,5 @@
 import { and, desc, eq, lt } from 'drizzle-orm';
-import { type Db, inTurn, only } from '../../../db/client.ts';
+import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { documentNumber } from '../../adjustments/records.ts';
 import type { Piece } from '../../adjustments/reversals.ts';
@@ -8,7 +8,7 @@ import { Schedule } from '../../qlr/calendar.ts';
 import { sum } from '../../records/collections.ts';
 import { type Day, toDay, toIso } from '../../records/dates.ts';
 import { type Cents, toDecimal } from '../../records/money.ts';
-import { notFound, Refusal } from '../../records/refusal.ts';
+import { notFound, refusal } from '../../records/refusal.ts';
 import type { Line, Warning } from '../../records/result.ts';
 import type { Correction } from '../../research/correction-entries.ts';
 import { counterEntry, resolveFinding } from '../../research/corrections.ts';
@@ -60,7 +60,7 @@ async function dateCorrection(db: Db, run: CompleteRun, notBefore: string, asked
       earliest === toDay(notBefore)
         ? 'what it corrects was posted then'
         : `run ${latest.id} has closed the days before`;
-    throw new Refusal('invalid-dates', `It cannot be dated before ${toIso(earliest)}: ${why}.`);
+    throw refusal('invalid-dates', `It cannot be dated before ${toIso(earliest)}: ${why}.`);
   }
   return { day, caution: await infloatCaution(db, run, latest, toIso(day)) };
 }
@@ -117,13 +117,13 @@ interface Draft {
   serials: [before: number, last: number];
 }
 
-async function enter(tx: Db, actor: Actor, draft: Draft, options: CorrectionOptions): Promise<CorrectionResult> {
+async function enter(tx: BooksTx, actor: Actor, draft: Draft, options: CorrectionOptions): Promise<CorrectionResult> {
   const { run, line, ledger, correction, confirmation, caution, serials } = draft;
   const [serialBefore, lastSerial] = serials;
   const outcome = { confirmation, caution, ...remainderOf(run, line, [...ledger, { ...correction, id: 0 }]) };
   if (options.preview) return { correction, ...outcome };
-  if (caution && !options.acknowledge) throw new Refusal(caution.code, caution.message, 409);
-  if (confirmation && !options.confirm) throw new Refusal('confirmation-required', confirmation, 409);
+  if (caution && !options.acknowledge) throw refusal('in-infloat-window', caution.message);
+  if (confirmation && !options.confirm) throw refusal('confirmation-required', confirmation);
 
   const lines = new Map<number, Line>();
   for (const { runId } of correction.parts)
@@ -172,7 +172,7 @@ export function correctFinding(
   where: { runId: number; nsn: string; condition: string },
   request: CorrectionRequest,
 ): Promise<CorrectionResult> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const run = await getCompleteRun(tx, where.runId);
     const line = await getLine(tx, run.id, where.nsn, where.condition);
     checkResearchable(run, line);
@@ -181,10 +181,9 @@ export function correctFinding(
     const finding = findings.find(({ id }) => id === request.findingId);
     if (!finding) throw notFound(`Finding ${request.findingId} of this line`);
     if (request.cause && request.cause !== finding.cause) {
-      throw new Refusal(
+      throw refusal(
         'finding-changed',
         `With the history now held, the cause is ${finding.cause}. Look at the line again.`,
-        409,
       );
     }
     const ledger = await readLedger(tx, run.ric, line.nsn);
@@ -214,7 +213,7 @@ export function undoCorrection(
   id: number,
   options: CorrectionOptions,
 ): Promise<CorrectionResult> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const [found] = await tx.select().from(corrections).where(eq(corrections.id, id));
     if (!found) throw notFound(`Correction ${id}`);
     const run = await getCompleteRun(tx, found.runId);

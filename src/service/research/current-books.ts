@@ -1,13 +1,13 @@
 import { DatabaseSource } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import { bucketsOf, type Reach, readSent, type StoredSent } from '../../../db/ledger.ts';
-import type { Stream } from '../../chunks/chunk.ts';
 import { readItems } from '../../chunks/text.ts';
 import { TransactionTable } from '../../infloat/legs.ts';
 import { StockHistory } from '../../qlr/stock-history.ts';
 import type { Terms } from '../../qlr/terms.ts';
 import { groupBy } from '../../records/collections.ts';
 import type { Item } from '../../records/model.ts';
+import type { Stream } from '../../records/streams.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { historiesOf, readBucket } from '../../runs/source.ts';
 import { currentPins, extentOf } from '../runs/inputs.ts';

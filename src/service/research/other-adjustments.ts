@@ -1,5 +1,6 @@
 import type { Db } from '../../../db/client.ts';
-import { readLinesAcross, readRecords } from '../../../db/run-lines.ts';
+import { readLinesAcross } from '../../../db/run-lines.ts';
+import { readRecords } from '../../../db/run-records.ts';
 import { REMARKS } from '../../adjustments/records.ts';
 import { type Piece, piecesOf } from '../../adjustments/reversals.ts';
 import type { HistoryEntry } from '../../qlr/drill-down.ts';

@@ -1,11 +1,14 @@
 import { createHash } from 'node:crypto';
 import { inArray } from 'drizzle-orm';
+import { readFailedBatches, readReceivedBatches, unmendedRejects } from '../../../db/batches.ts';
 import type { Db } from '../../../db/client.ts';
+import { loadedParts } from '../../../db/parts.ts';
 import { batchFacts, type PastPins } from '../../../db/schema/index.ts';
 import { changePolicy, type Policy } from '../../qlr/policy.ts';
 import type { RunRequest } from '../../qlr/request.ts';
 import { settleTerms, type Terms, unknownActivity } from '../../qlr/terms.ts';
 import { toDay } from '../../records/dates.ts';
+import { STREAMS } from '../../records/streams.ts';
 import {
   announcedCount,
   type Extent,
@@ -15,13 +18,11 @@ import {
   strayCutoffs,
 } from '../../runs/pins.ts';
 import { type Inputs, rejectsOf } from '../../runs/prepare.ts';
+import { failedBatches } from '../../runs/receipts.ts';
 import { shortBatches } from '../../runs/short-batches.ts';
-import { STREAMS } from '../../runs/source.ts';
 import { loadedFacts, readActivities, readOwner, readPolicy } from '../admin/settings.ts';
-import { knownBatches, loadedParts } from '../batches/parts.ts';
-import { unmendedRejects } from '../batches/rejects.ts';
+import { knownBatches } from '../batches/parts.ts';
 import { underInventory } from '../cycle/follow-ups.ts';
-import { failedBatches, receivedBatches } from './batch-warnings.ts';
 import { lastPostedRun } from './last-posted.ts';
 import { pinPast } from './past-pins.ts';
 
@@ -44,7 +45,7 @@ export interface Gathered {
   fingerprint: string;
 }
 
-/** Everything that a run would read if it started now. Call it in turn. `policy` is that of a run already made. */
+/** Everything that a run would read if it started now. Only under the books lock is that exact. `policy` is that of a run already made. */
 export async function gatherInputs(
   db: Db,
   request: RunRequest & { postingDate: string },
@@ -72,7 +73,7 @@ export async function gatherInputs(
   const balancePlace = firstBalancePlace(loaded, extent);
   const rejects = rejectsOf(await unmendedRejects(db, extent.ric, extent.cutoff), terms, balancePlace);
   const pinned = STREAMS.flatMap((stream) => pins[stream].map((pin) => pin.batch));
-  const received = await receivedBatches(db, terms, pinned);
+  const received = await readReceivedBatches(db, terms, pinned);
   const sent = received.filter((batch) => !batch.isReentry);
   const inputs: Inputs = {
     pins,
@@ -86,7 +87,7 @@ export async function gatherInputs(
     received,
     warnings: [
       ...strayCutoffs(loaded, extent),
-      ...(await failedBatches(db, terms)),
+      ...failedBatches(await readFailedBatches(db, terms)),
       ...shortBatches(sent, terms, balancePlace),
     ],
   };

@@ -1,6 +1,7 @@
 import { and, eq, gte, lt, lte, sql } from 'drizzle-orm';
-import { type Db, raw } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import { bucketsOf, type Reach } from '../../../db/ledger.ts';
+import { readRunAdjustments } from '../../../db/run-records.ts';
 import { corrections, type PastPins, runs } from '../../../db/schema/index.ts';
 import { sentOn } from '../../ledger/sent.ts';
 import { type DatedRecords, LedgerBeforeProof } from '../../qlr/ledger-before-proof.ts';
@@ -21,16 +22,7 @@ export async function readLedgerBeforeProof(
   const pastOf = (nsn: string): DatedRecords =>
     past.get(nsn) ?? (past.set(nsn, { adjustments: [], corrections: [], laterReversals: [] }).get(nsn) as DatedRecords);
 
-  const query = raw(db);
-  // For one stock number, `+ 0` keeps the planner on the key, and off the index of a run's adjustments.
-  const records = await query<{ image: string; day: number }[]>`
-    select r.image, pinned.day
-    from unnest(${pins.runs.map((run) => run.id)}::int[], ${pins.runs.map((run) => run.postingDay)}::int[]) pinned (id, day)
-    cross join lateral (
-      select image from run_records
-      where run_id = pinned.id and ${typeof of === 'string' ? query`nsn = ${of} and quantity + 0 > 0` : query`bucket >= ${first} and bucket < ${end} and quantity > 0`}
-      offset 0) r`;
-  for (const { image, day } of records) {
+  for (const { image, day } of await readRunAdjustments(db, pins.runs, of)) {
     const adjustment = sentOn(day, image);
     pastOf(adjustment.nsn).adjustments.push(adjustment);
   }

@@ -1,15 +1,15 @@
 import { and, eq, inArray, isNull, ne, or } from 'drizzle-orm';
-import { type Db, inTurn } from '../../../db/client.ts';
+import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import { insertCauseTotals } from '../../../db/research.ts';
 import { batches, runInputs, runs } from '../../../db/schema/index.ts';
 import { predatesProof } from '../../qlr/terms.ts';
 import { toIso } from '../../records/dates.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { type Refusal, refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { openFollowUps } from '../cycle/follow-ups.ts';
 import { send } from '../cycle/sending.ts';
 import { openCases } from '../research/cases.ts';
-import { totalCauses } from '../research/causes.ts';
 import { itemsHaveChanged } from './catalog-changes.ts';
 import { gatherInputs } from './inputs.ts';
 import { lastPostedRun } from './last-posted.ts';
@@ -36,10 +36,9 @@ export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refus
   const later = await lastPostedRun(db, run.ric);
   if (later && later.cutoff >= run.cutoff) {
     const code = later.cutoff === run.cutoff ? 'already-posted' : 'later-run-posted';
-    return new Refusal(
+    return refusal(
       code,
       `Run ${later.id} is posted for ${run.ric} at the cutoff of ${later.cutoff}. Runs post once, in cutoff order.`,
-      409,
     );
   }
   const pending = and(
@@ -47,34 +46,27 @@ export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refus
     or(isNull(batches.onlyRic), eq(batches.onlyRic, run.ric)),
   );
   if ((await db.$count(batches, pending)) > 0) {
-    return new Refusal(
-      'batches-loading',
-      'A batch that may bear on this run is still loading. Post it when that is done.',
-      409,
-    );
+    return refusal('batches-loading', 'A batch that may bear on this run is still loading. Post it when that is done.');
   }
   if (!(await isOutdated(db, run))) return undefined;
-  return new Refusal(
+  return refusal(
     'inputs-changed',
     `The inputs of run ${run.id} have changed since it was worked out. Run it again, and post that.`,
-    409,
   );
 }
 
-/** Makes a run final. Call it in turn; it refuses before it writes. */
-export async function postInTurn(tx: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
+/** Makes a run final. It refuses before it writes. */
+export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
   const run = await getCompleteRun(tx, id);
   if (run.status === 'posted') return;
-  if (run.status === 'voided')
-    throw new Refusal('run-voided', `Run ${id} is voided. Start a new run for its cutoff.`, 409);
+  if (run.status === 'voided') throw refusal('run-voided', `Run ${id} is voided. Start a new run for its cutoff.`);
   const obstacle = await obstacleToPosting(tx, run);
   if (obstacle) throw obstacle;
   if (run.warnings.length > 0 && !acknowledge) {
     const warnings = run.warnings.map(({ message }) => message).join(' ');
-    throw new Refusal(
+    throw refusal(
       'warnings-not-acknowledged',
       `Run ${id} has warnings. Post it with acknowledge once you have read them. ${warnings}`,
-      409,
     );
   }
   await tx
@@ -85,7 +77,11 @@ export async function postInTurn(tx: Db, actor: Actor, id: number, acknowledge: 
   const date = toIso(run.dateDefaulted ? Math.max(today(), run.terms.postingDate) : run.terms.postingDate);
   await send(tx, { source: 'run', ric: run.ric, runId: id, date });
   await openCases(tx, run);
-  await totalCauses(tx, run);
+  await insertCauseTotals(
+    tx,
+    id,
+    run.past.runs.map((earlier) => earlier.id),
+  );
   await openFollowUps(tx, id, run.terms);
   await record(tx, actor, 'run.posted', `runs/${id}`, {
     ric: run.ric,
@@ -95,5 +91,5 @@ export async function postInTurn(tx: Db, actor: Actor, id: number, acknowledge: 
 }
 
 export function postRun(db: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
-  return inTurn(db, (tx) => postInTurn(tx, actor, id, acknowledge));
+  return withBooksLock(db, (tx) => post(tx, actor, id, acknowledge));
 }

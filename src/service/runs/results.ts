@@ -1,14 +1,6 @@
 import { awaitedLater, type Db } from '../../../db/client.ts';
-import {
-  type LineFilter,
-  positionOf,
-  type RecordFilter,
-  readLines,
-  readLinesOf,
-  readMarkedLines,
-  readRecords,
-  withoutSeq,
-} from '../../../db/run-lines.ts';
+import { type LineFilter, positionOf, readLines, readLinesOf, readMarkedLines } from '../../../db/run-lines.ts';
+import { type RecordFilter, readRecords, withoutSeq } from '../../../db/run-records.ts';
 import { zeroMark } from '../../adjustments/records.ts';
 import type { Listed } from '../../qlr/open-lines.ts';
 import type { Terms } from '../../qlr/terms.ts';

@@ -1,5 +1,5 @@
 import { and, desc, eq, getTableColumns, inArray, lt, max, sql } from 'drizzle-orm';
-import { type Db, inTurn, only } from '../../../db/client.ts';
+import { type Db, only, withBooksLock } from '../../../db/client.ts';
 import { deleteRunRows } from '../../../db/run-lines.ts';
 import { batches, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
 import { changePolicy } from '../../qlr/policy.ts';
@@ -7,7 +7,7 @@ import type { Release, RunRequest } from '../../qlr/request.ts';
 import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
 import { settleTerms, type Terms, unknownActivity } from '../../qlr/terms.ts';
 import { toIso } from '../../records/dates.ts';
-import { notFound, Refusal } from '../../records/refusal.ts';
+import { notFound, refusal } from '../../records/refusal.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
@@ -36,7 +36,7 @@ async function latestSeq(db: Db): Promise<number> {
 /** The same request made again while its run is still at work is that run. */
 export function createRun(db: Db, actor: Actor, asked: RunRequest, autoPost: boolean): Promise<number> {
   const request = { ...asked, postingDate: asked.postingDate ?? toIso(today()) };
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     await checkRequest(tx, request);
     const afterSeq = await latestSeq(tx);
     const same = and(
@@ -106,7 +106,7 @@ export async function getRun(db: Db, id: number): Promise<Run> {
 export function asComplete(run: Run): CompleteRun {
   if (run.tally === null) {
     const why = run.status === 'failed' ? `failed: ${run.error?.message}` : `is still ${run.status}.`;
-    throw new Refusal('run-not-ready', `Run ${run.id} ${why}`, 409);
+    throw refusal('run-not-ready', `Run ${run.id} ${why}`);
   }
   return { ...(run as PlannedRun), serials: run.serials ?? 0, tally: tallyFromJson(run.tally) };
 }
@@ -116,9 +116,8 @@ export async function getCompleteRun(db: Db, id: number): Promise<CompleteRun> {
 }
 
 function checkNotFinal({ id, status }: Run): void {
-  if (status === 'posted') throw new Refusal('run-posted', `Run ${id} is posted, and never changes.`, 409);
-  if (status === 'voided')
-    throw new Refusal('run-voided', `Run ${id} is voided, and is kept as it was. Start a new run.`, 409);
+  if (status === 'posted') throw refusal('run-posted', `Run ${id} is posted, and never changes.`);
+  if (status === 'voided') throw refusal('run-voided', `Run ${id} is voided, and is kept as it was. Start a new run.`);
 }
 
 export interface Retry {
@@ -129,7 +128,7 @@ export interface Retry {
 
 /** Works a failed run or a preview through again, from the inputs as they are now. */
 export function retryRun(db: Db, actor: Actor, id: number, { release, post }: Retry = {}): Promise<void> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const run = await getRun(tx, id);
     const { status } = run;
     checkNotFinal(run);
@@ -168,7 +167,7 @@ export function retryRun(db: Db, actor: Actor, id: number, { release, post }: Re
 }
 
 export function discardRun(db: Db, actor: Actor, id: number): Promise<void> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const run = await getRun(tx, id);
     const { ric, cutoff } = run;
     checkNotFinal(run);

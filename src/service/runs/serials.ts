@@ -1,15 +1,20 @@
 import { and, eq, inArray, max, ne, or } from 'drizzle-orm';
-import { type Db, only } from '../../../db/client.ts';
+import { type BooksTx, only } from '../../../db/client.ts';
 import { runs, serialRanges } from '../../../db/schema/index.ts';
 import { type AdjustmentTerms, documentStem } from '../../adjustments/records.ts';
 
-// No two adjustments of one owner share a document number. The caller of each of these must hold the books lock.
+// No two adjustments of one owner share a document number.
 
 /**
  * Reserves a preview's serials, and gives the one before them. It takes the first free stretch, so that running a
  * cutoff again and again uses none up. Previews of one activity may share a stretch, since only one can be posted.
  */
-export async function reserveSerials(tx: Db, runId: number, books: AdjustmentTerms, count: number): Promise<number> {
+export async function reserveSerials(
+  tx: BooksTx,
+  runId: number,
+  books: AdjustmentTerms,
+  count: number,
+): Promise<number> {
   const stem = documentStem(books);
   const [own] = await tx.select().from(serialRanges).where(eq(serialRanges.runId, runId));
   if (own || count === 0) return (own?.first ?? 1) - 1;
@@ -31,13 +36,13 @@ export async function reserveSerials(tx: Db, runId: number, books: AdjustmentTer
 }
 
 /** A correction numbers its further adjustments from the next one on. */
-export async function highestSerial(db: Db, books: AdjustmentTerms): Promise<number> {
+export async function highestSerial(db: BooksTx, books: AdjustmentTerms): Promise<number> {
   const ranges = db.select({ last: max(serialRanges.last) }).from(serialRanges);
   return only(await ranges.where(eq(serialRanges.stem, documentStem(books)))).last ?? 0;
 }
 
 export async function takeSerials(
-  tx: Db,
+  tx: BooksTx,
   runId: number,
   books: AdjustmentTerms,
   first: number,

@@ -5,10 +5,9 @@ import { runPlans } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import type { Plan } from '../../qlr/plan.ts';
 import { sum } from '../../records/collections.ts';
-
+import { STREAMS } from '../../records/streams.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { bucketRange, type Keep, Shard, type ShardTotals } from '../../runs/shard.ts';
-import { STREAMS } from '../../runs/source.ts';
 import { extentOf } from './inputs.ts';
 import { readPast } from './read-past.ts';
 import type { PlannedRun } from './runs.ts';

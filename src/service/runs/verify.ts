@@ -1,20 +1,18 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { type Db, describeError, isUnavailable, raw } from '../../../db/client.ts';
+import { readRecordedDigests } from '../../../db/batches.ts';
+import { type Db, describeError, isUnavailable } from '../../../db/client.ts';
 import { readUnapplied } from '../../../db/ledger.ts';
-import { readLinesOf } from '../../../db/run-lines.ts';
+import { countLines, readLinesOf } from '../../../db/run-lines.ts';
 import { readUpload } from '../../../db/uploads.ts';
-import { takesSerial, withSerial } from '../../adjustments/records.ts';
 import type { Unapplied } from '../../ledger/sent.ts';
 import type { Listed } from '../../qlr/open-lines.ts';
-import { drawSample, sampled } from '../../qlr/research-lists.ts';
-import { addTallies, type Tally } from '../../qlr/tally.ts';
-import { runWarnings } from '../../qlr/warnings.ts';
+import type { Plan } from '../../qlr/plan.ts';
 import { sum } from '../../records/collections.ts';
 import type { Line } from '../../records/result.ts';
 import { CAUSE_RULES } from '../../research/findings.ts';
-import { byStockNumber } from '../../runs/finish.ts';
-import { bucketRange, keepIn, nothingWorked } from '../../runs/shard.ts';
+import { byStockNumber, conclude, markSampled, Numbering } from '../../runs/finish.ts';
+import { bucketRange, keepIn, nothingWorked, type ShardTotals } from '../../runs/shard.ts';
 import { everyLine, everyListed } from './results.ts';
 import { getCompleteRun } from './runs.ts';
 import { readPlan, reconcileShard } from './shards.ts';
@@ -44,18 +42,48 @@ async function digestOf(db: Db, batchId: number): Promise<string> {
 
 /** The run's batches whose stored file is not the one that the audit trail recorded. */
 async function changedFiles(db: Db, runId: number): Promise<number[]> {
-  const received = await raw(db)<{ id: number; sha256: string }[]>`
-    select i.batch_id as id, a.detail->>'sha256' as sha256 from run_inputs i
-    join audit a on a.subject = 'batches/' || i.batch_id and a.action = 'batch.received'
-    where i.run_id = ${runId} order by 1`;
   const changed: number[] = [];
-  for (const { id, sha256 } of received) {
+  for (const { id, sha256 } of await readRecordedDigests(db, runId)) {
     const digest = await digestOf(db, id).catch((error) => {
       if (isUnavailable(error)) throw error;
     });
     if (digest !== sha256) changed.push(id);
   }
   return changed;
+}
+
+const keyOf = ({ nsn, condition }: Line): string => `${nsn} ${condition}`;
+
+/** What differs between a stored run and the same run worked out again. */
+class Differences {
+  readonly found: string[] = [];
+  readonly explainedAnew: string[] = [];
+  readonly linesSeen = new Set<string>();
+
+  constructor(private readonly plan: Plan) {}
+
+  compare(what: string, stored: unknown, now: unknown): void {
+    if (this.found.length < MOST_DIFFERENCES && !isDeepStrictEqual(stored, now)) this.found.push(`${what} differs.`);
+  }
+
+  compareLines(stored: readonly Line[], worked: readonly Line[]): void {
+    const byKey = new Map(stored.map((line) => [keyOf(line), line]));
+    for (const line of worked) {
+      const key = keyOf(line);
+      const [then, now] = [byKey.get(key), asStored(line)];
+      this.linesSeen.add(key);
+      if (then && this.plan.causeRules !== CAUSE_RULES && !isDeepStrictEqual(then.findings, now.findings)) {
+        this.explainedAnew.push(key);
+        this.compare(`Line ${key}`, withFindingsAddedUp(then), withFindingsAddedUp(now));
+      } else {
+        this.compare(`Line ${key}`, then, now);
+      }
+    }
+  }
+
+  verification(records: number): Verification {
+    return { lines: this.linesSeen.size, records, differences: this.found, explainedAnew: this.explainedAnew };
+  }
 }
 
 /** Works a run out again from the inputs that it pinned, and compares every line, record, total and warning. */
@@ -66,72 +94,48 @@ export async function verifyRun(
 ): Promise<Verification> {
   const run = await getCompleteRun(db, runId);
   const plan = await readPlan(db, runId);
-  const differences = (await changedFiles(db, runId)).map((id) => `The file of batch ${id} differs.`);
-  const compare = (what: string, stored: unknown, now: unknown): void => {
-    if (differences.length < MOST_DIFFERENCES && !isDeepStrictEqual(stored, now)) differences.push(`${what} differs.`);
-  };
-  const explainedAnew: string[] = [];
+  const differences = new Differences(plan);
+  for (const id of await changedFiles(db, runId)) differences.found.push(`The file of batch ${id} differs.`);
+  // Lines are compared a shard at a time, before the sample can be drawn again. So the stored one stands in until then.
   const storedSample = new Set<string>();
   for await (const { nsn } of everyLine(db, runId, { report: 'F-024D-2' })) storedSample.add(nsn);
 
-  const tallies: Tally[] = [];
-  const candidates: string[][] = [];
-  const listed: Listed[][] = [];
-  const keyOf = (line: Line): string => `${line.nsn} ${line.condition}`;
-  const seen = new Set<string>();
+  const shards: (ShardTotals & { listed: Listed[] })[] = [];
   for (let shard = 0; shard < run.shards; shard++) {
     const worked = nothingWorked();
     const totals = await reconcileShard(db, run, plan, shard, keepIn(worked)).catch((error) => {
       if (isUnavailable(error)) throw error;
-      differences.push(`Its stored inputs cannot be read: ${describeError(error).message}.`);
+      differences.found.push(`Its stored inputs cannot be read: ${describeError(error).message}.`);
     });
-    if (!totals) return { lines: seen.size, records: 0, differences, explainedAnew };
-    const result = { ...totals, ...worked };
-    const stored = new Map(
-      (await readLinesOf(db, runId, [...new Set(result.lines.map((line) => line.nsn))])).map((line) => [
-        keyOf(line),
-        line,
-      ]),
-    );
-    for (const line of result.lines) {
-      if (line.reports.length > 0 && storedSample.has(line.nsn)) line.reports = sampled(line.reports);
-      const [then, now] = [stored.get(keyOf(line)), asStored(line)];
-      if (then && plan.causeRules !== CAUSE_RULES && !isDeepStrictEqual(then.findings, now.findings)) {
-        explainedAnew.push(keyOf(line));
-        compare(`Line ${keyOf(line)}`, withFindingsAddedUp(then), withFindingsAddedUp(now));
-      } else {
-        compare(`Line ${keyOf(line)}`, then, now);
-      }
-      seen.add(keyOf(line));
-    }
-
-    const found = await readUnapplied(db, [runId], bucketRange(shard, run.shards));
-    compare('What the owner had not applied', unappliedKeys(found), unappliedKeys(result.unapplied));
-    tallies.push(result.tally);
-    candidates.push(result.candidates);
-    listed.push(result.listed);
+    if (!totals) return differences.verification(0);
+    const { lines, listed, unapplied } = worked;
+    markSampled(lines, storedSample);
+    differences.compareLines(await readLinesOf(db, runId, [...new Set(lines.map((line) => line.nsn))]), lines);
+    const storedUnapplied = await readUnapplied(db, [runId], bucketRange(shard, run.shards));
+    differences.compare('What the owner had not applied', unappliedKeys(storedUnapplied), unappliedKeys(unapplied));
+    shards.push({ ...totals, listed });
     progress((shard + 1) / run.shards);
   }
-  const [counted] = await raw(db)`select count(*)::int from run_lines where run_id = ${runId}`;
-  if (counted?.count !== seen.size) {
-    for await (const line of everyLine(db, runId, {})) compare(`Line ${keyOf(line)}`, true, seen.has(keyOf(line)));
+  const { linesSeen, explainedAnew } = differences;
+  if ((await countLines(db, runId)) !== linesSeen.size) {
+    for await (const line of everyLine(db, runId, {}))
+      differences.compare(`Line ${keyOf(line)}`, true, linesSeen.has(keyOf(line)));
   }
-  compare('The sample', storedSample, drawSample(plan, candidates.flat()));
-  const tally = addTallies(tallies);
-  compare('The tally', run.tally, explainedAnew.length > 0 ? { ...tally, causes: run.tally.causes } : tally);
-  compare('The list of warnings', run.warnings, runWarnings(plan, tally));
 
-  const records = byStockNumber(listed.flat());
-  let serial = run.serialsBefore;
-  let index = 0;
-  for await (const stored of everyListed(db, runId, { to: 'listing' })) {
-    const now = records[index++];
-    compare(
-      `The ${stored.dic} of ${stored.nsn}`,
-      stored,
-      now && takesSerial(now.dic) ? { ...now, image: withSerial(plan, now.image, ++serial) } : now,
-    );
-  }
-  compare('The number of records', index, records.length);
-  return { lines: seen.size, records: records.length, differences, explainedAnew };
+  const { tally, warnings, sample } = conclude(plan, shards);
+  differences.compare('The sample', storedSample, sample);
+  differences.compare(
+    'The tally',
+    run.tally,
+    explainedAnew.length > 0 ? { ...tally, causes: run.tally.causes } : tally,
+  );
+  differences.compare('The list of warnings', run.warnings, warnings);
+
+  const records = byStockNumber(shards.flatMap(({ listed }) => listed));
+  new Numbering(plan, run.serialsBefore).number(records);
+  let count = 0;
+  for await (const stored of everyListed(db, runId, { to: 'listing' }))
+    differences.compare(`The ${stored.dic} of ${stored.nsn}`, stored, records[count++]);
+  differences.compare('The number of records', count, records.length);
+  return differences.verification(records.length);
 }

@@ -1,11 +1,12 @@
 import { eq } from 'drizzle-orm';
-import { type Db, inTurn } from '../../../db/client.ts';
+import { type Db, withBooksLock } from '../../../db/client.ts';
+import { closeCasesOf } from '../../../db/research.ts';
 import { corrections, runs } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { voidRecords } from '../../qlr/void-records.ts';
 import { groupBy, plural } from '../../records/collections.ts';
 import { type Day, toDay, toIso } from '../../records/dates.ts';
-import { Refusal } from '../../records/refusal.ts';
+import { type Refusal, refusal } from '../../records/refusal.ts';
 import type { Outbound } from '../../records/result.ts';
 import { standing } from '../../research/correction-entries.ts';
 import { byStockNumber } from '../../runs/finish.ts';
@@ -13,7 +14,6 @@ import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { cancelFollowUpsOf } from '../cycle/follow-ups.ts';
 import { send } from '../cycle/sending.ts';
-import { closeCasesOf } from '../research/cases.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { lastPostedRun } from './last-posted.ts';
 import { type CompleteRun, getCompleteRun } from './runs.ts';
@@ -23,12 +23,11 @@ export async function obstacleToVoiding(
   db: Db,
   run: Pick<CompleteRun, 'id' | 'ric' | 'status'>,
 ): Promise<Refusal | undefined> {
-  if (run.status !== 'posted')
-    return new Refusal('run-not-posted', `Run ${run.id} is not posted. Discard it instead.`, 409);
+  if (run.status !== 'posted') return refusal('run-not-posted', `Run ${run.id} is not posted. Discard it instead.`);
   const last = await lastPostedRun(db, run.ric);
   if (last && last.id !== run.id) {
     const message = `Run ${last.id} is posted for the later cutoff of ${last.cutoff}, and opens from this one. Void that first.`;
-    return new Refusal('later-run-posted', message, 409);
+    return refusal('later-run-posted', message);
   }
   const made = await db
     .select({ id: corrections.id, undoes: corrections.undoes })
@@ -37,7 +36,7 @@ export async function obstacleToVoiding(
   const stands = standing(made);
   if (stands.length === 0) return undefined;
   const message = `${plural(stands.length, 'correction')} of run ${run.id} must be undone first, starting with ${stands.at(-1)?.id}.`;
-  return new Refusal('corrections-stand', message, 409);
+  return refusal('corrections-stand', message);
 }
 
 /** The reversals of all that still stands of a run's adjustments, and the stock numbers that cannot have theirs. */
@@ -63,21 +62,20 @@ async function reversalsOf(
 
 /** Takes an activity's latest posted run back. Repeating it changes nothing. */
 export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?: string): Promise<void> {
-  return inTurn(db, async (tx) => {
+  return withBooksLock(db, async (tx) => {
     const run = await getCompleteRun(tx, id);
     if (run.status === 'voided') return;
     const obstacle = await obstacleToVoiding(tx, run);
     if (obstacle) throw obstacle;
     // Not held to the posting date, which may be the very mistake.
     const day = asked ? toDay(asked) : Math.max(today(), run.terms.cutoff);
-    if (day < run.terms.cutoff)
-      throw new Refusal('invalid-dates', `It cannot be dated before the cutoff, ${run.cutoff}.`);
+    if (day < run.terms.cutoff) throw refusal('invalid-dates', `It cannot be dated before the cutoff, ${run.cutoff}.`);
     const date = toIso(day);
 
     const { records, notReversed } = await reversalsOf(tx, run, day);
     await send(tx, { source: 'void', ric: run.ric, runId: id, date, records });
     const cancelled = await cancelFollowUpsOf(tx, id, `Run ${id} was voided: ${reason}`, date);
-    const closed = await closeCasesOf(tx, actor, id, `The run was voided: ${reason}`);
+    const closed = await closeCasesOf(tx, id, actor.name, `The run was voided: ${reason}`);
     const voiding = {
       date,
       reason,

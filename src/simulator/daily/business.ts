@@ -1,5 +1,6 @@
 import type { Day } from '../../records/dates.ts';
-import type { Item, Side } from '../../records/model.ts';
+import type { Item } from '../../records/model.ts';
+import type { Side } from '../../records/sides.ts';
 import { balance, conditionsOf, type Entry, type Movement, SIDES, type SimulatedStock } from '../books.ts';
 import { postLostRecord } from '../faults.ts';
 import type { Random } from '../random.ts';

@@ -1,6 +1,6 @@
 import { type Day, toIso } from '../../records/dates.ts';
+import type { BatchKind } from '../../records/kinds.ts';
 import { RECORD_LENGTH } from '../../records/layouts.ts';
-import type { BatchKind } from '../../records/model.ts';
 import { balance, conditionsOf, type Entry, entriesOf, SIDES, type SimulatedStock } from '../books.ts';
 import { balancesFile, dzhRecord, historyRecord, type Parties } from '../files.ts';
 import type { Dates } from '../schedule.ts';

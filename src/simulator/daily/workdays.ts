@@ -1,5 +1,5 @@
 import { type Day, dateOf } from '../../records/dates.ts';
-import type { Side } from '../../records/model.ts';
+import type { Side } from '../../records/sides.ts';
 
 /** Who posts nothing on weekends and US federal holidays. */
 export type Idle = 'nobody' | 'depot' | 'both';

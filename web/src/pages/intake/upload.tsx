@@ -1,5 +1,6 @@
 import { FileText, Upload as UploadIcon, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { KIND_RULES } from '../../../../src/records/kinds.ts';
 import type { BatchOptions } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
 import { bytes, plural } from '../../lib/format.ts';
@@ -15,10 +16,7 @@ function optionsOf({ id, kind }: Staged, values: Values): BatchOptions {
     asOf: values.text('asOf'),
     cutoff: values.text(`cutoff-${id}`),
     expectedCount: values.number(`count-${id}`),
-    ric:
-      kind === 'owner-balances' || kind === 'owner-history' || kind === 'violations' || kind === 'depot'
-        ? values.text('ric')
-        : undefined,
+    ric: kind && KIND_RULES[kind].namesActivity ? values.text('ric') : undefined,
     append: (isHistory(kind) ? values.checked('append') : values.checked(`append-${id}`)) || undefined,
   };
 }
@@ -89,10 +87,12 @@ export function Upload(): ReactNode {
                     )}
                   </span>
                   {sent !== undefined && <Progress share={sent} label={`Sending ${file.name}`} />}
-                  {kind === 'owner-balances' && <Input label="Cutoff" name={`cutoff-${id}`} type="date" required />}
+                  {kind && KIND_RULES[kind].needsCutoff && (
+                    <Input label="Cutoff" name={`cutoff-${id}`} type="date" required />
+                  )}
                   {kind && (
                     <Input
-                      label={kind === 'depot' ? 'DZH announced' : 'Records announced'}
+                      label={KIND_RULES[kind].announces === 'dzh' ? 'DZH announced' : 'Records announced'}
                       name={`count-${id}`}
                       type="number"
                       min={0}

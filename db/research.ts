@@ -1,0 +1,105 @@
+import { CONTROLS, type Line } from '../src/records/result.ts';
+import type { Effectiveness } from '../src/reports/accuracy.ts';
+import { type Db, raw } from './client.ts';
+import { HELD_FOR_RESEARCH_TAG } from './run-lines.ts';
+
+interface CaseOpening {
+  runId: number;
+  ric: string;
+  cutoff: string;
+  due: string;
+}
+
+/**
+ * Opens a case for each line on F-024D and F-024G and each held line that must be researched, or for the `only` line
+ * named. Its cause starts as its largest finding's. A held line's case is about the adjustment that was held.
+ * Returns how many are new.
+ */
+export async function insertCases(tx: Db, { runId, ric, cutoff, due }: CaseOpening, only?: Line): Promise<number> {
+  const sql = raw(tx);
+  const wanted = only
+    ? sql`select ${only.nsn}::text as nsn, ${only.condition}::text as condition`
+    : sql`
+      select distinct nsn, condition
+      from run_line_tags
+      where run_id = ${runId} and tag in ('F-024D-1', 'F-024D-2', 'F-024G', ${HELD_FOR_RESEARCH_TAG})`;
+  const { count } = await sql`
+    insert into cases (
+      run_id, ric, cutoff, due, nsn, condition, reports, name, cause, control,
+      adjustment, value, remaining, remaining_value, mandatory)
+    select l.run_id, ${ric}::text, ${cutoff}::date, ${due}::date, l.nsn, l.condition, l.reports,
+      coalesce(l.detail->>'name', ''),
+      (select cause
+        from run_findings f
+        where (f.run_id, f.nsn, f.condition) = (l.run_id, l.nsn, l.condition)
+        group by cause
+        order by sum(units) desc, cause
+        limit 1),
+      array_position(${[...CONTROLS]}::text[], l.detail->>'control') - 1,
+      l.difference, l.value, l.difference, l.value,
+      'F-024D-1' = any(l.reports) or l.outcome = 'not-compared'
+    from (${wanted}) wanted
+    cross join lateral (
+      select *, coalesce((detail->'rollForward'->>'difference')::bigint, adjustment) as difference
+      from run_lines
+      where run_id = ${runId} and nsn = wanted.nsn and condition = wanted.condition
+      limit 1) l
+    order by l.nsn, l.condition
+    on conflict do nothing`;
+  return count;
+}
+
+/** Closes a run's cases that are still to do, each with a note. Returns how many. */
+export async function closeCasesOf(tx: Db, runId: number, author: string, note: string): Promise<number> {
+  const { count } = await raw(tx)`
+    with closed as (
+      update cases
+      set status = 'closed', closed_at = now()
+      where run_id = ${runId} and status in ('open', 'in-progress')
+      returning id)
+    insert into case_notes (case_id, author, text)
+    select id, ${author}::text, ${note}::text
+    from closed`;
+  return count;
+}
+
+/** How many repeating stock numbers are kept for each cause. */
+export const REPEATS_NAMED = 20;
+
+/** Adds up a run's findings once, on posting, so that a year of large runs rolls up at once. */
+export async function insertCauseTotals(tx: Db, runId: number, earlierRunIds: readonly number[]): Promise<void> {
+  await raw(tx)`
+    insert into cause_totals (run_id, cause, dic, findings, lines, units, value, repeats, repeat_stock_numbers)
+    select ${runId}::int, cause, dic, sum(findings), count(*), sum(units), sum(value),
+      count(distinct nsn) filter (where repeated),
+      coalesce((array_agg(distinct nsn) filter (where repeated))[1:${REPEATS_NAMED}::int], '{}')
+    from (
+      select f.nsn, f.cause, f.dic, f.findings, f.units,
+        (select f.units * value / abs(adjustment)
+          from run_lines
+          where (run_id, nsn, condition) = (f.run_id, f.nsn, f.condition)) as value,
+        coalesce((
+          select true
+          from run_findings e
+          where e.run_id = any(${earlierRunIds}::int[]) and e.nsn = f.nsn and e.cause = f.cause
+          limit 1), false) as repeated
+      from run_findings f
+      where f.run_id = ${runId} and f.units > 0) found
+    group by cause, dic`;
+}
+
+type CorrectionTotals = { ric: string } & Effectiveness['corrections'];
+
+/** By activity. An undo counts as minus one correction. */
+export function readCorrectionTotals(db: Db, from: string, to: string): Promise<CorrectionTotals[]> {
+  return raw(db)<CorrectionTotals[]>`
+    select ric,
+      sum(case when undoes is null then 1 else -1 end)::int as count,
+      sum(gains_reversed) as "gainsReversed",
+      sum(losses_reversed) as "lossesReversed",
+      sum(further_gains) as "furtherGains",
+      sum(further_losses) as "furtherLosses"
+    from corrections
+    where date between ${from}::date and ${to}::date
+    group by ric`;
+}

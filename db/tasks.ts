@@ -1,0 +1,52 @@
+import { type Db, raw } from './client.ts';
+import { TASK_KINDS, type TaskKind } from './schema/index.ts';
+
+/**
+ * What each kind of task waits for. `b` is the task's batch, `r` its run, and `pending` the batches that have not
+ * finished loading.
+ */
+const WAITS_WHILE: Record<TaskKind, string> = {
+  // A batch is checked against the activities, and compared with the batches of its kind, that came before it.
+  load: `
+    exists (
+      select from pending e
+      where e.seq < b.seq
+        and (e.kind = 'activities' or (e.kind = b.kind and e.only_ric is not distinct from b.only_ric)))`,
+  // A run reads the batches that were sent before it, and opens from an earlier run that is about to post itself.
+  plan: `
+    exists (
+      select from pending e
+      where e.seq <= r.after_seq and coalesce(e.only_ric, r.ric) = r.ric)
+    or exists (
+      select from runs e
+      where e.ric = r.ric and e.cutoff < r.cutoff and e.auto_post and e.status in ('queued', 'running'))`,
+  shard: 'false',
+  // Posting is refused while a batch that may bear on the run is loading.
+  finish: `
+    exists (
+      select from tasks s
+      where s.run_id = t.run_id and s.kind = 'shard')
+    or r.auto_post and exists (
+      select from pending e
+      where coalesce(e.only_ric, r.ric) = r.ric)`,
+};
+
+const IS_WAITING = `case t.kind ${TASK_KINDS.map((kind) => `when '${kind}' then ${WAITS_WHILE[kind]}`).join(' ')} end`;
+
+/** The tasks that wait for nothing. One of a kind that this release does not know is never among them. */
+export async function runnableTasks(db: Db): Promise<number[]> {
+  const sql = raw(db);
+  const rows = await sql<{ id: number }[]>`
+    with pending as (
+      select id, seq, kind, only_ric
+      from batches
+      where status in ('queued', 'loading'))
+    select t.id
+    from tasks t
+    left join pending b on b.id = t.batch_id
+    left join runs r on r.id = t.run_id
+    where t.not_before <= now() and not ${sql.unsafe(IS_WAITING)}
+    order by t.id
+    limit 300`;
+  return rows.map(({ id }) => id);
+}

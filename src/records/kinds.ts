@@ -1,0 +1,59 @@
+import type { Side } from './sides.ts';
+import type { RecordStream } from './streams.ts';
+
+interface KindRules {
+  /** Whose 80-column records it holds, and the stream that its transactions go to. Null if it is only ever a table. */
+  records: { side: Side; history: RecordStream } | null;
+  /** Whether each record belongs to one activity, which the sender may name for a table with no RIC column. */
+  namesActivity: boolean;
+  /** Whether the sender must name the cutoff that it is for. */
+  needsCutoff: boolean;
+  /** What the sender's `expectedCount` counts: the file's records, or the cutoff's DZH in all its batches. */
+  announces: 'records' | 'dzh';
+  /** Whether `qlr reconcile` refuses a folder without it. */
+  isRequired: boolean;
+  /** Whether an open reject keeps the lines that it may belong to from being compared. */
+  rejectsHoldLines: boolean;
+  /** Whether runs warn while a file of this kind has failed whole. */
+  warnsIfFailed: boolean;
+}
+
+const REFERENCE_TABLE = {
+  records: null,
+  namesActivity: false,
+  needsCutoff: false,
+  announces: 'records',
+  isRequired: false,
+  rejectsHoldLines: false,
+  warnsIfFailed: false,
+} as const satisfies KindRules;
+
+/** What bears on an activity's balances. */
+const BOOKS = { ...REFERENCE_TABLE, namesActivity: true, rejectsHoldLines: true, warnsIfFailed: true } as const;
+
+const RULES = {
+  activities: { ...REFERENCE_TABLE, isRequired: true },
+  'supply-classes': REFERENCE_TABLE,
+  items: { ...REFERENCE_TABLE, isRequired: true, rejectsHoldLines: true },
+  'owner-balances': { ...BOOKS, needsCutoff: true, isRequired: true },
+  'owner-history': { ...BOOKS, records: { side: 'owner', history: 'owner-history' } },
+  // A violation is in neither balance, so a lost one changes no adjustment.
+  violations: {
+    ...BOOKS,
+    records: { side: 'owner', history: 'violations' },
+    rejectsHoldLines: false,
+    warnsIfFailed: false,
+  },
+  depot: { ...BOOKS, records: { side: 'depot', history: 'depot-history' }, announces: 'dzh' },
+} as const satisfies Record<string, KindRules>;
+
+export type BatchKind = keyof typeof RULES;
+
+/** The kinds of file that can be sent. */
+export const KIND_RULES: Record<BatchKind, KindRules> = RULES;
+
+/** In the order in which a service needs them. */
+export const BATCH_KINDS = Object.keys(RULES) as [BatchKind, ...BatchKind[]];
+
+export const kindsWhere = (test: (rules: KindRules) => boolean): BatchKind[] =>
+  BATCH_KINDS.filter((kind) => test(KIND_RULES[kind]));
