@@ -4,14 +4,14 @@ import { type Day, toIso } from '../src/records/dates.ts';
 import { type BatchKind, KIND_RULES, kindsWhere } from '../src/records/kinds.ts';
 import type { Received } from '../src/runs/receipts.ts';
 import { type Db, raw } from './client.ts';
-import type { batches } from './schema/index.ts';
+import type { BatchRow } from './schema/index.ts';
 
 const NEEDING_CUTOFF = kindsWhere((kind) => kind.needsCutoff);
 
 /** The later batches of the same kind, loaded or not. Of a kind that is for one cutoff, those that replace that cutoff's. */
 export function readPossibleReplacements(
   db: Db,
-  { kind, seq, cutoff }: typeof batches.$inferSelect,
+  { kind, seq, cutoff }: BatchRow,
 ): Promise<{ id: number; status: string }[]> {
   const sql = raw(db);
   return sql<{ id: number; status: string }[]>`

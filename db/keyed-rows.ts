@@ -2,7 +2,7 @@ import type { Db } from './client.ts';
 import { copyRows, field } from './copy.ts';
 
 const [TAB, NEWLINE, ZERO, BACKSLASH] = [9, 10, 48, 92];
-/** As many as 32 bits can rank. */
+/** How many characters of a stock number fit a rank of 32 bits. */
 const RANKED_CHARACTERS = 9;
 
 /** Rises with the stock number, near enough: all letters count as one more digit. */

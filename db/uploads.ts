@@ -11,7 +11,7 @@ const compress = promisify(brotliCompress);
 /** At its quickest it leaves a third of a file of records, in less time than PostgreSQL takes to store the rest. */
 const QUICKEST = {
   chunkSize: PIECE_BYTES / 2,
-  // The least window: both ends allocate one for each piece.
+  // Brotli's smallest window, since writer and reader allocate one for each piece.
   params: { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 18 },
 };
 

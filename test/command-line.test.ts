@@ -12,6 +12,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { SEGMENT_ROWS } from '../src/chunks/row-segment.ts';
+import { EXAMPLES } from '../src/cli/examples.ts';
 import { expectCase } from './support/expected.ts';
 import { CASES, qlr } from './support/service.ts';
 
@@ -28,6 +29,29 @@ describe('qlr reconcile', () => {
     expect(stdout).toMatch(/^ADJUSTMENTS DOLLAR VALUE +\$676\.00 +\$1,020\.00 +\$1,696\.00 +\$344\.00$/m);
     expect(stdout).toMatch(/^ {2}D8B\/D9B ADJUSTMENTS \(APPLIED\) +2 +0 +2 +2-$/m);
     expect(stdout).toMatch(/^TOTAL DOLLAR VALUE RECONCILED +\$5,396\.00 +68\.5%$/m);
+  });
+
+  test('opens with a few plain lines', async () => {
+    const { stdout } = await qlr(['reconcile', join(CASES, 'f024e-sample')]);
+    expect(stdout.split('\n').slice(0, 7)).toEqual([
+      'SMS at the cutoff of 1996-08-13',
+      '  Lines        6: 3 balanced, 1 adjusted, 1 litigation, 1 invalid-condition',
+      '  Adjustments  1: 0 gains, 1 loss',
+      '  Value        $676.00 gross, a net loss of $676.00',
+      '  Held         none',
+      '  Warnings     2, at the end: no-history, large-losses',
+      '',
+    ]);
+  });
+
+  test('--out says what it wrote, and with --json keeps that off standard output', async () => {
+    const folder = copyOf('f024e-sample');
+    const args = ['reconcile', folder, '--out', join(folder, 'out')];
+    const said = `Wrote to ${join(folder, 'out')}:\n  F-024A, `;
+    expect((await qlr(args)).stdout).toContain(said);
+    const { stdout, stderr } = await qlr([...args, '--json']);
+    expect(JSON.parse(stdout).ric).toBe('SMS');
+    expect(stderr).toContain(said);
   });
 
   test('--out writes every report and outbound record', async () => {
@@ -128,4 +152,21 @@ test.each([
   [['serve', '--port', 'x'], 2],
 ])('qlr %j exits with %i', async (args, code) => {
   expect((await qlr(args)).code).toBe(code);
+});
+
+test.each(Object.entries(EXAMPLES))(
+  'the help of qlr %s has examples, which use only its flags',
+  async (name, examples) => {
+    const [flags, shown] = (await qlr([name, '--help'])).stdout.split('Examples:');
+    for (const [command] of examples) {
+      expect(shown).toContain(command);
+      for (const flag of command.match(/--[a-z-]+/g) ?? []) expect(flags).toContain(`${flag} `);
+    }
+  },
+);
+
+test('every command has examples', async () => {
+  const [usage] = (await qlr(['--help'])).stdout.split('Examples:');
+  const commands = [...usage.matchAll(/^ {2}([a-z]+) \[options\]/gm)].map(([, name]) => name);
+  expect(commands.sort()).toEqual(Object.keys(EXAMPLES).sort());
 });

@@ -41,7 +41,7 @@ export async function restore(dataDir: string, file: string, signal: AbortSignal
 }
 
 async function restoreLocked(dataDir: string, file: string, signal: AbortSignal): Promise<Manifest> {
-  // Again, because a service may have come and gone before we had the lock.
+  // Checked again, because a service may have come and gone before we had the lock.
   await refuseUnlessEmpty(dataDir);
   const draft = restoringPath(dataDir);
   await discard(draft);

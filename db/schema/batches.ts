@@ -42,7 +42,7 @@ export const batches = pgTable(
     /** Stands in where a table has no RIC column. */
     defaultRic: text(),
     name: text(),
-    /** Of the kind, the parameters as given, and the content. */
+    /** A hash of the kind, the parameters as given, and the content. */
     fingerprint: text(),
     bytes: quantity().notNull().default(0),
     progress: real().notNull().default(0),
@@ -167,3 +167,5 @@ export const listingBlocks = pgTable(
   { listingId: integer().notNull(), strand: integer().notNull(), lastKey: code().notNull(), lines: text().notNull() },
   (t) => [primaryKey({ columns: [t.listingId, t.strand, t.lastKey] })],
 );
+
+export type BatchRow = typeof batches.$inferSelect;

@@ -51,7 +51,7 @@ export const cases = pgTable(
     assignee: text(),
     cause: text({ enum: CAUSES }),
     due: date().notNull(),
-    /** Its place in CONTROLS. */
+    /** The place in `CONTROLS` of how closely the item is controlled. */
     control: smallint().notNull(),
     adjustment: quantity().notNull(),
     value: dollars().notNull(),
@@ -102,7 +102,7 @@ export const corrections = pgTable(
     companion: jsonb().$type<Correction['companion']>(),
     settles: jsonb().$type<Correction['settles']>().notNull(),
     records: jsonb().$type<Outbound[]>().notNull(),
-    /** At acquisition cost, net of counter-entries when added up. */
+    /** These four are dollars at acquisition cost. A counter-entry's are negative, so a sum is net. */
     gainsReversed: dollars().notNull(),
     lossesReversed: dollars().notNull(),
     furtherGains: dollars().notNull(),

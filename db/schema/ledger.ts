@@ -25,7 +25,7 @@ export const ledger = pgTable(
     image: text().notNull(),
     /** The date that its request named; otherwise the day on which it was posted. */
     date: date().notNull(),
-    /** That date, or the day on which it was posted if that came first. */
+    /** When the owner could be expected to have it: `date`, or the day of posting if that came first. */
     dueOn: date().notNull(),
     /** The last cutoff that had been reconciled when it was sent. */
     sentAfter: date().notNull(),

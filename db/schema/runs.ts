@@ -31,7 +31,7 @@ export interface PastPins {
   ledgerThrough: number;
   /** On a run from before proof: the standing corrections that go alone and are dated after the cutoff, if any. */
   laterReversals?: number[];
-  /** On every later run. */
+  /** Absent only on a run from before proof. */
   books?: BookPins;
 }
 
@@ -74,7 +74,7 @@ export const runs = pgTable(
     terms: jsonb().$type<Terms>(),
     pins: jsonb().$type<Pins>(),
     past: jsonb().$type<PastPins>(),
-    /** Of its inputs; a run whose inputs now give another cannot be posted. */
+    /** A hash of its inputs. A run whose inputs now give another hash cannot be posted. */
     fingerprint: text(),
     shards: integer(),
     tally: text(),
@@ -101,7 +101,7 @@ export const runId = () =>
     .notNull()
     .references(() => runs.id, { onDelete: 'cascade' });
 
-/** Apart from the run, because its lists can be long and only workers read it. */
+/** A run's plan. It has its own table, because its lists can be long and only workers read it. */
 export const runPlans = pgTable('run_plans', { runId: runId().primaryKey(), plan: jsonb().$type<Plan>().notNull() });
 
 export const runInputs = pgTable(

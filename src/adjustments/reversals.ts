@@ -1,6 +1,7 @@
+import { fieldsOf } from '../records/owner-record.ts';
 import { splitQuantity } from '../records/quantity.ts';
 import type { Outbound } from '../records/result.ts';
-import { type Account, type AdjustmentTerms, adjustmentRecord, documentOf, purposeOf, REMARKS } from './records.ts';
+import { type Account, type AdjustmentTerms, adjustmentRecord } from './records.ts';
 
 /** A quantity of one adjustment record: what stands of it, or, in the ledger, a change to that. */
 export interface Piece {
@@ -8,21 +9,34 @@ export interface Piece {
   documentNumber: string;
   /** On a loss above what was on hand: the D8B that offsets it, which moves with it. */
   offsetDocumentNumber?: string;
-  /** Absent where it is the line's own. */
+  /** Absent where the record has the line's purpose. */
   purpose?: string;
   quantity: number;
 }
 
 const keyOf = (piece: Piece): string => `${piece.dic} ${piece.documentNumber}`;
 
-/** A line's posted records as pieces, the plain loss ahead of the offset one. */
-export function piecesOf(records: readonly Pick<Outbound, 'dic' | 'quantity' | 'remarks' | 'image'>[]): Piece[] {
-  const offsets = records.filter((record) => record.remarks === REMARKS.offsetGain);
-  return records.flatMap(({ dic, quantity, remarks, image }): Piece[] => {
-    if ((dic !== 'D8B' && dic !== 'D9B') || !quantity || remarks === REMARKS.offsetGain) return [];
-    const offset = remarks === REMARKS.offsetLoss ? offsets.shift() : undefined;
-    const pair = offset ? { offsetDocumentNumber: documentOf(offset.image) } : {};
-    return [{ dic, documentNumber: documentOf(image), ...pair, purpose: purposeOf(image), quantity }];
+type Posted = Pick<Outbound, 'dic' | 'quantity' | 'image'>;
+
+/**
+ * A line's posted records as pieces. They must be in the order of `lossRecords`: the plain loss, then any offsetting
+ * D8B, then the D9B that they offset. So a D8B among losses is no piece of its own, but part of a later D9B's.
+ */
+export function piecesOf(records: readonly Posted[]): Piece[] {
+  const isLoss = records.some(({ dic }) => dic === 'D9B');
+  const offsets: string[] = [];
+  return records.flatMap((record): Piece[] => {
+    const { dic, quantity } = record;
+    if ((dic !== 'D8B' && dic !== 'D9B') || !quantity) return [];
+    const { documentNumber, purpose } = fieldsOf(record);
+    if (isLoss && dic === 'D8B') {
+      offsets.push(documentNumber);
+      return [];
+    }
+    const offsetDocumentNumber = offsets.shift();
+    return [
+      { dic, documentNumber, ...(offsetDocumentNumber !== undefined && { offsetDocumentNumber }), purpose, quantity },
+    ];
   });
 }
 
@@ -56,17 +70,21 @@ export function takeOut(standing: readonly Piece[], part: number, nextDocumentNu
 }
 
 /** The records that carry changes to the books. Those that add stock come first, so that no balance dips below 0. */
-export function changeRecords(books: AdjustmentTerms, line: Account, changes: readonly Piece[]): Outbound[] {
+export function changeRecords(terms: AdjustmentTerms, line: Account, changes: readonly Piece[]): Outbound[] {
   return changes.flatMap(({ dic, documentNumber, offsetDocumentNumber, purpose, quantity }) =>
     splitQuantity(Math.abs(quantity)).flatMap((size) => {
       const account = { ...line, purpose: purpose || line.purpose };
       const signed = Math.sign(quantity) * size;
       const remarks = quantity < 0 ? 'REVERSAL' : 'FURTHER ADJUSTMENT';
-      const records = [adjustmentRecord(books, account, dic, signed, remarks, documentNumber)];
+      const records = [adjustmentRecord(terms, account, dic, signed, remarks, documentNumber)];
       if (offsetDocumentNumber) {
-        records.push(adjustmentRecord(books, account, 'D8B', signed, `${remarks} (OFFSET)`, offsetDocumentNumber));
+        records.push(adjustmentRecord(terms, account, 'D8B', signed, `${remarks} (OFFSET)`, offsetDocumentNumber));
       }
       return quantity < 0 ? records : records.reverse();
     }),
   );
 }
+
+/** Whether a change is to the document of one of these pieces. */
+export const touches = (pieces: readonly Piece[], change: Piece): boolean =>
+  pieces.some((piece) => piece.dic === change.dic && piece.documentNumber === change.documentNumber);

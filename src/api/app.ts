@@ -95,7 +95,7 @@ async function serveWorkbench(app: FastifyInstance): Promise<void> {
   const built = existsSync(join(WORKBENCH, 'index.html'));
   if (built) await app.register(fastifyStatic, { root: WORKBENCH });
   app.setNotFoundHandler((request, reply) => {
-    // The workbench's own addresses are all the one page.
+    // Every address of the workbench is served the same HTML page.
     const isPage =
       request.method === 'GET' &&
       request.headers.accept?.includes('text/html') &&

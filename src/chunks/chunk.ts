@@ -13,9 +13,9 @@ export interface Rows {
 
 /** Rows that are not packed. */
 export interface UnpackedRows {
-  /** These rows, among others. */
+  /** A buffer that holds these rows, and may hold others. */
   bytes: Uint8Array;
-  /** How many rows lie before each in `bytes`. */
+  /** Each row's place in `bytes`, counted in rows. */
   places: Int32Array;
   slots: Uint16Array;
   days: Uint16Array;
@@ -26,7 +26,7 @@ export interface Part {
   stream: Stream;
   /** '' for items. */
   ric: string;
-  /** Of balances and DZH; otherwise 0. */
+  /** The cutoff of balances and DZH. It is 0 for the other streams. */
   cutoff: Day;
   firstDay: Day;
   lastDay: Day;

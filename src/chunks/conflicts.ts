@@ -13,7 +13,7 @@ interface Sent {
 /** An earlier record, and the later one that gives it another quantity. */
 export type Restatement = [earlier: Transaction, later: Transaction];
 
-/** Among records of one document, DIC and day. */
+/** Finds the restatements among records that share a document, DIC and day. */
 function restatementsIn(group: readonly Sent[]): Restatement[] {
   const batchesWith = ({ record }: Sent): number[] =>
     group.filter((other) => isSameTransaction(other.record, record)).map(({ batch }) => batch);

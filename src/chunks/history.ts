@@ -48,10 +48,10 @@ function joinBatches(batches: Batches, copies: Copies): Transaction[] {
 
 const [DOCUMENT_FROM, DOCUMENT_TO] = LAYOUTS.transaction.documentNumber;
 
-/** The second byte of the DIC. */
+/** The second character of a gain's or a loss's DIC: D8_ or D9_. */
 const GAIN_OR_LOSS = [...Buffer.from('89')];
 
-/** The same for equal document numbers, wherever they sit in their field. */
+/** A checksum of a document number, which does not depend on where the number sits in its field. */
 function documentSum(byteAt: (column: number) => number): number {
   let sum = 0;
   for (let column = DOCUMENT_FROM - 1; column < DOCUMENT_TO; column++) {
@@ -120,7 +120,10 @@ export class History {
     return [...new Set(pairs.filter((pair) => !pair.some((record) => isReversed(record, all))).flat())];
   }
 
-  /** Those that share a document number with any of one stock number's `others`, and by chance a few more. */
+  /**
+   * The transactions with the document number of one of `others`. May include false matches, since it compares
+   * checksums.
+   */
   like(others: readonly Transaction[], from: Day, to: Day): Transaction[] {
     const [first] = others;
     if (!first) return [];

@@ -16,11 +16,11 @@ const ORIGINAL_DIC = LAYOUTS.dzk.originalDic[0] - 1;
 
 interface OpenPart extends Omit<Part, 'dics'> {
   index: number;
-  /** Each as its three bytes. */
+  /** The DICs seen, each as a number made of its three bytes. */
   dics: Set<number>;
-  /** Some of `dics`, where they are quicker to find. */
+  /** A small cache of `dics`, which is quicker to look in than the set. */
   recentDics: Int32Array;
-  /** By bucket. */
+  /** The writer of each bucket's text. */
   writers: Map<number, LineWriter>;
 }
 

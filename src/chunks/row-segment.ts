@@ -38,7 +38,7 @@ export interface SortedRun {
 export class RowSegment {
   count = 0;
   private words: BigInt64Array = new BigInt64Array(0);
-  /** By place in `words`: the slot above the day. */
+  /** Each row's sort key, by its place in `words`: the slot in the high 16 bits, the day in the low 16. */
   private keys = new Int32Array(0);
   private parts = new Int32Array(0);
   /** By bucket: where each of its pages starts, and where its next row goes. */
@@ -89,7 +89,7 @@ export class RowSegment {
     return runs;
   }
 
-  /** In order of arrival. */
+  /** The places of a bucket's rows, in order of arrival. */
   private placesOf(bucket: number): Int32Array {
     const pages = this.pages[bucket] as number[];
     const inLast = (this.next[bucket] as number) - (pages.at(-1) as number);
@@ -129,7 +129,7 @@ export class RowSegment {
     return start;
   }
 
-  /** In long strides, since memory costs nothing until it is written. */
+  /** Grows by a lot at a time, since memory costs nothing until it is written. */
   private grow(filled: number): void {
     const rows = Math.max(2048, 2 * filled, Math.min(32 * filled, SEGMENT_ROWS + SPARE_ROWS));
     const { words, keys, parts } = this;

@@ -3,13 +3,13 @@ import type { Item, OwnerBalance } from '../records/model.ts';
 import { readDigits } from '../records/quantity.ts';
 import { gapsOfWholeRow, type ItemRow, updateItem } from '../records/updates.ts';
 
-// The stored form of items and owner balances: a line each, fields parted by tabs, the stock number first.
+// The stored form of items and owner balances: a line each, fields separated by tabs, the stock number first.
 // An item's gaps follow its Y for backorders, and a balance's unit comes last. Lines that 0.2.0 stored have neither.
 
 const NOT_CARRIED = '?';
 const [TAB, NEWLINE, ZERO, YES] = [9, 10, 48, 89];
 
-/** More than any line takes, its name aside. */
+/** More bytes than any line takes, not counting an item's name. */
 const LONGEST_CODES = 160;
 
 /** Writes lines as UTF-8 bytes. A string for each would keep the collector busy for as long as a segment is held. */

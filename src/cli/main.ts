@@ -5,6 +5,7 @@ import { Command, CommanderError, Option } from 'commander';
 import { SecondThread } from '../hosting/second-thread.ts';
 import { BATCH_KINDS } from '../records/kinds.ts';
 import { Refusal } from '../records/refusal.ts';
+import { EXAMPLES, examplesText } from './examples.ts';
 import { plain } from './output.ts';
 import { type OwnerFlags, SETTINGS, wholeNumber } from './settings.ts';
 
@@ -77,7 +78,8 @@ command(
   SETTINGS.data(),
   ...serveOptions(),
   ...workerOptions(),
-  SETTINGS.logLevel(),
+  // On a terminal, a line for every request would scroll the one-time admin key out of sight.
+  SETTINGS.logLevel(process.stderr.isTTY ? 'warn' : 'info'),
 )
   .option('--no-worker', 'the API alone')
   .action(async (flags) => (await import('./commands/serve.ts')).serveCommand(flags));
@@ -122,6 +124,10 @@ command('backup <file>', 'write the embedded database to one file', SETTINGS.dat
 command('restore <file>', 'restore a backup into a new data folder', SETTINGS.data()).action(async (file, flags) =>
   (await import('./commands/backup.ts')).restoreCommand(file, flags),
 );
+
+for (const each of program.commands) each.addHelpText('after', examplesText(EXAMPLES[each.name()] ?? []));
+const firstSteps = ['demo', 'reconcile', 'serve', 'submit'].flatMap((name) => EXAMPLES[name]?.slice(0, 1) ?? []);
+program.addHelpText('after', examplesText(firstSteps));
 
 const FILE_PROBLEMS: Record<string, string> = {
   ENOENT: 'does not exist',

@@ -39,7 +39,7 @@ export function proofText(proof: Proof | null | undefined): string {
 
 export interface Remarks {
   warnings: readonly Warning[];
-  /** The first few are enough. */
+  /** The rejects to show. Only the first few are needed. */
   rejects: readonly { kind: string; line: number; message: string }[];
   rejected: number;
   /** Where to find them all. */

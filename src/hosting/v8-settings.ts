@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 
-/** For a process that reconciles. Call it before the work starts. */
+/** Sets V8's flags for a process that reconciles. Call it before the work starts. */
 export function tuneForReconciling(): void {
   // A run is over in seconds, and with V8's own budget for inlining a fifth of that goes on compiling.
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');

@@ -144,7 +144,7 @@ class TableLeg implements Leg {
     this.matchAs = effect === 0 ? null : matchAs;
   }
 
-  /** Spelt out only on demand: most legs are matched without it. */
+  /** The key's text is built only on demand, since most legs are matched without it. */
   get key(): string {
     const { documentNumber, suffix } = this.transaction;
     return this.matchAs === null ? '' : `${this.effect}|${this.matchAs}|${documentNumber}|${suffix}|${this.lineItem}`;

@@ -57,7 +57,7 @@ export class BatchReader {
   /** Throws unless this sender may send records of that activity. */
   checkActivity(ric: string, field: string): void {
     const { onlyRic } = this.options;
-    // First, so that a depot cannot learn which other activities exist.
+    // This is checked first, so that a depot cannot learn which other activities exist.
     if (onlyRic !== null && ric !== onlyRic) {
       const message = `The record names activity ${quote(ric)}, but this sender may send only for ${onlyRic}.`;
       throw new Fault('other-activity', `${message} Correct the RIC, or leave the record out.`, field);

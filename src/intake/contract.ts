@@ -42,7 +42,7 @@ export interface BatchSink {
 export interface ReceiptWarning extends Warning {
   /** By activity, the first and last day of those rows. */
   days?: Record<string, [first: Day, last: Day]>;
-  /** Of catalog rows, unless there are too many to list. */
+  /** The stock numbers of those rows of a catalog, unless there are too many to list. */
   stockNumbers?: string[];
 }
 

@@ -18,7 +18,7 @@ export function shorten(text: string): string {
   return text.length > SHOWN ? `${text.slice(0, SHOWN)}…` : text;
 }
 
-/** For a message, which stays on one line and may reach a terminal. */
+/** Quotes a user's value for a message, which stays on one line and may reach a terminal. */
 export function quote(value: string | number): string {
   return `"${shorten(String(value)).replace(/\p{Cc}/gu, '\uFFFD')}"`;
 }

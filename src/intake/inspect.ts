@@ -50,7 +50,7 @@ export const UNCONFIRMED: Record<RecordLayout, readonly string[]> = {
   transaction: [],
 };
 
-/** By the field's name in a table. */
+/** A record's values, by the name that each field has in a table. */
 type Values = Record<string, string | null>;
 
 function valuesOf(object: object): Values {

@@ -2,7 +2,7 @@ const KIB = 1024;
 const MIB = 1024 * KIB;
 
 export const LIMITS = {
-  /** After decompression. */
+  /** The size of a batch after decompression. */
   batchBytes: 2048 * MIB,
   /** The file, and also its parts once inflated. */
   workbookBytes: 100 * MIB,

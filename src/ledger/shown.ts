@@ -86,7 +86,7 @@ export function reversedByHandAmong(legs: readonly Leg[], sent: readonly SentLeg
   const ours = sent.filter(({ record }) => isAdjustment(record));
   const documentOf = ({ transaction: t }: Leg): string => `${t.dic} ${t.documentNumber}`;
   const documents = new Set(ours.map(({ leg }) => documentOf(leg)));
-  // By what they say, since the two lists may have been decoded apart.
+  // Legs are compared by their fields, since one record may be a different object in each list.
   const copyOf = (leg: Leg): string => `${identityOf(leg)}|${leg.day}`;
   const copies = groupBy(
     ours.flatMap(({ shown }) => shown ?? []),

@@ -58,7 +58,7 @@ export interface LikelyCause {
   gaps: Gap[];
   /** The day that the balances seem to be of. */
   day?: Day;
-  /** It is a fault of a file, and not of a line or two. */
+  /** Whether the fault is a whole file's, and not that of a line or two. */
   wholeFile: boolean;
 }
 
@@ -69,7 +69,7 @@ export function likelyCause(counts: SignCounts, gaps: Gap[], previousCutoff: Day
   if (counts.broken === 0) return undefined;
   let day = previousCutoff;
   for (const [other, lines = 0] of Object.entries(counts.balanceDays)) {
-    // One line's balance is bound to be that of some day now and then.
+    // A single line's balance often equals that of another day by chance, so one line proves nothing.
     if (lines > Math.max(1, counts.balanceDays[day] ?? 0)) day = Number(other);
   }
   const linesWith = (cause: BreakCause): number =>

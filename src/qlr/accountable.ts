@@ -5,8 +5,9 @@ import { isValidCondition } from '../records/model.ts';
 import type { Unmatched } from '../records/result.ts';
 import { unexplained } from '../research/findings.ts';
 import { isHeldForProof, rollForwardOf } from './line-proof.ts';
-import { classify, type OpenLine, REASONS } from './open-lines.ts';
+import { classify, type OpenLine } from './open-lines.ts';
 import { readLine } from './readings.ts';
+import { REASONS } from './reasons.ts';
 import type { StockWork } from './work.ts';
 
 const OFF_LOADED = 'No posting date was given, so the day of off-loading stands in for it.';

@@ -55,7 +55,7 @@ export function carryCorrections(
     const [first] = pending;
     // A transaction that was posted before the look-back cannot be found, and by then it is long overdue.
     if (first && missing !== 0 && correction.cutoff >= terms.lookbackStart) {
-      // They cancel out, unless the reversal is of a loss that was partly offset.
+      // The reversal and the missing transaction cancel out, unless the reversal is of a loss that was partly offset.
       if (sum(pending, ({ leg }) => leg.effect) + missing === 0)
         carried = carried.filter((each) => !pending.includes(each));
       else awaited.push({ effect: missing, transaction: first.leg.transaction });

@@ -17,9 +17,9 @@ export const NO_LEGS: ReadonlySet<Leg> = new Set();
 
 /** What is known of a line's legs beyond what they say themselves. */
 export interface Exceptions {
-  /** These stay unmatched, and are not backed out. */
+  /** Legs that corrections account for. They stay unmatched, and are not backed out. */
   setAside?: ReadonlySet<Leg>;
-  /** These are left out altogether. */
+  /** Receipts that were posted after the cutoff. They are left out altogether. */
   postedLater?: ReadonlySet<Leg> | undefined;
   /** With `apart`, a receipt in the window is not matched with one whose dates show it to be another delivery. */
   otherDeliveries?: 'apart' | undefined;

@@ -6,7 +6,7 @@ import type { Warning } from '../records/result.ts';
 import { isSameDzh } from '../records/sameness.ts';
 import type { UnmendedReject } from './holds.ts';
 
-/** It refuses a run, or is its warning if the run allows for it. */
+/** A reason to think that DZH are missing. It refuses a run, or is a warning on one with `allowIncomplete`. */
 type Shortfall = Warning & { code: RefusalCode };
 
 const [FIRST, LAST] = LAYOUTS.dzh.consecutiveNumber;

@@ -1,7 +1,7 @@
 import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Item, Transaction } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
-import { REASONS } from './open-lines.ts';
+import { REASONS } from './reasons.ts';
 import type { StockBooks } from './stock-books.ts';
 import { predatesProof } from './terms.ts';
 import type { StockWork } from './work.ts';

@@ -29,7 +29,7 @@ export interface Hold extends Pick<UnmendedReject, 'stream' | 'condition' | 'dis
 
 export type NamedHold = Hold & { nsn: string | null };
 
-/** As a plan stores them. */
+/** A run's holds, as its plan stores them. */
 export interface PlannedHolds {
   holds: Record<string, Hold[]>;
   holdsOnAll?: Hold[];
@@ -71,12 +71,12 @@ const within = <T>(values: readonly T[], value: T): boolean => values.length ===
 const couldBeOf = (reject: UnmendedReject, ric: string): boolean =>
   within(reject.ric === null ? reject.batchRics : [reject.ric], ric);
 
-/** For a rejected balance, of either side. */
+/** Whether a rejected balance, of either side, could be of this activity and cutoff. */
 export function couldBelongToCutoff(reject: UnmendedReject, ric: string, cutoff: Day): boolean {
   return couldBeOf(reject, ric) && within(reject.day === null ? reject.batchCutoffs : [reject.day], cutoff);
 }
 
-/** For a rejected transaction that could have moved a balance by `lastDay`. */
+/** Whether a rejected transaction could be this activity's, and dated from the period's start through `lastDay`. */
 function couldBeInPeriod(reject: UnmendedReject, terms: Terms, lastDay: Day): boolean {
   if (!couldBeOf(reject, terms.activity.ric)) return false;
   if (reject.day === null) return reject.batchAsOf + 1 >= terms.periodStart;

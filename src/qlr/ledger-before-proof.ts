@@ -14,7 +14,7 @@ import type { Terms } from './terms.ts';
 /** A correction with no transaction beside it, dated after the cutoff. */
 export interface LaterReversal extends PastCorrection {
   cause: Cause;
-  /** Of the run that it corrects. */
+  /** The cutoff of the run that it corrects. */
   cutoff: Day;
   records: Transaction[];
 }
@@ -22,7 +22,7 @@ export interface LaterReversal extends PastCorrection {
 export interface DatedRecords {
   /** Earlier runs' D8A, D8B and D9B, each dated on its run's posting date. */
   adjustments: Transaction[];
-  /** Those dated by the cutoff. */
+  /** The corrections that are dated by the cutoff. */
   corrections: PastCorrection[];
   laterReversals: LaterReversal[];
 }

@@ -45,7 +45,7 @@ export function rollForwardOf({ owner, depot }: RolledSides, difference: number)
 /** What is known of a line when it comes to be proven. */
 export interface Trial {
   rolled: RolledSides;
-  /** What it would be adjusted by. */
+  /** What the line would be adjusted by. */
   adjustment: number;
   unmatched: readonly Leg[];
   /** Its undated receipts could be dated in a way that gives another adjustment. */
@@ -55,7 +55,7 @@ export interface Trial {
 /** What one line that would be adjusted adds to the run's judgement of its inputs. */
 export interface LineProof {
   line: Line;
-  /** For each side that has a break. */
+  /** What could account for the break, on each side that has one. */
   signs: Partial<Record<Side, Signs>>;
   /** The unproven sides on which an unmatched transaction has an identical copy. */
   repeats: Side[];

@@ -1,7 +1,7 @@
 import type { Stock } from '../chunks/bucket.ts';
 import { sum } from '../records/collections.ts';
 import type { Dzh } from '../records/model.ts';
-import type { ErrorKind, Line, Notice, Outbound, Warning } from '../records/result.ts';
+import type { ErrorKind, Line, Notice, Outbound } from '../records/result.ts';
 import { meaningOfDzh } from '../records/rows.ts';
 import { isSameDzh } from '../records/sameness.ts';
 import type { StockBooks } from './stock-books.ts';
@@ -13,61 +13,17 @@ export interface OpenLine {
   dzh: Dzh | undefined;
   /** A later batch gave another quantity. */
   conflicting: boolean;
+  /** How many further DZH were dropped. */
+  duplicates: number;
   /** The balance under `line.purpose`. */
   largestBalance: number;
 }
 
 export type Listed = Outbound | Notice;
 
-export const REASONS = {
-  unreadable: {
-    code: 'unreadable-quantity',
-    message: 'The DZH quantity is blank or not a number. Have the depot send it again.',
-  },
-  conflicting: {
-    code: 'conflicting-dzh',
-    message: 'Two batches give different DZH quantities. Withdraw the wrong batch, and run again.',
-  },
-  silent: {
-    code: 'active-without-dzh',
-    message: 'The owner posted a transaction in this cycle, but the depot sent no DZH. Ask the depot for its balance.',
-  },
-  uncatalogued: {
-    code: 'not-in-catalog',
-    message: 'The owner has a balance for a stock number that its catalog lacks. Send the item, and run again.',
-  },
-  incomplete: { code: 'dzh-missing', message: 'Some DZH are missing, and this line may be one of them.' },
-  replaced: {
-    code: 'replaced-stock-number',
-    message: 'The depot still reports the stock number that this one replaces, so its stock may be under that number.',
-  },
-  renumbered: {
-    code: 'renumbered-stock',
-    message:
-      'This stock number is in a chain of replacements, and one side still holds or moves stock under a replaced number.',
-  },
-  outstanding: {
-    code: 'agrees-without-outstanding',
-    message: 'The balances agree without a record that the owner has not applied. Call that record off, and run again.',
-  },
-  otherUnit: {
-    code: 'other-unit',
-    message:
-      "The owner's balance, or a transaction on this line, is in another unit of issue than the catalog's. Send it in the catalog's unit.",
-  },
-  conflictingHistory: {
-    code: 'conflicting-history',
-    message: 'Two batches give different quantities for one transaction. Withdraw the wrong batch, and run again.',
-  },
-  identity: { code: 'stock-number-error', message: 'The stock number is unknown, deleted or managed elsewhere.' },
-  unit: { code: 'unit-of-issue-differs', message: 'The two sides count this item in different units of issue.' },
-} as const satisfies Record<string, Warning>;
-
 export function notice({ nsn, condition, image }: Dzh, remarks: string): Notice {
   return { dic: 'DZH', nsn, condition, to: 'none', remarks, image };
 }
-
-export const DUPLICATE_DZH = 'DUPLICATE DZH DROPPED';
 
 /**
  * 207302a and c: a line for every DZH and for every owner balance above 0, in order of condition.
@@ -92,7 +48,7 @@ export function openLines(stock: Stock, terms: Terms, listed: Listed[], books?: 
       unmatched: [],
       findings: [],
     };
-    const open = { line, dzh: undefined, conflicting: false, largestBalance: 0 };
+    const open = { line, dzh: undefined, conflicting: false, duplicates: 0, largestBalance: 0 };
     lines.push(open);
     return open;
   };
@@ -153,7 +109,8 @@ function dropDuplicate(open: OpenLine, all: Stock['dzh'], index: number, terms: 
     if (all.some((other) => other.batch === firstBatch && repeats(other.record))) return;
     if (record.quantity !== open.dzh?.quantity) open.conflicting = true;
   }
-  listed.push(notice(record, DUPLICATE_DZH));
+  open.duplicates++;
+  listed.push(notice(record, 'DUPLICATE DZH DROPPED'));
 }
 
 /** 207302d(2): which error an unequal line is. */

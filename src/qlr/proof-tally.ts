@@ -4,7 +4,7 @@ import { increment } from '../records/collections.ts';
 import { toCents } from '../records/money.ts';
 import { SIDES, type Side } from '../records/sides.ts';
 import { isHeldForProof, type LineProof } from './line-proof.ts';
-import type { StockResult } from './reconciler.ts';
+import type { StockResult } from './stock-result.ts';
 
 /** What the lines that would be adjusted say about one side's files. */
 export interface SideTally extends SignCounts {

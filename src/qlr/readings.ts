@@ -1,7 +1,8 @@
 import type { Comparison } from '../infloat/back-out.ts';
 import type { Leg } from '../infloat/legs.ts';
 import type { Finding, Line } from '../records/result.ts';
-import { findCauses, type Research } from '../research/findings.ts';
+import { findCauses } from '../research/findings.ts';
+import type { Research } from '../research/worksheet.ts';
 import { differenceOf, isMispaired } from './compare.ts';
 import { postedLaterIn, type RolledSides, rollLineForward } from './line-proof.ts';
 import type { StockBooks } from './stock-books.ts';

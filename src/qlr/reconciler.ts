@@ -1,6 +1,6 @@
 import type { Stock } from '../chunks/bucket.ts';
 import { TransactionTable } from '../infloat/legs.ts';
-import type { Unapplied } from '../ledger/sent.ts';
+import { sum } from '../records/collections.ts';
 import { type Item, isValidCondition } from '../records/model.ts';
 import { extend, toCents, toDecimal } from '../records/money.ts';
 import { ERROR_KINDS, type Line, type Warning } from '../records/result.ts';
@@ -9,31 +9,23 @@ import { dzb } from './corrective-records.ts';
 import { doubtAboutHistory, isInOtherUnit } from './doubts.ts';
 import { catalogHold, Holds, holdOn } from './holds.ts';
 import { checkItemData, keyCodeCorrection, rejectUnknown } from './item-checks.ts';
-import { isHeldForProof, type LineProof, Prover } from './line-proof.ts';
+import { isHeldForProof, Prover } from './line-proof.ts';
 import { actIfProven, CorrectiveActions } from './not-accountable.ts';
-import { classify, type Listed, notice, type OpenLine, openLines, REASONS } from './open-lines.ts';
+import { classify, notice, type OpenLine, openLines } from './open-lines.ts';
 import type { Past } from './past.ts';
 import type { Plan } from './plan.ts';
+import { REASONS } from './reasons.ts';
 import { assignLists, isTested, markHeldForResearch } from './research-lists.ts';
 import { StockBooks } from './stock-books.ts';
 import type { StockHistory } from './stock-history.ts';
+import type { StockResult } from './stock-result.ts';
 import { predatesProof } from './terms.ts';
 import { StockWork } from './work.ts';
 
-export interface StockResult {
-  item: Item | undefined;
-  /** None when the stock number is not processed. */
-  lines: Line[];
-  notProcessed: number;
-  /** Its rows of F-024A. */
-  listed: Listed[];
-  /** Its lines that may be drawn for the sample. */
-  candidates: Line[];
-  proofs: LineProof[];
-  unapplied: Unapplied[];
-}
-
-/** Reconciles stock numbers one at a time, in the order of chapter 7, 207302. */
+/**
+ * Reconciles stock numbers one at a time, in the order of chapter 7, 207302: open a line for each condition, leave out
+ * what is not processed, check the item's data, compare quantities, act on the differences, and list them for research.
+ */
 export class Reconciler {
   readonly table: TransactionTable;
   private readonly holds: Holds;
@@ -60,16 +52,17 @@ export class Reconciler {
     const books = new StockBooks(plan, history, this.past, stock.balances);
     const work = new StockWork(stock, books, this.holds.of(stock.nsn), this.prover);
     const opened = openLines(stock, plan, work.listed, books);
-    work.lines = this.toProcess(work, opened);
+    work.lines = this.linesToProcess(work, opened);
     if (work.lines.length > 0) this.process(work);
 
-    const lines = work.lines.map(({ line }) => (item ? this.close(line, item) : line));
+    const lines = work.lines.map(({ line }) => (item ? this.putValueOn(line, item) : line));
     const notProcessed = opened.length - lines.length;
     const candidates = item && plan.activity.accountable ? this.listForResearch(lines, item) : [];
     return {
       item,
       lines,
       notProcessed,
+      duplicateDzh: sum(opened, (open) => open.duplicates),
       listed: work.listed,
       candidates,
       proofs: work.proofs,
@@ -77,8 +70,11 @@ export class Reconciler {
     };
   }
 
-  /** 207302c and g(1)(a), and a DDS depot's stock numbers that did not move. */
-  private toProcess({ stock, books, holds, listed }: StockWork, lines: OpenLine[]): OpenLine[] {
+  /**
+   * 207302c and g(1)(a). Left out are key code MM, a DDS depot's stock numbers that did not move, and uncatalogued stock
+   * that the depot says is another manager's.
+   */
+  private linesToProcess({ stock, books, holds, listed }: StockWork, lines: OpenLine[]): OpenLine[] {
     if (stock.item?.keyCode === 'MM') return [];
     if (stock.dzh.length === 0 && this.plan.scope === 'active') {
       const dzhRejected = holds.some((hold) => hold.stream === 'dzh');
@@ -91,6 +87,7 @@ export class Reconciler {
     });
   }
 
+  /** 207302g(1): only a stock number that the catalog knows, and that the depot should have reported, goes further. */
   private process(work: StockWork): void {
     const { stock, lines, holds } = work;
     const reported = lines.some(({ dzh }) => dzh);
@@ -104,6 +101,7 @@ export class Reconciler {
     }
   }
 
+  /** 207302g(2) to (8) check the item's data. If that leaves the lines comparable, d compares their quantities. */
   private checkAndCompare(work: StockWork, item: Item): void {
     const { plan } = this;
     const { lines, listed } = work;
@@ -113,6 +111,7 @@ export class Reconciler {
       for (const { line, dzh } of lines) if (dzh) line.errors.push(correction.error);
       listed.push(dzb(plan, firstDzh, [correction]));
       setAside(lines, () => REASONS.identity);
+      // DZB correction code 8 is a deleted stock number.
       if (correction.code === '8' && !plan.activity.accountable) {
         const isHeld = (open: OpenLine): boolean => open.conflicting || heldByReject(work, open) !== undefined;
         this.act(work, item, (actions) => actions.takeUpDeleted(isHeld));
@@ -125,13 +124,13 @@ export class Reconciler {
     }
 
     let unequal = false;
-    for (const open of lines) unequal = this.compare(work, item, open) || unequal;
+    for (const open of lines) unequal = this.compareLine(work, item, open) || unequal;
     // The dollar tests take in the whole stock number, so none can be made while a part of it is in doubt.
     if (unequal && !plan.activity.accountable && !lines.some(isInDoubt))
       this.act(work, item, (actions) => actions.act());
   }
 
-  /** At an activity that is not accountable. */
+  /** 207302e to h: takes corrective actions at an activity that is not accountable. */
   private act(work: StockWork, item: Item, take: (actions: CorrectiveActions) => void): void {
     const underInventory = this.underInventory.has(item.nsn) || work.stock.balances.some((b) => b.underInventory);
     const actions = new CorrectiveActions(work, item, { underInventory, replacing: this.replacing.has(item.nsn) });
@@ -140,7 +139,7 @@ export class Reconciler {
   }
 
   /** Returns whether the line has a difference to act on. */
-  private compare(work: StockWork, item: Item, open: OpenLine): boolean {
+  private compareLine(work: StockWork, item: Item, open: OpenLine): boolean {
     const { line } = open;
     const { accountable } = this.plan.activity;
     const invalid = accountable && !isValidCondition(line.condition);
@@ -167,7 +166,7 @@ export class Reconciler {
     return true;
   }
 
-  /** Doubt never writes off stock. */
+  /** Why an unequal line must be left uncompared, if there is a reason. Doubt never writes off stock. */
   private doubtAbout(work: StockWork, item: Item, open: OpenLine): Warning | undefined {
     const { plan } = this;
     if (open.conflicting) return REASONS.conflicting;
@@ -179,7 +178,8 @@ export class Reconciler {
     return doubtAboutHistory(work.books, item, open.line.condition);
   }
 
-  private close(line: Line, item: Item): Line {
+  /** Gives a line that will be reported its item's name and its value in dollars. */
+  private putValueOn(line: Line, item: Item): Line {
     if (line.outcome === 'balanced' && line.errors.length === 0) return line;
     line.name = item.name;
     line.errors.sort((a, b) => ERROR_KINDS.indexOf(a) - ERROR_KINDS.indexOf(b));
@@ -195,7 +195,7 @@ export class Reconciler {
     return line;
   }
 
-  /** Returns the lines that may be drawn for the sample. */
+  /** E-024P 1b: puts lines on F-024D, F and G. Returns those that may be drawn for the sample. */
   private listForResearch(lines: Line[], { securityCode }: Item): Line[] {
     const { policy } = this.plan;
     for (const line of lines) if (isHeldForProof(line)) markHeldForResearch(line, securityCode, policy);

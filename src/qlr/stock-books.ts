@@ -103,7 +103,7 @@ export class StockBooks {
     return Math.max(0, cutoffBalance + sum(this.movedSinceCutoff(condition), ({ effect }) => effect));
   }
 
-  /** The same for each purpose. Together they hold at least what the line does. */
+  /** What is on hand under each purpose. Together the purposes hold at least what the line does. */
   onHandByPurpose(line: Line): OnHand {
     const { condition } = line;
     if (predatesProof(this.terms)) return new Map([[line.purpose, this.onHand(condition, line.ownerQuantity)]]);

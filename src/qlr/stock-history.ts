@@ -31,13 +31,13 @@ export class StockHistory {
     return this.all(stretch).filter((leg) => leg.condition === condition);
   }
 
-  /** The same from `day`, which is inside the look-back, through the cutoff. */
+  /** Both sides' legs on one line from `day`, which is inside the look-back, through the cutoff. */
   legsFrom(day: Day, condition: string): Leg[] {
     const before = day < this.terms.periodStart ? this.legs('before', condition) : [];
     return [...before, ...this.legs('period', condition)].filter((leg) => leg.day >= day);
   }
 
-  /** The same from the start of the look-back to the last record held. */
+  /** Both sides' legs on one line, from the start of the look-back to the last record held. */
   everyLeg(condition: string): Leg[] {
     return [...this.legsFrom(0, condition), ...this.legs('after', condition)];
   }

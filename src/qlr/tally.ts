@@ -1,9 +1,8 @@
 import { type Counts, increment } from '../records/collections.ts';
 import { extend } from '../records/money.ts';
 import { type Cause, ERROR_KINDS, type ErrorKind, type Line, type Outcome } from '../records/result.ts';
-import { DUPLICATE_DZH } from './open-lines.ts';
 import { type ProofTally, tallyProofs } from './proof-tally.ts';
-import type { StockResult } from './reconciler.ts';
+import type { StockResult } from './stock-result.ts';
 
 export interface Amount {
   lines: number;
@@ -32,7 +31,7 @@ export interface Tally {
   unknownDics: Counts;
   /** On a run from before proof: in how many buckets each side has a compared transaction in the period. */
   bucketsWithHistory: { owner: number; depot: number };
-  /** On every later run. */
+  /** Absent only on a run from before proof. */
   proof?: ProofTally;
 }
 
@@ -90,10 +89,8 @@ export function tallyStock(tally: Tally, result: StockResult): void {
   const { item, lines, notProcessed, listed } = result;
   if (tally.proof) tallyProofs(tally.proof, result);
   tally.notProcessed += notProcessed;
-  for (const { dic, to, remarks } of listed) {
-    if (to !== 'none') increment(tally.records, dic);
-    else if (remarks === DUPLICATE_DZH) tally.duplicateDzh++;
-  }
+  tally.duplicateDzh += result.duplicateDzh;
+  for (const { dic, to } of listed) if (to !== 'none') increment(tally.records, dic);
   if (lines.length === 0) return;
   tally.stockNumbers++;
   let flawed = false;

@@ -32,7 +32,7 @@ export interface Terms extends AdjustmentTerms {
   lookbackStart: Day;
   scope: Scope;
   policy: Policy;
-  /** The `RULES` that it follows. */
+  /** The version of `RULES` that the run follows. */
   rules?: number;
   /** Where most of its lines' opening balances come from. Absent on a first run. */
   opening?: { source: (typeof OPENING_SOURCES)[number]; cutoff: Day; runId?: number };

@@ -3,8 +3,8 @@ import type { SentRecord } from '../ledger/sent.ts';
 import { reversedByHandAmong } from '../ledger/shown.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import { LAST_DAY } from '../records/dates.ts';
-import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Item } from '../records/model.ts';
+import { fieldsOf } from '../records/owner-record.ts';
 import { splitQuantity } from '../records/quantity.ts';
 import type { Outbound } from '../records/result.ts';
 import type { Current } from './drill-down.ts';
@@ -22,7 +22,7 @@ export function voidRecords(
   adjustments: readonly SentRecord[],
   { history, sent, item }: Current & { item: Item | undefined },
 ): Outbound[] | undefined {
-  const unitOf = ({ transaction }: SentRecord): string => readField(transaction.image, LAYOUTS.transaction.unit);
+  const unitOf = ({ transaction }: SentRecord): string => fieldsOf(transaction).unit;
   if (item && adjustments.some((record) => unitOf(record) !== item.unit)) return undefined;
   return [...groupBy(adjustments, ({ transaction }) => transaction.condition)].flatMap(([condition, own]) => {
     const legs = sentLegsOf(terms, history, sent, condition);

@@ -29,7 +29,7 @@ export function parseIso(text: string): Day | null {
   return match ? calendarDay(Number(match[1]), Number(match[2]), Number(match[3])) : null;
 }
 
-/** For dates that were validated on their way in. */
+/** Reads an ISO date that was validated on its way in. */
 export function toDay(iso: string): Day {
   const day = parseIso(iso);
   if (day === null) throw new RangeError(`Not a date: ${iso}`);

@@ -66,7 +66,7 @@ export type FieldOf<Name extends LayoutName> = keyof (typeof LAYOUTS)[Name] & st
 /** An activity's own positions for some fields; null says that its records do not carry the field. */
 export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Positions | null>>>;
 
-/** Without its blanks. They are skipped before slicing, since a run reads millions of fields. */
+/** A field's text without its blanks. They are skipped before slicing, since a run reads millions of fields. */
 export function readField(image: string, positions: Positions): string {
   let start = positions[0] - 1;
   let end = Math.min(positions[1], image.length);

@@ -23,3 +23,6 @@ export function percent(part: bigint | number, whole: bigint | number): number |
   if (BigInt(whole) === 0n) return null;
   return Math.max(0, Number((BigInt(part) * 1000n) / BigInt(whole)) / 10);
 }
+
+/** For people, as in $1,696.00. The amount must not be negative. */
+export const dollars = (cents: Cents): string => `$${toDecimal(cents).replace(/\B(?=(\d{3})+\.)/g, ',')}`;

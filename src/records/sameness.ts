@@ -91,7 +91,7 @@ function optionalFieldsOf(dzh: Dzh): (string | null)[] {
   return [...codes.map((code) => code.trim() || null), dzh.shelfLife, dzh.securityCode, dzh.inventoryCategory];
 }
 
-/** For two DZH of one activity and cutoff. */
+/** Whether two DZH of one activity and cutoff say the same. */
 export function isSameDzh(a: Dzh, b: Dzh): boolean {
   if (a.nsn !== b.nsn || a.condition !== b.condition || a.quantity !== b.quantity) return false;
   const theirs = optionalFieldsOf(b);

@@ -62,14 +62,14 @@ export interface ActivityRow extends Activity {
   lacks?: (typeof OPTIONAL_ACTIVITY_FIELDS)[number][];
 }
 
-/** The result lacks only what both lack. */
+/** Lays a later row over an earlier one. The result lacks only the columns that both lack. */
 export function updateActivity<Row extends ActivityRow>(earlier: ActivityRow | undefined, row: Row): Row {
   if (!earlier || !row.lacks) return row;
   const kept = Object.fromEntries(row.lacks.map((field) => [field, earlier[field]]));
   return { ...row, ...kept, lacks: row.lacks.filter((field) => earlier.lacks?.includes(field)) };
 }
 
-/** By RIC. `rows` run from the earliest to the latest. */
+/** The activities by RIC. `rows` run from the earliest to the latest. */
 export function mergeActivities<Row extends ActivityRow>(rows: readonly Row[]): Map<string, Omit<Row, 'lacks'>> {
   const merged = new Map<string, Row>();
   for (const row of rows) merged.set(row.ric, updateActivity(merged.get(row.ric), row));

@@ -1,4 +1,5 @@
 import { addTallies, type Tally } from '../qlr/tally.ts';
+import { groupBy } from '../records/collections.ts';
 import { percent, toDecimal } from '../records/money.ts';
 import type { Heading } from './listings.ts';
 import { accurateStockNumbers, type GainsAndLosses, movement, unadjusted } from './summaries.ts';
@@ -16,13 +17,16 @@ export interface Accuracy {
   line: Ratio | null;
   unit: Ratio | null;
   value: Ratio<string> | null;
-  /** F-024C's. */
+  /** Location accuracy, as on F-024C. */
   location: Ratio;
   /** The gains and losses that were posted, at acquisition cost. */
   adjustments: GainsAndLosses<string>;
 }
 
-/** Of one run or many. Numerators and denominators are added up, so a large run weighs more than a small one. */
+/**
+ * The accuracy of one run or many. Numerators and denominators are added up, so a large run weighs more than a small
+ * one.
+ */
 export function accuracyOf(runs: readonly { accountable: boolean; tally: Tally }[]): Accuracy {
   const all = addTallies(runs.map((run) => run.tally));
   const accountable = runs.filter((run) => run.accountable).map((run) => run.tally);
@@ -43,12 +47,23 @@ export function accuracyOf(runs: readonly { accountable: boolean; tally: Tally }
   };
 }
 
+/** Each activity's accuracy over all its runs, beside the name and goal of its latest. `runs` are in order of cutoff. */
+export function accuracyByActivity<Measured extends { ric: string; accountable: boolean; tally: Tally }>(
+  runs: readonly Measured[],
+): (Measured & Accuracy & { runs: number })[] {
+  return [...groupBy(runs, (run) => run.ric).values()].map((own) => ({
+    ...(own.at(-1) as Measured),
+    runs: own.length,
+    ...accuracyOf(own),
+  }));
+}
+
 export interface Effectiveness extends Accuracy {
   ric: string;
   name: string;
   runs: number;
   goalPercent: number;
-  /** Made in the quarter, of whichever run's adjustments. They are not netted into `adjustments`. */
+  /** The corrections made in the quarter, to any run's adjustments. They are not netted into `adjustments`. */
   corrections: {
     count: number;
     gainsReversed: string;

@@ -4,7 +4,7 @@ import { left, type Report, right } from './table.ts';
 
 export interface CauseTotal {
   cause: Cause;
-  /** Null where the roll-up is not by this. */
+  /** This and the next two are null where the roll-up does not keep them apart. */
   ric: string | null;
   dic: string | null;
   cutoff: string | null;

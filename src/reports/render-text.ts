@@ -48,7 +48,7 @@ function heading(table: Report, page: number): string[] {
   ];
 }
 
-/** Fixed-width pages, parted by form feeds. */
+/** Fixed-width pages, separated by form feeds. */
 export async function* renderText(table: Report): AsyncGenerator<string> {
   const print = (lines: string[]): string => lines.map((line) => `${printable(line).trimEnd()}\n`).join('');
   let page = 0;

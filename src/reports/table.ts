@@ -5,7 +5,7 @@ export type ReportCell = string | number | null | { money: string } | { percent:
 
 export interface Column {
   header: string;
-  /** In the fixed-width layout; 0 leaves the column to the spreadsheet formats. */
+  /** Its width in the text layout. With 0, only the spreadsheet formats have the column. */
   width: number;
   right?: boolean;
 }

@@ -15,7 +15,7 @@ export interface LedgerCorrection extends PastCorrection {
   id: number;
   undoes: number | null;
   day: Day;
-  /** Of the run that it corrects. */
+  /** The cutoff of the run that it corrects. */
   cutoff: Day;
   /** The part of the adjustment that it takes out. */
   quantity: number;

@@ -1,64 +1,42 @@
 import type { AdjustmentTerms } from '../adjustments/records.ts';
 import { isReceipt, reversedKey } from '../infloat/legs.ts';
 import { toDdd } from '../records/dates.ts';
-import { LAYOUTS, readField, writeRecord } from '../records/layouts.ts';
-import { readQuantity, writeQuantity } from '../records/quantity.ts';
+import { LAYOUTS, readField } from '../records/layouts.ts';
+import { fieldsOf, toOwner } from '../records/owner-record.ts';
 import { refusal } from '../records/refusal.ts';
 import type { Outbound } from '../records/result.ts';
 import type { Companion } from './correction-entries.ts';
-import type { Resolution } from './corrections.ts';
+import { type LedgerEntry, standing } from './correction-entries.ts';
+import type { Resolution } from './resolution.ts';
 import { needsLitigationSteps } from './steps.ts';
 
 export const UNDONE = 'CORRECTION UNDONE';
 
-const { transaction: FIELDS } = LAYOUTS;
-const COPIED = [
-  'nsn',
-  'unit',
-  'documentNumber',
-  'suffix',
-  'lineItem',
-  'ricFrom',
-  'purpose',
-  'condition',
-  'managementCode',
-] as const;
-
 /** A DZK or an owner transaction, written as the owner would post it today. */
-function ownerRecord(books: AdjustmentTerms, dic: string, source: string, quantity: number, remarks: string): Outbound {
-  const copied = Object.fromEntries(COPIED.map((field) => [field, readField(source, FIELDS[field])]));
+function postedToday(
+  terms: AdjustmentTerms,
+  source: Pick<Outbound, 'dic' | 'image'>,
+  quantity: number,
+  remarks: string,
+): Outbound {
+  const { dic } = source;
   // On a receipt 73-75 is the day of off-loading, which does not change.
-  const offLoaded = readField(source, LAYOUTS.dzk.date).slice(-3);
-  const image = writeRecord('transaction', {
-    ...copied,
-    dic,
-    ricTo: books.owner,
-    quantity: writeQuantity(quantity),
-    advice: source.slice(FIELDS.advice[0] - 1, FIELDS.advice[1]),
-    date: isReceipt(dic) && offLoaded ? offLoaded : toDdd(books.postingDate),
-  });
-  const line = { nsn: readField(image, FIELDS.nsn), condition: readField(image, FIELDS.condition) };
-  return {
-    dic,
-    ...line,
-    quantity: Math.abs(quantity),
-    ...(quantity < 0 && { reversal: true }),
-    to: 'owner',
-    remarks,
-    image,
-  };
+  const offLoaded = readField(source.image, LAYOUTS.dzk.date).slice(-3);
+  const date = isReceipt(dic) && offLoaded ? offLoaded : toDdd(terms.postingDate);
+  return toOwner({ ...fieldsOf(source), dic, ricTo: terms.owner, quantity, date }, remarks);
 }
 
-export function reverseRecord(books: AdjustmentTerms, { dic, image, quantity = 0, reversal }: Outbound): Outbound {
-  return ownerRecord(books, dic, image, reversal ? quantity : -quantity, UNDONE);
+export function reverseRecord(terms: AdjustmentTerms, record: Outbound): Outbound {
+  const { quantity = 0, reversal } = record;
+  return postedToday(terms, record, reversal ? quantity : -quantity, UNDONE);
 }
 
 /** The transaction that the owner lacks, or the reversal of one that it should not have. */
-export function companionOf({ books, runId, line, finding, reverseOwnerTransaction }: Resolution): Companion | null {
+export function companionOf({ terms, runId, line, finding, reverseOwnerTransaction }: Resolution): Companion | null {
   const [record] = finding.evidence;
   const lacking = finding.cause === 'missing-at-owner' && !needsLitigationSteps(line, finding);
   if (!record || !(lacking || reverseOwnerTransaction)) return null;
-  const quantity = readQuantity(readField(record.image, FIELDS.quantity));
+  const { quantity } = fieldsOf(record);
   if (quantity === null) {
     if (lacking) return null;
     throw refusal(
@@ -70,7 +48,16 @@ export function companionOf({ books, runId, line, finding, reverseOwnerTransacti
   const remarks = lacking ? 'MISSING TRANSACTION' : 'TRANSACTION REVERSED';
   return {
     id: `${runId} ${record.date} ${copy} ${record.image}`,
-    record: ownerRecord(books, record.dic, record.image, lacking ? quantity : -quantity, remarks),
+    record: postedToday(terms, record, lacking ? quantity : -quantity, remarks),
     key: lacking ? record.key : reversedKey(record.key),
   };
+}
+
+/** Whether a standing correction, other than `but`, has this companion. */
+export const isNeeded = (ledger: readonly LedgerEntry[], companion: Companion, but?: LedgerEntry): boolean =>
+  standing(ledger).some((entry) => entry !== but && entry.companion?.id === companion.id);
+
+/** A transaction that adds stock goes ahead of the reversal that takes it out again. */
+export function inPostingOrder(companionEffect: number, companion: Outbound[], adjustments: Outbound[]): Outbound[] {
+  return companionEffect > 0 ? [...companion, ...adjustments] : [...adjustments, ...companion];
 }

@@ -1,6 +1,6 @@
-import { documentOf } from '../adjustments/records.ts';
 import type { Piece } from '../adjustments/reversals.ts';
 import { sum } from '../records/collections.ts';
+import { fieldsOf } from '../records/owner-record.ts';
 import type { Cause, Outbound, Posting } from '../records/result.ts';
 import type { Side } from '../records/sides.ts';
 import type { PastCorrection } from './earlier.ts';
@@ -9,7 +9,7 @@ import type { PastCorrection } from './earlier.ts';
 export interface CorrectionPart {
   /** Null for an adjustment that is known only from the owner's history. */
   runId: number | null;
-  /** Signed; it is taken out of the adjustment. */
+  /** The signed quantity that is taken out of the adjustment. */
   quantity: number;
   /** The line's unmatched transactions that it resolves. No two standing corrections share one. */
   unmatched: number[];
@@ -20,7 +20,7 @@ export interface CorrectionPart {
 export interface Companion {
   id: string;
   record: Outbound;
-  /** What it matches on, on this line. */
+  /** The key of its leg on this line. */
   key: string;
 }
 
@@ -73,7 +73,7 @@ export function resolvedBy<Entry extends LedgerEntry>(
 
 function postingOf({ dic, quantity = 0, reversal, image }: Outbound, date: string): Posting {
   const effect = (dic === 'D8B') === !reversal ? quantity : -quantity;
-  return { side: 'owner', dic, documentNumber: documentOf(image), effect, date, image };
+  return { side: 'owner', dic, documentNumber: fieldsOf({ image }).documentNumber, effect, date, image };
 }
 
 export function pastCorrection({ condition, date, settles, records }: Correction): PastCorrection {

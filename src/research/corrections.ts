@@ -1,48 +1,12 @@
-import type { AdjustmentTerms } from '../adjustments/records.ts';
-import { applyChanges, changeRecords, type Piece, takeOut } from '../adjustments/reversals.ts';
-import { reversedKey } from '../infloat/legs.ts';
+import { applyChanges, changeRecords, type Piece, takeOut, touches } from '../adjustments/reversals.ts';
 import { subsetsAddingTo } from '../records/collections.ts';
 import { toIso } from '../records/dates.ts';
 import { refusal } from '../records/refusal.ts';
-import type { Evidence, Finding, Line, Outbound } from '../records/result.ts';
+import type { Evidence, Finding, Line } from '../records/result.ts';
 import { otherSide } from '../records/sides.ts';
-import { companionOf, reverseRecord, UNDONE } from './companions.ts';
-import {
-  type Companion,
-  type Correction,
-  type CorrectionPart,
-  type LedgerEntry,
-  partsOn,
-  resolvedBy,
-  standing,
-} from './correction-entries.ts';
-
-/** One run's adjustment of a line, as it was posted. */
-export interface Adjustment {
-  runId: number | null;
-  pieces: Piece[];
-  /** Absent when the adjustment is known only from the owner's history. */
-  line?: Line;
-}
-
-export interface Resolution {
-  /** With the day of the correction as its posting date. */
-  books: AdjustmentTerms;
-  runId: number;
-  line: Line;
-  pieces: Piece[];
-  finding: Finding;
-  /** All of the line's findings, with the history now held. */
-  findings: readonly Finding[];
-  /** The adjustment that a late posting names. */
-  earlier: Adjustment | undefined;
-  /** Every entry for this stock number at this activity. */
-  ledger: readonly LedgerEntry[];
-  /** Reversals in the owner's history that the ledger did not make. */
-  outsideReversals: Piece[];
-  reverseOwnerTransaction: boolean;
-  nextDocumentNumber(): string;
-}
+import { companionOf, inPostingOrder, isNeeded } from './companions.ts';
+import { type Companion, type Correction, type CorrectionPart, partsOn, resolvedBy } from './correction-entries.ts';
+import type { Adjustment, Resolution } from './resolution.ts';
 
 export interface Proposal {
   correction: Correction;
@@ -75,9 +39,6 @@ function partOf(resolution: Resolution, adjustment: Adjustment, quantity: number
   return { runId, quantity, unmatched, changes: takeOut(stands, quantity, nextDocumentNumber) };
 }
 
-const touches = (pieces: readonly Piece[], change: Piece): boolean =>
-  pieces.some((piece) => piece.dic === change.dic && piece.documentNumber === change.documentNumber);
-
 /** The findings of an earlier run's line that a late posting's twin gave rise to, while it stood alone. */
 export function causedByTwin(earlier: Line, late: Finding): Finding[] {
   const twin = late.evidence.find((record) => record.role === 'twin');
@@ -101,7 +62,7 @@ function earlierPart(resolution: Resolution): CorrectionPart[] {
       caused[0]?.unmatched ?? [],
     );
     if (!sent?.companion) return [];
-    const message = `Correction ${sent.id} sent this transaction too, so the owner has it twice and this adjustment holds the books together.`;
+    const message = `Correction ${sent.id} sent this transaction too, so the owner has it twice and this adjustment holds the terms together.`;
     throw refusal('adjusted-again', `${message} Undo that correction first.`);
   }
   return [partOf(resolution, earlier, -finding.quantity, open?.unmatched ?? [])];
@@ -123,7 +84,7 @@ function confirmationOf(resolution: Resolution, companion: Companion | null): st
   const needs: string[] = [];
   if (finding.cause === 'violated') needs.push('the violation has been re-entered');
   if (finding.cause === 'missing-at-depot' && !companion) needs.push('the depot has posted the transaction');
-  if (finding.cause === 'missing-at-owner' && !companion) needs.push("the owner's books have been corrected by hand");
+  if (finding.cause === 'missing-at-owner' && !companion) needs.push("the owner's terms have been corrected by hand");
   if (finding.cause === 'late-posting' && !earlier && line.outcome === 'adjusted') {
     needs.push('the earlier adjustment, which the history held does not show, has been reversed');
   }
@@ -148,14 +109,11 @@ function settledBy(finding: Finding, companion: Companion | null): Correction['s
   if (cause === 'correction-in-infloat' || cause === 'rekeyed-in-infloat') {
     return evidence.filter(({ role }) => role === 'infloat').map(({ side, key }) => ({ side, key }));
   }
-  // It may have been posted under another key, or in lots.
+  // The twins are named, since the transaction may have been posted under another key, or in lots.
   if (cause === 'already-posted')
     return evidence.filter(({ role }) => role === 'twin').map(({ side, key }) => ({ side, key }));
   return evidence.slice(0, 1).map(({ side, key }) => ({ side: otherSide(side), key }));
 }
-
-const isNeeded = (ledger: readonly LedgerEntry[], companion: Companion, but?: LedgerEntry): boolean =>
-  standing(ledger).some((entry) => entry !== but && entry.companion?.id === companion.id);
 
 /** Once a DAC that the depot lacks is reversed for one of its lines, it is reversed for the other too. */
 function sharedReversal(resolution: Resolution): Companion | null {
@@ -165,22 +123,17 @@ function sharedReversal(resolution: Resolution): Companion | null {
   return reversal && isNeeded(ledger, reversal) ? reversal : null;
 }
 
-/** A transaction that adds stock goes ahead of the reversal that takes it out again. */
-function inPostingOrder(companionEffect: number, companion: Outbound[], adjustments: Outbound[]): Outbound[] {
-  return companionEffect > 0 ? [...companion, ...adjustments] : [...adjustments, ...companion];
-}
-
 /** Takes a finding's quantity out of the adjustment, with whatever goes with that for its cause. */
 export function resolveFinding(resolution: Resolution): Proposal {
   checkResolvable(resolution);
-  const { books, runId, line, pieces, finding, ledger } = resolution;
+  const { terms, runId, line, pieces, finding, ledger } = resolution;
   const companion = companionOf(resolution) ?? sharedReversal(resolution);
   const parts = [
     partOf(resolution, { runId, pieces }, finding.quantity, finding.unmatched),
     ...earlierPart(resolution),
   ];
   const byStock = finding.quantity > 0 ? parts.toReversed() : parts;
-  const adjustments = byStock.flatMap((part) => changeRecords(books, line, part.changes));
+  const adjustments = byStock.flatMap((part) => changeRecords(terms, line, part.changes));
   const posted = companion && !isNeeded(ledger, companion) ? [companion.record] : [];
   const correction: Correction = {
     runId,
@@ -189,7 +142,7 @@ export function resolveFinding(resolution: Resolution): Proposal {
     findingId: finding.id,
     cause: finding.cause,
     quantity: finding.quantity,
-    date: toIso(books.postingDate),
+    date: toIso(terms.postingDate),
     undoes: null,
     parts,
     companion,
@@ -197,50 +150,4 @@ export function resolveFinding(resolution: Resolution): Proposal {
     records: inPostingOrder(finding.quantity, posted, adjustments),
   };
   return { correction, confirmation: confirmationOf(resolution, companion) };
-}
-
-/** The counter-entry that puts back all that a correction did. */
-export function counterEntry(
-  books: AdjustmentTerms,
-  line: Line,
-  entry: LedgerEntry,
-  ledger: readonly LedgerEntry[],
-): Correction {
-  if (!standing(ledger).includes(entry)) {
-    const why =
-      entry.undoes === null
-        ? 'has already been undone'
-        : 'is itself a counter-entry; resolve the finding again instead';
-    throw refusal('already-undone', `Correction ${entry.id} ${why}.`);
-  }
-  const made = ledger
-    .flatMap((other) => (other.condition === entry.condition ? other.parts : []))
-    .flatMap((p) => p.changes);
-  const parts = entry.parts.map((part) => ({
-    ...part,
-    quantity: -part.quantity,
-    changes: part.changes.map((change) => ({ ...change, quantity: -change.quantity })),
-  }));
-  const reversals = parts.flatMap((part) => part.changes).filter((change) => change.quantity < 0);
-  if (applyChanges(made, reversals).some((piece) => piece.quantity < 0 && touches(reversals, piece))) {
-    const message = `A later correction has reversed the adjustment that correction ${entry.id} made. Undo that one first.`;
-    throw refusal('undo-later-first', message);
-  }
-  const { companion } = entry;
-  const withdrawn = companion && !isNeeded(ledger, companion, entry) ? companion : null;
-  const byStock = entry.quantity > 0 ? parts : parts.toReversed();
-  const adjustments = byStock
-    .flatMap((part) => changeRecords(books, line, part.changes))
-    .map((record) => ({ ...record, remarks: UNDONE }));
-  const { runId, nsn, condition, findingId, cause } = entry;
-  return {
-    ...{ runId, nsn, condition, findingId, cause, parts },
-    quantity: -entry.quantity,
-    date: toIso(books.postingDate),
-    undoes: entry.id,
-    companion: null,
-    // The transaction and its reversal are both in the owner's history now, and cancel out.
-    settles: withdrawn ? [withdrawn.key, reversedKey(withdrawn.key)].map((key) => ({ side: 'owner', key })) : [],
-    records: inPostingOrder(-entry.quantity, withdrawn ? [reverseRecord(books, withdrawn.record)] : [], adjustments),
-  };
 }

@@ -20,16 +20,22 @@ const isAccountingAdjustment = ({ transaction: t }: Leg): boolean =>
 /** All records of one run's adjustment share the address and date of their document numbers. */
 const runOf = (leg: Leg): string => leg.transaction.documentNumber.slice(0, 10);
 
+/** The reversals of one sign that the owner posted on one day. */
 interface ReversalDay {
   legs: Leg[];
   byEffect: Map<number, Leg[]>;
   day: Day;
+  /** How much of their effect no finding has used yet. */
   left: number;
 }
 
-type Test = (reversal: ReversalDay, share: number, day: Day) => boolean;
-const sameDay: Test = (reversal, _share, day) => reversal.day === day;
-const sameSize: Test = (reversal, share) => reversal.left === share || reversal.byEffect.has(share);
+/** Whether a day's reversals could have gone with a transaction of this share and day. */
+type Fit = (reversals: ReversalDay, share: number, day: Day) => boolean;
+
+const sameDay: Fit = (reversals, _share, day) => reversals.day === day;
+const sameSize: Fit = (reversals, share) => reversals.left === share || reversals.byEffect.has(share);
+const sameDayAndSize: Fit = (reversals, share, day) => reversals.day === day && reversals.byEffect.has(share);
+const laterAndSameSize: Fit = (reversals, share, day) => reversals.day > day && sameSize(reversals, share, day);
 
 /** A day may hold any number of reversals; a finding shows no more than this. */
 const MOST_EVIDENCE = 10;
@@ -38,7 +44,7 @@ const MOST_EVIDENCE = 10;
 export class EarlierAdjustments {
   /** The records of each adjustment, earliest adjustment first. */
   private readonly adjustments: Leg[][];
-  /** Reversals that the ledger does not know, by day, with how much of them no finding has used yet. */
+  /** The reversals that the ledger does not know. */
   private readonly reversals: ReversalDay[];
   private readonly settled = new Map<string, PastCorrection[]>();
 
@@ -81,34 +87,48 @@ export class EarlierAdjustments {
   }
 
   /**
-   * The reversals in the owner's history that went with these legs: one of the same day, or else of the same size.
-   * `rekeyed` gives the shares of the records that the last run backed out although they were not in flight.
+   * Finds the reversal in the owner's history that went with each late transaction. Nothing in a reversal names its
+   * transaction, so the surest signs go first. A receipt of 50 that the owner posted late, on the 20th, takes a
+   * reversal of 50 on the 20th if there is one; else 50 of that day's reversals; else a reversal of 50 on another day.
+   * `rekeyedShares` gives the shares of the records that the last run backed out although they were not in flight.
    */
-  takeReversals(legs: readonly ComparedLeg[], previousCutoff: Day, rekeyed: () => number[]): Map<ComparedLeg, Leg[]> {
+  takeReversals(
+    late: readonly ComparedLeg[],
+    previousCutoff: Day,
+    rekeyedShares: () => number[],
+  ): Map<ComparedLeg, Leg[]> {
     const found = new Map<ComparedLeg, Leg[]>();
-    if (legs.length === 0 || this.reversals.length === 0) return found;
-    const handOut = (fits: Test, among = legs): void => {
-      for (const leg of among) {
-        const proof = found.has(leg) ? undefined : this.take(shareOf(leg), leg.day, fits);
-        if (proof) found.set(leg, proof);
+    if (late.length === 0 || this.reversals.length === 0) return found;
+    const pairUp = (legs: readonly ComparedLeg[], fits: Fit): void => {
+      for (const leg of legs) {
+        const reversal = found.has(leg) ? undefined : this.take(shareOf(leg), leg.day, fits);
+        if (reversal) found.set(leg, reversal);
       }
     };
-    const seenLastTime = legs.filter((leg) => leg.day <= previousCutoff);
 
-    handOut((reversal, share, day) => sameDay(reversal, share, day) && reversal.byEffect.has(share));
-    handOut(sameDay, seenLastTime);
-    // What the last run adjusted only because of its window is reversed with no transaction (E-024P 5b(1)(c),
-    // 5c(2)(b)). Such a reversal is spoken for, and proves nothing about a late posting of the same size or day.
-    if (found.size < legs.length && this.anyBetween(previousCutoff, Number.POSITIVE_INFINITY)) {
-      for (const share of [...seenLastTime.filter((leg) => found.has(leg)).map(shareOf), ...rekeyed()])
-        this.take(share, previousCutoff, (reversal, size, day) => reversal.day > day && sameSize(reversal, size, day));
+    // 1. The same day and the same size.
+    pairUp(late, sameDayAndSize);
+
+    // 2. The same day, for the transactions in the last run's window.
+    const inLastWindow = late.filter((leg) => leg.day <= previousCutoff);
+    pairUp(inLastWindow, sameDay);
+
+    // 3. The last run backed those out wrongly, and so adjusted for them. That adjustment is reversed later, with no
+    //    transaction (E-024P 5b(1)(c), 5c(2)(b)). Such reversals are put aside, so that step 4 cannot use them.
+    const lastRunAdjusted = this.anyBetween(previousCutoff, Number.POSITIVE_INFINITY);
+    if (lastRunAdjusted && found.size < late.length) {
+      const wronglyBackedOut = [...inLastWindow.filter((leg) => found.has(leg)).map(shareOf), ...rekeyedShares()];
+      for (const share of wronglyBackedOut) this.take(share, previousCutoff, laterAndSameSize);
     }
-    handOut(sameDay);
-    handOut(sameSize);
+
+    // 4. The same day, and failing that the same size.
+    pairUp(late, sameDay);
+    pairUp(late, sameSize);
     return found;
   }
 
-  private take(share: number, day: Day, fits: Test): Leg[] | undefined {
+  /** Uses up `share` of the first day's reversals that fit and have that much left, with the same sign. */
+  private take(share: number, day: Day, fits: Fit): Leg[] | undefined {
     const reversal = this.reversals.find((candidate) => candidate.left / share >= 1 && fits(candidate, share, day));
     if (!reversal) return undefined;
     reversal.left -= share;

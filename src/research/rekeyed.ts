@@ -76,7 +76,7 @@ export class RekeyedSearch {
   /** The legs before the period that have no partner and are nobody's twin. */
   private unpairedBefore(): ComparedLeg[] {
     if (this.unpaired) return this.unpaired;
-    // By key, because the twins were decoded apart from these legs.
+    // Twins are looked up by key, since one record may be a different object in each list.
     const twins = groupBy([...this.twins.before.values()], (leg) => leg.key);
     this.unpaired = matchLegs(this.line.before().filter(isCompared)).unmatched.filter(
       (leg) => !twins.get(leg.key)?.pop(),

@@ -27,7 +27,7 @@ export interface BatchDescription {
   kind: BatchKind;
   /** By default, the run's posting date. */
   asOf?: string;
-  /** Of owner balances; by default, the run's. */
+  /** The cutoff of owner balances; by default, the run's. */
   cutoff?: string;
   append?: boolean;
   /** How many records were sent. For a depot, how many DZH the cutoff has in all its batches. */
@@ -51,7 +51,7 @@ export interface LocalRun<Batch> {
 export interface Executor<Batch> {
   /** Null for a file that may be left out and turns out to be empty. */
   load(batches: { batch: Batch; options: IntakeOptions }[]): Promise<(MemoryBatch | null)[]>;
-  /** `keepLines` says that the run itself needs them. */
+  /** `keepLines` asks for the lines even if the caller wants only totals: the next cycle opens from them. */
   reconcile(job: Pick<ShardJob, 'plan' | 'pins' | 'held' | 'past' | 'keepLines'>): Promise<ShardResult[]>;
 }
 

@@ -29,6 +29,17 @@ export interface OpeningSources {
 export const coversAll = (scope: Terms['scope'], warnings: readonly Warning[]): boolean =>
   scope === 'full' && !warnings.some(({ code }) => code.startsWith('dzh-'));
 
+/** A DDS depot reports in full once a year, so its last DZH is never further back than this many runs. */
+const MOST_RUNS = 24;
+
+/** The runs inside the look-back, and beyond it back to one that covered every stock number. */
+export function worthReading(earlier: readonly EarlierRun[], { lookbackStart }: Terms): EarlierRun[] {
+  const covering = earlier.findIndex(({ covered }) => covered);
+  const isNeeded = (run: EarlierRun, at: number): boolean =>
+    run.cutoff >= lookbackStart || (at < MOST_RUNS && (covering < 0 || at <= covering));
+  return earlier.filter(isNeeded);
+}
+
 /** The balances loaded for the previous cutoff, where the `recent` runs may leave a stock number without an opening. */
 export function pinLoadedBalances(
   batches: readonly KnownBatch[],

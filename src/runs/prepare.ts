@@ -24,7 +24,7 @@ import { today } from './today.ts';
 export interface Inputs {
   pins: Pins;
   announced: number | undefined;
-  /** Those that could belong to the run; see `rejectsOf`. */
+  /** The rejects that could belong to the run; see `rejectsOf`. */
   rejects: readonly UnmendedReject[];
   /** Earliest first. */
   supplyClasses: readonly SupplyClass[];

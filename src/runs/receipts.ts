@@ -21,7 +21,7 @@ export interface Received {
   rics: readonly string[];
   firstDay: Day | null;
   expectedCount: number | null;
-  /** Accepted and rejected. */
+  /** How many records it has, accepted and rejected. */
   records: number;
   warnings: readonly ReceiptWarning[];
 }

@@ -20,7 +20,7 @@ export async function readBucket(source: Source, streams: readonly Stream[], num
 
 const BUCKETS_AT_ONCE = 16;
 
-/** In order, a few at a time. */
+/** Every bucket in order, read a few at a time. */
 export async function* everyBucket(source: Source, streams: readonly Stream[]): AsyncGenerator<Bucket> {
   for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE)
     yield* await source.read(streams, first, first + BUCKETS_AT_ONCE);

@@ -104,7 +104,7 @@ export class TaskQueue {
     open();
   }
 
-  /** Lets the job in hand finish, for so long. */
+  /** Waits up to `graceMilliseconds` for the job in hand, and then closes. */
   async close(graceMilliseconds: number): Promise<void> {
     this.closing = true;
     await withDeadline(this.consumer?.close() ?? Promise.resolve(), graceMilliseconds).catch(() => {});

@@ -61,7 +61,7 @@ async function numberAdjustments(db: Db, task: Task, runId: number, numbering: N
     readRecords(db, runId, { to: 'anyone' }, AT_ONCE, after && [after.nsn, after.seq]);
   for (let page = await read(); page.length > 0; ) {
     const records = numbering.number(page);
-    // On two connections, because by now the other workers have nothing to do.
+    // The halves are written on two connections, because by now the other workers have nothing to do.
     const halves = [records.splice(0, records.length / 2), records];
     const writes = halves.map((half) => whileHeld(db, task, (tx) => writeImages(tx, runId, half)));
     [page] = await Promise.all([read(page.at(-1)), ...writes]);

@@ -3,7 +3,7 @@ import { type Db, describeError, isUnavailable } from '../../db/client.ts';
 import { Refusal } from '../records/refusal.ts';
 import { sweep } from '../service/admin/sweep.ts';
 import { ArrivalCounter } from '../service/cycle/arrivals.ts';
-import { startDueRuns } from '../service/cycle/calendar.ts';
+import { startDueRuns } from '../service/cycle/auto-runs.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';

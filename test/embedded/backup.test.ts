@@ -50,7 +50,7 @@ test('a backup taken with the service running or stopped restores to the same da
     await migrate(url);
     expect(await contents(url)).toEqual(expected);
     expect(await query(url, AUDIT)).toEqual([{ id: 2 }]);
-    await expect(query(url, 'delete from audit')).rejects.toThrow();
+    await expect(query(url, 'delete from audit')).rejects.toThrow('DELETE of audit is refused');
   }
   await expect(restoreCommand(join(files, 'running'), { data })).rejects.toMatchObject({
     code: 'data-folder-not-empty',

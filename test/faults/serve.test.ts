@@ -1,10 +1,12 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { rm } from 'node:fs/promises';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../../db/embedded/port.ts';
 import { embeddedUrl } from '../../db/embedded.ts';
 import { createDatabase } from '../support/postgres.ts';
 import { startProxy } from '../support/proxy.ts';
-import { qlr, type Service, startService, until } from '../support/service.ts';
+import { BIN, qlr, type Service, startService, until } from '../support/service.ts';
 import { play, Scenario, send, settled } from './scenario.ts';
 import { holdTable, isRunning, newFolder, postgresPid, QUICK, readiness, STEPS, workerPids } from './support.ts';
 
@@ -135,4 +137,25 @@ test('a connection lost while the queue is being set up is made again', async ()
   expect((await service.api.request('GET', '/health/live')).status).toBe(200);
   expect(await service.api.request('GET', '/v1/runs')).toMatchObject({ status: 503 });
   expect(await service.stop()).toBe(0);
+});
+
+// util-linux's `script` gives the command a terminal.
+test.skipIf(process.platform !== 'linux')('on a terminal, the one-time key is not buried in logs', async () => {
+  const env = { PATH: process.env.PATH, DATABASE_URL: await createDatabase() };
+  const command = `exec "${process.execPath}" "${BIN}" serve --port 0 --workers 1`;
+  const terminal = spawn('script', ['--quiet', '--command', command, '/dev/null'], { env });
+  const ended = once(terminal, 'exit');
+  let screen = '';
+  terminal.stdout.on('data', (data) => {
+    screen += data;
+  });
+  try {
+    const [, url] = await until('the address', () => /Workbench: (\S+)\s+Ctrl-C/.exec(screen));
+    expect((await fetch(`${url}v1/me`)).status).toBe(401);
+  } finally {
+    terminal.stdin.write('\x03');
+    await ended;
+  }
+  expect(screen).toMatch(/^Admin key: qlr_/);
+  expect(screen).not.toContain('{');
 });

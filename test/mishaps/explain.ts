@@ -1,15 +1,25 @@
 import { toIso } from '../../src/records/dates.ts';
 import type { SimulatedStock } from '../../src/simulator/books.ts';
 import { accountOf } from '../../src/simulator/daily/account.ts';
-import type { Scene } from './scene.ts';
+import type { Api } from '../support/service.ts';
 
 export interface Line {
   stock: SimulatedStock;
   condition: string;
 }
 
+/** What is needed of a `Scene`. */
+interface Told {
+  api: Api;
+  activity: { ric: string };
+  cutoffs: Parameters<typeof accountOf>[2];
+  owner: Parameters<typeof accountOf>[3];
+  diary: [day: number, text: string][];
+  habits: unknown;
+}
+
 /** A line's year: its true books, what each run made of it, and what was done at the depot. */
-export async function explain(scene: Scene, line?: Line): Promise<string> {
+export async function explain(scene: Told, line?: Line): Promise<string> {
   const isOfAnotherLine = (text: string) => /\d{13}/.test(text) && !(line && text.includes(line.stock.item.nsn));
   const rows = [
     ...(line ? accountOf(line.stock, line.condition, scene.cutoffs, scene.owner) : []),
@@ -20,7 +30,7 @@ export async function explain(scene: Scene, line?: Line): Promise<string> {
   return [JSON.stringify(scene.habits), ...byDay].join('\n');
 }
 
-async function runsOn({ api, activity }: Scene, { stock, condition }: Line) {
+async function runsOn({ api, activity }: Told, { stock, condition }: Line) {
   const rows: string[] = [];
   for (const run of (await api.all(`/v1/runs?ric=${activity.ric}`)).reverse()) {
     const lines = await api.all(`/v1/runs/${run.id}/lines?nsn=${stock.item.nsn}`);

@@ -1,24 +1,19 @@
 import * as z from 'zod';
 import type { Db } from '../../../db/client.ts';
-import { type LineFilter, positionOf, readLines, tagOf } from '../../../db/run-lines.ts';
+import { type LineFilter, positionOf } from '../../../db/run-lines.ts';
 import { readRecords } from '../../../db/run-records.ts';
-import { toIso } from '../../records/dates.ts';
-import { refusal } from '../../records/refusal.ts';
 import type { ExplainedFinding, Line } from '../../records/result.ts';
-import { noF024E, RUN_REPORTS, runReport, summariesOf } from '../../reports/run-reports.ts';
+import { noF024E, RUN_REPORTS, summariesOf } from '../../reports/run-reports.ts';
 import { inPieces } from '../../reports/table.ts';
-import { resolvedBy, standing } from '../../research/correction-entries.ts';
-import { explainFinding, explainLine } from '../../research/steps.ts';
-import { datesOf } from '../../runs/result.ts';
-import { caseOfLine, remainderOf } from '../../service/research/cases.ts';
-import { readLedger, researchLine } from '../../service/research/research-line.ts';
+import { explainLine } from '../../research/steps.ts';
+import { readDrillDown } from '../../service/research/drill-down.ts';
 import {
-  everyLine,
-  everyListed,
   everyPage,
-  getLine,
+  listLines,
   type OutboundPosition,
   readOutbound,
+  rowsOfF024A,
+  storedReport,
 } from '../../service/runs/results.ts';
 import { getCompleteRun } from '../../service/runs/runs.ts';
 import { type App, about, type Context, sendStream, sendTable, WHO } from '../route.ts';
@@ -89,17 +84,11 @@ async function linesPage(
   runId: number,
   query: LineFilter & { cursor?: string | undefined; limit: number },
 ): Promise<Page<Line<ExplainedFinding>>> {
-  if (query.sort?.endsWith('value') && !tagOf(query)) {
-    throw refusal(
-      'invalid-request',
-      'To sort by value, name a report, an error, or an outcome other than balanced and infloat.',
-    );
-  }
   const position = z.tuple([POSITIONS.text, POSITIONS.text, POSITIONS.decimal]);
   const found = await readPage(
     query,
     position,
-    (limit, after) => readLines(db, runId, query, limit, after),
+    (limit, after) => listLines(db, runId, query, limit, after),
     positionOf,
   );
   return { ...found, items: found.items.map(explainLine) };
@@ -132,41 +121,9 @@ export function lineRoutes(app: App, { db }: Context): void {
       },
     },
     async ({ params, query }) => {
-      const run = await getCompleteRun(db, params.id);
-      const line = await getLine(db, run.id, params.nsn, params.condition);
-      const [{ item, findings, ...worked }, ledger, found, records] = await Promise.all([
-        researchLine(db, run, line, query.refresh ?? false),
-        readLedger(db, run.ric, line.nsn),
-        caseOfLine(db, run.id, line),
-        readRecords(db, run.id, { to: 'listing', nsn: line.nsn }, 1000),
-      ]);
-      const where = { runId: run.id, condition: line.condition };
-      const causesOf = (all: Line['findings']): string =>
-        all.map(({ id, cause, quantity }) => `${id} ${cause} ${quantity}`).join();
-      const live = standing(ledger);
-      return {
-        ...line,
-        ...worked,
-        findings: findings.map((f) => ({
-          ...explainFinding(line, f),
-          correctionId: resolvedBy(ledger, where, f.unmatched)?.id ?? null,
-        })),
-        findingsChanged: causesOf(findings) !== causesOf(line.findings),
-        run: {
-          ...run.terms.activity,
-          id: run.id,
-          status: run.status,
-          ...datesOf(run.terms),
-          lookbackStart: toIso(run.terms.lookbackStart),
-        },
-        item: result.showItem(item),
-        records,
-        corrections: ledger
-          .filter((entry) => entry.condition === line.condition && entry.parts.some((part) => part.runId === run.id))
-          .map((entry) => ({ ...entry, standing: live.includes(entry) })),
-        ...remainderOf(run, line, ledger),
-        case: found ? showCase(found) : null,
-      };
+      const { id, nsn, condition } = params;
+      const found = await readDrillDown(db, { runId: id, nsn, condition }, query.refresh ?? false);
+      return { ...found, item: result.showItem(found.item), case: found.case ? showCase(found.case) : null };
     },
   );
 
@@ -189,17 +146,8 @@ export function lineRoutes(app: App, { db }: Context): void {
     },
     async ({ params: { id, name }, query }, reply) => {
       const run = await getCompleteRun(db, id);
-      const listing = { ...query, to: 'listing', descending: query.sort === '-nsn' } as const;
-      if (query.format !== 'json') {
-        const table = runReport(name, {
-          ...run,
-          lines: (report) => everyLine(db, id, { ...query, report }),
-          listed: () => everyListed(db, id, listing),
-        });
-        if (run.status === 'voided') table.captions.push('THIS RUN IS VOIDED');
-        else if (run.status !== 'posted') table.captions.push('PREVIEW: THIS RUN IS NOT POSTED');
-        return sendTable(reply, table, query.format, `${run.ric}-${run.cutoff}`);
-      }
+      if (query.format !== 'json')
+        return sendTable(reply, storedReport(db, run, name, query), query.format, `${run.ric}-${run.cutoff}`);
       if (name === 'F-024C') return summariesOf(run).f024c;
       if (name === 'F-024E') return summariesOf(run).f024e ?? Promise.reject(noF024E(run.terms));
       if (name !== 'F-024A') return linesPage(db, id, { ...query, report: name });
@@ -207,7 +155,7 @@ export function lineRoutes(app: App, { db }: Context): void {
       return readPage(
         query,
         position,
-        (limit, after) => readRecords(db, id, listing, limit, after),
+        (limit, after) => readRecords(db, id, rowsOfF024A(query), limit, after),
         (r): [string, number] => [r.nsn, r.seq],
       );
     },

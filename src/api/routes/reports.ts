@@ -1,21 +1,10 @@
 import * as z from 'zod';
-import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
-import { groupBy } from '../../records/collections.ts';
-import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
-import { accuracyOf, effectivenessSummary } from '../../reports/accuracy.ts';
-import {
-  dzhDetail,
-  dzhSummary,
-  historyTransmittals,
-  type ReceivedRecord,
-  rejectListing,
-} from '../../reports/listings.ts';
+import { accuracyByActivity, accuracyOf, effectivenessSummary } from '../../reports/accuracy.ts';
+import { dzhDetail, dzhSummary, historyTransmittals, rejectListing } from '../../reports/listings.ts';
 import { today } from '../../runs/today.ts';
 import { listRejects } from '../../service/batches/rejects.ts';
-import type { Arrived } from '../../service/cycle/arrivals.ts';
 import { quarterOf, readEffectiveness, readMeasured } from '../../service/inquiry/accuracy.ts';
-import { readListing } from '../../service/inquiry/listings.ts';
-import { lastPostedRun } from '../../service/runs/last-posted.ts';
+import { countDzh, dzhListing, dzkListing } from '../../service/inquiry/received.ts';
 import { everyItem } from '../../service/runs/results.ts';
 import { type App, about, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
@@ -65,39 +54,9 @@ const listingQuery = {
   search: searchSchema,
 };
 
+const keyOf = ({ key }: { key: string }): string => key;
+
 export function reportRoutes(app: App, { db, counter }: Context): void {
-  /** With no cutoff named, the DZH that no posted run has dealt with. */
-  async function dzhParts({
-    ric,
-    cutoff,
-  }: {
-    ric?: string | undefined;
-    cutoff?: string | undefined;
-  }): Promise<LoadedPart[]> {
-    const parts = await loadedParts(db, {
-      ric,
-      streams: ['dzh'],
-      from: cutoff ? toDay(cutoff) : 0,
-      to: cutoff ? toDay(cutoff) : LAST_DAY,
-    });
-    const waiting: LoadedPart[] = [];
-    for (const [own, ofActivity] of groupBy(parts, (part) => part.ric)) {
-      const posted = cutoff ? undefined : await lastPostedRun(db, own);
-      waiting.push(...ofActivity.filter((part) => !posted || part.cutoff > toDay(posted.cutoff)));
-    }
-    return waiting;
-  }
-
-  function listing(parts: LoadedPart[], query: { batchId?: number | undefined; search?: string | undefined }) {
-    const chosen = parts.filter((part) => !query.batchId || part.family === query.batchId);
-    return async (limit: number, after?: string): Promise<(ReceivedRecord & { key: string })[]> =>
-      (await readListing(db, chosen, query, limit, after)).map(({ part, key, record }) => ({
-        ...{ key, batchId: part.batchId, ric: part.ric, nsn: key.slice(0, 15).trim() },
-        ...{ date: record.slice(0, 10), image: record.slice(10) },
-      }));
-  }
-  const keyOf = ({ key }: { key: string }): string => key;
-
   app.get(
     '/v1/accuracy',
     {
@@ -117,13 +76,10 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
     async ({ query }) => {
       const measured = await readMeasured(db, query);
       const found = slicePage(query, measured);
-      const activities = [...groupBy(measured, (run) => run.ric).values()].flatMap((own) =>
-        own.slice(-1).map((latest) => ({ ...latest, runs: own.length, ...accuracyOf(own) })),
-      );
       return {
         ...found,
         items: found.items.map((run) => ({ ...run, ...accuracyOf([run]) })),
-        activities,
+        activities: accuracyByActivity(measured),
         total: accuracyOf(measured),
       };
     },
@@ -216,12 +172,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       },
     },
     async ({ query }, reply) => {
-      const counts: Arrived[] = [];
-      for (const [, parts] of [...groupBy(await dzhParts(query), (part) => part.ric + toIso(part.cutoff))].sort(
-        ([a], [b]) => (a < b ? -1 : 1),
-      )) {
-        for (const { ric, cutoff } of parts.slice(0, 1)) counts.push(await counter.count(db, parts, ric, cutoff));
-      }
+      const counts = await countDzh(db, counter, query);
       return query.format === 'json'
         ? slicePage(query, counts)
         : sendTable(reply, dzhSummary(await reportHeading(db), counts), query.format);
@@ -238,10 +189,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       },
     },
     async ({ query }, reply) => {
-      const read = listing(
-        query.batchId ? await loadedParts(db, { ric: query.ric, streams: ['dzh'] }) : await dzhParts(query),
-        query,
-      );
+      const read = await dzhListing(db, query);
       if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
       return sendTable(reply, dzhDetail(await reportHeading(db), everyItem(read, keyOf)), query.format);
     },
@@ -260,19 +208,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       },
     },
     async ({ query }, reply) => {
-      const parts = await loadedParts(db, { ric: query.ric, streams: ['depot-history'] });
-      const on =
-        query.received ??
-        (query.batchId
-          ? undefined
-          : parts
-              .map((part) => part.receivedOn)
-              .sort()
-              .at(-1));
-      const read = listing(
-        parts.filter((part) => !on || part.receivedOn === on),
-        query,
-      );
+      const read = await dzkListing(db, query);
       if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
       return sendTable(reply, historyTransmittals(await reportHeading(db), everyItem(read, keyOf)), query.format);
     },

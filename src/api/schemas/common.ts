@@ -23,7 +23,7 @@ export const problem = z
 const digits = (value: unknown): unknown =>
   typeof value === 'string' && /^\d{1,15}$/.test(value) ? Number(value) : value;
 
-/** In a path or a query. Unlike coercion, it does not read a blank as 0. */
+/** A whole number in a path or a query. Unlike coercion, it does not read a blank as 0. */
 export const integer = (least: number, most: number) => z.preprocess(digits, z.int().min(least).max(most));
 export const identifier = integer(1, 2_147_483_647);
 export const flag = z.preprocess(
@@ -93,7 +93,7 @@ export function readPageById<Item extends { id: number }>(
   return readPage(query, POSITIONS.id, read, (item) => item.id);
 }
 
-/** For a list that is short enough to be worked out whole. */
+/** A page of a list that is short enough to be worked out whole. */
 export function slicePage<Item>({ cursor, limit }: PageQuery, all: readonly Item[]): Page<Item> {
   const start = decodeCursor(cursor, POSITIONS.id) ?? 0;
   return {

@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { BREAK_CAUSES } from '../../proof/breaks.ts';
 import { PROOF_POLICIES } from '../../qlr/policy.ts';
+import type { Proof } from '../../qlr/proof-summary.ts';
 import { OPENING_SOURCES } from '../../qlr/terms.ts';
 import { day, money } from './common.ts';
+import { showsAllOf } from './complete.ts';
 
 const sideRollForward = z
   .object({
@@ -54,3 +56,5 @@ export const proof = z
     outstanding: z.int().describe('Records sent earlier that the owner has not applied'),
   })
   .meta({ id: 'Proof' });
+
+showsAllOf<Proof>()(proof);

@@ -1,9 +1,22 @@
 import * as z from 'zod';
-import { HISTORY_STATUSES } from '../../qlr/drill-down.ts';
+import { type DrillDown, HISTORY_STATUSES, type HistoryEntry } from '../../qlr/drill-down.ts';
 import type { Item } from '../../records/model.ts';
 import { toDecimal } from '../../records/money.ts';
-import { CAUSES, CONTROLS, ERROR_KINDS, EVIDENCE_ROLES, LINE_LISTS, OUTCOMES } from '../../records/result.ts';
+import {
+  CAUSES,
+  CONTROLS,
+  ERROR_KINDS,
+  EVIDENCE_ROLES,
+  type ExplainedFinding,
+  LINE_LISTS,
+  type Line,
+  type Notice,
+  OUTCOMES,
+  type Outbound,
+} from '../../records/result.ts';
+import type { F024C, F024E } from '../../reports/summaries.ts';
 import { day, money, note, percent } from './common.ts';
+import { showsAllOf } from './complete.ts';
 import { rollForward } from './proof.ts';
 
 export const side = z.enum(['owner', 'depot']);
@@ -135,6 +148,14 @@ export const arithmetic = z.object({
   adjustment: z.number(),
   steps: z.array(z.string()),
 });
+
+showsAllOf<Line<ExplainedFinding>>()(line);
+showsAllOf<Outbound>()(outbound);
+showsAllOf<Notice>()(listed);
+showsAllOf<F024E>()(f024e);
+showsAllOf<F024C>()(f024c);
+showsAllOf<HistoryEntry>()(historyEntry);
+showsAllOf<DrillDown['arithmetic']>()(arithmetic);
 
 export const item = z
   .object({

@@ -19,7 +19,8 @@ import { type FinishedRun, outboundOf } from '../../runs/finish.ts';
 import { bucketCounter, type Executor, runLocally } from '../../runs/local.ts';
 import { type BatchReject, resultHead } from '../../runs/result.ts';
 import { type BatchFile, type Folder, readFolder } from '../folder.ts';
-import { jsonList, print, proofText, remarksText } from '../output.ts';
+import { headline } from '../headline.ts';
+import { jsonList, plain, print, proofText, remarksText } from '../output.ts';
 import { Progress } from '../progress.ts';
 
 type FolderResult = FinishedRun & { rejects: BatchReject[] };
@@ -71,7 +72,8 @@ function* images(run: FinishedRun): Generator<string> {
   for (const { image } of outboundOf(run)) yield `${image}\n`;
 }
 
-async function writeOut(folder: string, run: FolderResult): Promise<void> {
+/** Returns a few lines that say what it wrote. */
+async function writeOut(folder: string, run: FolderResult): Promise<string> {
   const { FILE_FORMATS, render } = await import('../../reports/render.ts');
   const write = (name: string, content: AsyncIterable<string | Uint8Array>): Promise<void> =>
     pipeline(content, createWriteStream(join(folder, name)));
@@ -88,10 +90,17 @@ async function writeOut(folder: string, run: FolderResult): Promise<void> {
   }
   await write('transactions.txt', inPieces(images(run)));
   await write('result.json', inPieces(resultJson(run)));
+  return [
+    `Wrote to ${plain(folder)}:`,
+    `  ${tables.map((table) => table().id).join(', ')}, each as .txt, .csv and .xlsx`,
+    '  transactions.txt, the outbound records',
+    '  result.json, the whole result\n',
+  ].join('\n');
 }
 
 async function* summary(run: FolderResult): AsyncGenerator<string> {
   const { terms, tally, warnings, rejects } = run;
+  yield headline(run);
   for (const name of terms.activity.accountable ? (['F-024E', 'F-024C'] as const) : (['F-024C'] as const)) {
     yield* renderText(runReport(name, contentsOf(run)));
     yield '\n';
@@ -127,12 +136,13 @@ export async function reconcileCommand(
   try {
     const input = { ...folder, owner: folder.owner ?? owner.ric, addressCode: owner.addressCode, previous };
     const run = await runLocally(input, executorOf(thread, Boolean(flags.json || flags.out), progress));
-    if (flags.out) {
-      progress.show('Writing reports');
-      await writeOut(flags.out, run);
-    }
+    if (flags.out) progress.show('Writing reports');
+    const written = flags.out ? await writeOut(flags.out, run) : '';
     progress.clear();
     await print(flags.json ? resultJson(run) : summary(run));
+    // With --json, standard output holds nothing else.
+    if (flags.json) process.stderr.write(written);
+    else await print([written]);
   } finally {
     progress.clear();
   }

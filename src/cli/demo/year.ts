@@ -26,12 +26,12 @@ const RESEARCH_DAYS = 60;
 
 const STEADY = { ...ACTIVITIES.monthly, ric: 'SME', name: 'Elm Junction (made up)' };
 
-/** By monthly depot, and by how many cycles before its last. */
+/** The mishaps played: for each monthly depot, by how many cycles before its last. */
 const MISHAPS: Record<string, Record<number, 'cut-short' | 'feed-lost' | 'voided'>> = {
   [ACTIVITIES.monthly.ric]: { 0: 'cut-short', 1: 'feed-lost' },
   [STEADY.ric]: { 3: 'voided' },
 };
-/** Of some 400 in a file of the owner's balances. */
+/** How many rows are cut from a file of the owner's balances, which has some 400. */
 const ROWS_LOST = 20;
 
 interface DemoCase extends Pick<Line, 'nsn' | 'condition'> {

@@ -20,7 +20,7 @@ export function lineTooLong(): Error {
   );
 }
 
-/** Strides a limit's length at a time, and looks back for a line end. */
+/** Refuses a line that is too long. It jumps ahead by the limit, and looks back for a line end. */
 function checkLineLengths(bytes: Buffer): void {
   for (let start = 0; start + LIMITS.lineBytes < bytes.length; ) {
     let end = start + LIMITS.lineBytes;

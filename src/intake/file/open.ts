@@ -10,7 +10,7 @@ export interface TextFile {
   head: string;
   /** Whether the text may go on after `head`. */
   hasMore: boolean;
-  /** All of it, from the start, with ASCII as ASCII. */
+  /** The whole file from its start, recoded where needed so that ASCII characters are ASCII bytes. */
   chunks: Chunks;
 }
 

@@ -98,7 +98,7 @@ export function readFlag(row: Row, field: string): boolean {
   return flag;
 }
 
-/** On one line, and otherwise as it was written. */
+/** A name, put on one line and otherwise as it was written. */
 export function readName(row: Row): string {
   const name = String(row.cell('name')).trim();
   if (/^[ -~]*$/.test(name)) return name;

@@ -29,7 +29,7 @@ export class Convention<Choice extends string> {
 export class Conventions {
   readonly decimalMark = new Convention<'.' | ','>();
   readonly dateOrder = new Convention<'month-first' | 'day-first'>();
-  /** A file that parts its cells with commas does not write decimals with them. */
+  /** A file that separates its cells with commas does not write decimals with them. */
   commaDelimited = false;
   /** The day that a workbook counts its dates from: 1899-12-30, unless it says 1904. */
   serialEpoch = -25_569;

@@ -7,7 +7,7 @@ interface Readings {
   only?: Day | null;
   monthFirst?: Day | null;
   dayFirst?: Day | null;
-  /** 26-08-14, when 26 is this year or last. */
+  /** Whether a date such as 26-08-14 may start with its year: it may if 26 is this year or last. */
   mayStartWithYear?: boolean;
 }
 

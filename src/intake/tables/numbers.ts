@@ -13,7 +13,7 @@ interface Written {
 interface Decimal {
   negative: boolean;
   whole: number;
-  /** Without trailing zeros. */
+  /** The digits after the decimal mark, without trailing zeros. */
   fraction: string;
 }
 

@@ -23,7 +23,7 @@ export class Splitter {
   private line = 1;
   /** The start of a row whose quoted cell is still open. */
   private open = '';
-  /** Of the row last scanned. */
+  /** The cells of the row last scanned. */
   private cells: string[] = [];
   private hasLineBreak = false;
 

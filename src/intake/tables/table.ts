@@ -55,7 +55,7 @@ export class TableReader {
     this.takeRow = ROW_TAKERS[kind](batch, conventions, this.dates);
   }
 
-  /** For a header that all the rows share. */
+  /** Refuses a header, shared by all the rows, that names a field twice or leaves the activity unknown. */
   checkHeader(header: Header): void {
     const { defaultRic, onlyRic } = this.batch.options;
     checkClash(header);

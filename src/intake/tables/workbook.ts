@@ -54,7 +54,7 @@ function columnOf(address: string): number {
 }
 
 export class Workbook {
-  /** Without the hidden ones. */
+  /** The sheets that are not hidden. */
   readonly sheets: Sheet[] = [];
   countsFrom1904 = false;
   private readonly strings: string[] = [];

@@ -80,7 +80,7 @@ export async function readWorkbook(workbook: OpenWorkbook, batch: BatchReader): 
       batch.skip(row.line - last - 1);
       last = row.line;
       const cells = header.names.map((_, column) => row.cells[column] ?? '');
-      // A text that many cells share is one more way to be compressed.
+      // A long text that many cells share unpacks like a zip bomb, so each use counts towards the limit.
       for (const cell of cells) size += typeof cell === 'string' ? cell.length : 0;
       if (size > LIMITS.batchBytes) throw batchTooLarge();
       if (row.line <= found.line) batch.skip();

@@ -1,6 +1,7 @@
 import { readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
+import type { BatchRow } from '../../../db/schema/index.ts';
 import { type Part, type Rows, seekSlot } from '../../chunks/chunk.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { mergeBatches } from '../../chunks/merge.ts';
@@ -11,7 +12,6 @@ import { decodeDzh, decodeTransaction, FLAG, FLAGS_OFFSET } from '../../records/
 import { DZH, type Sameness, TRANSACTIONS } from '../../records/sameness.ts';
 import type { Side } from '../../records/sides.ts';
 import { isText, type RecordStream } from '../../records/streams.ts';
-import type { BatchRow } from './batches.ts';
 
 const BUCKETS_AT_ONCE = 8;
 

@@ -1,7 +1,16 @@
 import { createHash } from 'node:crypto';
 import { and, desc, eq, inArray, lt, ne, or, sql } from 'drizzle-orm';
 import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
-import { type BATCH_STATUSES, batches, batchParts, rejects, runInputs, runs, tasks } from '../../../db/schema/index.ts';
+import {
+  type BATCH_STATUSES,
+  type BatchRow,
+  batches,
+  batchParts,
+  rejects,
+  runInputs,
+  runs,
+  tasks,
+} from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
 import type { Part } from '../../chunks/chunk.ts';
 import { LIMITS } from '../../intake/limits.ts';
@@ -15,7 +24,6 @@ import { type Actor, record } from '../admin/audit.ts';
 import { reopenFollowUps } from '../cycle/follow-ups.ts';
 import { isSuperseded } from './superseded.ts';
 
-export type BatchRow = typeof batches.$inferSelect;
 export type Batch = BatchRow & { parts: Part[] };
 
 export interface BatchParameters {

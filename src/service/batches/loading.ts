@@ -2,7 +2,7 @@ import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
 import { catalogOf, encodeChunk, readChunks, writeChunks } from '../../../db/chunks.ts';
 import type { BooksTx, Db } from '../../../db/client.ts';
 import { copyText, field } from '../../../db/copy.ts';
-import { batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
+import { type BatchRow, batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { readItemRows } from '../../chunks/text.ts';
@@ -18,7 +18,7 @@ import type { Actor } from '../admin/audit.ts';
 import { readActivities, readOwner } from '../admin/settings.ts';
 import { closeFollowUps } from '../cycle/follow-ups.ts';
 import { countAlreadyHeld } from './already-held.ts';
-import { type BatchParameters, type BatchRow, NEXT_SEQ, openBatch } from './batches.ts';
+import { type BatchParameters, NEXT_SEQ, openBatch } from './batches.ts';
 import { replacedBalances } from './replaced-balances.ts';
 
 export async function intakeOptions(

@@ -1,11 +1,11 @@
 import type { Db } from '../../../db/client.ts';
 import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
+import type { BatchRow } from '../../../db/schema/index.ts';
 import { groupBy, plural, sum } from '../../records/collections.ts';
 import { toDay } from '../../records/dates.ts';
 import type { Warning } from '../../records/result.ts';
 import { BALANCES_REPLACED } from '../../runs/assumptions.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
-import type { BatchRow } from './batches.ts';
 
 /** The owner's balances at one cutoff, replaced or not, in a list for each activity. */
 export async function balancesAt(db: Db, cutoff: string): Promise<LoadedPart[][]> {
@@ -19,7 +19,7 @@ export async function replacedBalances(db: Db, { id, kind, cutoff, parentId }: B
   const dropped = (await balancesAt(db, cutoff)).flatMap((parts) => {
     const before = currentBalances(parts.filter((part) => part.batchId !== id));
     const now = currentBalances(parts);
-    // Its own too, since two workers may finish in either order.
+    // This batch's own rows may be among those dropped, since two workers may finish in either order.
     return parts.filter((part) => (part.batchId === id || before.includes(part)) && !now.includes(part));
   });
   if (dropped.length === 0) return [];

@@ -1,12 +1,12 @@
 import { readPossibleReplacements } from '../../../db/batches.ts';
 import { catalogOf, readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
+import type { BatchRow } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
 import type { BatchKind } from '../../records/kinds.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
 import { loadedFacts } from '../admin/settings.ts';
-import type { BatchRow } from './batches.ts';
 import { balancesAt } from './replaced-balances.ts';
 
 const BUCKETS_AT_ONCE = 8;

@@ -1,5 +1,5 @@
 import { and, desc, eq, gte } from 'drizzle-orm';
-import { type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
 import { runs } from '../../../db/schema/index.ts';
 import { TransactionTable } from '../../infloat/legs.ts';
@@ -8,11 +8,9 @@ import { compareText } from '../../records/collections.ts';
 import { type Day, toDay, toIso } from '../../records/dates.ts';
 import type { Stream } from '../../records/streams.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
-import { today } from '../../runs/today.ts';
-import { SERVICE } from '../admin/audit.ts';
 import { type KnownActivity, readActivities, readPolicy } from '../admin/settings.ts';
 import { lastPostedRun } from '../runs/last-posted.ts';
-import { createRun, type Run } from '../runs/runs.ts';
+import type { Run } from '../runs/runs.ts';
 import type { ArrivalCounter } from './arrivals.ts';
 
 export const CYCLE_STATES = [
@@ -79,18 +77,18 @@ function stateOf(cycle: Omit<Cycle, 'state'>, asOf: string, overtaken: boolean):
   return late ? 'late' : 'waiting';
 }
 
-async function cycleOf(
+export async function cycleOf(
   db: Db,
   counter: ArrivalCounter,
-  books: ActivityCalendar,
+  calendar: ActivityCalendar,
   cutoff: Day,
   asOf: Day,
 ): Promise<Cycle> {
-  const { activity, schedule, parts } = books;
+  const { activity, schedule, parts } = calendar;
   const iso = toIso(cutoff);
-  const own = books.runs.filter((run) => run.cutoff === iso && run.status !== 'voided');
+  const own = calendar.runs.filter((run) => run.cutoff === iso && run.status !== 'voided');
   const run = own.find(({ status }) => status === 'posted') ?? own[0];
-  const overtaken = (books.lastPostedCutoff ?? 0) > cutoff;
+  const overtaken = (calendar.lastPostedCutoff ?? 0) > cutoff;
   const settled = overtaken || run?.status === 'posted';
 
   const since = schedule.before(cutoff) + 1;
@@ -115,18 +113,18 @@ async function cycleOf(
   // A DDS depot reports only what moved. If by the due date the owner's books show no movement either, nothing did.
   const idle =
     schedule.scope(cutoff) === 'active' &&
-    asOf > cutoff + books.dueDays &&
+    asOf > cutoff + calendar.dueDays &&
     arrived['owner-balances'] > 0 &&
     of('dzh').length + of('depot-history').length === 0 &&
-    !of('owner-history').some(({ dics }) => dics.some((dic) => books.table.compares(dic)));
+    !of('owner-history').some(({ dics }) => dics.some((dic) => calendar.table.compares(dic)));
   const missing = settled || idle ? [] : INPUT_NAMES.filter(isMissing);
   const cycle = {
     ...{ ric: activity.ric, name: activity.name, cutoff: iso, windowStart: toIso(schedule.windowStart(cutoff)) },
-    due: toIso(cutoff + books.dueDays),
+    due: toIso(cutoff + calendar.dueDays),
     scope: schedule.scope(cutoff),
     scheduled: schedule.between(cutoff, cutoff).length > 0,
     ...{ arrived, announced: dzh?.announced ?? null, missing },
-    late: missing.includes('dzh') && asOf > cutoff + books.dueDays,
+    late: missing.includes('dzh') && asOf > cutoff + calendar.dueDays,
     run: run ? { id: run.id, status: run.status } : null,
   };
   return { ...cycle, state: stateOf(cycle, toIso(asOf), overtaken) };
@@ -135,7 +133,7 @@ async function cycleOf(
 /** A period is never longer than a year. */
 const LONGEST_CYCLE = 366;
 
-async function readBooks(db: Db, activity: KnownActivity, from: Day): Promise<ActivityCalendar> {
+export async function readActivityCalendar(db: Db, activity: KnownActivity, from: Day): Promise<ActivityCalendar> {
   const policy = await readPolicy(db);
   const { id, cutoff, status, afterSeq } = runs;
   const since = Math.max(0, from - LONGEST_CYCLE);
@@ -168,51 +166,16 @@ export async function readCalendar(
   const cycles: Cycle[] = [];
   for (const activity of (await readActivities(db)).values()) {
     if (ric && activity.ric !== ric) continue;
-    const books = await readBooks(db, activity, from);
+    const calendar = await readActivityCalendar(db, activity, from);
     const named = [
-      ...books.parts.filter((part) => part.stream === 'dzh').map((part) => part.cutoff),
-      ...books.runs.map((run) => toDay(run.cutoff)),
+      ...calendar.parts.filter((part) => part.stream === 'dzh').map((part) => part.cutoff),
+      ...calendar.runs.map((run) => toDay(run.cutoff)),
     ];
     // A cutoff on another day stands for its month's.
-    const taken = new Set(named.map((day) => books.schedule.cutoffInMonth(day)));
-    const cutoffs = new Set([...named, ...books.schedule.between(from, to).filter((day) => !taken.has(day))]);
+    const taken = new Set(named.map((day) => calendar.schedule.cutoffInMonth(day)));
+    const cutoffs = new Set([...named, ...calendar.schedule.between(from, to).filter((day) => !taken.has(day))]);
     for (const cutoff of cutoffs)
-      if (cutoff >= from && cutoff <= to) cycles.push(await cycleOf(db, counter, books, cutoff, asOf));
+      if (cutoff >= from && cutoff <= to) cycles.push(await cycleOf(db, counter, calendar, cutoff, asOf));
   }
   return cycles.sort((a, b) => compareText(a.cutoff + a.ric, b.cutoff + b.ric));
-}
-
-/** The cutoff that is next to be posted, if its inputs are complete and no run has seen them all. */
-async function dueToRun(db: Db, counter: ArrivalCounter, activity: KnownActivity): Promise<Cycle | undefined> {
-  const books = await readBooks(db, activity, 0);
-  const open = books.parts.filter((part) => part.stream === 'dzh' && part.cutoff > (books.lastPostedCutoff ?? 0));
-  if (open.length === 0) return undefined;
-  const cutoff = open.reduce((first, part) => Math.min(first, part.cutoff), Number.POSITIVE_INFINITY);
-  const arrivedBy = books.parts.reduce((seq, part) => (part.firstDay <= cutoff ? Math.max(seq, part.seq) : seq), 0);
-  if (cutoff > today() || books.runs.some((run) => run.cutoff === toIso(cutoff) && run.afterSeq >= arrivedBy))
-    return undefined;
-  const cycle = await cycleOf(db, counter, books, cutoff, today());
-  return cycle.missing.length === 0 ? cycle : undefined;
-}
-
-/** Starts the runs of activities that are set to run by themselves. Returns whether it started any. */
-export async function startDueRuns(db: Db, counter: ArrivalCounter): Promise<boolean> {
-  let started = false;
-  for (const activity of (await readActivities(db)).values()) {
-    if (activity.autoRun === 'off' || !(await dueToRun(db, counter, activity))) continue;
-    // Asked again in turn, because another process may be asking too.
-    started = await withBooksLock(db, async (tx) => {
-      const cycle = await dueToRun(tx, counter, activity);
-      // Only an announced count shows that no more DZH are coming, so without one the run stays a preview.
-      if (cycle)
-        await createRun(
-          tx,
-          SERVICE,
-          { ric: cycle.ric, cutoff: cycle.cutoff },
-          activity.autoRun === 'post' && cycle.announced !== null,
-        );
-      return started || cycle !== undefined;
-    });
-  }
-  return started;
 }

@@ -79,7 +79,7 @@ export async function closeFollowUps(tx: BooksTx, limit: { runId?: number; batch
   }
 }
 
-/** After a withdrawal, which may have taken an inventory adjustment away. */
+/** Works out again which are closed, since a withdrawn batch may have held an inventory adjustment. */
 export async function reopenFollowUps(tx: BooksTx): Promise<void> {
   await tx.update(followUps).set({ closedOn: null, closedByDocument: null }).where(isNull(followUps.cancelledOn));
   await closeFollowUps(tx, {});

@@ -8,15 +8,15 @@ import {
 } from '../../../db/outstanding.ts';
 import { feed, ledgerActions } from '../../../db/schema/index.ts';
 import { bucketOf } from '../../chunks/hash.ts';
+import { checkUnit } from '../../qlr/correction-guards.ts';
 import { sentLegsOf } from '../../qlr/sent-ledger.ts';
 import { groupBy } from '../../records/collections.ts';
 import { toIso } from '../../records/dates.ts';
-import { LAYOUTS, readField } from '../../records/layouts.ts';
+import { fieldsOf } from '../../records/owner-record.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Outbound } from '../../records/result.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
-import { checkUnit } from '../research/correction-guards.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { getCompleteRun } from '../runs/runs.ts';
 
@@ -115,7 +115,7 @@ export function sendAgain(
       throw refusal('already-sent-again', message);
     }
     const current = await CurrentBooks.open(tx, (await getCompleteRun(tx, foundBy)).terms);
-    checkUnit((await current.read(nsn, ['items'])).of(nsn).item, readField(image, LAYOUTS.transaction.unit));
+    checkUnit((await current.read(nsn, ['items'])).of(nsn).item, fieldsOf({ image }).unit);
     await tx.insert(feed).values({ source: 'resend', ric, runId, records: rows.map(toOutbound) });
     await enterAction(tx, actor, rows, 'resend', reason, date);
     return rows.map((row) => show({ ...row, sentAgainOn: date }));

@@ -2,12 +2,12 @@ import { and, eq, inArray, isNull, lte, sql } from 'drizzle-orm';
 import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
 import { insertCases } from '../../../db/research.ts';
 import { type CASE_STATUSES, caseNotes, cases } from '../../../db/schema/index.ts';
-import { isMandatory, isTested } from '../../qlr/research-lists.ts';
+import { isResolved, remainderOf } from '../../qlr/remainder.ts';
+import { isTested } from '../../qlr/research-lists.ts';
 import { toIso } from '../../records/dates.ts';
-import { type Cents, toCents, toDecimal } from '../../records/money.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Cause, CONTROLS, type Control, type Line, type LineList } from '../../records/result.ts';
-import { type LedgerEntry, remainder, resolvedBy } from '../../research/correction-entries.ts';
+import type { LedgerEntry } from '../../research/correction-entries.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { getLine } from '../runs/results.ts';
 import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
@@ -54,26 +54,6 @@ export function openCase(
   });
 }
 
-export const unitCostOf = ({ value, adjustment }: Line): Cents =>
-  adjustment === 0 ? 0n : toCents(value) / BigInt(Math.abs(adjustment));
-
-/** E-024P 5, step 3: what is left of an adjustment is tested again for mandatory research. */
-export function remainderOf(
-  run: CompleteRun,
-  line: Line,
-  ledger: readonly LedgerEntry[],
-): Pick<Case, 'remaining' | 'remainingValue' | 'mandatory'> {
-  const remaining = remainder(line.adjustment, ledger, run.id, line.condition);
-  const cents = unitCostOf(line) * BigInt(Math.abs(remaining));
-  const tested = run.terms.activity.accountable && isTested(line.outcome) && remaining !== 0;
-  // Until a correction is made, the list stands: a line is on it too when another line of its stock number earned it.
-  const listed = remaining === line.adjustment && line.reports.includes('F-024D-1');
-  const isHeldForResearch = line.outcome === 'not-compared' && line.control !== undefined;
-  const mandatory =
-    listed || isHeldForResearch || (tested && isMandatory({ ...line, adjustment: remaining }, cents, run.terms.policy));
-  return { remaining, remainingValue: toDecimal(cents), mandatory };
-}
-
 /** Brings a line's case into step with the ledger, opening one if there is none. */
 export async function followLedger(
   tx: BooksTx,
@@ -84,13 +64,7 @@ export async function followLedger(
   await openCases(tx, run, line);
   const known = (await caseOfLine(tx, run.id, line)) as Case;
   const left = remainderOf(run, line, ledger);
-  const where = { runId: run.id, condition: line.condition };
-  const untouched = line.findings.filter(
-    (finding) => finding.quantity !== 0 && !resolvedBy(ledger, where, finding.unmatched),
-  );
-  // Findings of both signs can cancel out while transactions are still missing; then the work is not done.
-  const cancelOut = untouched.some((f) => f.quantity > 0) && untouched.some((f) => f.quantity < 0);
-  const done = left.remaining === 0 && !cancelOut;
+  const done = isResolved(run.id, line, ledger);
   const status: CaseStatus = done ? 'resolved' : known.status === 'closed' ? 'closed' : 'in-progress';
   const closedAt = status === 'in-progress' ? null : (known.closedAt ?? new Date());
   await tx

@@ -2,16 +2,18 @@ import { and, desc, eq, lt } from 'drizzle-orm';
 import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { documentNumber } from '../../adjustments/records.ts';
-import type { Piece } from '../../adjustments/reversals.ts';
 import { bucketOf } from '../../chunks/hash.ts';
-import { Schedule } from '../../qlr/calendar.ts';
-import { sum } from '../../records/collections.ts';
-import { type Day, toDay, toIso } from '../../records/dates.ts';
-import { type Cents, toDecimal } from '../../records/money.ts';
+import { correctionDay, infloatCaution } from '../../qlr/correction-dates.ts';
+import { checkCorrection, checkNotCalledOff, checkUndo, checkUnit } from '../../qlr/correction-guards.ts';
+import { type Remainder, remainderOf, unitCostOf } from '../../qlr/remainder.ts';
+import { type Day, toDay } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import type { Line, Warning } from '../../records/result.ts';
 import type { Correction } from '../../research/correction-entries.ts';
-import { counterEntry, resolveFinding } from '../../research/corrections.ts';
+import { valuesOf } from '../../research/correction-values.ts';
+import { resolveFinding } from '../../research/corrections.ts';
+import { counterEntry } from '../../research/counter-entry.ts';
+import { outsideReversals } from '../../research/other-adjustments.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { readActivities, readPolicy } from '../admin/settings.ts';
@@ -20,10 +22,10 @@ import { lastPostedRun, type PostedRun } from '../runs/last-posted.ts';
 import { getLine } from '../runs/results.ts';
 import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
 import { highestSerial, takeSerials } from '../runs/serials.ts';
-import { checkResearchable, followLedger, remainderOf, unitCostOf } from './cases.ts';
-import { checkCorrection, checkNotCalledOff, checkUndo, checkUnit } from './correction-guards.ts';
+import { agreementsSince } from './agreements.ts';
+import { checkResearchable, followLedger } from './cases.ts';
 import { CurrentBooks, type CurrentStock } from './current-books.ts';
-import { earlierAdjustment, outsideReversals, postedPieces } from './other-adjustments.ts';
+import { earlierAdjustment, postedPieces } from './posted-adjustments.ts';
 import { readLedger, researchLine, type StoredCorrection } from './research-line.ts';
 
 export interface CorrectionOptions {
@@ -37,69 +39,24 @@ export interface CorrectionOptions {
   preview?: boolean | undefined;
 }
 
-export interface CorrectionResult extends ReturnType<typeof remainderOf> {
-  /** With no id on a preview. */
+export interface CorrectionResult extends Remainder {
+  /** A preview's correction has no id. */
   correction: Correction & { id?: number };
   /** What a preview would be refused for. */
   confirmation: string | null;
   caution: Warning | null;
 }
 
-interface Dating {
-  day: Day;
-  caution: Warning | null;
-}
-
-/** A correction comes after what it corrects, and after the last cutoff, whose balances could not hold it. */
-async function dateCorrection(db: Db, run: CompleteRun, notBefore: string, asked: string | undefined): Promise<Dating> {
+async function dateCorrection(
+  db: Db,
+  run: CompleteRun,
+  notBefore: string,
+  asked: string | undefined,
+): Promise<{ day: Day; caution: Warning | null }> {
   const latest = (await lastPostedRun(db, run.ric)) as PostedRun;
-  const earliest = Math.max(toDay(notBefore), latest.id === run.id ? 0 : toDay(latest.cutoff) + 1);
-  const day = asked ? toDay(asked) : Math.max(today(), earliest);
-  if (day < earliest) {
-    const why =
-      earliest === toDay(notBefore)
-        ? 'what it corrects was posted then'
-        : `run ${latest.id} has closed the days before`;
-    throw refusal('invalid-dates', `It cannot be dated before ${toIso(earliest)}: ${why}.`);
-  }
-  return { day, caution: await infloatCaution(db, run, latest, toIso(day)) };
-}
-
-/** E-024P 2e bars corrections in the infloat window. The ledger knows its own, but the depot may act on one too. */
-async function infloatCaution(db: Db, run: CompleteRun, latest: PostedRun, date: string): Promise<Warning | null> {
+  const day = correctionDay({ asked, notBefore, today: today(), laterRun: latest.id === run.id ? undefined : latest });
   const activity = (await readActivities(db)).get(run.ric) ?? run.terms.activity;
-  const schedule = new Schedule(activity, await readPolicy(db), toDay(latest.cutoff));
-  const cutoff = schedule.windowHolding(toDay(date));
-  if (cutoff === undefined || cutoff <= schedule.cutoffInMonth(toDay(latest.cutoff))) return null;
-  const window = `${toIso(schedule.windowStart(cutoff))} to ${toIso(cutoff)}`;
-  const risk =
-    'E-024P 2e bars corrections there: a transaction that goes with one, if keyed in another way, looks as if it were in flight.';
-  return {
-    code: 'in-infloat-window',
-    message: `${date} is in ${run.ric}'s infloat window, ${window}. ${risk} Date it after the window, or acknowledge.`,
-  };
-}
-
-/**
- * For the Inventory Control Effectiveness summary, each part at the cost that its adjustment had. A counter-entry takes
- * back what its correction counted.
- */
-function valuesOf(
-  { parts, undoes }: Correction,
-  costOf: (runId: number | null) => Cents,
-): Pick<StoredCorrection, 'gainsReversed' | 'lossesReversed' | 'furtherGains' | 'furtherLosses'> {
-  const direction = undoes === null ? 1 : -1;
-  const value = (dic: Piece['dic'], sign: number): string => {
-    const units = (change: Piece): number =>
-      change.dic === dic && change.quantity * direction * sign > 0 ? change.quantity * sign : 0;
-    return toDecimal(parts.reduce((all, part) => all + BigInt(sum(part.changes, units)) * costOf(part.runId), 0n));
-  };
-  return {
-    gainsReversed: value('D8B', -1),
-    lossesReversed: value('D9B', -1),
-    furtherGains: value('D8B', 1),
-    furtherLosses: value('D9B', 1),
-  };
+  return { day, caution: infloatCaution(day, activity, await readPolicy(db), toDay(latest.cutoff)) };
 }
 
 async function currentStock(db: Db, run: CompleteRun, nsn: string): Promise<CurrentStock> {
@@ -191,7 +148,7 @@ export function correctFinding(
     const serialBefore = await highestSerial(tx, run.terms);
     let lastSerial = serialBefore;
     const proposal = resolveFinding({
-      books: { ...run.terms, postingDate: day },
+      terms: { ...run.terms, postingDate: day },
       ...{ runId: run.id, line, finding, findings, ledger },
       pieces: await postedPieces(tx, run.id, line),
       earlier: await earlierAdjustment(tx, run, line, finding),
@@ -201,8 +158,12 @@ export function correctFinding(
     });
     const stock = await currentStock(tx, run, line.nsn);
     if (proposal.correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
-    checkNotCalledOff(stock, proposal.correction, ledger);
-    await checkCorrection(tx, run, line, finding, proposal.correction, ledger);
+    checkNotCalledOff(stock.sent, proposal.correction, ledger);
+    checkCorrection(
+      { run, ledger, agreements: await agreementsSince(tx, run, line.nsn) },
+      finding,
+      proposal.correction,
+    );
     return enter(tx, actor, { run, line, ledger, ...proposal, caution, serials: [serialBefore, lastSerial] }, request);
   });
 }
@@ -227,7 +188,7 @@ export function undoCorrection(
     // The owner never applied a correction that was called off, so it has nothing to put back.
     if (stock.sent.some(({ correctionId, calledOff }) => correctionId === id && calledOff)) correction.records = [];
     if (correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
-    await checkUndo(tx, run, undone, correction);
+    checkUndo({ run, ledger, agreements: await agreementsSince(tx, run, line.nsn) }, undone, correction);
     const serial = await highestSerial(tx, run.terms);
     return enter(
       tx,

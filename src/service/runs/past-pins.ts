@@ -2,29 +2,17 @@ import { and, desc, eq, gt, lte, max, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { corrections, feed, ledger, ledgerActions, type PastPins, runs } from '../../../db/schema/index.ts';
 import { TransactionTable } from '../../infloat/legs.ts';
-import type { EarlierRun } from '../../proof/opening.ts';
 import type { Terms } from '../../qlr/terms.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import { netEffects } from '../../research/net-effect.ts';
-import { coversAll, pinLoadedBalances } from '../../runs/openings.ts';
+import { coversAll, pinLoadedBalances, worthReading } from '../../runs/openings.ts';
 import type { KnownBatch } from '../../runs/pins.ts';
-
-/** A DDS depot reports in full once a year, so its last DZH is never further back than this many runs. */
-const MOST_RUNS = 24;
 
 export interface PinnedPast {
   pins: PastPins;
   opening: Terms['opening'];
   /** Changes whenever the past has changed in a way that could give the run another result. */
   decisive: unknown[];
-}
-
-/** The runs inside the look-back, and beyond it back to one that covered every stock number. */
-function worthReading(earlier: readonly EarlierRun[], { lookbackStart }: Terms): EarlierRun[] {
-  const covering = earlier.findIndex(({ covered }) => covered);
-  const isNeeded = (run: EarlierRun, at: number): boolean =>
-    run.cutoff >= lookbackStart || (at < MOST_RUNS && (covering < 0 || at <= covering));
-  return earlier.filter(isNeeded);
 }
 
 /** The last correction that is dated by the cutoff or that moves a balance. A later wash changes no result. */

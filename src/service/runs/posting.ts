@@ -16,7 +16,7 @@ import { lastPostedRun } from './last-posted.ts';
 import { type CompleteRun, getCompleteRun } from './runs.ts';
 
 async function isOutdated(db: Db, run: CompleteRun): Promise<boolean> {
-  // It was not proven, and its document numbers may be another depot's.
+  // A preview from before proof was not proven, and its document numbers may be another depot's.
   if (predatesProof(run.terms)) return true;
   const isWithdrawn = and(eq(batches.status, 'withdrawn'), ne(batches.kind, 'items'));
   const withdrawn = await db

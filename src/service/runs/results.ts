@@ -1,11 +1,22 @@
 import { awaitedLater, type Db } from '../../../db/client.ts';
-import { type LineFilter, positionOf, readLines, readLinesOf, readMarkedLines } from '../../../db/run-lines.ts';
+import {
+  type LineFilter,
+  type LinePosition,
+  positionOf,
+  readLines,
+  readLinesOf,
+  readMarkedLines,
+  tagOf,
+} from '../../../db/run-lines.ts';
 import { type RecordFilter, readRecords, withoutSeq } from '../../../db/run-records.ts';
 import { zeroMark } from '../../adjustments/records.ts';
 import type { Listed } from '../../qlr/open-lines.ts';
 import type { Terms } from '../../qlr/terms.ts';
-import { notFound } from '../../records/refusal.ts';
+import { notFound, refusal } from '../../records/refusal.ts';
 import type { Line, Outbound } from '../../records/result.ts';
+import { type RUN_REPORTS, runReport } from '../../reports/run-reports.ts';
+import type { Report } from '../../reports/table.ts';
+import type { CompleteRun } from './runs.ts';
 
 const PAGE = 1000;
 
@@ -34,6 +45,23 @@ export async function getLine(db: Db, runId: number, nsn: string, condition: str
   return line;
 }
 
+export function listLines(
+  db: Db,
+  runId: number,
+  filter: LineFilter,
+  limit: number,
+  after?: LinePosition,
+): Promise<Line[]> {
+  // Only tagged lines are indexed by value.
+  if (filter.sort?.endsWith('value') && !tagOf(filter)) {
+    throw refusal(
+      'invalid-request',
+      'To sort by value, name a report, an error, or an outcome other than balanced and infloat.',
+    );
+  }
+  return readLines(db, runId, filter, limit, after);
+}
+
 export function everyLine(db: Db, runId: number, filter: LineFilter): AsyncGenerator<Line> {
   return everyItem((limit, after) => readLines(db, runId, filter, limit, after), positionOf);
 }
@@ -42,6 +70,29 @@ export async function* everyListed(db: Db, runId: number, filter: RecordFilter):
   const read = (limit: number, after?: [string, number]): ReturnType<typeof readRecords> =>
     readRecords(db, runId, filter, limit, after);
   for await (const record of everyItem(read, ({ nsn, seq }): [string, number] => [nsn, seq])) yield withoutSeq(record);
+}
+
+type ReportFilter = LineFilter & Pick<RecordFilter, 'dic'>;
+
+export function rowsOfF024A({ nsn, search, dic, sort }: ReportFilter): RecordFilter {
+  return { to: 'listing', nsn, search, dic, descending: sort === '-nsn' };
+}
+
+/** An F-024 report, which reads its rows as it is rendered. It says so if the run is not in the books. */
+export function storedReport(
+  db: Db,
+  run: CompleteRun,
+  name: (typeof RUN_REPORTS)[number],
+  filter: ReportFilter,
+): Report {
+  const stored = runReport(name, {
+    ...run,
+    lines: (report) => everyLine(db, run.id, { ...filter, report }),
+    listed: () => everyListed(db, run.id, rowsOfF024A(filter)),
+  });
+  if (run.status === 'voided') stored.captions.push('THIS RUN IS VOIDED');
+  else if (run.status !== 'posted') stored.captions.push('PREVIEW: THIS RUN IS NOT POSTED');
+  return stored;
 }
 
 /** A corrective record is placed by its number within the stock number, a zero mark by its condition. */

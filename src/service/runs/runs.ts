@@ -120,8 +120,14 @@ function checkNotFinal({ id, status }: Run): void {
   if (status === 'voided') throw refusal('run-voided', `Run ${id} is voided, and is kept as it was. Start a new run.`);
 }
 
+/** The tasks go first, so that a shard that is writing finishes before its rows are deleted, and no other starts. */
+async function clearWork(tx: Db, runId: number): Promise<void> {
+  await tx.delete(tasks).where(eq(tasks.runId, runId));
+  await deleteRunRows(tx, runId);
+}
+
 export interface Retry {
-  /** In place of the run's release. Null takes that away. */
+  /** The lines to release, in place of those that the run released. Null releases none. */
   release?: Release | null | undefined;
   post?: boolean | undefined;
 }
@@ -141,9 +147,7 @@ export function retryRun(db: Db, actor: Actor, id: number, { release, post }: Re
       release: release === undefined ? run.request.release : (release ?? undefined),
       postingDate: run.dateDefaulted ? toIso(today()) : run.request.postingDate,
     };
-    // First, so that a shard that is writing finishes, and no other starts.
-    await tx.delete(tasks).where(eq(tasks.runId, id));
-    await deleteRunRows(tx, id);
+    await clearWork(tx, id);
     const cleared = {
       terms: null,
       pins: null,
@@ -171,9 +175,7 @@ export function discardRun(db: Db, actor: Actor, id: number): Promise<void> {
     const run = await getRun(tx, id);
     const { ric, cutoff } = run;
     checkNotFinal(run);
-    // First, so that a shard that is writing finishes, and no other starts.
-    await tx.delete(tasks).where(eq(tasks.runId, id));
-    await deleteRunRows(tx, id);
+    await clearWork(tx, id);
     await tx.delete(runs).where(eq(runs.id, id));
     await record(tx, actor, 'run.discarded', `runs/${id}`, { ric, cutoff });
   });

@@ -12,10 +12,10 @@ import { type AdjustmentTerms, documentStem } from '../../adjustments/records.ts
 export async function reserveSerials(
   tx: BooksTx,
   runId: number,
-  books: AdjustmentTerms,
+  terms: AdjustmentTerms,
   count: number,
 ): Promise<number> {
-  const stem = documentStem(books);
+  const stem = documentStem(terms);
   const [own] = await tx.select().from(serialRanges).where(eq(serialRanges.runId, runId));
   if (own || count === 0) return (own?.first ?? 1) - 1;
   const taken = await tx
@@ -25,28 +25,28 @@ export async function reserveSerials(
     .where(
       and(
         eq(serialRanges.stem, stem),
-        or(inArray(runs.status, ['posted', 'voided']), ne(runs.ric, books.activity.ric)),
+        or(inArray(runs.status, ['posted', 'voided']), ne(runs.ric, terms.activity.ric)),
       ),
     )
     .orderBy(serialRanges.first);
   let before = 0;
   for (const { first, last } of taken) if (first <= before + count) before = Math.max(before, last);
-  await takeSerials(tx, runId, books, before + 1, before + count);
+  await takeSerials(tx, runId, terms, before + 1, before + count);
   return before;
 }
 
 /** A correction numbers its further adjustments from the next one on. */
-export async function highestSerial(db: BooksTx, books: AdjustmentTerms): Promise<number> {
+export async function highestSerial(db: BooksTx, terms: AdjustmentTerms): Promise<number> {
   const ranges = db.select({ last: max(serialRanges.last) }).from(serialRanges);
-  return only(await ranges.where(eq(serialRanges.stem, documentStem(books)))).last ?? 0;
+  return only(await ranges.where(eq(serialRanges.stem, documentStem(terms)))).last ?? 0;
 }
 
 export async function takeSerials(
   tx: BooksTx,
   runId: number,
-  books: AdjustmentTerms,
+  terms: AdjustmentTerms,
   first: number,
   last: number,
 ): Promise<void> {
-  if (first <= last) await tx.insert(serialRanges).values({ stem: documentStem(books), runId, first, last });
+  if (first <= last) await tx.insert(serialRanges).values({ stem: documentStem(terms), runId, first, last });
 }

@@ -67,7 +67,7 @@ export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?
     if (run.status === 'voided') return;
     const obstacle = await obstacleToVoiding(tx, run);
     if (obstacle) throw obstacle;
-    // Not held to the posting date, which may be the very mistake.
+    // It may be dated before the posting date, since that date may be the very mistake.
     const day = asked ? toDay(asked) : Math.max(today(), run.terms.cutoff);
     if (day < run.terms.cutoff) throw refusal('invalid-dates', `It cannot be dated before the cutoff, ${run.cutoff}.`);
     const date = toIso(day);

@@ -1,50 +1,38 @@
-import { and, eq, gt } from 'drizzle-orm';
-import type { Db } from '../../../db/client.ts';
-import { readLinesAcross } from '../../../db/run-lines.ts';
-import { type PastPins, runs } from '../../../db/schema/index.ts';
-import { TransactionTable } from '../../infloat/legs.ts';
-import type { Terms } from '../../qlr/terms.ts';
-import { toDay } from '../../records/dates.ts';
-import type { Item } from '../../records/model.ts';
-import { type Refusal, refusal } from '../../records/refusal.ts';
-import type { Finding, Line } from '../../records/result.ts';
-import { awaitsTransaction, type Correction, type LedgerEntry, standing } from '../../research/correction-entries.ts';
-import { netEffects } from '../../research/net-effect.ts';
-import type { CompleteRun } from '../runs/runs.ts';
-import type { CurrentStock } from './current-books.ts';
+import { TransactionTable } from '../infloat/legs.ts';
+import type { SentRecord } from '../ledger/sent.ts';
+import { toDay } from '../records/dates.ts';
+import type { Item } from '../records/model.ts';
+import { type Refusal, refusal } from '../records/refusal.ts';
+import type { Finding, Line } from '../records/result.ts';
+import { awaitsTransaction, type Correction, type LedgerEntry, standing } from '../research/correction-entries.ts';
+import { netEffects } from '../research/net-effect.ts';
+import type { Terms } from './terms.ts';
 
-// No correction or undo may part books that agree. A posted run leaves each line that it compares in agreement, so
+// No correction or undo may make balances that agree differ. A posted run leaves each line that it compares in agreement, so
 // after it an entry must be a wash, counting any transaction that the run had not yet seen.
 
-interface Agreement {
+/** A line that a later run has brought into agreement. */
+export interface Agreement {
   line: Line & { runId: number };
   terms: Terms;
-  past: PastPins;
+  /** Which corrections that run knew of. */
+  past: { ledgerThrough: number; laterReversals?: number[] };
 }
 
-/** A stock number's lines that runs after this one have brought into agreement, earliest first. */
-async function agreementsSince(db: Db, run: CompleteRun, nsn: string): Promise<Agreement[]> {
-  const later = await db
-    .select({ id: runs.id, terms: runs.terms, past: runs.past })
-    .from(runs)
-    .where(and(eq(runs.ric, run.ric), eq(runs.status, 'posted'), gt(runs.cutoff, run.cutoff)))
-    .orderBy(runs.cutoff);
-  const lines = await readLinesAcross(
-    db,
-    later.map(({ id }) => id),
-    nsn,
-  );
-  return later.flatMap(({ id, terms, past }) =>
-    lines
-      .filter(({ runId, outcome }) => runId === id && ['balanced', 'infloat', 'adjusted'].includes(outcome))
-      .map((line) => ({ line, terms: terms as Terms, past: past as PastPins })),
-  );
+export const isInAgreement = ({ outcome }: Line): boolean =>
+  outcome === 'balanced' || outcome === 'infloat' || outcome === 'adjusted';
+
+/** The run that is corrected, its stock number's corrections, and what later runs have done, earliest first. */
+interface Setting {
+  run: { id: number; terms: Terms };
+  ledger: readonly LedgerEntry[];
+  agreements: readonly Agreement[];
 }
 
 const knewOf = ({ past }: Agreement, { id }: LedgerEntry): boolean =>
   id <= past.ledgerThrough || Boolean(past.laterReversals?.includes(id));
 
-const effectsOf = (run: CompleteRun, { records }: Correction): Map<string, number> =>
+const effectsOf = (run: Setting['run'], { records }: Correction): Map<string, number> =>
   netEffects(records, new TransactionTable(run.terms.policy.transactions));
 
 function wouldPart(runId: number, advice: string): Refusal {
@@ -58,7 +46,7 @@ function sawTransaction(
   correction: Correction,
   ledger: readonly LedgerEntry[],
 ): ((later: Agreement) => boolean) | undefined {
-  // The other line of a DAC has sent it.
+  // The correction of a DAC's other line may have sent the transaction.
   const sender = standing(ledger).find(
     (entry) => correction.companion && entry.companion?.id === correction.companion.id,
   );
@@ -72,23 +60,16 @@ function sawTransaction(
   return isByHand ? () => false : undefined;
 }
 
-export async function checkCorrection(
-  db: Db,
-  run: CompleteRun,
-  line: Line,
-  finding: Finding,
-  correction: Correction,
-  ledger: readonly LedgerEntry[],
-): Promise<void> {
+export function checkCorrection({ run, ledger, agreements }: Setting, finding: Finding, correction: Correction): void {
   if (correction.records.length === 0) return;
-  const net = effectsOf(run, correction).get(line.condition) ?? 0;
+  const net = effectsOf(run, correction).get(correction.condition) ?? 0;
   if (finding.cause === 'late-posting' && correction.parts.length > 1 && net !== 0) {
     throw wouldPart(
       run.id,
       'Part of the earlier loss was offset, so the two reversals are no wash. Close the case instead.',
     );
   }
-  const since = (await agreementsSince(db, run, line.nsn)).filter((later) => later.line.condition === line.condition);
+  const since = agreements.filter((later) => later.line.condition === correction.condition);
   const saw = sawTransaction(finding, correction, ledger);
   const again = (saw && since.find(saw)) ?? since[0];
   const stillToCome = saw && !since.some(saw) ? finding.quantity : 0;
@@ -104,11 +85,9 @@ export async function checkCorrection(
 }
 
 /** An undo puts back what the last run left, unless a run since has counted on the correction. */
-export async function checkUndo(db: Db, run: CompleteRun, undone: LedgerEntry, undo: Correction): Promise<void> {
+export function checkUndo({ run, agreements }: Setting, undone: LedgerEntry, undo: Correction): void {
   const effects = effectsOf(run, undo);
-  if (effects.size === 0) return;
-  const since = await agreementsSince(db, run, undo.nsn);
-  const again = since.find((later) => effects.has(later.line.condition) && knewOf(later, undone));
+  const again = agreements.find((later) => effects.has(later.line.condition) && knewOf(later, undone));
   if (again) throw wouldPart(again.line.runId, 'Leave the correction standing.');
 }
 
@@ -121,7 +100,7 @@ export function checkUnit(item: Item | undefined, unit: string): void {
 
 /** The owner never applied what was called off, so there is nothing for it to reverse. */
 export function checkNotCalledOff(
-  { sent }: CurrentStock,
+  sent: readonly (SentRecord & { runId: number })[],
   { parts, condition }: Correction,
   ledger: readonly LedgerEntry[],
 ): void {
