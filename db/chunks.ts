@@ -74,7 +74,7 @@ export async function readChunks<Key extends PartKey>(
 export class DatabaseSource implements Source {
   constructor(
     private readonly db: Db,
-    private readonly pins: Pins,
+    readonly pins: Pins,
     private readonly extent: Extent,
   ) {}
 

@@ -22,6 +22,15 @@ export async function deleteRunRows(db: Db, runId: number): Promise<void> {
     await sql`delete from ${sql(table)} where run_id = ${runId}`;
 }
 
+/** Changes each time that a run's plan is stored anew. */
+export async function readPlanVersion(db: Db, runId: number): Promise<string | undefined> {
+  const [plan] = await raw(db)<{ version: string }[]>`
+    select xmin::text as version
+    from run_plans
+    where run_id = ${runId}`;
+  return plan?.version;
+}
+
 interface LineRow {
   nsn: string;
   condition: string;

@@ -6,11 +6,11 @@ import { type BinaryField, copyBinary } from './copy.ts';
 const PIECE_BYTES = 1 << 20;
 /** Each write waits for the disk, so several pieces go at once. */
 const PIECES_AT_ONCE = 8;
+const SMALL_FILE_BYTES = 1 << 16;
 
 const compress = promisify(brotliCompress);
 /** At its quickest it leaves a third of a file of records, in less time than PostgreSQL takes to store the rest. */
 const QUICKEST = {
-  chunkSize: PIECE_BYTES / 2,
   // Brotli's smallest window, since writer and reader allocate one for each piece.
   params: { [constants.BROTLI_PARAM_QUALITY]: 0, [constants.BROTLI_PARAM_LGWIN]: 18 },
 };
@@ -19,7 +19,7 @@ async function writePieces(db: Db, batchId: number, first: number, bytes: Buffer
   const rows = await Promise.all(
     Array.from({ length: Math.ceil(bytes.length / PIECE_BYTES) }, async (_, n): Promise<[...BinaryField[], Buffer]> => {
       const plain = bytes.subarray(n * PIECE_BYTES, (n + 1) * PIECE_BYTES);
-      const packed = await compress(plain, QUICKEST);
+      const packed = await compress(plain, { ...QUICKEST, chunkSize: Math.max(1024, plain.length >> 1) });
       return packed.length < plain.length ? [batchId, first + n, true, packed] : [batchId, first + n, false, plain];
     }),
   );
@@ -33,7 +33,8 @@ export async function writeUpload(
   file: AsyncIterable<Buffer> | Iterable<Buffer>,
 ): Promise<void> {
   const size = PIECE_BYTES * PIECES_AT_ONCE;
-  let filling = Buffer.allocUnsafeSlow(size);
+  // Most files are small, and a large buffer for each would keep the collector busy.
+  let filling = Buffer.allocUnsafeSlow(SMALL_FILE_BYTES);
   let spare: typeof filling | undefined;
   let filled = 0;
   let piece = 0;
@@ -50,7 +51,13 @@ export async function writeUpload(
         const copied = data.copy(filling, filled, at);
         at += copied;
         filled += copied;
-        if (filled < size) continue;
+        if (filled < filling.length) continue;
+        if (filling.length < size) {
+          const small = filling;
+          filling = Buffer.allocUnsafeSlow(size);
+          small.copy(filling);
+          continue;
+        }
         await flush();
         [filling, spare] = [spare ?? Buffer.allocUnsafeSlow(size), filling];
       }
@@ -66,8 +73,10 @@ export async function writeUpload(
 export async function* readUpload(db: Db, batchId: number): AsyncGenerator<Buffer> {
   for (let first = 0; ; first += PIECES_AT_ONCE) {
     const rows = await raw(db)<{ compressed: boolean; data: Buffer }[]>`
-      select compressed, data from uploads
-      where batch_id = ${batchId} and piece >= ${first} and piece < ${first + PIECES_AT_ONCE} order by piece`;
+      select compressed, data
+      from uploads
+      where batch_id = ${batchId} and piece >= ${first} and piece < ${first + PIECES_AT_ONCE}
+      order by piece`;
     // One byte to spare, or zlib would start a second buffer and then join the two.
     for (const { compressed, data } of rows)
       yield compressed ? brotliDecompressSync(data, { chunkSize: PIECE_BYTES + 1 }) : data;

@@ -34,3 +34,12 @@ export function hashRow(row: Uint8Array): number {
 
 export const bucketOf = (nsn: string): number => hashStockNumber(nsn) >>> 16;
 export const slotOf = (nsn: string): number => hashStockNumber(nsn) & 0xffff;
+
+const RECORDS_A_READ = 50_000;
+const LEAST_BUCKETS_A_READ = 8;
+
+/** Ranges that cover all buckets, in which to read this many records. Few records are read at once. */
+export function bucketRanges(records: number): [first: number, end: number][] {
+  const step = Math.min(BUCKETS, Math.max(LEAST_BUCKETS_A_READ, Math.floor((BUCKETS * RECORDS_A_READ) / records)));
+  return Array.from({ length: Math.ceil(BUCKETS / step) }, (_, at) => [at * step, Math.min(BUCKETS, (at + 1) * step)]);
+}

@@ -62,7 +62,7 @@ function earlierPart(resolution: Resolution): CorrectionPart[] {
       caused[0]?.unmatched ?? [],
     );
     if (!sent?.companion) return [];
-    const message = `Correction ${sent.id} sent this transaction too, so the owner has it twice and this adjustment holds the terms together.`;
+    const message = `Correction ${sent.id} sent this transaction too, so the owner has it twice and this adjustment holds the books together.`;
     throw refusal('adjusted-again', `${message} Undo that correction first.`);
   }
   return [partOf(resolution, earlier, -finding.quantity, open?.unmatched ?? [])];

@@ -56,7 +56,7 @@ export class MemorySource implements Source {
 
   constructor(
     held: HeldChunks,
-    private readonly pins: Pins,
+    readonly pins: Pins,
     { ric, cutoff }: { ric: string; cutoff: number },
   ) {
     const bears = (chunk: Chunk): boolean =>

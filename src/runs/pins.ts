@@ -1,4 +1,5 @@
 import type { Part } from '../chunks/chunk.ts';
+import { sum } from '../records/collections.ts';
 import { type Day, toIso } from '../records/dates.ts';
 import type { Warning } from '../records/result.ts';
 import type { Stream } from '../records/streams.ts';
@@ -32,6 +33,9 @@ export interface Pin {
 
 /** The batches that a run reads, earliest first. Batches never change, so neither do the run's inputs. */
 export type Pins = Record<Stream, Pin[]>;
+
+export const recordsIn = (pins: Pins, streams: readonly Stream[]): number =>
+  sum(streams, (stream) => sum(pins[stream], (pin) => pin.count));
 
 /** Which of all that is stored one run reads. */
 export interface Extent {

@@ -1,15 +1,17 @@
 import { type Bucket, emptyBucket } from '../chunks/bucket.ts';
 import type { Rows } from '../chunks/chunk.ts';
-import { BUCKETS } from '../chunks/hash.ts';
+import { bucketRanges } from '../chunks/hash.ts';
 import { History } from '../chunks/history.ts';
 import type { Histories } from '../qlr/stock-history.ts';
 import { predatesProof, type Terms } from '../qlr/terms.ts';
 import type { Stream } from '../records/streams.ts';
 import { isText, STREAMS } from '../records/streams.ts';
 import type { Pins } from './pins.ts';
+import { recordsIn } from './pins.ts';
 
 /** A run's pinned chunks, in memory or in the database. */
 export interface Source {
+  readonly pins: Pins;
   /** The buckets from `first` up to but not including `end`. */
   read(streams: readonly Stream[], first: number, end: number): Promise<Bucket[]>;
 }
@@ -18,12 +20,10 @@ export async function readBucket(source: Source, streams: readonly Stream[], num
   return (await source.read(streams, number, number + 1))[0] ?? emptyBucket();
 }
 
-const BUCKETS_AT_ONCE = 16;
-
 /** Every bucket in order, read a few at a time. */
 export async function* everyBucket(source: Source, streams: readonly Stream[]): AsyncGenerator<Bucket> {
-  for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE)
-    yield* await source.read(streams, first, first + BUCKETS_AT_ONCE);
+  for (const [first, end] of bucketRanges(recordsIn(source.pins, streams)))
+    yield* await source.read(streams, first, end);
 }
 
 export interface StoredChunk {

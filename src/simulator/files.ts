@@ -6,7 +6,7 @@ import type { Activity, Item, SupplyClass } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
 import { writeQuantity } from '../records/quantity.ts';
 import { balance, conditionsOf, type Entry, effectOn, entriesOf, type SimulatedStock, sum } from './books.ts';
-import type { Report } from './item-errors.ts';
+import type { DepotReport } from './item-errors.ts';
 
 /** A file, with the parameters to send it with. */
 export interface SimulatedBatch {
@@ -96,7 +96,7 @@ export function balancesFile(stocks: readonly SimulatedStock[], ric: string, cut
 }
 
 export function dzhRecord(
-  { item, condition, quantity }: Report,
+  { item, condition, quantity }: DepotReport,
   number: number,
   parties: Parties,
   cutoff: Day,

@@ -8,7 +8,7 @@ import type { Traffic } from './traffic.ts';
 import type { Truth } from './truth.ts';
 
 /** What one DZH says. */
-export interface Report {
+export interface DepotReport {
   item: Item;
   condition: string;
   quantity: number;
@@ -36,7 +36,7 @@ export interface ItemErrors {
   /** The item data that the depot wrongly holds, by stock number. */
   misreported: Map<string, Item>;
   /** DZH for stock numbers that the owner does not manage. */
-  strays: Report[];
+  strays: DepotReport[];
 }
 
 /** The condition in which each side holds the stock, or null for not at all. */

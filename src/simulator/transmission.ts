@@ -2,7 +2,7 @@ import type { BatchKind } from '../records/kinds.ts';
 import type { Item } from '../records/model.ts';
 import { balance, conditionsMoved, conditionsOf, type Entry, entriesOf, type SimulatedStock } from './books.ts';
 import { garble, historyRecord, type Parties, recordFile, type SimulatedBatch } from './files.ts';
-import type { Report } from './item-errors.ts';
+import type { DepotReport } from './item-errors.ts';
 import type { Random } from './random.ts';
 import type { Dates } from './schedule.ts';
 import type { Truth } from './truth.ts';
@@ -19,7 +19,12 @@ export interface Transmission {
 }
 
 /** A depot reports each condition that it holds or has moved; in active scope, only of stock numbers it has moved. */
-export function reportsOf(stock: SimulatedStock, dates: Dates, fullScope: boolean, item: Item = stock.item): Report[] {
+export function reportsOf(
+  stock: SimulatedStock,
+  dates: Dates,
+  fullScope: boolean,
+  item: Item = stock.item,
+): DepotReport[] {
   const thisCycle = ({ day }: { day: number }): boolean => day > dates.previousCutoff && day <= dates.cutoff;
   const moved = new Set([
     ...entriesOf(stock, 'depot').filter(thisCycle).flatMap(conditionsMoved),

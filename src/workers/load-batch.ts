@@ -53,7 +53,7 @@ export async function loadBatchTask(db: Db, task: Task): Promise<void> {
 
   const compared = {
     alreadyHeld: await countAlreadyHeld(db, batch, loaded.parts),
-    covers: await findCovered(db, batch),
+    covers: await findCovered(db, batch, loaded.accepted),
   };
   await withBooksLock(db, async (tx) => {
     await completeTask(tx, task);

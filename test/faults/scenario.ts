@@ -64,6 +64,22 @@ export async function outcome(api: Api, { request: { ric, cutoff }, batches }: S
   };
 }
 
+/** A run's serials follow those of its cutoff's other depots, which differ between services. These start from 1. */
+function withOwnSerials({ result, ...rest }: Awaited<ReturnType<typeof outcome>>) {
+  const serialOf = ({ image }: Json) => Number.parseInt(image.slice(39, 43), 36);
+  const numbered = result.transactions.filter(({ dic, quantity }) => /^D[89]/.test(dic) && quantity > 0);
+  const transactions = result.transactions.map((record) =>
+    numbered.includes(record)
+      ? {
+          ...record,
+          image: record.image.slice(0, 39) + record.image.slice(43),
+          serial: serialOf(record) - serialOf(numbered[0]) + 1,
+        }
+      : record,
+  );
+  return { ...rest, result: { ...result, transactions } };
+}
+
 /** Each test takes a depot of its own, so that tests can share a service and still stand alone. */
 export class Scenario {
   private readonly world: World;
@@ -99,7 +115,8 @@ export class Scenario {
   async expectClean(api: Api, cycle: SimulatedCycle, ids: number[]): Promise<void> {
     const clean = this.clean?.api as Api;
     const found = await outcome(api, cycle, ids);
-    expect(found).toEqual(await outcome(clean, cycle, await play(clean, cycle)));
+    const undisturbed = await outcome(clean, cycle, await play(clean, cycle));
+    expect(withOwnSerials(found)).toEqual(withOwnSerials(undisturbed));
     expect(found).toMatchObject({ postedRuns: 1, postings: 1 });
     expect(found.receipts.every(({ status, intact }) => status === 'loaded' && intact)).toBe(true);
     const feed = (await api.all('/v1/feed')).filter(({ ric }) => ric === cycle.request.ric);

@@ -28,7 +28,7 @@ export const UNPROVEN = { policy: { proof: 'off' } };
 export function sharedService(catalog: string | null = CATALOG) {
   const shared = {} as Service;
   beforeAll(async () => {
-    Object.assign(shared, await startService());
+    Object.assign(shared, await startService([], { QLR_LOG_LEVEL: 'warn' }));
     if (catalog) await shared.api.load('items', catalog);
   });
   afterAll(async () => void (await shared.stop?.()));

@@ -34,7 +34,10 @@ export function qlr(args: string[], env: Env = {}): Promise<{ code: number; stdo
 
 /** Waits for a condition, not for a time. */
 export async function until<T>(what: string, check: () => Promise<T> | T, seconds = 90): Promise<NonNullable<T>> {
-  for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await delay(25)) {
+  // Asking often takes the processor from the work that is waited for.
+  const started = Date.now();
+  const pause = () => delay(Math.min(250, 30 + (Date.now() - started) / 4));
+  for (; Date.now() < started + seconds * 1000; await pause()) {
     const result = await check();
     if (result) return result;
   }

@@ -1,6 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { and, eq, gt, isNull, ne } from 'drizzle-orm';
-import { type Db, only, raw, withBooksLock } from '../../../db/client.ts';
+import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { readLiveKey } from '../../../db/keys.ts';
 import { apiKeys, type Role } from '../../../db/schema/index.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record, SERVICE } from './audit.ts';
@@ -22,11 +23,8 @@ const { id, name, role, ric, createdAt, revokedAt } = apiKeys;
 const SHOWN = { id, name, role, ric, createdAt, revokedAt };
 const liveAdmins = and(eq(role, 'admin'), isNull(revokedAt));
 
-export async function authenticate(db: Db, key: string): Promise<Principal | undefined> {
-  const [principal] = await raw(db)<
-    Principal[]
-  >`select id, name, role, ric from api_keys where hash = ${hashOf(key)} and revoked_at is null`;
-  return principal;
+export function authenticate(db: Db, key: string): Promise<Principal | undefined> {
+  return readLiveKey(db, hashOf(key));
 }
 
 export async function createKey(

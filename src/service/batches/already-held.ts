@@ -3,17 +3,15 @@ import type { Db } from '../../../db/client.ts';
 import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
 import type { BatchRow } from '../../../db/schema/index.ts';
 import { type Part, type Rows, seekSlot } from '../../chunks/chunk.ts';
-import { BUCKETS } from '../../chunks/hash.ts';
+import { bucketRanges } from '../../chunks/hash.ts';
 import { mergeBatches } from '../../chunks/merge.ts';
-import { groupBy } from '../../records/collections.ts';
+import { groupBy, sum } from '../../records/collections.ts';
 import type { Day } from '../../records/dates.ts';
 import type { Dzh, Transaction } from '../../records/model.ts';
 import { decodeDzh, decodeTransaction, FLAG, FLAGS_OFFSET } from '../../records/rows.ts';
 import { DZH, type Sameness, TRANSACTIONS } from '../../records/sameness.ts';
 import type { Side } from '../../records/sides.ts';
 import { isText, type RecordStream } from '../../records/streams.ts';
-
-const BUCKETS_AT_ONCE = 8;
 
 /** How the rows of a stream are read, and told to be copies. */
 interface RowDecoder<T> {
@@ -67,14 +65,8 @@ async function countInPart<T>(
   reading: RowDecoder<T>,
 ): Promise<number> {
   let held = 0;
-  for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
-    const chunks = await readChunks(
-      db,
-      [...earlier, { ...part, batchId }],
-      first,
-      first + BUCKETS_AT_ONCE,
-      part.firstDay,
-    );
+  for (const [first, end] of bucketRanges(sum([...earlier, part], ({ count }) => count))) {
+    const chunks = await readChunks(db, [...earlier, { ...part, batchId }], first, end, part.firstDay);
     for (const bucket of groupBy(chunks, (chunk) => chunk.bucket).values()) {
       const rowsOf = (wanted: (batch: number) => boolean): Rows[] =>
         bucket.filter((c) => wanted(c.batch)).map((c) => c.content as Rows);

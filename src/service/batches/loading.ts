@@ -4,9 +4,10 @@ import type { BooksTx, Db } from '../../../db/client.ts';
 import { copyText, field } from '../../../db/copy.ts';
 import { type BatchRow, batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
-import { BUCKETS } from '../../chunks/hash.ts';
+import { bucketRanges } from '../../chunks/hash.ts';
 import { readItemRows } from '../../chunks/text.ts';
 import type { IntakeOptions, Receipt } from '../../intake/contract.ts';
+import { sum } from '../../records/collections.ts';
 import { toDay } from '../../records/dates.ts';
 import type { Reject } from '../../records/model.ts';
 import { refusal } from '../../records/refusal.ts';
@@ -51,10 +52,8 @@ export function writeRejects(db: Db, batchId: number, found: readonly Reject[]):
   return copyText(db, `rejects (${columns})`, rows);
 }
 
-const BUCKETS_AT_ONCE = 8;
-
 /** The earlier catalog batches that have no stock number, and no column, that this one lacks. */
-export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
+export async function findCovered(db: Db, batch: BatchRow, accepted: number): Promise<number[]> {
   if (batch.kind !== 'items' || batch.parentId) return [];
   const withdrawn = db.select({ id: batches.id }).from(batches).where(eq(batches.status, 'withdrawn'));
   const live = and(
@@ -63,12 +62,13 @@ export async function findCovered(db: Db, batch: BatchRow): Promise<number[]> {
     or(isNull(batches.coveredBy), inArray(batches.coveredBy, withdrawn)),
   );
   const earlier = await db
-    .select({ id: batches.id })
+    .select({ id: batches.id, accepted: batches.accepted })
     .from(batches)
     .where(and(live, lt(batches.seq, batch.seq ?? 0), ne(batches.id, batch.id)));
   const covered = new Set(earlier.map(({ id }) => id));
-  for (let first = 0; first < BUCKETS && covered.size > 0; first += BUCKETS_AT_ONCE) {
-    const chunks = await readChunks(db, [batch.id, ...covered].map(catalogOf), first, first + BUCKETS_AT_ONCE);
+  for (const [first, end] of bucketRanges(accepted + sum(earlier, (other) => other.accepted))) {
+    if (covered.size === 0) break;
+    const chunks = await readChunks(db, [batch.id, ...covered].map(catalogOf), first, end);
     const own = chunks.flatMap((chunk) => (chunk.batch === batch.id ? [chunk.content as string] : []));
     const gaps = new Map(readItemRows(own).map((row) => [row.nsn, row.gaps]));
     const isHidden = (row: ItemRow): boolean => gaps.has(row.nsn) && hidesRow(gaps.get(row.nsn) as number, row.gaps);

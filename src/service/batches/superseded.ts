@@ -2,18 +2,17 @@ import { readPossibleReplacements } from '../../../db/batches.ts';
 import { catalogOf, readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import type { BatchRow } from '../../../db/schema/index.ts';
-import { BUCKETS } from '../../chunks/hash.ts';
+import { bucketRanges } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
 import type { BatchKind } from '../../records/kinds.ts';
 import { currentBalances } from '../../runs/balance-batches.ts';
 import { loadedFacts } from '../admin/settings.ts';
 import { balancesAt } from './replaced-balances.ts';
 
-const BUCKETS_AT_ONCE = 8;
-
 async function sharesItems(db: Db, id: number, later: number[]): Promise<boolean> {
-  for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
-    const chunks = await readChunks(db, [id, ...later].map(catalogOf), first, first + BUCKETS_AT_ONCE);
+  // Their sizes are not known here, so they are read as if they were large.
+  for (const [first, end] of bucketRanges(Number.POSITIVE_INFINITY)) {
+    const chunks = await readChunks(db, [id, ...later].map(catalogOf), first, end);
     const stockNumbers = (own: boolean): string[] =>
       chunks.flatMap(({ batch, content }) => ((batch === id) === own ? stockNumbersIn(content as string) : []));
     const ours = new Set(stockNumbers(true));

@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { DatabaseSource } from '../../../db/chunks.ts';
-import { type Db, raw } from '../../../db/client.ts';
-import { readLinesOf } from '../../../db/run-lines.ts';
+import type { Db } from '../../../db/client.ts';
+import { readLinesOf, readPlanVersion } from '../../../db/run-lines.ts';
 import { type Bucket, stocksIn } from '../../chunks/bucket.ts';
-import { BUCKETS, bucketOf } from '../../chunks/hash.ts';
+import { bucketOf, bucketRanges } from '../../chunks/hash.ts';
 import { readItems } from '../../chunks/text.ts';
 import { catalogHold } from '../../qlr/holds.ts';
+import { sum } from '../../records/collections.ts';
 import type { Item } from '../../records/model.ts';
 import type { Inputs } from '../../runs/prepare.ts';
 import { findReplacements } from '../../runs/replacements.ts';
@@ -15,7 +16,6 @@ import { extentOf } from './inputs.ts';
 import type { CompleteRun } from './runs.ts';
 import { readPlan } from './shards.ts';
 
-const BUCKETS_AT_ONCE = 8;
 const MOST_REMEMBERED = 2000;
 
 const itemsIn = ({ items }: Bucket): Map<string, Item> => new Map(readItems(items).map((item) => [item.nsn, item]));
@@ -31,8 +31,8 @@ const rejectedItems = ({ rejects }: Inputs): string[] =>
 async function bucketsOf(db: Db, run: CompleteRun, items: Inputs['pins']['items']): Promise<number[]> {
   const source = new DatabaseSource(db, { ...run.pins, items }, extentOf(run.terms));
   const numbers: number[] = [];
-  for (let first = 0; first < BUCKETS && items.length > 0; first += BUCKETS_AT_ONCE) {
-    const buckets = await source.read(['items'], first, first + BUCKETS_AT_ONCE);
+  for (const [first, end] of bucketRanges(sum(items, (pin) => pin.count))) {
+    const buckets = await source.read(['items'], first, end);
     for (const [at, bucket] of buckets.entries()) if (bucket.items.length > 0) numbers.push(first + at);
   }
   return numbers;
@@ -81,10 +81,7 @@ const remembered = new Map<string, boolean>();
 export async function itemsHaveChanged(db: Db, run: CompleteRun, now: Inputs): Promise<boolean> {
   const catalogs = [run.pins, now.pins].map(({ items }) => items.map((pin) => pin.batch));
   // A retry keeps the run's id, so the key also has the version of its stored plan.
-  const [plan] = await raw(db)<
-    { version: string }[]
-  >`select xmin::text as version from run_plans where run_id = ${run.id}`;
-  const asked = [run.id, run.createdAt, plan?.version, catalogs, rejectedItems(now)];
+  const asked = [run.id, run.createdAt, await readPlanVersion(db, run.id), catalogs, rejectedItems(now)];
   const key = createHash('sha256').update(JSON.stringify(asked)).digest('hex');
   let changed = remembered.get(key);
   if (changed === undefined) {

@@ -4,9 +4,9 @@ import { type Db, only } from '../../../db/client.ts';
 import { runPlans } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import type { Plan } from '../../qlr/plan.ts';
-import { sum } from '../../records/collections.ts';
 import { STREAMS } from '../../records/streams.ts';
 import type { Pins } from '../../runs/pins.ts';
+import { recordsIn } from '../../runs/pins.ts';
 import { bucketRange, type Keep, Shard, type ShardTotals } from '../../runs/shard.ts';
 import { extentOf } from './inputs.ts';
 import { readPast } from './read-past.ts';
@@ -17,10 +17,7 @@ const LINES_A_SHARD = 12_500;
 const RECORDS_AT_ONCE = 500_000;
 
 export function shardCount(pins: Pins): number {
-  const lines = Math.max(
-    sum(pins.dzh, (pin) => pin.count),
-    sum(pins['owner-balances'], (pin) => pin.count),
-  );
+  const lines = Math.max(recordsIn(pins, ['dzh']), recordsIn(pins, ['owner-balances']));
   return Math.min(BUCKETS, 2 ** Math.max(0, Math.round(Math.log2(lines / LINES_A_SHARD))));
 }
 
@@ -38,7 +35,7 @@ export async function reconcileShard(
 ): Promise<ShardTotals> {
   const source = new DatabaseSource(db, run.pins, extentOf(plan));
   const [start, end] = bucketRange(number, run.shards);
-  const records = sum(STREAMS, (stream) => sum(run.pins[stream], (pin) => pin.count));
+  const records = recordsIn(run.pins, STREAMS);
   const step = Math.max(1, Math.floor((RECORDS_AT_ONCE * BUCKETS) / records));
   const past = await readPast(db, plan, run.past, [start, end]);
   const shard = new Shard(plan, past, keep);
