@@ -20,6 +20,7 @@ export default defineConfig({
     reporters: process.env.QLR_NO_SKIPS === '1' ? ['default', noSkips] : ['default'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    maxWorkers: 2,
+    // Most tests wait on a database or a browser for a part of their time.
+    maxWorkers: 3,
   },
 });

@@ -67,9 +67,9 @@ export class Service {
   async send(folder: string): Promise<number[]> {
     const { request, files } = await readFolder(folder);
     const ids: number[] = [];
-    for (const { kind, path } of files) {
+    for (const { kind, address } of files) {
       const query = { asOf: request.postingDate, cutoff: KIND_RULES[kind].needsCutoff ? request.cutoff : undefined };
-      ids.push((await this.client.upload(kind, query, createReadStream(path, { highWaterMark: 1 << 20 }))).id);
+      ids.push((await this.client.upload(kind, query, createReadStream(address.file, { highWaterMark: 1 << 20 }))).id);
     }
     return ids;
   }

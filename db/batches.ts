@@ -1,8 +1,9 @@
-import type { UnmendedReject } from '../src/qlr/holds.ts';
+import { REPEATED_ROW, UNLABELLED_SUBTOTAL } from '../src/intake/tables/balance-rows.ts';
 import type { Terms } from '../src/qlr/terms.ts';
 import { type Day, toIso } from '../src/records/dates.ts';
 import { type BatchKind, KIND_RULES, kindsWhere } from '../src/records/kinds.ts';
 import type { Received } from '../src/runs/receipts.ts';
+import type { LocatedReject } from '../src/runs/stopped.ts';
 import { type Db, raw } from './client.ts';
 import type { BatchRow } from './schema/index.ts';
 
@@ -88,13 +89,17 @@ export function readReceivedBatches(
     order by b.seq`;
 }
 
-export type HoldingReject = UnmendedReject & { id: number; place: number };
+export type HoldingReject = LocatedReject & { id: number; place: number };
 
-/** The rejects that may hold lines of an activity: all that are open, and dismissed balances of this cutoff. */
+/**
+ * The rejects that may hold lines of an activity: all that are open, and dismissed balances of this cutoff. A repeat or a
+ * subtotal that was dismissed is no balance.
+ */
 export function unmendedRejects(db: Db, ric: string, cutoff: Day): Promise<HoldingReject[]> {
   return raw(db)<HoldingReject[]>`
     with batch as (
       select b.id, b.seq,
+        'batch ' || b.id || ' (' || coalesce(b.name, b.kind) || ')' as file,
         b.as_of - date '1970-01-01' as as_of,
         array_agg(distinct p.ric) filter (where p.ric <> '') as rics,
         case
@@ -106,7 +111,8 @@ export function unmendedRejects(db: Db, ric: string, cutoff: Day): Promise<Holdi
         and b.rejected > 0
         and b.kind = any(${kindsWhere((kind) => kind.rejectsHoldLines)}::text[])
       group by b.id)
-    select r.id, r.stream, r.ric, r.nsn, r.condition, r.day,
+    select r.id, r.stream, r.ric, r.nsn, r.condition, r.day, r.line, r.message, batch.file,
+      r.batch_id as "batchId",
       r.consecutive_number as "consecutiveNumber",
       r.status = 'dismissed' as dismissed,
       batch.seq as place,
@@ -117,7 +123,10 @@ export function unmendedRejects(db: Db, ric: string, cutoff: Day): Promise<Holdi
     join batch on batch.id = r.batch_id
     where (r.ric is null or r.ric = ${ric})
       and (r.status = 'open'
-        or r.status = 'dismissed' and r.stream in ('dzh', 'owner-balances') and coalesce(r.day, ${cutoff}) = ${cutoff})
+        or r.status = 'dismissed'
+          and r.stream in ('dzh', 'owner-balances')
+          and r.code <> all(${[REPEATED_ROW, UNLABELLED_SUBTOTAL]}::text[])
+          and coalesce(r.day, ${cutoff}) = ${cutoff})
     order by r.id`;
 }
 

@@ -12,7 +12,9 @@ import {
   smallint,
   text,
 } from 'drizzle-orm/pg-core';
+import type { ColumnsRead } from '../../src/intake/contract.ts';
 import { BATCH_KINDS } from '../../src/records/kinds.ts';
+import type { Mapping } from '../../src/records/mapping.ts';
 import type { Activity, SupplyClass } from '../../src/records/model.ts';
 import type { Warning } from '../../src/records/result.ts';
 import type { Stream } from '../../src/records/streams.ts';
@@ -42,6 +44,9 @@ export const batches = pgTable(
     /** Stands in where a table has no RIC column. */
     defaultRic: text(),
     name: text(),
+    /** A copy of the mapping that it is read with, and the name that this was saved under. */
+    mapping: jsonb().$type<Mapping>(),
+    mappingName: text(),
     /** A hash of the kind, the parameters as given, and the content. */
     fingerprint: text(),
     bytes: quantity().notNull().default(0),
@@ -50,6 +55,8 @@ export const batches = pgTable(
     encoding: text(),
     accepted: integer().notNull().default(0),
     rejected: integer().notNull().default(0),
+    skipped: integer(),
+    columns: jsonb().$type<ColumnsRead>(),
     alreadyHeld: integer().notNull().default(0),
     warnings: jsonb().$type<Warning[]>().notNull().default([]),
     error: jsonb().$type<Warning>(),
@@ -65,6 +72,16 @@ export const batches = pgTable(
     index('batches_parent').on(t.parentId),
   ],
 );
+
+export const mappings = pgTable('mappings', {
+  name: text().primaryKey(),
+  kind: text({ enum: BATCH_KINDS }),
+  /** A digest of the headers that choose it. */
+  headers: text(),
+  mapping: jsonb().$type<Mapping>().notNull(),
+  savedBy: text().notNull(),
+  savedAt: now(),
+});
 
 const batchId = () =>
   integer()

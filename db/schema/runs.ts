@@ -83,7 +83,7 @@ export const runs = pgTable(
     serialsBefore: integer().notNull().default(0),
     warnings: jsonb().$type<Warning[]>().notNull().default([]),
     /** Why it failed, or why it was not posted by itself. */
-    error: jsonb().$type<Warning>(),
+    error: jsonb().$type<Warning & { batchIds?: number[] }>(),
     createdBy: text().notNull(),
     createdAt: now(),
     postedBy: text(),

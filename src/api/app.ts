@@ -23,6 +23,7 @@ import { batchRoutes } from './routes/batches.ts';
 import { cycleRoutes } from './routes/cycle.ts';
 import { itemRoutes } from './routes/items.ts';
 import { lineRoutes } from './routes/lines.ts';
+import { mappingRoutes } from './routes/mappings.ts';
 import { operationRoutes } from './routes/operations.ts';
 import { outstandingRoutes } from './routes/outstanding.ts';
 import { rejectRoutes } from './routes/rejects.ts';
@@ -86,7 +87,7 @@ function withBodies<Document extends object>(document: Document): Document {
   const file = { type: 'string', format: 'binary' };
   const form = { type: 'object', properties: { file }, required: ['file'] };
   const content = { 'application/octet-stream': { schema: file }, 'multipart/form-data': { schema: form } };
-  for (const path of ['/v1/batches/{kind}', '/v1/inspect'])
+  for (const path of ['/v1/batches/{kind}', '/v1/inspect', '/v1/glance'])
     Object.assign(paths[path]?.post ?? {}, { requestBody: { required: true, content } });
   return document;
 }
@@ -149,6 +150,7 @@ export async function buildApp(
   const groups = [
     operationRoutes,
     batchRoutes,
+    mappingRoutes,
     rejectRoutes,
     runRoutes,
     lineRoutes,

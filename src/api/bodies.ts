@@ -35,7 +35,7 @@ async function* paced(pieces: AsyncIterator<Buffer>, idleSeconds: number): Async
   }
 }
 
-function checkJson(value: unknown, depth = 0): void {
+export function checkJson(value: unknown, depth = 0): void {
   // PostgreSQL can store neither a NUL nor half a surrogate pair.
   if (typeof value === 'string' && /\0|\p{Cs}/u.test(value)) {
     throw refusal('invalid-json', 'The body holds a NUL or half of a surrogate pair.');

@@ -45,6 +45,7 @@ export const WHO = {
   anyone: ROLES,
   readers: ['owner-feed', 'monitor', 'researcher', 'viewer', 'admin'],
   senders: ['depot', 'owner-feed', 'monitor', 'admin'],
+  ownerSenders: ['owner-feed', 'monitor', 'admin'],
   monitors: ['monitor', 'admin'],
   researchers: ['researcher', 'admin'],
   caseWorkers: ['monitor', 'researcher', 'admin'],

@@ -40,7 +40,7 @@ export class Client {
     else request.end(body);
 
     const [response] = (await once(request, 'response').catch((error) => {
-      if (error.path) throw error;
+      if (error.path || error instanceof Refusal) throw error;
       throw refusal(
         'service-unreachable',
         `No service answered at ${address.origin} (${error.code}). Start qlr serve, or name it with --url.`,

@@ -1,17 +1,33 @@
-import { readdir, readFile, stat } from 'node:fs/promises';
-import { join } from 'node:path';
-import type * as z from 'zod';
-import { describeIssues } from '../qlr/policy.ts';
-import { layoutsSchema, type RunRequest, ricSchema, runRequestSchema } from '../qlr/request.ts';
-import { BATCH_KINDS, type BatchKind } from '../records/kinds.ts';
+import { readdir, realpath, stat } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { isLitter, isZip, type LeftOut, sortOut, tooManyFiles } from '../folders/contents.ts';
+import {
+  absentFile,
+  fitAs,
+  inSendingOrder,
+  kindGiven,
+  type Placement,
+  place,
+  takesCutoff,
+} from '../folders/placing.ts';
+import { mappingsOf, parseRunFile, type RunFile, requestOf } from '../folders/run-file.ts';
+import { type FileAddress, openZip, readCopies, readPieces } from '../hosting/files.ts';
+import { glanceAt } from '../intake/glance.ts';
+import { LIMITS } from '../intake/limits.ts';
+import type { RunRequest } from '../qlr/request.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
 import { refusal } from '../records/refusal.ts';
+import type { BatchDescription } from '../runs/local.ts';
 
-export interface BatchFile {
-  kind: BatchKind;
+interface FoundFile {
+  /** From the folder that the user named. */
   path: string;
+  address: FileAddress;
   bytes: number;
 }
+
+export type BatchFile = FoundFile & BatchDescription & { name: string };
 
 export interface Folder {
   owner: string | undefined;
@@ -19,56 +35,81 @@ export interface Folder {
   layouts: LayoutOverrides | undefined;
   /** In the order in which a service needs them. */
   files: BatchFile[];
+  leftOut: LeftOut[];
 }
 
-const runFileSchema = runRequestSchema.extend({ owner: ricSchema.optional(), layouts: layoutsSchema.optional() });
-
-function decode(bytes: Buffer): string {
-  const encoding =
-    bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0xfe || bytes[0] === 0 ? 'utf-16be' : 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
+async function filesInZip(file: string, zipPath: string): Promise<FoundFile[]> {
+  const entries = await openZip(file, zipPath);
+  return entries.map(({ path, bytes }) => ({ path, bytes, address: { file, zipped: { zipPath, path } } }));
 }
 
-async function readRunFile(path: string): Promise<z.infer<typeof runFileSchema>> {
-  let json: unknown;
-  try {
-    json = JSON.parse(decode(await readFile(path)));
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error;
-    throw refusal('invalid-request', `${path} is not JSON: ${error.message}`);
+/** `entered` keeps a link from leading into one folder twice. */
+async function walk(folder: string, prefix: string, found: FoundFile[], entered = new Set<string>()): Promise<void> {
+  const real = await realpath(folder);
+  if (entered.has(real)) return;
+  entered.add(real);
+  for (const name of (await readdir(folder)).filter((each) => !isLitter(each)).sort()) {
+    const [file, path] = [join(folder, name), prefix + name];
+    const stats = await stat(file);
+    if (stats.isDirectory()) await walk(file, `${path}/`, found, entered);
+    else if (isZip(name)) found.push(...(await filesInZip(file, path)));
+    else found.push({ path, address: { file }, bytes: stats.size });
+    if (found.length > LIMITS.foundFiles) throw tooManyFiles();
   }
-  const parsed = runFileSchema.safeParse(json);
-  if (!parsed.success) throw refusal('invalid-request', `${path} is not valid. ${describeIssues(parsed.error)}.`);
-  return parsed.data;
 }
 
-/** `Owner_History.txt.gz` is of the kind `owner-history`. */
-const stemOf = (name: string): string => (name.split('.')[0] ?? '').toLowerCase().replace(/[_ ]/g, '-');
+async function filesUnder(folder: string): Promise<FoundFile[]> {
+  if (isZip(folder) && (await stat(folder)).isFile()) return filesInZip(folder, basename(folder));
+  const found: FoundFile[] = [];
+  await walk(folder, '', found);
+  return found;
+}
+
+async function placeFile({ name, address }: FoundFile & { name: string }, runFile: RunFile): Promise<Placement> {
+  const given = kindGiven(name, runFile);
+  // Opening a workbook is slow, and its content matters here only for a mapping or a depot's cutoff.
+  if (given && given !== 'depot' && !runFile.columns?.[given]) return { as: 'batch', fit: fitAs(given, null, runFile) };
+  return place(name, await glanceAt(readPieces(address), mappingsOf(runFile.columns)), runFile);
+}
+
+function questionOf(name: string, { kinds, reason }: Extract<Placement, { as: 'question' }>): string {
+  const entry = JSON.stringify({ [name]: kinds[0] ?? null });
+  const advice =
+    kinds.length > 0
+      ? `Put its kind in its name, or say in run.json: "files": ${entry}.`
+      : `Give its kind under "files" and its columns under "columns" in run.json, or leave it out: "files": ${entry}.`;
+  return `${name} ${reason} ${advice}`;
+}
 
 export async function readFolder(folder: string): Promise<Folder> {
-  const names = (await readdir(folder)).sort();
-  const runFile = names.find((name) => name.toLowerCase() === 'run.json');
-  if (!runFile)
+  const contents = sortOut(await filesUnder(folder));
+  if (!contents.runFile)
     throw refusal('no-run-file', `${folder} has no run.json, which names the owner, the activity and the cutoff.`);
-  const { owner, layouts, ...request } = await readRunFile(join(folder, runFile));
+  const runFile = parseRunFile(await buffer(readCopies(contents.runFile.address)), shownPath(contents.runFile));
+  const request = requestOf(runFile);
+  const absent = absentFile(
+    runFile,
+    contents.files.map(({ name }) => name),
+  );
+  if (absent) throw absent;
 
   const files: BatchFile[] = [];
-  for (const kind of BATCH_KINDS) {
-    const [name, other] = names.filter((candidate) => stemOf(candidate) === kind);
-    if (other) throw refusal('ambiguous-folder', `${folder} has two ${kind} files, ${name} and ${other}. Keep one.`);
-    if (name) files.push({ kind, path: join(folder, name), bytes: (await stat(join(folder, name))).size });
+  const leftOut = [...contents.leftOut];
+  const questions: string[] = [];
+  for (const file of contents.files) {
+    const placement = await placeFile(file, runFile);
+    if (placement.as === 'question') questions.push(questionOf(file.name, placement));
+    else if (placement.as === 'left-out') leftOut.push({ path: file.path, reason: placement.reason });
+    else {
+      const { kind, mapping } = placement.fit;
+      files.push({ ...file, kind, mapping, ...(takesCutoff(placement.fit) && { cutoff: request.cutoff }) });
+    }
   }
-  // A misnamed history would be left out in silence, and its transactions would become adjustments.
-  const stray = names.find(
-    (name) =>
-      /^(depot|owner|violation|dzh|dzk|history)/.test(stemOf(name)) &&
-      !BATCH_KINDS.some((kind) => kind === stemOf(name)),
-  );
-  if (stray) {
-    throw refusal(
-      'ambiguous-folder',
-      `${stray} looks like a batch, but its name is not one of: ${BATCH_KINDS.join(', ')}. Rename or move it.`,
-    );
-  }
-  return { owner, request, layouts, files };
+  if (questions.length > 0) throw refusal('ambiguous-folder', questions.slice(0, 5).join('\n'));
+  return { owner: runFile.owner, request, layouts: runFile.layouts, files: inSendingOrder(files), leftOut };
+}
+
+/** The path that the user would type. */
+export function shownPath({ address: { file, zipped } }: Pick<FoundFile, 'address'>): string {
+  return zipped ? file + zipped.path.slice(zipped.zipPath.length) : file;
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
+import { isZip } from '../folders/contents.ts';
 import { SecondThread } from '../hosting/second-thread.ts';
 import { BATCH_KINDS } from '../records/kinds.ts';
 import { Refusal } from '../records/refusal.ts';
@@ -50,14 +51,16 @@ const serveOptions = (): Option[] => [
 ];
 const clientOptions = (): Option[] => [SETTINGS.url(), SETTINGS.key()];
 
+/** Roughly, to tell whether a second thread will pay. */
 function folderBytes(folder: string): number {
-  return readdirSync(folder).reduce(
+  if (isZip(folder)) return 10 * statSync(folder).size;
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).reduce(
     (all, name) => all + (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0),
     0,
   );
 }
 
-command('reconcile <folder>', 'reconcile one folder, with no server or database', ...ownerOptions())
+command('reconcile <folder>', 'reconcile one folder or zip, with no server or database', ...ownerOptions())
   .option('--json', 'print the whole result as JSON')
   .option('--out <dir>', 'write every report and outbound record there')
   .option('--previous <folder>', "prove the books against last cycle's folder, as if that had been posted")
@@ -88,7 +91,7 @@ command('worker', 'run a worker alone', SETTINGS.data(), ...workerOptions(), SET
   async (flags) => (await import('./commands/worker.ts')).workerCommand(flags),
 );
 
-command('submit <folder>', 'send a folder to a running service and print the summary', ...clientOptions())
+command('submit <folder>', 'send a folder or zip to a running service and print the summary', ...clientOptions())
   .option('--post', 'post the run, if it has no warnings')
   .option('--acknowledge', 'with --post, post it despite its warnings')
   .option('--json', 'print the whole result as JSON')
@@ -113,6 +116,7 @@ command('inspect <file>', 'show how the first records of a file would be read, a
   .addOption(new Option('--kind <kind>', 'the batch kind (default: told from the content)').choices(BATCH_KINDS))
   .option('--as-of <date>', 'the day that short dates count back from (default: today)')
   .option('--layout <file>', 'a JSON file of layout overrides')
+  .option('--mapping <file>', 'a JSON file that says which column is which; needs --kind')
   .option('--limit <n>', 'how many records', wholeNumber(1, 1000), 5)
   .option('--json', 'print JSON')
   .action(async (file, flags) => (await import('./commands/inspect.ts')).inspectCommand(file, flags));

@@ -40,7 +40,7 @@ export function proofText(proof: Proof | null | undefined): string {
 export interface Remarks {
   warnings: readonly Warning[];
   /** The rejects to show. Only the first few are needed. */
-  rejects: readonly { kind: string; line: number; message: string }[];
+  rejects: readonly { kind: string; file?: string; line: number; message: string }[];
   rejected: number;
   /** Where to find them all. */
   moreRejects: string;
@@ -49,8 +49,8 @@ export interface Remarks {
 export function remarksText({ warnings, rejects, rejected, moreRejects }: Remarks): string {
   const lines = warnings.map(({ code, message }) => `Warning (${code}): ${message}`);
   if (rejected > 0) lines.push(`${plural(rejected, 'record was', 'records were')} rejected:`);
-  for (const { kind, line, message } of rejects.slice(0, REJECTS_SHOWN))
-    lines.push(`  ${kind}, line ${line}: ${message}`);
+  for (const { kind, file = kind, line, message } of rejects.slice(0, REJECTS_SHOWN))
+    lines.push(`  ${file}, line ${line}: ${message}`);
   if (rejected > REJECTS_SHOWN) lines.push(`  and ${rejected - REJECTS_SHOWN} more; ${moreRejects}.`);
   return lines.map((line) => `${plain(line)}\n`).join('');
 }

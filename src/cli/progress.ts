@@ -1,3 +1,4 @@
+import type { LeftOut } from '../folders/contents.ts';
 import type { Warning } from '../records/result.ts';
 import { plain } from './output.ts';
 
@@ -19,6 +20,11 @@ export class Progress {
   warn(file: string, warnings: readonly Warning[]): void {
     this.clear();
     for (const { code, message } of warnings) process.stderr.write(plain(`${file}: ${message} (${code})\n`));
+  }
+
+  leaveOut(folder: string, files: readonly LeftOut[]): void {
+    for (const { path, reason } of files)
+      process.stderr.write(plain(`Left out of ${folder}: ${path}, as ${reason}.\n`));
   }
 
   clear(): void {

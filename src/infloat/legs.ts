@@ -4,18 +4,7 @@ import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Transaction } from '../records/model.ts';
 import type { Posting } from '../records/result.ts';
 import type { Side } from '../records/sides.ts';
-
-/** A row of the transaction table. The first row that fits a transaction applies. */
-export interface TransactionRule {
-  /** `_` stands for any last character. */
-  dic: string;
-  /** Limits the row to these advice codes. */
-  advice?: string[] | undefined;
-  effect: 'increase' | 'decrease' | 'transfer' | 'none';
-  /** `dic` for its own DIC, a name shared with the DICs that it matches, or null when it is never compared. */
-  matchAs: string | null;
-  matchLineItem?: boolean | undefined;
-}
+import { type TransactionRule, TransactionRules } from '../records/transaction-rules.ts';
 
 /** A transaction's bearing on one line. A DAC has two. */
 export interface Leg {
@@ -67,25 +56,7 @@ export function reversedKey(key: string): string {
   return key.replace(/^-?\d+/, (effect) => String(0 - Number(effect)));
 }
 
-export class TransactionTable {
-  private readonly byDic = new Map<string, TransactionRule[]>();
-
-  constructor(private readonly rules: readonly TransactionRule[]) {}
-
-  /** Whether every transaction with this DIC has a row, whatever its advice code. */
-  alwaysKnows(dic: string): boolean {
-    return this.rulesFor(dic).some((rule) => !rule.advice);
-  }
-
-  compares(dic: string): boolean {
-    return this.rulesFor(dic).find((rule) => !rule.advice)?.matchAs != null;
-  }
-
-  ruleFor({ dic, advice }: Transaction): TransactionRule | undefined {
-    for (const rule of this.rulesFor(dic)) if (!rule.advice || rule.advice.includes(advice)) return rule;
-    return undefined;
-  }
-
+export class TransactionTable extends TransactionRules {
   /** Earliest first, in an order that does not depend on how the records arrived. */
   legsOf(transactions: readonly Transaction[]): Leg[] {
     const legs: Leg[] = [];
@@ -113,15 +84,6 @@ export class TransactionTable {
       }
     }
     return sortInOrder(legs);
-  }
-
-  private rulesFor(dic: string): TransactionRule[] {
-    let rules = this.byDic.get(dic);
-    if (!rules) {
-      rules = this.rules.filter((rule) => rule.dic === dic || rule.dic === `${dic.slice(0, 2)}_`);
-      this.byDic.set(dic, rules);
-    }
-    return rules;
   }
 }
 

@@ -2,8 +2,9 @@ import type { BatchKind } from '../records/kinds.ts';
 import { KIND_RULES } from '../records/kinds.ts';
 import type { Reject, RejectClues } from '../records/model.ts';
 import { type Refusal, refusal } from '../records/refusal.ts';
-import type { BatchSink, IntakeOptions, Receipt } from './contract.ts';
-import { emptyFile, Fault, quote, shorten, storable, wrongKind } from './fault.ts';
+import { DEFAULT_TRANSACTIONS, TransactionRules } from '../records/transaction-rules.ts';
+import type { BatchSink, IntakeOptions, Receipt, ReceiptWarning } from './contract.ts';
+import { emptyFile, Fault, OtherSideFault, quote, shorten, storable, wrongKind } from './fault.ts';
 import { LIMITS } from './limits.ts';
 import { GatheredWarning, type Whereabouts } from './warnings.ts';
 
@@ -20,8 +21,11 @@ export const NO_CLUES: RejectClues = {
 export interface Seen {
   line: number;
   record: string;
-  cells: { name: string; column: string; raw: string }[] | null;
+  cells: { name: string; column: string | null; raw: string }[] | null;
 }
+
+/** How many rejects a refusal names. */
+export const REJECTS_NAMED = 3;
 
 export const isRic = (text: string): boolean => /^[A-Z0-9]{3}$/.test(text);
 
@@ -35,10 +39,12 @@ export function wrongSide(kind: BatchKind): Refusal {
 /** One batch being read: what every form of file shares, and the counts for its receipt. */
 export class BatchReader {
   accepted = 0;
+  columns: Receipt['columns'] = null;
+  readonly transactions: TransactionRules;
   private skipped = 0;
   private rejected = 0;
   private ofOtherSide = 0;
-  private firstReject = '';
+  private readonly firstRejects: string[] = [];
   private readonly warnings = new Map<string, GatheredWarning>();
 
   constructor(
@@ -48,7 +54,9 @@ export class BatchReader {
     public encoding: string,
     /** Called after each record has gone to the sink. */
     readonly watch: ((seen: Seen) => void) | null = null,
-  ) {}
+  ) {
+    this.transactions = new TransactionRules(options.transactions ?? DEFAULT_TRANSACTIONS);
+  }
 
   isKnown(ric: string): boolean {
     return this.options.activities?.has(ric) ?? isRic(ric);
@@ -72,12 +80,13 @@ export class BatchReader {
     place: Pick<Reject, 'line' | 'positions' | 'column' | 'value' | 'record'>,
     clues: RejectClues,
   ): void {
-    if (fault.code === 'wrong-record-type') this.ofOtherSide++;
-    this.firstReject ||= storable(`The first is on line ${place.line}: ${fault.message}`);
+    if (fault instanceof OtherSideFault) this.ofOtherSide++;
+    if (this.firstRejects.length < REJECTS_NAMED)
+      this.firstRejects.push(storable(`Line ${place.line}: ${fault.message}`));
     if (++this.rejected > LIMITS.rejects) {
       if (this.accepted === 0 && this.ofOtherSide === this.rejected) throw wrongSide(this.options.kind);
       const limit = LIMITS.rejects.toLocaleString('en-US');
-      throw refusal('too-many-rejects', `More than ${limit} records are bad. ${this.firstReject}`);
+      throw refusal('too-many-rejects', `More than ${limit} records are bad. ${this.firstRejects.join(' ')}`);
     }
     this.sink.reject({
       ...this.boundClues(fault, clues),
@@ -114,19 +123,23 @@ export class BatchReader {
     this.warnings.set(code, gathered);
   }
 
+  get assumptions(): ReceiptWarning[] {
+    return [...this.warnings.values()].map(({ warning }) => warning);
+  }
+
   receipt(): Receipt {
     const { form, encoding, accepted, rejected, skipped } = this;
     if (accepted === 0) {
       if (rejected === 0) throw emptyFile();
       if (this.ofOtherSide === rejected) throw wrongSide(this.options.kind);
       const count = rejected === 1 ? 'its one record was' : `all ${rejected} were`;
-      throw refusal('no-good-record', `The file has no good record: ${count} rejected. ${this.firstReject}`);
+      throw refusal('no-good-record', `The file has no good record: ${count} rejected. ${this.firstRejects.join(' ')}`);
     }
-    const warnings = [...this.warnings.values()].map(({ warning }) => warning);
+    const warnings = this.assumptions;
     if (encoding === 'windows-1252') {
       const message = 'The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.';
       warnings.push({ code: 'encoding-assumed', message });
     }
-    return { form, encoding, accepted, rejected, skipped, warnings };
+    return { form, encoding, accepted, rejected, skipped, columns: this.columns, warnings };
   }
 }

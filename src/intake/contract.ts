@@ -1,9 +1,11 @@
 import type { Day } from '../records/dates.ts';
 import type { BatchKind } from '../records/kinds.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
+import type { Mapping } from '../records/mapping.ts';
 import type { Activity, Item, OwnerBalance, Reject, SupplyClass } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
 import type { RecordStream } from '../records/streams.ts';
+import type { TransactionRule } from '../records/transaction-rules.ts';
 import type { ActivityRow } from '../records/updates.ts';
 
 export interface IntakeOptions {
@@ -22,6 +24,10 @@ export interface IntakeOptions {
   defaultRic: string | null;
   /** Used in place of every activity's own overrides, to try a layout before it is saved. */
   layouts?: LayoutOverrides | null;
+  /** Says which column is which, where the file is a table. */
+  mapping?: Mapping | null;
+  /** The policy's transaction table, if it is not the default. */
+  transactions?: readonly TransactionRule[];
 }
 
 /** Where accepted and rejected records go, in the order of the file. */
@@ -46,13 +52,22 @@ export interface ReceiptWarning extends Warning {
   stockNumbers?: string[];
 }
 
+/** How a table's header was read. */
+export interface ColumnsRead {
+  /** A field has a column, or else a mapping's constant `value`. */
+  read: { field: string; column: string | null; value?: string }[];
+  leftOut: string[];
+}
+
 export interface Receipt {
   form: 'records' | 'delimited' | 'xlsx' | 'json' | 'json-lines';
   encoding: string;
   /** Includes DZK that say "no history", which are not handed to the sink. */
   accepted: number;
   rejected: number;
-  /** Blank lines, titles and the header. */
+  /** Blank lines, titles, headers, page footers, totals, and rows that a mapping leaves out. */
   skipped: number;
+  /** Null for 80-column records. In JSON, those of the first object. */
+  columns: ColumnsRead | null;
   warnings: ReceiptWarning[];
 }

@@ -1,3 +1,4 @@
+import { type Day, toIso } from '../records/dates.ts';
 import type { BatchKind } from '../records/kinds.ts';
 import { type Refusal, refusal } from '../records/refusal.ts';
 
@@ -11,6 +12,9 @@ export class Fault extends Error {
     super(message);
   }
 }
+
+/** The record is plainly a good one of the other side: a DZH among the owner's history, or the reverse. */
+export class OtherSideFault extends Fault {}
 
 const SHOWN = 100;
 
@@ -39,4 +43,9 @@ export function emptyFile(): Refusal {
 
 export function damagedFile(cause: string): Refusal {
   return refusal('damaged-file', storable(`${cause} Make the file again and resend it.`));
+}
+
+export function otherCutoff(own: Day, named: Day): Fault {
+  const message = `The cutoff is ${toIso(own)}, but the batch was sent for ${toIso(named)}.`;
+  return new Fault('other-cutoff', `${message} Correct it, or send the record with its own cutoff.`, 'cutoff');
 }

@@ -4,9 +4,10 @@ import { LAYOUTS, type Positions, RECORD_LENGTH, readField } from '../records/la
 import type { Reject } from '../records/model.ts';
 import { toDecimal } from '../records/money.ts';
 import { readQuantity } from '../records/quantity.ts';
+import type { Warning } from '../records/result.ts';
 import { decodeDzh, decodeTransaction } from '../records/rows.ts';
 import { BatchReader, type Seen } from './batch-reader.ts';
-import type { BatchSink, IntakeOptions } from './contract.ts';
+import type { BatchSink, ColumnsRead, IntakeOptions } from './contract.ts';
 import { emptyFile, storable } from './fault.ts';
 import { withFile } from './file/open.ts';
 import { identify } from './identify.ts';
@@ -38,6 +39,9 @@ export interface Inspection {
   kind: BatchKind;
   form: string;
   encoding: string;
+  columns: ColumnsRead | null;
+  /** What the reading has had to assume so far. */
+  warnings: Warning[];
   records: InspectedRecord[];
 }
 
@@ -66,8 +70,10 @@ function valuesOfRow(row: Buffer, day: Day, asOf: Day): Values {
   const layout = layoutFor(readField(image, LAYOUTS.dzh.dic));
   const placed = Object.entries<Positions>(LAYOUTS[layout]);
   const values = valuesOf(Object.fromEntries(placed.map(([field, place]) => [field, readField(image, place)])));
-  if (layout === 'dzh')
-    return { ...values, ...valuesOf({ quantity: decodeDzh(row.toString('latin1')).quantity, cutoff: toIso(day) }) };
+  if (layout === 'dzh') {
+    const { quantity } = decodeDzh(row.toString('latin1'));
+    return { ...values, ...valuesOf({ quantity, onHand: quantity, cutoff: toIso(day) }) };
+  }
   const side = layout === 'dzk' ? 'depot' : 'owner';
   const { quantity, advice, newCondition, postingDateGiven } = decodeTransaction(row.toString('latin1'), 0, side, day);
   const date = postingDateGiven ? dateValue(values.date ?? '', Math.min(day, asOf)) : toIso(day);
@@ -155,7 +161,7 @@ export function inspectBatch(
   limit: number,
 ): Promise<Inspection> {
   return withFile(source, async (file) => {
-    const { kind, form, read } = await identify(file, options.kind);
+    const { kind, form, read } = await identify(file, options);
     const settled = { ...options, kind };
     const preview = new Preview(settled);
     const records: InspectedRecord[] = [];
@@ -169,6 +175,6 @@ export function inspectBatch(
     } catch (error) {
       if (!(error instanceof Enough)) throw error;
     }
-    return { kind, form, encoding: batch.encoding, records };
+    return { kind, form, encoding: batch.encoding, columns: batch.columns, warnings: batch.assumptions, records };
   });
 }

@@ -6,6 +6,12 @@ export const LIMITS = {
   batchBytes: 2048 * MIB,
   /** The file, and also its parts once inflated. */
   workbookBytes: 100 * MIB,
+  /** The files of a folder, and the entries of a zip. */
+  folderFiles: 1000,
+  /** The files that are looked at, with those of other runs' folders inside it. */
+  foundFiles: 20_000,
+  /** All the entries of a zip, unpacked. */
+  zipBytes: 2048 * MIB,
   /** A line, a table row or a JSON element. */
   lineBytes: 64 * KIB,
   jsonDepth: 16,

@@ -13,7 +13,7 @@ export function readBatch(
   sink: BatchSink,
 ): Promise<Receipt> {
   return withFile(source, async (file) => {
-    const { form, read } = await identify(file, options.kind);
+    const { form, read } = await identify(file, options);
     const batch = new BatchReader(options, sink, form, file.encoding);
     await read(batch);
     await sink.drain();

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { TransactionRule } from '../infloat/legs.ts';
 import { toCents, toDecimal } from '../records/money.ts';
 import { refusal } from '../records/refusal.ts';
+import { DEFAULT_TRANSACTIONS } from '../records/transaction-rules.ts';
 
 const dollars = z
   .string()
@@ -82,10 +82,6 @@ export const policySchema = z.strictObject({
 
 export type Policy = z.infer<typeof policySchema>;
 
-function rows(dics: string, effect: TransactionRule['effect'], matchAs: string | null, more = {}): TransactionRule[] {
-  return dics.split(' ').map((dic) => ({ dic, effect, matchAs, ...more }));
-}
-
 export const DEFAULT_POLICY: Policy = {
   infloatDays: 7,
   matchEarlierPeriods: false,
@@ -117,18 +113,7 @@ export const DEFAULT_POLICY: Policy = {
     inventoryLapseDays: 20,
     months: { dla: [2, 8], army: [2, 8], navy: [5, 11], 'air-force': [3, 9], 'marine-corps': [1, 7] },
   },
-  transactions: [
-    ...rows('D8B D8D D6U', 'increase', null),
-    ...rows('D9B D9D', 'decrease', null),
-    ...rows('DAD', 'none', null),
-    ...rows('A0_ AO_ D7_', 'decrease', null, { advice: ['8D', '8E'] }),
-    ...rows('D4_', 'increase', 'dic', { matchLineItem: true }),
-    ...rows('D6_ D8_', 'increase', 'dic'),
-    ...rows('D9_', 'decrease', 'dic'),
-    ...rows('D7_ A5_ ARA ARK', 'decrease', 'issue'),
-    ...rows('A6_ AG6 ARB ARL', 'increase', 'issue'),
-    ...rows('DAC', 'transfer', 'dic'),
-  ],
+  transactions: DEFAULT_TRANSACTIONS,
 };
 
 const isObject = (value: unknown): value is Record<string, unknown> =>

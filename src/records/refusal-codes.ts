@@ -22,6 +22,7 @@ export const STATUS_OF = {
   'batch-too-large': 413,
   'workbook-too-large': 413,
   'line-too-long': 413,
+  'zip-too-large': 413,
   'json-too-deep': 413,
   'too-many-rejects': 413,
   'too-many-blank-lines': 413,
@@ -36,6 +37,7 @@ export const STATUS_OF = {
   'several-sheets': 422,
   'mixed-conventions': 422,
   'bad-layout': 422,
+  'bad-mapping': 422,
   'one-record-only': 422,
 
   // Batches and rejects

@@ -4,6 +4,7 @@ import type { Report, ReportCell } from './table.ts';
 // Written straight into a zip stream, because the workbook libraries hold every row in memory.
 
 const SHEET_ROWS = 1_048_576;
+const CELL_CHARACTERS = 32_767;
 const SCHEMAS = 'http://schemas.openxmlformats.org';
 const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;
 const RELATION = `${SCHEMAS}/officeDocument/2006/relationships`;
@@ -12,7 +13,13 @@ const STYLE = { text: 1, header: 2, money: 3, percent: 4 } as const;
 const STYLES = `<styleSheet ${MAIN}><numFmts><numFmt numFmtId="164" formatCode="0.0"/></numFmts><fonts><font/><font><b/></font></fonts><fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills><borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs><cellXfs><xf/><xf numFmtId="49" applyNumberFormat="1"/><xf fontId="1" applyFont="1"/><xf numFmtId="4" applyNumberFormat="1"/><xf numFmtId="164" applyNumberFormat="1"/></cellXfs></styleSheet>`;
 
 function textCell(reference: string, text: string, style: number): string {
-  const escaped = text.replace(/[\p{Cc}\uFFFE\uFFFF]/gu, ' ').replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`);
+  const fitting =
+    text.length > CELL_CHARACTERS ? `${text.slice(0, CELL_CHARACTERS - 1).replace(/\p{Cs}$/u, '')}…` : text;
+  const escaped = fitting
+    .replace(/[\p{Cc}\uFFFE\uFFFF]/gu, ' ')
+    .replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`)
+    // Excel would read _x0041_ as the letter A.
+    .replace(/_(?=x[0-9A-Fa-f]{4}_)/g, '_x005F_');
   return `<c r="${reference}" s="${style}" t="inlineStr"><is><t xml:space="preserve">${escaped}</t></is></c>`;
 }
 

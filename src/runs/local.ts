@@ -9,6 +9,7 @@ import { LAST_DAY, toDay, toIso } from '../records/dates.ts';
 import type { BatchKind } from '../records/kinds.ts';
 import { KIND_RULES } from '../records/kinds.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
+import type { Mapping } from '../records/mapping.ts';
 import type { Activity } from '../records/model.ts';
 import { isRefusal, Refusal, refusal } from '../records/refusal.ts';
 import { mergeActivities } from '../records/updates.ts';
@@ -32,6 +33,10 @@ export interface BatchDescription {
   append?: boolean;
   /** How many records were sent. For a depot, how many DZH the cutoff has in all its batches. */
   expectedCount?: number;
+  /** Says which column is which, where the file is a table. */
+  mapping?: Mapping | null;
+  /** What messages call the file. */
+  name?: string;
 }
 
 export interface LocalRun<Batch> {
@@ -63,9 +68,11 @@ type LocalBatch = MemoryBatch & { batch: BatchDescription; options: IntakeOption
 
 /** What an empty file holds. It is kept among the batches, since records may have been announced for it. */
 const NOTHING: MemoryBatch = {
-  ...{ form: 'records', encoding: 'utf-8', accepted: 0, rejected: 0, skipped: 0, warnings: [] },
+  ...{ form: 'records', encoding: 'utf-8', accepted: 0, rejected: 0, skipped: 0, columns: null, warnings: [] },
   ...{ parts: [], chunks: [], rejects: [], replaced: [], activities: [], supplyClasses: [] },
 };
+
+const labelOf = ({ name, kind }: BatchDescription): string => name ?? `the ${kind} file`;
 
 function describe(
   { batch, options, parts, accepted, rejected, warnings }: LocalBatch,
@@ -73,7 +80,7 @@ function describe(
 ): KnownBatch & Received {
   const dated = parts.filter((part) => part.ric !== '');
   return {
-    ...{ id, family: id, place: id, kind: batch.kind, label: `the ${batch.kind} file`, parts, warnings },
+    ...{ id, family: id, place: id, kind: batch.kind, label: labelOf(batch), parts, warnings },
     ...{ asOf: options.asOf, cutoff: options.cutoff, append: !!batch.append, namedRic: options.defaultRic },
     rics: dated.map((part) => part.ric),
     firstDay: dated.length > 0 ? dated.reduce((first, part) => Math.min(first, part.firstDay), LAST_DAY) : null,
@@ -120,9 +127,10 @@ export async function runLocally<Batch extends BatchDescription>(
     const jobs = batches.map((batch) => {
       const cutoff = batch.cutoff ?? (KIND_RULES[batch.kind].needsCutoff ? request.cutoff : undefined);
       const dates = { asOf: toDay(batch.asOf ?? request.postingDate), cutoff: cutoff ? toDay(cutoff) : null };
+      const reading = { kind: batch.kind, mapping: batch.mapping, transactions: policy.transactions };
       return {
         batch,
-        options: { kind: batch.kind, owner: input.owner, activities, ...dates, onlyRic: null, defaultRic: request.ric },
+        options: { ...reading, owner: input.owner, activities, ...dates, onlyRic: null, defaultRic: request.ric },
       };
     });
     const results = await executor.load(jobs);
@@ -151,7 +159,14 @@ export async function runLocally<Batch extends BatchDescription>(
     if (!KIND_RULES[batch.kind].rejectsHoldLines) return [];
     const cutoffs = options.cutoff === null ? parts.map((part) => part.cutoff).filter(Boolean) : [options.cutoff];
     const context = { batchRics: parts.map((part) => part.ric), batchCutoffs: cutoffs, batchAsOf: options.asOf };
-    return rejects.map((reject) => ({ ...reject, ...context, place, dismissed: false }));
+    return rejects.map((reject) => ({
+      ...reject,
+      ...context,
+      place,
+      batchId: place,
+      file: labelOf(batch),
+      dismissed: false,
+    }));
   });
   const inputs = {
     pins,
@@ -161,6 +176,7 @@ export async function runLocally<Batch extends BatchDescription>(
     replaced: loaded.flatMap((batch) => batch.replaced),
     underInventory: [],
     received: known,
+    failed: [],
     warnings: [...strayCutoffs(known, extent), ...shortBatches(known, terms, balancePlace)],
   };
   const { past, opening } = localPast(terms, known, previous);
@@ -169,7 +185,9 @@ export async function runLocally<Batch extends BatchDescription>(
     finishRun(plan, await executor.reconcile({ plan, pins, held, past, keepLines }));
   const run = await reconcile(first);
   const second = secondPlan(first, run.tally);
-  const rejects = loaded.flatMap(({ batch, rejects: own }) => own.map((reject) => ({ kind: batch.kind, ...reject })));
+  const rejects = loaded.flatMap(({ batch, rejects: own }) =>
+    own.map((reject) => ({ kind: batch.kind, ...(batch.name && { file: batch.name }), ...reject })),
+  );
   return { ...(second ? await reconcile(second) : run), rejects, loaded };
 }
 
@@ -185,9 +203,9 @@ async function* bytesOf(source: BatchInput['source']): AsyncGenerator<Uint8Array
 }
 
 /** An idle month's history is an empty file. What a run cannot do without is refused later, by name. */
-export function unlessEmpty(error: unknown): null {
+export function unlessEmpty(error: unknown, file: string | undefined): null {
   if (isRefusal(error, 'empty-file')) return null;
-  throw error;
+  throw file && error instanceof Refusal ? new Refusal(error.code, `${file}: ${error.message}`) : error;
 }
 
 /** Reconciles one activity at one cutoff, with no server or database. `shards` changes how, never what. */
@@ -195,7 +213,11 @@ export async function reconcileBatches(input: LocalRun<BatchInput> & { shards?: 
   const { shards = 1 } = input;
   const run = await runLocally(input, {
     load: (jobs) =>
-      Promise.all(jobs.map(({ batch, options }) => loadIntoMemory(bytesOf(batch.source), options).catch(unlessEmpty))),
+      Promise.all(
+        jobs.map(({ batch, options }) =>
+          loadIntoMemory(bytesOf(batch.source), options).catch((error) => unlessEmpty(error, batch.name)),
+        ),
+      ),
     reconcile: (job) =>
       Promise.all(
         Array.from({ length: shards }, (_, shard) => {

@@ -19,13 +19,16 @@ import { type Pin, type Pins, STRAY_CUTOFF } from './pins.ts';
 import type { Received } from './receipts.ts';
 import { findReplacements } from './replacements.ts';
 import { everyBucket, type Source } from './source.ts';
+import { type FailedBatch, type LocatedReject, lacking } from './stopped.ts';
 import { today } from './today.ts';
 
 export interface Inputs {
   pins: Pins;
   announced: number | undefined;
   /** The rejects that could belong to the run; see `rejectsOf`. */
-  rejects: readonly UnmendedReject[];
+  rejects: readonly LocatedReject[];
+  /** The files that failed whole, and may be what the run lacks. */
+  failed: readonly FailedBatch[];
   /** Earliest first. */
   supplyClasses: readonly SupplyClass[];
   /** Stock numbers that some pinned catalog batch gives key code DR. */
@@ -73,10 +76,12 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
   const { pins, rejects } = inputs;
   const where = `${terms.activity.ric} at the cutoff of ${toIso(terms.cutoff)}`;
   if (pins['owner-balances'].length === 0) {
-    throw refusal('no-owner-balances', `There are no owner balances for ${where}. Send them with that cutoff.`);
+    const none = refusal('no-owner-balances', `There are no owner balances for ${where}.`);
+    throw lacking(none, 'Send them with that cutoff.', 'owner-balances', inputs);
   }
   if (pins.dzh.length === 0 && terms.scope === 'full') {
-    throw refusal('no-dzh', `No DZH has arrived from ${where}. Check the cutoff date in the depot's records.`);
+    const none = refusal('no-dzh', `No DZH has arrived from ${where}.`);
+    throw lacking(none, "Check the cutoff date in the depot's records.", 'dzh', inputs);
   }
   if (pins.items.length === 0) throw refusal('no-catalog', 'There is no catalog. Send an items batch first.');
 
@@ -86,7 +91,7 @@ export async function preparePlan(terms: Terms, request: RunRequest, inputs: Inp
   const [first] = shortfalls;
   if (first && !request.allowIncomplete) {
     const advice = 'Send the rest, or run with allowIncomplete to leave lines with no DZH uncompared.';
-    throw refusal(first.code, `${shortfalls.map(({ message }) => message).join(' ')} ${advice}`);
+    throw lacking(refusal(first.code, shortfalls.map(({ message }) => message).join(' ')), advice, 'dzh', inputs);
   }
 
   const warnings = [...inputs.warnings, ...shortfalls, ...(await assumptionsOf(inputs.received, terms, pins, source))];

@@ -10,7 +10,7 @@ import type { F024C, F024E } from '../reports/summaries.ts';
 import { explainLine } from '../research/steps.ts';
 import { type FinishedRun, outboundOf } from './finish.ts';
 
-export type BatchReject = Reject & { kind: BatchKind };
+export type BatchReject = Reject & { kind: BatchKind; file?: string };
 
 export interface RunDates {
   cutoff: string;

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { type Db, describeError, isUnavailable } from '../../db/client.ts';
 import { Refusal } from '../records/refusal.ts';
+import { Stopped } from '../runs/stopped.ts';
 import { sweep } from '../service/admin/sweep.ts';
 import { ArrivalCounter } from '../service/cycle/arrivals.ts';
 import { startDueRuns } from '../service/cycle/auto-runs.ts';
@@ -38,7 +39,10 @@ async function attempt(db: Db, task: Task, settings: TaskSettings, log: Logger):
     log.info({ milliseconds: Math.round(performance.now() - started) }, 'task done');
   } catch (error) {
     if (error instanceof Superseded) throw error;
-    if (error instanceof Refusal) return failTask(db, task, { code: error.code, message: error.message });
+    if (error instanceof Refusal) {
+      const { code, message } = error;
+      return failTask(db, task, { code, message, ...(error instanceof Stopped && { batchIds: error.batchIds }) });
+    }
     log.error({ error: describeError(error) }, 'task failed');
     if (task.attempts < MOST_ATTEMPTS) return postponeTask(db, task);
     const why = isUnavailable(error)

@@ -29,7 +29,7 @@ describe('writing, then reading', () => {
       fc.integer({ min: -99_999, max: 99_999 }),
       fc.integer({ min: -9999, max: 9999 }).map((n) => n * 1000),
     ),
-    documentNumber: code(0, 14),
+    documentNumber: code(1, 14),
     suffix: code(0, 1),
     lineItem: code(0, 6),
     advice: code(0, 2),

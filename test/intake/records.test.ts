@@ -32,7 +32,7 @@ describe('good records', () => {
     ['a DAC', dzk({ originalDic: 'DAC', newCondition: 'F' }), { dic: 'DAC', condition: 'A', newCondition: 'F' }],
     ['DDD', dzk({ date: '220' }), { day: '2026-08-08', postingDateGiven: false }],
     ['an ISO posting date', `${dzk()}2026-08-10`, { day: '2026-08-10', postingDateGiven: true }],
-    ['a YYDDD posting date', `${dzk()} 25222 `, { day: '2025-08-10', postingDateGiven: true }],
+    ['a YYDDD posting date', `${dzk({ date: '220' })} 25222 `, { day: '2025-08-10', postingDateGiven: true }],
     ['a YDDD posting date and no other', `${dzk({ date: '' })}\t6222`, { day: '2026-08-10' }],
     ['an unknown original DIC', dzk({ originalDic: 'ZZ9' }), { dic: 'ZZ9' }],
     [

@@ -114,7 +114,6 @@ describe('a bad row is rejected alone, and can be entered again once mended', ()
     ['items', 'nsn', '5,30501E+12', 'scientific-notation'],
     ['items', 'nsn', '107012345678', 'lost-zeros'],
     ['items', 'nsn', '#N/A', 'bad-stock-number'],
-    ['items', 'nsn', 'Total', 'bad-stock-number'],
     ['items', 'nsn', '', 'missing-value'],
     ['items', 'unit_of_issue', 'Bushelful', 'bad-unit'],
     ['items', 'standard_price', 'n/a', 'bad-price'],
@@ -131,7 +130,7 @@ describe('a bad row is rejected alone, and can be entered again once mended', ()
     ['owner-balances', 'quantity', '$5', 'bad-quantity'],
     ['owner-balances', 'quantity', '10000000000', 'bad-quantity'],
     ['owner-balances', 'quantity', '1.2E+09', 'scientific-notation'],
-    ['owner-balances', 'quantity', '1.234', 'ambiguous-number'],
+    ['owner-balances', 'quantity', '1.000', 'ambiguous-number'],
     ['owner-balances', 'quantity', '', 'missing-value'],
     ['owner-balances', 'condition', 'O', 'bad-condition'],
     ['owner-balances', 'ric', 'XYZ', 'unknown-activity'],
@@ -147,7 +146,10 @@ describe('a bad row is rejected alone, and can be entered again once mended', ()
     ['activities', 'ric', 'SM', 'bad-ric'],
     ['supply-classes', 'fsc', '530', 'bad-supply-class'],
   ])('%s: %s "%s" is %s', async (kind, field, value, code) => {
-    const { records, rejects } = await read(kind, table(kind, {}, { [field]: value }, {}));
+    const { records, rejects } = await read(
+      kind,
+      table(kind, {}, { [field]: value }, 'nsn' in BASE[kind] ? { nsn: '5305000000001' } : {}),
+    );
     expect(records).toHaveLength(2);
     expect(rejects).toMatchObject([{ line: 3, code, field, column: field, value }]);
     if (field !== 'nsn' && 'nsn' in BASE[kind]) expect(rejects[0].nsn).toBe(NSN);
@@ -177,11 +179,11 @@ describe('a bad row is rejected alone, and can be entered again once mended', ()
   });
 
   test('a stray quote costs one row, and lines keep their numbers', async () => {
-    const rows = ['"TWO\nLINES"', '"OPEN', 'PLAIN', 'PIPE 3"', '"NEVER CLOSED', 'LAST'].map(
+    const rows = ['"TWO\nLINES"', '"OPEN', 'PLAIN', 'PIPE 3" LONG', '"NEVER CLOSED', 'LAST'].map(
       (name) => `${name},${NSN},EA,1`,
     );
     const { records, rejects } = await read('items', lines('name,nsn,ui,price', ...rows, 'CUT,SHORT'));
-    expect(records.map(({ name }) => name)).toEqual(['TWO LINES', 'PLAIN', 'PIPE 3"', 'LAST']);
+    expect(records.map(({ name }) => name)).toEqual(['TWO LINES', 'PLAIN', 'PIPE 3" LONG', 'LAST']);
     expect(rejects.map(({ line, code, nsn }) => [line, code, nsn])).toEqual([
       [4, 'bad-quote', NSN],
       [7, 'bad-quote', NSN],
@@ -246,8 +248,8 @@ describe('what reads two ways', () => {
 
   test('waits for evidence only so far', async () => {
     const file = (first, last) =>
-      `ric;nsn;cc;qty\n${[...first, ...Array(LIMITS.heldRows).fill(1), last].map((n) => `SMS;${NSN};A;${n}`).join('\n')}`;
-    expect((await read('owner-balances', file(['1.234'], '2,00'))).rejects).toMatchObject([
+      `ric;nsn;cc;qty\n${[...first, ...Array(LIMITS.heldRows).fill(1), last].map((n, at) => `SMS;${5305000000000 + at};A;${n}`).join('\n')}`;
+    expect((await read('owner-balances', file(['1.000'], '2,00'))).rejects).toMatchObject([
       { code: 'ambiguous-number' },
     ]);
     expect((await read('owner-balances', file(['2,00', '1.234'], '2.00'))).refusal.code).toBe('mixed-conventions');

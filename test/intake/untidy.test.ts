@@ -98,6 +98,7 @@ test('the receipt names the form and the encoding, and counts every line', async
   const { receipt } = await read('depot', ebcdic(lines(dzh(), '', dzk({ quantity: 'X' }), dzk())));
   expect(receipt).toEqual({
     form: 'records',
+    columns: null,
     encoding: 'ebcdic-037',
     accepted: 2,
     rejected: 1,

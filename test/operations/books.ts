@@ -66,6 +66,8 @@ export async function keepBooks(api: Api): Promise<void> {
   const [researched] = await api.all('/v1/cases?status=open');
   await api.call('PATCH', `/v1/cases/${researched.id}`, { assignee: 'desk 4', note: 'Asked the depot for a count.' });
   await keepDoubts(api);
+  await api.call('PUT', '/v1/mappings/classes?kind=supply-classes', { fsc: 'Group', manager_ric: { value: 'S9C' } });
+  await api.load('supply-classes', 'Group,Title\n9999,Miscellaneous\n', { mapping: 'classes' });
 }
 
 /** The answer at a path, with every page of a list. */
@@ -81,7 +83,7 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     answers[path] = await read(api, path);
     return answers[path];
   };
-  for (const list of ['activities', 'feed', 'corrections', 'rejects', 'accuracy', 'outstanding'])
+  for (const list of ['activities', 'feed', 'corrections', 'rejects', 'accuracy', 'outstanding', 'mappings'])
     await keep(`/v1/${list}`);
   await keep('/v1/follow-ups?asOf=2026-06-01');
   for (const { id } of await keep('/v1/batches')) await keep(`/v1/batches/${id}/file`);

@@ -101,7 +101,7 @@ test.each<[string, Mishap, RegExp]>([
   ["the owner's file holds each record twice", { copies: 2 }, /^history-doubled: .* owner's/],
   [
     "the owner's balances give a row twice",
-    { balanceRows: [`SMS,${NSNS[1]},F,4`, `SMS,${NSNS[1]},F,4`] },
+    { balanceRows: [`SMS,${NSNS[1]},F,4`, `SMS,${NSNS[1]},f,4`] },
     /^repeated-balance-rows/,
   ],
   ['the posting date is in the future', { request: { postingDate: '2124-11-14' } }, /^future-date: The posting date/],

@@ -61,7 +61,7 @@ test.skipIf(!browserAvailable)(
 
     // Each file's kind is told, and they are sent in the order that loading needs.
     await go('Intake');
-    await page.locator('input[type=file]').setInputFiles(FILES.map(file));
+    await page.getByLabel('Drop files here').setInputFiles(FILES.map(file));
     for (const name of FILES) {
       const kind = page.getByRole('listitem', { name }).getByLabel('Kind');
       await expect.poll(() => kind.inputValue(), { timeout: 30_000 }).toBe(name.split('.')[0]);

@@ -253,7 +253,7 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
 
     const page = await open(api, '/intake');
     const buffer = Buffer.from(`ric,nsn,condition,quantity,unit_of_issue\n${world.ric},${world.nsn(1)},A,100,EA\n`);
-    await page.locator('input[type=file]').setInputFiles({ name: 'rest.csv', mimeType: 'text/csv', buffer });
+    await page.getByLabel('Drop files here').setInputFiles({ name: 'rest.csv', mimeType: 'text/csv', buffer });
     await textOf(page.getByRole('listitem', { name: 'rest.csv' })).not.toContain('reading…');
     await page.getByRole('listitem', { name: 'rest.csv' }).getByLabel('Kind').selectOption('owner-balances');
     await page.getByLabel('Adds to earlier balances').check();

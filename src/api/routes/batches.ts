@@ -1,9 +1,12 @@
+import type { FastifyRequest } from 'fastify';
 import * as z from 'zod';
 import { BATCH_STATUSES } from '../../../db/schema/index.ts';
 import { readUpload } from '../../../db/uploads.ts';
+import { columnsSchema, mappingsOf } from '../../folders/run-file.ts';
+import { glanceAt } from '../../intake/glance.ts';
 import { inspectBatch } from '../../intake/inspect.ts';
 import { toIso } from '../../records/dates.ts';
-import { BATCH_KINDS, type BatchKind, KIND_RULES } from '../../records/kinds.ts';
+import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import type { Principal } from '../../service/admin/keys.ts';
@@ -16,6 +19,7 @@ import {
   withdrawBatch,
 } from '../../service/batches/batches.ts';
 import { intakeOptions } from '../../service/batches/loading.ts';
+import { chosenMapping, offeredMappings } from '../../service/batches/mappings.ts';
 import { acceptFiles, fileOf } from '../bodies.ts';
 import { type App, about, actorOf, type Context, sendStream, WHO } from '../route.ts';
 import {
@@ -31,8 +35,15 @@ import {
   ricSchema,
   words,
 } from '../schemas/common.ts';
-
-export const kindSchema = z.enum(BATCH_KINDS).meta({ id: 'BatchKind' });
+import {
+  columnsRead,
+  glance,
+  inspection,
+  jsonParameter,
+  kindSchema,
+  mapping,
+  mappingName,
+} from '../schemas/reading.ts';
 
 const batchSchema = z
   .object({
@@ -49,8 +60,15 @@ const batchSchema = z
     progress: z.number().describe('From 0 to 1'),
     form: z.string().nullable(),
     encoding: z.string().nullable(),
+    mapping: mapping.nullable(),
+    mappingName: z.string().nullable(),
+    columns: columnsRead.nullable(),
     accepted: z.int(),
     rejected: z.int(),
+    skipped: z
+      .int()
+      .nullable()
+      .describe('Blank lines, titles, headers, page footers, totals and rows that the mapping leaves out'),
     alreadyHeld: z.int().describe('Accepted records that earlier batches hold too, and that so add nothing'),
     contents: z.array(
       z.object({
@@ -77,37 +95,20 @@ function showBatch(batch: Batch): z.infer<typeof batchSchema> {
   return { ...batch, status: batch.status as (typeof BATCH_STATUSES)[number], contents };
 }
 
-const inspection = z.object({
-  kind: kindSchema,
-  form: z.string(),
-  encoding: z.string(),
-  records: z.array(
-    z.object({
-      line: z.int(),
-      record: z.string(),
-      accepted: z.boolean(),
-      fields: z.array(
-        z.object({
-          name: z.string(),
-          positions: z.string().nullable(),
-          column: z.string().nullable(),
-          raw: z.string(),
-          value: z.string().nullable(),
-          unconfirmed: z.boolean(),
-        }),
-      ),
-      problem: note.nullable(),
-    }),
-  ),
-});
-
 const readingOptions = {
   asOf: isoDate.optional().describe('Short dates are no later than the day after this one. Default: today'),
   cutoff: isoDate
     .optional()
     .describe("Needed for owner balances. In a depot's batch, a DZH for another cutoff is rejected"),
   ric: ricSchema.optional().describe('The activity, for a table that has no RIC column'),
+  mapping: mappingName.optional().describe('The name of a saved mapping to read a table with'),
+  columns: jsonParameter(mapping).optional().describe('A mapping for this file alone, as JSON'),
 };
+
+/** For a route that reads only the start of a file. Lets a sender that is still writing get to the answer. */
+function drain({ raw }: FastifyRequest): void {
+  raw.unpipe().removeAllListeners('readable').resume();
+}
 
 function checkSender({ role, ric: own }: Principal, kind: BatchKind | undefined, ric: string | undefined): void {
   if (role === 'depot' && (KIND_RULES[kind ?? 'depot'].records?.side !== 'depot' || (ric ?? own) !== own)) {
@@ -139,6 +140,11 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
               .describe(
                 "Count every record, even one equal to a record already held. Owner balances add to the cutoff's earlier ones, and do not replace them",
               ),
+            restart: flag
+              .optional()
+              .describe(
+                'For the first part of owner balances: even if it was sent before, it replaces the parts that were appended to it',
+              ),
             name: words(200).optional().describe("The file's name, for people"),
           }),
           response: { 200: batchSchema, 202: batchSchema },
@@ -146,9 +152,10 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
       },
       async (request, reply) => {
         const { principal, params, query } = request;
-        const { ric, ...options } = query;
+        const { ric, mapping: _name, columns: _columns, ...options } = query;
         checkSender(principal, params.kind, ric);
-        const parameters = { ...options, kind: params.kind, onlyRic: principal.ric, defaultRic: ric };
+        const chosen = await chosenMapping(db, params.kind, query);
+        const parameters = { ...options, ...chosen, kind: params.kind, onlyRic: principal.ric, defaultRic: ric };
         const { id, repeated } = await receiveBatch(db, actorOf(request), parameters, fileOf(request, idleSeconds));
         dispatch();
         reply.code(repeated ? 200 : 202).header('location', `/v1/batches/${id}`);
@@ -165,6 +172,9 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
             ...readingOptions,
             kind: kindSchema.optional(),
             limit: integer(1, 100).default(5),
+            anyActivity: flag
+              .optional()
+              .describe('Take any RIC for a known activity, as before the activities are loaded'),
           }),
           response: { 200: inspection },
         },
@@ -173,17 +183,43 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
         const { kind, asOf = toIso(today()), cutoff = null, ric, limit } = request.query;
         const { ric: onlyRic } = request.principal;
         checkSender(request.principal, kind, ric);
-        const options = await intakeOptions(db, { kind: 'depot', asOf, cutoff, onlyRic, defaultRic: ric ?? null });
-        try {
-          return await inspectBatch(
-            fileOf(request, idleSeconds),
-            { ...options, kind: kind ?? (onlyRic ? 'depot' : null) },
-            limit,
-          );
-        } finally {
-          // Lets a sender that is still writing get to the answer.
-          request.raw.unpipe().removeAllListeners('readable').resume();
-        }
+        const wanted = kind ?? (onlyRic ? 'depot' : null);
+        const { mapping = null } = await chosenMapping(db, wanted, request.query);
+        const options = await intakeOptions(db, {
+          kind: 'depot',
+          asOf,
+          cutoff,
+          onlyRic,
+          defaultRic: ric ?? null,
+          mapping,
+        });
+        const activities = request.query.anyActivity ? null : options.activities;
+        return inspectBatch(fileOf(request, idleSeconds), { ...options, activities, kind: wanted }, limit).finally(() =>
+          drain(request),
+        );
+      },
+    );
+
+    scope.post(
+      '/v1/glance',
+      {
+        schema: {
+          ...about(
+            'Batches',
+            WHO.senders,
+            "Show a file's first rows and the kinds that it could be, and store nothing",
+          ),
+          querystring: z.strictObject({
+            columns: jsonParameter(columnsSchema)
+              .optional()
+              .describe("Mappings to try before the saved ones, as JSON: run.json's `columns`"),
+          }),
+          response: { 200: glance },
+        },
+      },
+      async (request) => {
+        const offered = [...mappingsOf(request.query.columns), ...(await offeredMappings(db))];
+        return glanceAt(fileOf(request, idleSeconds), offered).finally(() => drain(request));
       },
     );
   });

@@ -5,7 +5,7 @@ import { getBatch } from '../../service/batches/batches.ts';
 import { dismissRejects, getReject, listRejects, reenterReject } from '../../service/batches/rejects.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import { identifier, idParams, nsnSchema, page, paging, readPageById, ricSchema, words } from '../schemas/common.ts';
-import { kindSchema } from './batches.ts';
+import { kindSchema } from '../schemas/reading.ts';
 
 const text = z.string().nullable();
 

@@ -78,6 +78,7 @@ const detailSchema = runSchema
   .extend({
     obstacle: note.nullable().describe('Why a ready run cannot be posted now, its warnings aside'),
     obstacleToVoiding: note.nullable().describe('Why a posted run cannot be voided now'),
+    stoppedBy: z.array(z.int()).describe('The batches whose rejects or failure made it fail'),
     policy: policySchema.optional(),
     batches: z.array(z.int()).describe('The batches of balances, history and items that it read'),
   })
@@ -123,6 +124,7 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
       ...showRun(run),
       obstacle: obstacle ?? null,
       obstacleToVoiding: inTheWay ?? null,
+      stoppedBy: run.error?.batchIds ?? [],
       policy: run.terms?.policy,
       batches,
     };

@@ -1,10 +1,14 @@
 import { createReadStream } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import type { ColumnsRead } from '../../intake/contract.ts';
 import { type InspectedRecord, type Inspection, inspectBatch } from '../../intake/inspect.ts';
 import { checkLayoutOverrides } from '../../intake/overrides.ts';
+import { parseObject } from '../../intake/tables/json.ts';
+import { describeIssues } from '../../qlr/policy.ts';
 import { dayOf, parseIso } from '../../records/dates.ts';
 import type { BatchKind } from '../../records/kinds.ts';
 import type { LayoutOverrides } from '../../records/layouts.ts';
+import { type Mapping, mappingSchema } from '../../records/mapping.ts';
 import { refusal } from '../../records/refusal.ts';
 
 export interface InspectFlags {
@@ -12,6 +16,8 @@ export interface InspectFlags {
   asOf?: string;
   /** A JSON file of overrides, applied to every activity. */
   layout?: string;
+  /** A JSON file that says which column is which. */
+  mapping?: string;
   limit: number;
   json?: boolean;
   owner: string;
@@ -46,6 +52,13 @@ async function readOverrides(path: string): Promise<LayoutOverrides> {
   return overrides;
 }
 
+async function readMapping(path: string): Promise<Mapping> {
+  const text = await readFile(path, 'utf8').catch(unreadable(path));
+  const parsed = mappingSchema.safeParse(parseObject(text.trim()));
+  if (parsed.success) return parsed.data;
+  throw refusal('bad-mapping', `${path} is no mapping such as {"nsn": "Material"}. ${describeIssues(parsed.error)}.`);
+}
+
 /** A file's control characters must not reach the terminal. */
 const printable = (text: string): string => text.replace(/\p{Cc}/gu, '·');
 
@@ -65,8 +78,19 @@ function renderRecord({ line, record, fields, problem }: InspectedRecord): strin
   ];
 }
 
-export function renderInspection({ kind, form, encoding, records }: Inspection): string {
-  const lines = [`Kind ${kind}, form ${form}, encoding ${encoding}`, '', ...records.flatMap(renderRecord)];
+function renderColumns({ read, leftOut }: ColumnsRead): string[] {
+  const sources = read.map(({ field, column, value }) => (column ? `${column} as ${field}` : `${field} is "${value}"`));
+  return [`Read: ${sources.join(', ')}`, `Left out: ${leftOut.join(', ') || 'nothing'}`];
+}
+
+export function renderInspection({ kind, form, encoding, columns, warnings, records }: Inspection): string {
+  const lines = [
+    `Kind ${kind}, form ${form}, encoding ${encoding}`,
+    ...(columns ? renderColumns(columns) : []),
+    ...warnings.map(({ code, message }) => `Warning (${code}): ${message}`),
+    '',
+    ...records.flatMap(renderRecord),
+  ];
   if (records.some(({ fields }) => fields.some((field) => field.unconfirmed))) {
     lines.push('† No source confirms these positions. If they are wrong, try others with --layout FILE.', '');
   }
@@ -85,6 +109,7 @@ export async function inspectCommand(file: string, flags: InspectFlags): Promise
     onlyRic: null,
     defaultRic: ANY_RIC,
     layouts: flags.layout === undefined ? null : await readOverrides(flags.layout),
+    mapping: flags.mapping === undefined ? null : await readMapping(flags.mapping),
   };
   const inspection = await inspectBatch(createReadStream(file), options, flags.limit).catch(unreadable(file));
   process.stdout.write(flags.json ? `${JSON.stringify(inspection, null, 2)}\n` : renderInspection(inspection));

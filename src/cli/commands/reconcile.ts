@@ -18,7 +18,7 @@ import { explainLine } from '../../research/steps.ts';
 import { type FinishedRun, outboundOf } from '../../runs/finish.ts';
 import { bucketCounter, type Executor, runLocally } from '../../runs/local.ts';
 import { type BatchReject, resultHead } from '../../runs/result.ts';
-import { type BatchFile, type Folder, readFolder } from '../folder.ts';
+import { type BatchFile, type Folder, readFolder, shownPath } from '../folder.ts';
 import { headline } from '../headline.ts';
 import { jsonList, plain, print, proofText, remarksText } from '../output.ts';
 import { Progress } from '../progress.ts';
@@ -33,7 +33,12 @@ function executorOf(thread: SecondThread | undefined, keepLines: boolean, progre
   return {
     async load(jobs) {
       progress.show('Reading files');
-      const files = jobs.map(({ batch, options }) => ({ path: batch.path, options, cost: costOf(batch) }));
+      const files = jobs.map(({ batch, options }) => ({
+        path: shownPath(batch),
+        address: batch.address,
+        options,
+        cost: costOf(batch),
+      }));
       const [ours, theirs]: [typeof files, typeof files] = [[], []];
       const load = (share: typeof files): number => sum(share, (file) => file.cost);
       for (const file of files.toSorted((a, b) => b.cost - a.cost))
@@ -114,13 +119,17 @@ async function* summary(run: FolderResult): AsyncGenerator<string> {
   yield remarksText({ warnings, rejects, rejected: rejects.length, moreRejects: '--json and --out list them all' });
 }
 
-async function readWholeFolder(path: string): Promise<Folder & { batches: BatchFile[] }> {
+async function readWholeFolder(path: string, progress: Progress): Promise<Folder & { batches: BatchFile[] }> {
   const folder = await readFolder(path);
+  progress.leaveOut(path, folder.leftOut);
   const absent = kindsWhere(({ isRequired }) => isRequired).filter(
     (kind) => !folder.files.some((file) => file.kind === kind),
   );
   if (absent.length > 0)
-    throw refusal('missing-file', `${path} has no file named ${absent.join(' or ')}, with any extension.`);
+    throw refusal(
+      'missing-file',
+      `${path} has no file of ${absent.join(', nor of ')}. Add one, with that in its name.`,
+    );
   return { ...folder, batches: folder.files };
 }
 
@@ -130,9 +139,9 @@ export async function reconcileCommand(
   owner: Owner,
   thread: SecondThread | undefined,
 ): Promise<void> {
-  const folder = await readWholeFolder(path);
-  const previous = flags.previous === undefined ? undefined : await readWholeFolder(flags.previous);
   const progress = new Progress();
+  const folder = await readWholeFolder(path, progress);
+  const previous = flags.previous === undefined ? undefined : await readWholeFolder(flags.previous, progress);
   try {
     const input = { ...folder, owner: folder.owner ?? owner.ric, addressCode: owner.addressCode, previous };
     const run = await runLocally(input, executorOf(thread, Boolean(flags.json || flags.out), progress));

@@ -1,5 +1,5 @@
-import { createReadStream } from 'node:fs';
-import { basename } from 'node:path';
+import { Readable } from 'node:stream';
+import { readCopies } from '../../hosting/files.ts';
 import type { Proof } from '../../qlr/proof-summary.ts';
 import { KIND_RULES } from '../../records/kinds.ts';
 import { Refusal, refusal } from '../../records/refusal.ts';
@@ -15,8 +15,8 @@ interface AnsweredRun extends Work {
   summary: { f024e: unknown; f024c: unknown };
 }
 
-type AnsweredBatch = Work & { rejected: number };
-type AnsweredReject = { kind: string; line: number; message: string };
+type AnsweredBatch = Work & { name: string | null; rejected: number };
+type AnsweredReject = { kind: string; file?: string; line: number; message: string };
 
 async function loadFiles(
   client: Client,
@@ -25,19 +25,27 @@ async function loadFiles(
   progress: Progress,
 ): Promise<AnsweredBatch[]> {
   const sent: { id: number; name: string }[] = [];
-  for (const { kind, path, bytes } of files.filter((file) => file.bytes > 0)) {
-    const name = basename(path);
-    const file = createReadStream(path, { highWaterMark: 1 << 20 });
-    const ticker = setInterval(() => progress.show(`Sending ${name}`, file.bytesRead / bytes), 100);
-    const { records, needsCutoff, announces, namesActivity } = KIND_RULES[kind];
+  for (const { kind, name, address, bytes, cutoff, append, mapping } of files.filter((file) => file.bytes > 0)) {
+    let read = 0;
+    async function* pieces(): AsyncGenerator<Buffer> {
+      for await (const piece of readCopies(address)) {
+        read += piece.length;
+        progress.show(`Sending ${name}`, read / bytes);
+        yield piece;
+      }
+    }
+    const { records, announces, namesActivity } = KIND_RULES[kind];
     const query = {
-      name,
+      name: name.slice(-200),
       asOf: records ? request.postingDate : undefined,
-      cutoff: needsCutoff ? request.cutoff : undefined,
+      cutoff,
+      append: append || undefined,
+      restart: (KIND_RULES[kind].needsCutoff && !append) || undefined,
+      columns: mapping ? JSON.stringify(mapping) : undefined,
       expectedCount: announces === 'dzh' ? request.expectedCount : undefined,
       ric: namesActivity ? request.ric : undefined,
     };
-    sent.push({ name, id: (await client.upload(kind, query, file).finally(() => clearInterval(ticker))).id });
+    sent.push({ name, id: (await client.upload(kind, query, Readable.from(pieces()))).id });
   }
   const loaded: AnsweredBatch[] = [];
   for (const { id, name } of sent) {
@@ -58,8 +66,10 @@ async function loadFiles(
 }
 
 async function* rejectsOf(client: Client, batches: AnsweredBatch[]): AsyncGenerator<AnsweredReject> {
-  for (const { id, rejected } of batches)
-    if (rejected > 0) yield* client.list<AnsweredReject>(`/v1/batches/${id}/rejects`, { status: 'open' });
+  for (const { id, name } of batches.filter(({ rejected }) => rejected > 0)) {
+    for await (const reject of client.list<AnsweredReject>(`/v1/batches/${id}/rejects`, { status: 'open' }))
+      yield { ...reject, file: name ?? undefined };
+  }
 }
 
 async function* resultJson(
@@ -111,6 +121,7 @@ export async function submitCommand(
     throw refusal('forbidden', `It takes a monitor's or an admin's key to start a run, not a ${me.role}'s.`);
 
   const progress = new Progress();
+  progress.leaveOut(path, folder.leftOut);
   try {
     // Layouts belong to an activity, and must be in place before its records are read.
     const first = folder.layouts ? folder.files.filter(({ kind }) => kind === 'activities') : [];

@@ -15,6 +15,7 @@ import {
 } from '../../simulator/index.ts';
 import type { Client } from '../client.ts';
 import { Progress } from '../progress.ts';
+import { asErpExports, saveErpMapping } from './erp.ts';
 import { voidRun, withAdjustmentsLost, withBalancesCutShort } from './mishaps.ts';
 
 export const DEMO_SENDER = 'simulator (made-up data)';
@@ -40,11 +41,15 @@ interface DemoCase extends Pick<Line, 'nsn' | 'condition'> {
 
 const imagesOf = (records: readonly Outbound[]): string[] => records.map(({ image }) => image);
 
-async function send(client: Client, batches: readonly SimulatedBatch[], expectedCount?: number): Promise<void> {
-  for (const { kind, name, source, asOf, cutoff } of batches) {
+async function send(
+  client: Client,
+  batches: readonly (SimulatedBatch & { mapping?: string })[],
+  expectedCount?: number,
+): Promise<void> {
+  for (const { kind, name, source, asOf, cutoff, mapping } of batches) {
     await client.upload(
       kind,
-      { name, asOf, cutoff, expectedCount: kind === 'depot' ? expectedCount : undefined },
+      { name, asOf, cutoff, mapping, expectedCount: kind === 'depot' ? expectedCount : undefined },
       source,
     );
   }
@@ -121,7 +126,8 @@ async function playCycle(client: Client, depot: Depot): Promise<void> {
     // An unexplained fault is a balance that moves with no record, which breaks the roll-forward too.
     causes: isLeftOpen || mishap === 'voided' ? CAUSES.filter((cause) => cause !== 'unexplained') : CAUSES,
   });
-  const { batches, request } = cycle;
+  const { request } = cycle;
+  const batches = request.ric === STEADY.ric ? asErpExports(cycle.batches) : cycle.batches;
   if (mishap === 'voided') await postAndVoid(client, depot, cycle);
   else await send(client, isLeftOpen ? withBalancesCutShort(batches, ROWS_LOST) : batches, request.expectedCount);
   if (isLeftOpen) {
@@ -141,6 +147,7 @@ export async function playYear(client: Client, owner: string): Promise<void> {
   const progress = new Progress();
   const end = toIso(today());
   await send(client, world.reference);
+  await saveErpMapping(client);
   for (let depot = world.nextDue(end); depot; depot = world.nextDue(end)) {
     const left = today() - toDay(depot.coming.postingDate);
     progress.show('Simulating a year of five depots', 1 - left / YEAR);

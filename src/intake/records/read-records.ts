@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Day } from '../../records/dates.ts';
+import { type Day, toIso } from '../../records/dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { FLAG, FLAGS_OFFSET, LACKS_OFFSET } from '../../records/rows.ts';
 import type { BatchReader } from '../batch-reader.ts';
@@ -111,12 +111,18 @@ class RecordReader {
     try {
       const layout = rules.layout();
       const ric = rules.activity();
-      const posted = end - start > RECORD_LENGTH ? this.postingDate(bytes, start + RECORD_LENGTH, end, layout) : NO_DAY;
-      row[FLAGS_OFFSET] = posted === NO_DAY ? 0 : FLAG.POSTING_DATE_GIVEN;
+      let posted = end - start > RECORD_LENGTH ? this.postingDate(bytes, start + RECORD_LENGTH, end, layout) : NO_DAY;
+      row[FLAGS_OFFSET] = 0;
       if (this.anyOverrides) {
         row[LACKS_OFFSET] = 0;
         this.transcodersOf(ric)[layout]?.(row);
       }
+      if (posted !== NO_DAY && !rules.isPostingDate(posted, layout)) {
+        const text = `Text after position 80 reads as ${toIso(posted)}, which is far from the record's own date, so that was used`;
+        batch.warn('far-posting-date', this.line, text);
+        posted = NO_DAY;
+      }
+      if (posted !== NO_DAY) row[FLAGS_OFFSET] = (row[FLAGS_OFFSET] as number) | FLAG.POSTING_DATE_GIVEN;
       rules.admit(layout, ric, posted, this.line);
     } catch (error) {
       if (!(error instanceof Fault)) throw error;

@@ -1,10 +1,11 @@
-import { type Day, toIso, toYddd } from '../../records/dates.ts';
+import { type Day, resolveShortDate, toYddd } from '../../records/dates.ts';
 import { KIND_RULES } from '../../records/kinds.ts';
 import { LAYOUTS } from '../../records/layouts.ts';
+import { readQuantity } from '../../records/quantity.ts';
 import { FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../../records/rows.ts';
 import type { RecordStream } from '../../records/streams.ts';
 import type { BatchReader } from '../batch-reader.ts';
-import { Fault, quote } from '../fault.ts';
+import { Fault, OtherSideFault, otherCutoff, quote } from '../fault.ts';
 import {
   BLANK,
   DayReader,
@@ -28,6 +29,9 @@ const DZK = rangesOf(LAYOUTS.dzk);
 const TRANSACTION = rangesOf(LAYOUTS.transaction);
 const DZH_KEY = keyOf('DZH');
 const DZK_KEY = keyOf('DZK');
+const FAR_DAYS = 366;
+/** From a record's own date to its posting. */
+const LONGEST_DELAY = 60;
 
 /**
  * What makes a DZH, a DZK or an owner transaction good, whether it came as 80 columns or as a table row. A reader
@@ -115,10 +119,7 @@ export class RecordRules {
       row.write(toYddd(named), DZH.cutoff.start, 'latin1');
       return named;
     }
-    if (named !== null && day !== NO_DAY) {
-      const message = `The cutoff is ${toIso(day)}, but the batch was sent for ${toIso(named)}.`;
-      throw new Fault('other-cutoff', `${message} Correct it, or send the record with its own cutoff.`, 'cutoff');
-    }
+    if (named !== null && day !== NO_DAY) throw otherCutoff(day, named);
     if (text.trim() === '') {
       throw new Fault('missing-value', 'The DZH has no cutoff. Fill it in, or name one for the batch.', 'cutoff');
     }
@@ -140,7 +141,33 @@ export class RecordRules {
       const advice = 'is not a date. Write the day of the year, 001 to 366, or add a posting date after position 80.';
       throw this.fault('bad-date', 'date', date, advice);
     }
+    if (row[DZK.documentNumber.start] === BLANK && isBlank(row, DZK.documentNumber)) this.checkUncompared(ric);
     this.batch.sink.record(this.history, ric, row, day);
+  }
+
+  /** Without a document number a transaction could match any other of its size, or look as if it were in flight. */
+  private checkUncompared(ric: string): void {
+    const { row, batch } = this;
+    const dic = textAt(row, this.fromDepot ? DZK.originalDic : TRANSACTION.dic);
+    const rule = batch.transactions.ruleFor({ dic, advice: textAt(row, DZK.advice) });
+    const movesNothing = readQuantity(textAt(row, DZK.quantity)) === 0 || textAt(row, DZK.purpose) === 'L';
+    if (!rule?.matchAs || movesNothing || batch.options.activities?.get(ric)?.accountable === false) return;
+    throw new Fault(
+      'missing-value',
+      'The transaction has no document number to match it by. Fill it in.',
+      'documentNumber',
+    );
+  }
+
+  /**
+   * Whether a date after position 80 is one. A sequence number there can read as a date too: 00010 is in the year 2000.
+   * So one that is far from the batch's day counts only if the record's own date is shortly before it.
+   */
+  isPostingDate(posted: Day, layout: RecordLayout): boolean {
+    if (Math.abs(this.batch.options.asOf - posted) <= FAR_DAYS) return true;
+    const written = textAt(this.row, layout === 'dzk' ? DZK.date : TRANSACTION.date).trim();
+    const own = written === '' ? posted : resolveShortDate(written, posted);
+    return own !== null && posted - own <= LONGEST_DELAY;
   }
 
   /** Every layout has the stock number and the unit in the same place. */
@@ -172,7 +199,11 @@ export class RecordRules {
     const advice = this.fromDepot
       ? "is not DZH or DZK. Correct it, or send the record with the owner's history."
       : "is a depot's record. Send it in a depot batch.";
-    return this.fault('wrong-record-type', 'dic', DZH.dic, advice);
+    const fault = this.fault('wrong-record-type', 'dic', DZH.dic, advice);
+    // Three digits are no DIC of the owner's, but more likely the start of a line number.
+    return this.fromDepot && !/^[A-Z]/.test(textAt(this.row, DZH.dic))
+      ? fault
+      : new OtherSideFault(fault.code, fault.message, fault.field);
   }
 
   private fault(code: string, field: string, range: Range, advice: string): Fault {

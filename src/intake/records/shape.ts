@@ -11,10 +11,13 @@ const { nsn: NSN, ricFrom: RIC_FROM, ricTo: RIC_TO } = LAYOUTS.dzh;
 /** An ISO posting date, with a blank on either side. */
 const LONGEST_TAIL = 12;
 
+/** A DIC and a RIC, a quantity in 25-29, and a RIC in 67-69. */
+export const TRANSACTION = /^\w{6}.{18}[\d}J-R]\d{3}[\dM].{37}\w{3}/i;
+
 /** Lenient on purpose: a damaged record should be rejected by name, not taken for some other kind of file. */
 export function looksLikeRecord(line: string): boolean {
   const start = line.slice(0, RECORD_LENGTH);
-  if (/^\W*DZ[HK](?![,;|\t"])|^\w{6}.{18}[\d}J-R]\d{3}[\dM].{37}\w{3}/i.test(start)) return true;
+  if (/^\W*DZ[HK](?![,;|\t"])/i.test(start) || TRANSACTION.test(start)) return true;
   const isDelimited = (start.match(/[,;|\t]/g)?.length ?? 0) > 2;
   const isProse = /[a-z]{4} [a-z]/.test(start);
   const digits = start.length < RIC_FROM[1] ? /\d{5}/ : /\d{3}/;
@@ -50,7 +53,7 @@ export function recordsOnLine(line: string, owner: string): string[] {
 export interface RecordShape {
   /** 80-byte records follow each other with no line ends. */
   isUnbroken: boolean;
-  /** Null when the records do not all come from one side. */
+  /** Null unless the records plainly all come from one side. */
   kind: Extract<BatchKind, 'depot' | 'owner-history'> | null;
 }
 
@@ -62,5 +65,7 @@ export function recordShape(head: string): RecordShape | null {
   const records = (isUnbroken ? (head.match(/.{1,80}/g) ?? []) : lines).filter(looksLikeRecord);
   if (records.length === 0) return null;
   if (records.every((record) => /^\W*DZ[HK]/i.test(record))) return { isUnbroken, kind: 'depot' };
-  return { isUnbroken, kind: records.some((record) => /^\W*.?DZ|^Z[HK]/i.test(record)) ? null : 'owner-history' };
+  const mayBeDepots = records.some((record) => /^\W*.?DZ|^Z[HK]/i.test(record));
+  const owners = records.filter((record) => /^[A-Z]/i.test(record) && TRANSACTION.test(record));
+  return { isUnbroken, kind: !mayBeDepots && 2 * owners.length >= records.length ? 'owner-history' : null };
 }

@@ -9,7 +9,7 @@ import { activityOf, readStockNumber } from './codes.ts';
 import { Unsettled } from './conventions.ts';
 import type { DateReader } from './dates.ts';
 import { cutoffColumn, dicOf } from './record-rows.ts';
-import type { Row } from './row.ts';
+import { Row } from './row.ts';
 
 function orNull<Value>(read: () => Value): Value | null {
   try {
@@ -31,6 +31,10 @@ function stockNumberOf(row: Row): string | null {
   return (row.header.columns.get('nsn') ?? 2) <= 1 && /\d/.test(own ?? '') ? own : null;
 }
 
+function stockNumberAbove({ line, stockNumberAbove: cell, header }: Row): string | null {
+  return stockNumberOf(new Row(line, [cell], { ...header, columns: new Map([['nsn', 0]]) }));
+}
+
 function dayOf(row: Row, isDzh: boolean, batch: BatchReader, dates: DateReader): Day | null {
   const named = batch.options.cutoff;
   const column = isDzh ? cutoffColumn(row) : row.code('posting_date') === '' ? 'date' : 'posting_date';
@@ -38,10 +42,6 @@ function dayOf(row: Row, isDzh: boolean, batch: BatchReader, dates: DateReader):
   if (!isDzh || named === null) return day;
   return day === null || day === named ? named : null;
 }
-
-/** A sum under the table is no line's balance, so it must not hold them all. */
-const isTotal = ({ cells }: Row): boolean =>
-  cells.some((cell) => /^\s*(sub|grand)?[ -]?totals?:?\s*$/i.test(String(cell)));
 
 function lineClues(row: Row, batch: BatchReader): Pick<RejectClues, 'ric' | 'nsn' | 'condition'> {
   const activity = activityOf(row, batch);
@@ -53,9 +53,7 @@ function lineClues(row: Row, batch: BatchReader): Pick<RejectClues, 'ric' | 'nsn
 }
 
 function balanceClues(row: Row, batch: BatchReader): RejectClues {
-  const line = lineClues(row, batch);
-  if (line.nsn === null && line.condition === null && isTotal(row)) return NO_CLUES;
-  return { ...NO_CLUES, stream: 'owner-balances', ...line };
+  return { ...NO_CLUES, stream: 'owner-balances', ...lineClues(row, batch) };
 }
 
 function recordClues(row: Row, batch: BatchReader, dates: DateReader): RejectClues {
@@ -63,7 +61,10 @@ function recordClues(row: Row, batch: BatchReader, dates: DateReader): RejectClu
   const stream = streamOf(batch.options.kind, layoutFor(dic));
   const number = stream === 'dzh' && !row.damage ? row.code('consecutive_number') : '';
   const consecutiveNumber = /^\d{1,7}$/.test(number) ? Number(number) : null;
-  return { stream, ...lineClues(row, batch), day: dayOf(row, stream === 'dzh', batch, dates), consecutiveNumber };
+  const line = lineClues(row, batch);
+  // A balance with no stock number holds more than one line anyway. A transaction would hold none.
+  if (stream !== 'dzh' && row.stockNumberAbove !== '') line.nsn ??= stockNumberAbove(row);
+  return { stream, ...line, day: dayOf(row, stream === 'dzh', batch, dates), consecutiveNumber };
 }
 
 /** What a rejected row still tells of the line that it belongs to. */

@@ -40,6 +40,10 @@ export function readStockNumber(row: Row, field: string): string {
 /** The stock number that a row is about. `day` is the row's date or cutoff, and null in a catalog. */
 export function readOwnStockNumber(row: Row, batch: BatchReader, day: Day | null): string {
   const nsn = readStockNumber(row, 'nsn');
+  if (nsn === '' && row.stockNumberAbove !== '') {
+    const advice = 'Fill it in. If blanks repeat the one above throughout, say so in a mapping with fillDown.';
+    throw new Fault('missing-value', `The row has no nsn. ${advice}`, 'nsn');
+  }
   if (nsn === '') throw row.missing('nsn');
   if (nsn.length < NSN_LENGTH && /^[1-9]\d*$/.test(String(row.cell('nsn')).trim())) {
     const text = 'A stock number of under 13 digits was taken as a local one. Check that it has lost no leading zeros';
@@ -58,7 +62,9 @@ export function readUnit(row: Row, field: string): string {
 
 /** Up to `width` characters that an 80-column record could hold. */
 export function readCode(row: Row, field: string, width: number): string {
-  const text = row.code(field);
+  const written = row.code(field);
+  // A data frame writes the code 0 as 0.0.
+  const text = written.endsWith('0') && written.length > 2 ? written.replace(/^(\d+)\.0+$/, '$1') : written;
   let fits = text.length <= width;
   for (let at = 0; fits && at < text.length; at++) fits = text.charCodeAt(at) >= 0x20 && text.charCodeAt(at) <= 0x7e;
   if (fits) return text;

@@ -14,7 +14,17 @@ export interface TableShape {
 const ric = ['ric_from', 'depot', 'depot_ric', 'activity', 'activity_ric', 'storage_activity', 'routing_identifier'];
 const nsn = ['stock_number', 'stock_no', 'national_stock_number', 'nato_stock_number'];
 const unit = ['ui', 'uoi', 'uom', 'unit_of_measure'];
-const quantity = ['qty', 'on_hand', 'quantity_on_hand', 'qty_on_hand', 'on_hand_quantity', 'on_hand_qty', 'balance'];
+const onHand = [
+  ...['quantity_on_hand', 'qty_on_hand', 'on_hand_quantity', 'on_hand_qty', 'oh_qty', 'qty_oh'],
+  ...['balance', 'on_hand_balance', 'balance_on_hand'],
+];
+const moved = ['trans_qty', 'trans_quantity', 'transaction_qty', 'transaction_quantity', 'txn_qty', 'tran_qty'];
+/** A stock number may come as its two parts. */
+const stockNumber = {
+  nsn,
+  fsc: ['supply_class', 'federal_supply_class'],
+  niin: ['national_item_identification_number'],
+};
 const purpose = ['purpose_code', 'ownership_purpose', 'ownership_purpose_code', 'op', 'op_code'];
 const condition = ['cc', 'cond', 'condition_code', 'cond_code', 'supply_condition', 'supply_condition_code'];
 const security = ['ciic', 'security', 'physical_security_code'];
@@ -25,9 +35,9 @@ const history = {
   dic: ['document_identifier', 'document_identifier_code', 'doc_id'],
   ric_to: ['owner', 'owner_ric'],
   ric,
-  nsn,
+  ...stockNumber,
   unit: ['unit_of_issue', ...unit],
-  quantity,
+  quantity: ['qty', ...moved],
   reversal: ['reversed', 'reversal_indicator'],
   document_number: ['document', 'document_no', 'doc', 'doc_no', 'doc_num', 'doc_number', 'contract_number'],
   suffix: ['sfx', 'suffix_code'],
@@ -37,7 +47,7 @@ const history = {
   purpose,
   condition,
   management_code: ['mgmt_code', 'mgt_code'],
-  date: ['transaction_date', 'day', 'julian_date'],
+  date: ['transaction_date', 'trans_date', 'txn_date', 'day', 'julian_date'],
   posting_date: ['posted', 'post_date', 'date_posted'],
 };
 
@@ -54,6 +64,8 @@ export const TABLES: Record<BatchKind, TableShape> = {
   depot: {
     fields: {
       ...history,
+      // A DZH's quantity, and never a DZK's.
+      on_hand: onHand,
       history_code: [],
       original_dic: ['orig_dic'],
       request_type: [],
@@ -64,16 +76,17 @@ export const TABLES: Record<BatchKind, TableShape> = {
       inventory_category: category,
       cutoff: ['cutoff_date'],
     },
-    required: [['nsn'], ['quantity'], ['condition'], ['unit', 'original_dic']],
+    required: [['nsn'], ['quantity', 'on_hand'], ['condition'], ['unit', 'original_dic']],
     foreign: ['under_inventory', 'inventory_type'],
   },
   'owner-balances': {
     fields: {
       ric,
-      nsn,
+      ...stockNumber,
       purpose,
       condition,
-      quantity,
+      quantity: ['qty', 'on_hand', ...onHand],
+      cutoff: ['cutoff_date'],
       unit: ['unit_of_issue', ...unit],
       under_inventory: ['inventory_in_progress'],
     },
@@ -82,11 +95,11 @@ export const TABLES: Record<BatchKind, TableShape> = {
   },
   items: {
     fields: {
-      nsn,
+      ...stockNumber,
       name: ['item_name', 'nomenclature', 'description', 'item_description'],
       unit_of_issue: ['unit', ...unit],
       standard_price: ['price', 'unit_price', 'std_price', 'standard_unit_price'],
-      acquisition_cost: ['mauc', 'cost', 'unit_cost', 'acq_cost', 'acquisition_unit_cost'],
+      acquisition_cost: ['mauc', 'cost', 'unit_cost', 'acq_cost', 'acquisition_unit_cost', 'acquisition_value'],
       security_code: security,
       shelf_life_code: ['shelf_life', 'slc'],
       inventory_category: category,
@@ -112,7 +125,7 @@ export const TABLES: Record<BatchKind, TableShape> = {
   'supply-classes': {
     fields: { fsc: ['supply_class', 'federal_supply_class', 'class'], manager_ric: [...manager, 'ric'] },
     required: [['fsc'], ['manager_ric']],
-    foreign: ['nsn'],
+    foreign: ['nsn', 'niin'],
   },
 };
 

@@ -40,6 +40,8 @@ export class DateReader {
   note(row: Row, field: string): Day | null {
     const { only, monthFirst = null, dayFirst = null, mayStartWithYear } = this.readings(row.code(field));
     if (only !== undefined) return only;
+    const { given } = this.conventions.dateOrder;
+    if (given) return given === 'month-first' ? monthFirst : dayFirst;
     if (mayStartWithYear) return null;
     if (monthFirst === dayFirst) return monthFirst;
     if (monthFirst !== null && dayFirst !== null) return null;
@@ -61,6 +63,8 @@ export class DateReader {
     if (certain !== null) return certain;
     const { monthFirst = null, dayFirst = null, mayStartWithYear } = this.readings(text);
     const mend = 'Write it as year-month-day, such as 2026-08-14.';
+    if (this.conventions.dateOrder.given)
+      throw row.fault('bad-date', field, `is not a date in the mapping's order. ${mend}`);
     if (mayStartWithYear) throw row.fault('ambiguous-date', field, `may start with its year or end with it. ${mend}`);
     if (monthFirst === null || dayFirst === null) throw row.fault('bad-date', field, `is not a date. ${mend}`);
     this.conventions.waitForEvidence();

@@ -3,33 +3,32 @@ import { Fault } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
 import { decodeText } from '../file/encoding.ts';
 import { piecesOf, wholeLines } from '../file/line-ends.ts';
-import { type Header, readHeader, TITLE_ROWS } from './header.ts';
-import { type Damage, Row } from './row.ts';
+import { type FoundHeader, TITLE_ROWS, type TopRow } from './find-header.ts';
+import { STOCK_NUMBER } from './furniture.ts';
+import type { Header } from './header.ts';
+import { type Damage, isBlankCell } from './row.ts';
 import { Splitter } from './splitter.ts';
-import { isBlankCell, TableReader } from './table.ts';
+import { TableReader } from './table.ts';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 
-/** A row that may be the header, if the file has this delimiter. */
-export interface DelimitedHeader {
+/** A file's first rows, if it has this delimiter. */
+export interface DelimitedTop {
   delimiter: string;
-  line: number;
-  cells: string[];
+  rows: TopRow[];
 }
 
-export function headerCandidates(head: string): DelimitedHeader[] {
-  const candidates: DelimitedHeader[] = [];
-  for (const delimiter of DELIMITERS.filter((delimiter) => head.includes(delimiter))) {
-    let rows = 0;
+/** The rows that are not blank, and are split with certainty. */
+export function topsOf(head: string, most = TITLE_ROWS + 2): DelimitedTop[] {
+  return DELIMITERS.filter((delimiter) => head.includes(delimiter)).flatMap((delimiter) => {
+    const rows: TopRow[] = [];
     const splitter = new Splitter(delimiter, (cells, line, broken) => {
-      if (rows > TITLE_ROWS || cells.every(isBlankCell)) return;
-      rows++;
-      if (cells.length > 1 && broken === null) candidates.push({ delimiter, line, cells });
+      if (rows.length < most && broken === null && !cells.every(isBlankCell)) rows.push({ line, cells });
     });
     splitter.write(`${head}\n`);
     splitter.end();
-  }
-  return candidates.sort((a, b) => a.line - b.line);
+    return rows.some(({ cells }) => cells.length > 1) ? { delimiter, rows } : [];
+  });
 }
 
 function damageOf(cells: string[], header: Header, broken: string | null, delimiter: string): Damage | null {
@@ -48,20 +47,28 @@ function damageOf(cells: string[], header: Header, broken: string | null, delimi
   return { fault: new Fault('extra-cells', message), text: cells.join(delimiter) };
 }
 
-export async function readDelimited(chunks: Chunks, found: DelimitedHeader, batch: BatchReader): Promise<void> {
-  const { delimiter } = found;
-  // A delimiter at the end of the header opens no column, and must not make room for a row with a cell too many.
-  const names = found.cells.slice(0, found.cells.findLastIndex((cell) => !isBlankCell(cell)) + 1);
-  const header = readHeader(names, batch.options.kind);
+export async function readDelimited(
+  chunks: Chunks,
+  delimiter: string,
+  found: FoundHeader,
+  batch: BatchReader,
+): Promise<void> {
+  const { header } = found;
   const table = new TableReader(batch);
   table.checkHeader(header);
+  table.noteHeader(header, found.line);
   table.conventions.commaDelimited = delimiter === ',';
-  const splitter = new Splitter(delimiter, (cells, line, broken) => {
-    if (line === found.line) splitter.width = names.length;
-    if (line <= found.line || (cells.length === 1 && cells[0] === '\x1a')) batch.skip();
-    else if (!table.isFiller(cells, header)) {
-      table.add(new Row(line, cells, header, damageOf(cells, header, broken, delimiter)));
-    }
+  const splitter = new Splitter(delimiter, (cells, line, broken, mayHideRows) => {
+    if (line >= found.line && line <= found.lastLine) splitter.width = Math.max(splitter.width, cells.length);
+    if (line <= found.lastLine) table.layout.noteTitle(cells);
+    else if (cells.length === 1 && cells[0] === '\x1a') batch.skip();
+    else if (!table.skipsBlank(cells)) table.add(line, cells, header, damageOf(cells, header, broken, delimiter));
+    if (mayHideRows && cells.some((cell) => /[\r\n]/.test(cell) && STOCK_NUMBER.test(cell)))
+      batch.warn(
+        'rows-in-a-cell',
+        line,
+        'A quoted cell of several lines holds a stock number. If its quote is a stray one, it hides rows',
+      );
   });
   for await (const lines of wholeLines(chunks)) {
     for (const piece of piecesOf(lines)) splitter.write(await decodeText(piece, batch));

@@ -5,7 +5,7 @@ import { decodeText } from '../file/encoding.ts';
 import { wholeLines } from '../file/line-ends.ts';
 import { type Cell, type Header, readHeader } from './header.ts';
 import { jsonElements, Nesting } from './json-elements.ts';
-import { type Damage, Row, UNPLACED } from './row.ts';
+import { type Damage, UNPLACED } from './row.ts';
 import { TableReader } from './table.ts';
 
 const HEADER_CACHE_SIZE = 256;
@@ -46,19 +46,20 @@ class JsonRows {
     const object = parseObject(text);
     if (!object) {
       const fault = new Fault('bad-json', 'This is not a JSON object. Write it as {"field": "value", …}.');
-      this.table.add(new Row(line, [], this.headerOf([]), { fault, text }));
+      this.table.add(line, [], readHeader([], this.batch.options.kind), { fault, text });
       return;
     }
-    const header = this.headerOf(Object.keys(object));
-    this.table.add(new Row(line, Object.values(object).map(cellOf), header, damageOf(object, header, text)));
+    const header = this.headerOf(Object.keys(object), line);
+    this.table.add(line, Object.values(object).map(cellOf), header, damageOf(object, header, text));
   }
 
-  private headerOf(keys: string[]): Header {
+  private headerOf(keys: string[], line: number): Header {
     const signature = JSON.stringify(keys);
     let header = this.headers.get(signature);
     if (!header) {
       if (this.headers.size >= HEADER_CACHE_SIZE) this.headers.clear();
-      header = readHeader(keys, this.batch.options.kind);
+      header = readHeader(keys, this.batch.options.kind, this.batch.options.mapping);
+      this.table.noteHeader(header, line);
       this.headers.set(signature, header);
     }
     return header;

@@ -48,16 +48,32 @@ function written(text: string): Written | null {
   return mark === undefined ? null : { negative: minus !== null, digits, mark };
 }
 
+const isQuantity = (field: string): boolean => field === 'quantity' || field === 'on_hand';
+
 /** Learns from a cell without reading it. */
 export function noteDecimalMark(row: Row, field: string, conventions: Conventions): void {
-  const mark = typeof row.cell(field) === 'string' ? written(row.code(field))?.mark : null;
-  if (mark === '.' || mark === ',') conventions.decimalMark.note(mark);
+  const number = typeof row.cell(field) === 'string' ? written(row.code(field)) : null;
+  if (number?.mark === '.' || number?.mark === ',') conventions.decimalMark.note(number.mark);
+  if (!number || !isQuantity(field)) return;
+  if (number.mark === null) conventions.quantities.bare = true;
+  if (number.mark === 'either' && /,(?!000)/.test(number.digits)) conventions.quantities.thousandsComma = true;
+}
+
+/** A quantity is a whole number, so 2,500 is no 2.5. But 2,000 may be a 2 with three decimals. */
+function markOfQuantity(digits: string, { commaDelimited, quantities }: Conventions): DecimalMark | null {
+  const hasComma = digits.includes(',');
+  if (digits.endsWith('000')) return hasComma && quantities.bare && quantities.thousandsComma ? '.' : null;
+  return hasComma ? '.' : commaDelimited ? null : ',';
 }
 
 function settle(row: Row, field: string, digits: string, conventions: Conventions): DecimalMark {
+  const { decimalMark } = conventions;
+  if (decimalMark.given) return decimalMark.given;
   conventions.waitForEvidence();
   const isAmerican = digits.includes(',') && (conventions.commaDelimited || row.code(field).startsWith('$'));
-  const mark = conventions.decimalMark.choose(isAmerican ? '.' : null);
+  const mark =
+    decimalMark.choose(isAmerican ? '.' : null) ??
+    (isQuantity(field) && decimalMark.isUnknown ? markOfQuantity(digits, conventions) : null);
   // One mistyped 1,00 must not turn every 1,000 of such a file into 1.
   if (mark && (mark === '.' || !isAmerican)) return mark;
   const plain = digits.replace(/\D/, '');
@@ -77,6 +93,7 @@ function readDecimal(row: Row, field: string, decimals: number, conventions: Con
   let mark = number.mark ?? '.';
   if (typeof cell === 'number') mark = '.';
   else if (mark === 'either') mark = settle(row, field, number.digits, conventions);
+  else if (number.mark !== null && (conventions.decimalMark.given ?? mark) !== mark) return null;
   else if (number.mark !== null) conventions.decimalMark.note(mark);
   const [whole = '', fraction = ''] = number.digits.split(mark);
   const decimal = { whole: Number(whole.replace(/\D/g, '')), fraction: fraction.replace(/0+$/, '') };
@@ -98,7 +115,10 @@ function plainDigits(text: string, start: number, end: number): number {
 export function readInteger(row: Row, field: string, conventions: Conventions): number | null {
   const cell = row.cell(field);
   const plain = typeof cell === 'string' ? plainDigits(cell, 0, cell.length) : Number.NaN;
-  if (plain >= 0) return plain;
+  if (plain >= 0) {
+    conventions.quantities.bare = true;
+    return plain;
+  }
   const decimal = /\$|USD/.test(row.code(field)) ? null : readDecimal(row, field, 0, conventions);
   if (decimal?.fraction !== '') return null;
   return decimal.negative ? -decimal.whole : decimal.whole;
@@ -107,7 +127,7 @@ export function readInteger(row: Row, field: string, conventions: Conventions): 
 /** In cents. Null for a blank cell. */
 export function readPrice(row: Row, field: string, conventions: Conventions): number | null {
   const cell = row.cell(field);
-  if (typeof cell === 'string' && cell.charCodeAt(cell.length - 3) === 0x2e) {
+  if (typeof cell === 'string' && cell.charCodeAt(cell.length - 3) === 0x2e && conventions.decimalMark.given !== ',') {
     const cents = plainDigits(cell, 0, cell.length - 3) * 100 + plainDigits(cell, cell.length - 2, cell.length);
     if (cents <= LARGEST_PRICE_CENTS) {
       conventions.decimalMark.note('.');

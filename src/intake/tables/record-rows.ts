@@ -8,6 +8,7 @@ import { widthOf } from '../overrides.ts';
 import { BLANK, NO_DAY, rangesOf, saysNoHistory } from '../records/fields.ts';
 import { RecordRules } from '../records/rules.ts';
 import { notCarried } from '../records/transcode.ts';
+import { balanceField } from './balance-rows.ts';
 import { readActivity, readCode, readFlag, readOwnStockNumber, readRic, readUnit } from './codes.ts';
 import { columnName } from './columns.ts';
 import type { Conventions } from './conventions.ts';
@@ -54,6 +55,7 @@ export const cutoffColumn = (row: Row): string => (row.has('cutoff') || !row.has
 export class RecordRows {
   private readonly rules: RecordRules;
   private readonly image: Buffer;
+  private readonly decreases = { plain: 0, withMinus: 0, firstLine: 0 };
   private lacked: { header: Header; fields: number } | undefined;
 
   constructor(
@@ -99,13 +101,20 @@ export class RecordRows {
     this.copy(row, DZH_CODES);
     this.flag(notCarried((field) => row.has(columnName(field))));
 
-    const quantity = readInteger(row, 'quantity', this.conventions);
+    const field = balanceField(row);
+    const quantity = readInteger(row, field, this.conventions);
+    if (field === 'on_hand' && (readInteger(row, 'quantity', this.conventions) ?? quantity) !== quantity)
+      throw row.fault(
+        'ambiguous-number',
+        'quantity',
+        'differs from what is on hand. Say in a mapping which is the balance.',
+      );
     if (quantity !== null && quantity > LARGEST_BALANCE) {
-      throw row.fault('bad-quantity', 'quantity', 'has over ten digits. Check the quantity.');
+      throw row.fault('bad-quantity', field, 'has over ten digits. Check the quantity.');
     }
     const width = widthOf(DZH.quantity);
     if (quantity !== null && quantity >= 0) this.put(DZH.quantity, String(quantity).padStart(width, '0'));
-    else this.put(DZH.quantity, unreadable(row.code('quantity'), width));
+    else this.put(DZH.quantity, unreadable(row.code(field), width));
 
     const number = row.code('consecutive_number').replace(/\.0+$/, '');
     if (!/^\d{0,7}$/.test(number)) {
@@ -136,7 +145,7 @@ export class RecordRows {
       throw row.fault('lost-zeros', 'line_item', advice);
     }
 
-    const quantity = this.signedQuantity(row);
+    const quantity = this.signedQuantity(row, dic);
     if (quantity !== 0 && !row.has('condition')) throw row.missing('condition');
     if (fitsQuantityField(quantity)) this.put(DZK.quantity, writeQuantity(quantity));
     else {
@@ -164,7 +173,7 @@ export class RecordRows {
     return isDzk ? this.lacked.fields & ~LACKS.inventoryType : this.lacked.fields;
   }
 
-  private signedQuantity(row: Row): number {
+  private signedQuantity(row: Row, dic: string): number {
     const text = row.code('quantity');
     if (text === '') throw row.missing('quantity');
     const quantity = readInteger(row, 'quantity', this.conventions) ?? readQuantity(text);
@@ -172,7 +181,38 @@ export class RecordRows {
       const advice = 'is not a quantity. Write a whole number up to 2,147,483,647, with a minus for a reversal.';
       throw row.fault('bad-quantity', 'quantity', advice);
     }
-    return readFlag(row, 'reversal') ? -Math.abs(quantity) : quantity;
+    if (readFlag(row, 'reversal')) return -Math.abs(quantity);
+    const effect = this.batch.transactions.ruleFor({ dic, advice: '' })?.effect ?? 'none';
+    if (quantity === 0 || (effect !== 'decrease' && effect !== 'transfer')) return quantity;
+    if (this.batch.options.mapping?.minus !== 'decrease') {
+      if (effect === 'decrease') this.noteDecrease(quantity < 0 && !/^[}J-R]/.test(text), row.line);
+      return quantity;
+    }
+    // A signed list shows a transfer twice, out of one condition and into another. The second would undo the first.
+    if (effect === 'transfer' && quantity > 0)
+      throw row.fault(
+        'ambiguous-number',
+        'quantity',
+        'has no minus. Give a DAC once, as the decrease of its old condition.',
+      );
+    return -quantity;
+  }
+
+  private noteDecrease(hasMinus: boolean, line: number): void {
+    if (!hasMinus) this.decreases.plain++;
+    else if (this.decreases.withMinus++ === 0) this.decreases.firstLine = line;
+  }
+
+  /** One reversal among no other issues is nothing odd. */
+  finish(): void {
+    const { plain, withMinus, firstLine } = this.decreases;
+    if (plain > 0 || withMinus < 2 || this.batch.options.mapping?.minus) return;
+    const text = 'Every issue and loss has a minus, and so was read as a reversal. If a minus means a decrease here';
+    this.batch.warn(
+      'negative-decreases',
+      firstLine,
+      `${text}, withdraw the batch and send it with a mapping that has "minus": "decrease"`,
+    );
   }
 }
 

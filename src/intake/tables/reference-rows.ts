@@ -8,6 +8,7 @@ import {
 } from '../../records/model.ts';
 import { absentItemColumns, BORROWED, OPTIONAL_ACTIVITY_FIELDS } from '../../records/updates.ts';
 import type { BatchReader } from '../batch-reader.ts';
+import { otherCutoff } from '../fault.ts';
 import {
   readActivity,
   readCode,
@@ -19,9 +20,11 @@ import {
   readUnit,
 } from './codes.ts';
 import type { Conventions } from './conventions.ts';
+import type { DateReader } from './dates.ts';
 import type { Header } from './header.ts';
 import { LARGEST_BALANCE, readInteger, readPrice } from './numbers.ts';
 import type { Row } from './row.ts';
+import { RowHash, RowsSeen } from './seen.ts';
 import { unitCode } from './units.ts';
 
 // The four kinds that come only as tables. Each function hands one row to the sink, or throws a Fault.
@@ -31,8 +34,16 @@ function required(row: Row, field: string, value: string): string {
   return value;
 }
 
-export function takeBalance(row: Row, batch: BatchReader, conventions: Conventions): void {
+/** Last month's balances look just like this month's, unless they say so. */
+function checkCutoff(row: Row, { options: { cutoff } }: BatchReader, dates: DateReader): void {
+  if (cutoff === null || dates.mayBe(row, 'cutoff', cutoff)) return;
+  const own = dates.read(row, 'cutoff');
+  if (own !== null && own !== cutoff) throw otherCutoff(own, cutoff);
+}
+
+export function takeBalance(row: Row, batch: BatchReader, conventions: Conventions, dates: DateReader): void {
   const ric = readActivity(row, batch);
+  if (row.has('cutoff')) checkCutoff(row, batch, dates);
   const nsn = readOwnStockNumber(row, batch, batch.options.cutoff ?? 0);
   const purpose = readCode(row, 'purpose', 1) || 'A';
   const condition = row.code('condition');
@@ -66,7 +77,7 @@ function absentFrom(header: Header): number {
   return absent;
 }
 
-export function takeItem(row: Row, batch: BatchReader, conventions: Conventions): void {
+export function takeItem(row: Row, batch: BatchReader, conventions: Conventions): Item {
   const price = readPrice(row, 'standard_price', conventions);
   const cost = readPrice(row, 'acquisition_cost', conventions);
   const nsn = readOwnStockNumber(row, batch, null);
@@ -90,6 +101,30 @@ export function takeItem(row: Row, batch: BatchReader, conventions: Conventions)
     (price === null ? BORROWED.standardPriceCents : 0) | (cost === null ? BORROWED.acquisitionCostCents : 0);
   batch.sink.item(item, absentFrom(row.header) | borrowed);
   batch.accepted++;
+  return item;
+}
+
+/** Warns of an item that one file gives twice, with another price, unit or code. */
+export class ItemRepeats {
+  private readonly seen = new RowsSeen();
+  private readonly hash = new RowHash();
+
+  constructor(private readonly batch: BatchReader) {}
+
+  note(item: Item, line: number): void {
+    const { hash } = this;
+    hash
+      .reset()
+      .add(item.unit)
+      .add(item.securityCode)
+      .add(item.shelfLifeCode ?? '');
+    hash.add(item.inventoryCategory).add(item.keyCode).add(item.replacedBy).add(item.managerRic);
+    const content = Math.imul(hash.low + item.standardPriceCents, 0x01000193) ^ item.acquisitionCostCents;
+    const first = this.seen.firstOf(hash.reset().add(item.nsn), content);
+    if (first === undefined || first === content) return;
+    const text = `An item is given again with another price, unit or code, as ${item.nsn} is. The later row was taken`;
+    this.batch.warn('item-repeated', line, text, { nsn: item.nsn });
+  }
 }
 
 const OPERATOR_BY_NAME = new Map<string, Activity['operator']>([

@@ -1,5 +1,6 @@
 import { Fault, quote } from '../fault.ts';
 import type { Cell, Header } from './header.ts';
+import { widened } from './header.ts';
 
 /** The key under which a rejected row keeps text that belongs to no column, until someone puts it in its place. */
 export const UNPLACED = 'unplaced';
@@ -8,6 +9,8 @@ export interface Damage {
   fault: Fault;
   text: string;
 }
+
+export const isBlankCell = (cell: Cell | undefined): boolean => typeof cell !== 'number' && (cell ?? '').trim() === '';
 
 const APOSTROPHE = 0x27;
 const EQUALS = 0x3d;
@@ -23,6 +26,15 @@ function upperCase(text: string): string {
 
 /** One row of any form of table, read by field name. */
 export class Row {
+  /** Set when the rows around it show that it must not be taken as it stands. */
+  doubt: Fault | null = null;
+  /** Whether it seems to sum other rows, and so is no part of a total. */
+  isSubtotal = false;
+  /** What a person must put in its place before the row can be entered again. */
+  unplaced = '';
+  /** On a row with no stock number, that of the row above. */
+  stockNumberAbove: Cell = '';
+
   constructor(
     readonly line: number,
     readonly cells: readonly Cell[],
@@ -30,6 +42,11 @@ export class Row {
     /** Set when the row could not be split into its cells with certainty. */
     readonly damage: Damage | null = null,
   ) {}
+
+  /** The same line with other cells of its own. */
+  with(cells: readonly Cell[]): Row {
+    return new Row(this.line, widened(cells, this.header), this.header, this.damage);
+  }
 
   has(field: string): boolean {
     return this.header.columns.has(field);

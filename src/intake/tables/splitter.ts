@@ -6,8 +6,11 @@ const BLANK = 0x20;
 const INCOMPLETE = -1;
 const BROKEN = -2;
 
-/** `broken` is the line's text when its quotes do not pair up; its cells are then only a plain split. */
-export type OnRow = (cells: string[], line: number, broken: string | null) => void;
+/**
+ * `broken` is the line's text when its quotes do not pair up; its cells are then only a plain split. `mayHideRows` says
+ * that a row of several lines is valid, but would also read as several rows.
+ */
+export type OnRow = (cells: string[], line: number, broken: string | null, mayHideRows: boolean) => void;
 
 const lineEnds = (text: string): number => text.match(/\r\n?|\n/g)?.length ?? 0;
 
@@ -52,13 +55,13 @@ export class Splitter {
         return;
       }
       const multiline = end >= 0 && this.hasLineBreak ? text.slice(start, end) : null;
-      if (end < 0 || (multiline !== null && this.swallowsRows(multiline))) {
+      if (end < 0 || (multiline !== null && this.cells.length !== this.width && this.swallowsRows(multiline))) {
         for (end = start; text.charCodeAt(end) !== LF && text.charCodeAt(end) !== CR; ) end++;
         const line = text.slice(start, end);
-        this.onRow(line.replaceAll('"', '').split(this.delimiter), this.line, line);
+        this.onRow(line.replaceAll('"', '').split(this.delimiter), this.line, line, false);
       } else {
         if (multiline !== null && multiline.length > LIMITS.lineBytes) throw lineTooLong();
-        this.onRow(this.cells, this.line, null);
+        this.onRow(this.cells, this.line, null, multiline !== null && this.swallowsRows(multiline));
         if (multiline !== null) this.line += lineEnds(multiline);
       }
       this.line++;
@@ -66,7 +69,10 @@ export class Splitter {
     }
   }
 
-  /** A stray quote can be closed by an inch mark further down. Its first and last lines are then each a full row. */
+  /**
+   * For a row of several lines that has the wrong number of cells. A stray quote can be closed by an inch mark further
+   * down, and the first and last lines are then each a full row.
+   */
   private swallowsRows(row: string): boolean {
     const lines = row.split(/[\r\n]+/);
     const isFull = (line = ''): boolean => line.split(this.delimiter).length >= this.width;

@@ -1,37 +1,42 @@
 import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { BatchReader } from '../batch-reader.ts';
-import { Fault } from '../fault.ts';
+import { Fault, storable } from '../fault.ts';
 import { LIMITS } from '../limits.ts';
+import { balanceField } from './balance-rows.ts';
 import { CLUE_READERS } from './clues.ts';
 import { activityOf } from './codes.ts';
 import { columnName } from './columns.ts';
 import { Conventions, Unsettled } from './conventions.ts';
 import { DateReader } from './dates.ts';
-import { type Cell, checkClash, type Header } from './header.ts';
+import { type Cell, checkClash, columnsRead, type Header, labelOf, widened } from './header.ts';
+import { ReportLayout } from './layout.ts';
 import { noteDecimalMark } from './numbers.ts';
 import { RecordRows } from './record-rows.ts';
-import { takeActivity, takeBalance, takeItem, takeSupplyClass } from './reference-rows.ts';
-import { type Row, UNPLACED } from './row.ts';
+import { ItemRepeats, takeActivity, takeBalance, takeItem, takeSupplyClass } from './reference-rows.ts';
+import { type Damage, isBlankCell, Row, UNPLACED } from './row.ts';
 
-const NUMBER_FIELDS = ['quantity', 'standard_price', 'acquisition_cost'];
+const NUMBER_FIELDS = ['quantity', 'on_hand', 'standard_price', 'acquisition_cost'];
 const DATE_FIELDS = ['date', 'posting_date', 'cutoff'];
 
-export const isBlankCell = (cell: Cell): boolean => typeof cell === 'string' && cell.trim() === '';
+interface RowTaker {
+  /** Hands one row to the sink, or throws its `Fault`. */
+  take(row: Row): void;
+  finish?(): void;
+}
 
-/** Makes the function that hands one row to the sink, or throws its `Fault`. */
-type RowTaker = (batch: BatchReader, conventions: Conventions, dates: DateReader) => (row: Row) => void;
+type MakeRowTaker = (batch: BatchReader, conventions: Conventions, dates: DateReader) => RowTaker;
 
-const asRecords: RowTaker = (batch, conventions, dates) => {
-  const records = new RecordRows(batch, conventions, dates);
-  return (row) => records.take(row);
-};
+const asRecords: MakeRowTaker = (batch, conventions, dates) => new RecordRows(batch, conventions, dates);
 
-const ROW_TAKERS: Record<BatchKind, RowTaker> = {
-  activities: (batch) => (row) => takeActivity(row, batch),
-  'supply-classes': (batch) => (row) => takeSupplyClass(row, batch),
-  items: (batch, conventions) => (row) => takeItem(row, batch, conventions),
-  'owner-balances': (batch, conventions) => (row) => takeBalance(row, batch, conventions),
+const ROW_TAKERS: Record<BatchKind, MakeRowTaker> = {
+  activities: (batch) => ({ take: (row) => takeActivity(row, batch) }),
+  'supply-classes': (batch) => ({ take: (row) => takeSupplyClass(row, batch) }),
+  items: (batch, conventions) => {
+    const repeats = new ItemRepeats(batch);
+    return { take: (row) => repeats.note(takeItem(row, batch, conventions), row.line) };
+  },
+  'owner-balances': (batch, conventions, dates) => ({ take: (row) => takeBalance(row, batch, conventions, dates) }),
   'owner-history': asRecords,
   violations: asRecords,
   depot: asRecords,
@@ -39,20 +44,32 @@ const ROW_TAKERS: Record<BatchKind, RowTaker> = {
 
 /** Takes the rows of a table of any form, in order, and hands each to the sink as accepted or rejected. */
 export class TableReader {
-  readonly conventions = new Conventions();
+  readonly conventions: Conventions;
+  readonly layout: ReportLayout;
   private readonly dates: DateReader;
-  private readonly takeRow: (row: Row) => void;
+  private readonly taker: RowTaker;
   private readonly namesActivity: boolean;
   /** From the first row with an ambiguous value on, rows wait here for evidence. */
   private held: Row[] = [];
   private heldCharacters = 0;
 
   constructor(private readonly batch: BatchReader) {
-    const { kind, asOf } = batch.options;
-    const { conventions } = this;
+    const { kind, asOf, mapping } = batch.options;
+    const conventions = new Conventions(mapping ?? {});
+    this.conventions = conventions;
+    this.layout = new ReportLayout(batch, conventions, (row) =>
+      this.held.length > 0 ? this.hold(row) : this.read(row),
+    );
     this.dates = new DateReader(asOf, conventions);
     this.namesActivity = KIND_RULES[kind].namesActivity;
-    this.takeRow = ROW_TAKERS[kind](batch, conventions, this.dates);
+    this.taker = ROW_TAKERS[kind](batch, conventions, this.dates);
+  }
+
+  /** Says on the receipt how a header is read. */
+  noteHeader(header: Header, line: number): void {
+    this.batch.columns ??= columnsRead(header);
+    for (const doubt of header.doubts)
+      this.batch.warn('column-assumed', line, storable(`${doubt}. A mapping can say which column is meant`));
   }
 
   /** Refuses a header, shared by all the rows, that names a field twice or leaves the activity unknown. */
@@ -63,28 +80,28 @@ export class TableReader {
     throw refusal('missing-column', "The table has no column for ric. Add one with the depot's RIC.");
   }
 
-  /** Skips a blank row, and a header that a paged or joined export repeats. */
-  isFiller(cells: readonly Cell[], header: Header): boolean {
-    const { names } = header;
-    const repeats = (name: string, column: number): boolean => String(cells[column] ?? '').trim() === name;
-    if (!cells.every(isBlankCell) && !names.every(repeats)) return false;
+  add(line: number, cells: readonly Cell[], header: Header, damage: Damage | null = null): void {
+    this.layout.add(new Row(line, cells.length > 0 ? widened(cells, header) : cells, header, damage));
+  }
+
+  /** Skips a row with nothing in it. */
+  skipsBlank(cells: readonly Cell[]): boolean {
+    if (!cells.every(isBlankCell)) return false;
     this.batch.skip();
     return true;
   }
 
-  add(row: Row): void {
-    if (this.held.length > 0) this.hold(row);
-    else this.read(row);
-  }
-
   finish(): void {
+    this.layout.finish();
     this.release();
+    this.taker.finish?.();
   }
 
   private read(row: Row): void {
     try {
-      if (row.damage) this.reject(row, row.damage.fault);
-      else this.takeRow(row);
+      const fault = row.damage?.fault ?? row.doubt;
+      if (fault) this.reject(row, fault);
+      else this.taker.take(row);
     } catch (error) {
       if (error instanceof Unsettled) {
         this.hold(row);
@@ -97,9 +114,9 @@ export class TableReader {
     this.batch.watch?.({
       line: row.line,
       record: this.recordOf(row),
-      cells: [...row.header.columns].map(([name, column]) => ({
+      cells: [...row.header.columns].map(([name]) => ({
         name,
-        column: row.header.names[column] ?? name,
+        column: labelOf(row.header, name),
         raw: String(row.cell(name)),
       })),
     });
@@ -145,19 +162,20 @@ export class TableReader {
     const record: Record<string, Cell> = {};
     if (this.namesActivity && !row.has('ric')) record.ric = activityOf(row, this.batch);
     for (const field of row.header.columns.keys()) record[field] = row.cell(field);
-    if (row.damage) record[UNPLACED] = row.damage.text;
+    if (row.damage || row.unplaced) record[UNPLACED] = row.damage?.text ?? row.unplaced;
     return JSON.stringify(record);
   }
 
   private reject(row: Row, fault: Fault): void {
-    const field = fault.field && columnName(fault.field);
+    const field =
+      fault.field === 'quantity' && !row.has('quantity') ? balanceField(row) : fault.field && columnName(fault.field);
     const column = row.header.columns.get(field ?? '');
     this.batch.reject(
-      new Fault(fault.code, fault.message, field),
+      Object.assign(fault, { field }),
       {
         line: row.line,
         positions: null,
-        column: column === undefined ? null : (row.header.names[column] ?? null),
+        column: labelOf(row.header, field ?? ''),
         value: column === undefined ? null : String(row.cells[column] ?? ''),
         record: this.recordOf(row),
       },

@@ -14,6 +14,16 @@ export interface XmlHandler {
 
 const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
+/** A link may spell a part's name in another case, or with escapes. */
+const partName = (path: string): string =>
+  path.toLowerCase().replace(/%([0-7][0-9a-f])/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)));
+
+/** XML starts with a byte-order mark or with "<", so its first two bytes tell. */
+function encodingOf([first, second]: Buffer): string {
+  if (first === 0xfe || first === 0) return 'utf-16be';
+  return first === 0xff || second === 0 ? 'utf-16le' : 'utf-8';
+}
+
 function asRefusal(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
   return damagedFile(`The workbook is damaged (${error instanceof Error ? error.message.slice(0, 100) : error}).`);
@@ -36,7 +46,7 @@ export class Parts {
       for await (const entry of zip.eachEntry()) {
         size += entry.uncompressedSize;
         if (size > LIMITS.workbookBytes) throw workbookTooLarge();
-        entries.set(entry.fileName.toLowerCase(), entry);
+        entries.set(partName(entry.fileName), entry);
       }
       return new Parts(zip, entries);
     } catch (error) {
@@ -45,12 +55,12 @@ export class Parts {
   }
 
   has(path: string): boolean {
-    return this.entries.has(path.toLowerCase());
+    return this.entries.has(partName(path));
   }
 
   /** Yields after each piece that it has parsed, so that the caller can keep pace or stop. */
   async *stream(path: string, handler: XmlHandler): AsyncGenerator<void> {
-    const entry = this.entries.get(path.toLowerCase());
+    const entry = this.entries.get(partName(path));
     if (!entry) throw damagedFile('The workbook lacks one of its parts.');
     const parser = new Parser();
     let sinceLastTag = 0;
@@ -69,14 +79,16 @@ export class Parts {
       throw error;
     });
     try {
-      const xml = (await this.zip.openReadStreamPromise(entry)).setEncoding('utf8');
-      for await (const piece of xml as AsyncIterable<string>) {
+      let decoder: InstanceType<typeof TextDecoder> | undefined;
+      for await (const bytes of (await this.zip.openReadStreamPromise(entry)) as AsyncIterable<Buffer>) {
+        decoder ??= new TextDecoder(encodingOf(bytes));
+        const piece = decoder.decode(bytes, { stream: true });
         for (let at = 0; at < piece.length; at += LIMITS.lineBytes) {
           const slice = piece.slice(at, at + LIMITS.lineBytes);
           // The parser scans an unfinished token again with every piece.
           sinceLastTag += slice.length;
           if (sinceLastTag > LIMITS.chunkBytes) throw damagedFile('The workbook has a cell of over a megabyte.');
-          parser.write(slice.replace(/^\uFEFF(?=<\?xml)/, ''));
+          parser.write(slice);
           yield;
         }
       }

@@ -8,14 +8,20 @@ import { Parts, type XmlHandler } from './workbook-parts.ts';
 // read-excel-file is not used here. It holds a sheet whole, pads it out to its farthest cell, and reads an error such
 // as #N/A as a blank. Cell styles are not needed: a date is its serial number, which no time zone can move.
 
-const BOOK = 'xl/workbook.xml';
-const LINKS = 'xl/_rels/workbook.xml.rels';
+const USUAL_BOOK = 'xl/workbook.xml';
 const LAST_COLUMN = 16_384;
 const MOST_SHEETS = 256;
 
 export interface Sheet {
   name: string;
   path: string;
+}
+
+/** Cells that are merged downwards. The value is in the first. */
+export interface Merge {
+  column: number;
+  line: number;
+  lastLine: number;
 }
 
 export interface SheetRow {
@@ -29,10 +35,13 @@ class Text {
   private value = '';
   private isInside = false;
   private isPhonetic = false;
+  private isInline = false;
 
   mark(name: string, isOpen: boolean): void {
-    if (name === 'rPh') this.isPhonetic = isOpen;
-    else if (name === 't' || name === 'v') this.isInside = isOpen && !this.isPhonetic;
+    // Some writers give a cell both a value and inline text. The text is what the spreadsheet shows.
+    if (name === 'is' && isOpen) [this.value, this.isInline] = ['', true];
+    else if (name === 'rPh') this.isPhonetic = isOpen;
+    else if (name === 't' || (name === 'v' && !this.isInline)) this.isInside = isOpen && !this.isPhonetic;
   }
 
   add(text: string): void {
@@ -43,7 +52,8 @@ class Text {
   take(): string {
     const { value } = this;
     this.value = '';
-    return value.replace(/_x([0-9A-F]{4})_/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)));
+    this.isInline = false;
+    return value.replace(/_x([0-9A-Fa-f]{4})_/g, (_, code: string) => String.fromCharCode(Number.parseInt(code, 16)));
   }
 }
 
@@ -53,10 +63,28 @@ function columnOf(address: string): number {
   return column - 1;
 }
 
+/** What a part links to. The part '' is the package itself. */
+async function linksOf(parts: Parts, path: string): Promise<{ id: string | undefined; type: string; path: string }[]> {
+  const folder = posix.dirname(path);
+  const list = posix.join(folder, '_rels', `${posix.basename(path)}.rels`);
+  const links: Awaited<ReturnType<typeof linksOf>> = [];
+  if (!parts.has(list)) return links;
+  await parts.read(list, {
+    open(_, attribute) {
+      const target = (attribute('Target') ?? '').replaceAll('\\', '/');
+      const type = posix.basename(attribute('Type') ?? '');
+      links.push({ id: attribute('Id'), type, path: posix.join(target.startsWith('/') ? '.' : folder, target) });
+    },
+  });
+  return links;
+}
+
 export class Workbook {
   /** The sheets that are not hidden. */
   readonly sheets: Sheet[] = [];
   countsFrom1904 = false;
+  /** Its writer stored 0 for each formula, and left the calculating to whoever opens it. */
+  private isUncalculated = false;
   private readonly strings: string[] = [];
 
   private constructor(private readonly parts: Parts) {}
@@ -64,21 +92,18 @@ export class Workbook {
   /** Null for a zip file that is no workbook. */
   static async open(bytes: Buffer): Promise<Workbook | null> {
     const parts = await Parts.open(bytes);
-    if (!parts.has(BOOK)) return null;
+    const main = (await linksOf(parts, '')).find(({ type }) => type === 'officeDocument')?.path ?? USUAL_BOOK;
+    if (!parts.has(main) || /\.bin$/i.test(main)) return null;
     const book = new Workbook(parts);
-    const paths = new Map<string | undefined, string>();
-    let stringsPath = '';
-    await parts.read(LINKS, {
-      open(_, attribute) {
-        const target = attribute('Target') ?? '';
-        const path = target.startsWith('/') ? target.slice(1) : posix.join('xl', target);
-        if (attribute('Type')?.endsWith('/worksheet')) paths.set(attribute('Id'), path);
-        else if (attribute('Type')?.endsWith('/sharedStrings')) stringsPath = path;
-      },
-    });
-    await parts.read(BOOK, {
+    const links = await linksOf(parts, main);
+    const paths = new Map(links.filter(({ type }) => type === 'worksheet').map(({ id, path }) => [id, path]));
+    // Another kind of document, such as one of Word.
+    if (paths.size === 0 && main !== USUAL_BOOK) return null;
+    const stringsPath = links.find(({ type }) => type === 'sharedStrings')?.path ?? '';
+    await parts.read(main, {
       open(name, attribute) {
         if (name === 'workbookPr') book.countsFrom1904 ||= /^(1|true)$/.test(attribute('date1904') ?? '');
+        if (name === 'calcPr') book.isUncalculated = /^(1|true)$/.test(attribute('fullCalcOnLoad') ?? '');
         const path = name === 'sheet' && !/hidden/i.test(attribute('state') ?? '') && paths.get(attribute('id'));
         if (!path || book.sheets.some((sheet) => sheet.path === path)) return;
         if (book.sheets.push({ name: attribute('name') ?? '', path }) > MOST_SHEETS) {
@@ -109,6 +134,19 @@ export class Workbook {
     return shared;
   }
 
+  async merges(sheet: Sheet): Promise<Merge[]> {
+    const merges: Merge[] = [];
+    await this.parts.read(sheet.path, {
+      open(name, attribute) {
+        const [, from, line, lastLine] =
+          (name === 'mergeCell' && /^([A-Z]+)(\d+):[A-Z]+(\d+)$/.exec(attribute('ref') ?? '')) || [];
+        if (from && line !== lastLine)
+          merges.push({ column: columnOf(from), line: Number(line), lastLine: Number(lastLine) });
+      },
+    });
+    return merges;
+  }
+
   /** The rows that hold anything, a few at a time. */
   async *rows(sheet: Sheet): AsyncGenerator<SheetRow[]> {
     const ready: SheetRow[] = [];
@@ -131,15 +169,17 @@ export class Workbook {
           hasFormula = hasValue = false;
         } else if (name === 'f') hasFormula = true;
         else text.mark(name, true);
+        if (name === 'is') type = 'inlineStr';
         hasValue ||= name === 'v' && type === 'str';
       },
       text: (piece) => text.add(piece),
       close: (name) => {
         if (name === 'c') {
           const cell = this.cellOf(type, text.take());
-          if (cell !== '') row.cells[column] = cell;
-          // A formula that was never calculated has no value, which is not the same as a blank.
-          else if (hasFormula && !hasValue) row.cells[column] = '#FORMULA';
+          // A formula that was never calculated has no value, which is neither a blank nor 0.
+          const isUnknown = cell === '' ? !hasValue : this.isUncalculated && (cell === 0 || cell === '0');
+          if (hasFormula && isUnknown) row.cells[column] = '#FORMULA';
+          else if (cell !== '') row.cells[column] = cell;
         } else if (name === 'row' && row.cells.length > 0) ready.push(row);
         else text.mark(name, false);
       },

@@ -1,81 +1,117 @@
 import type { BatchKind } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { BatchReader } from '../batch-reader.ts';
+import type { IntakeOptions } from '../contract.ts';
 import { emptyFile, quote, storable, wrongKind } from '../fault.ts';
 import { batchTooLarge } from '../file/bytes.ts';
 import { LIMITS } from '../limits.ts';
-import { type Cell, fits, headerRefusal, kindOfHeader, readHeader, TITLE_ROWS } from './header.ts';
-import { Row } from './row.ts';
+import {
+  type FoundHeader,
+  findHeader,
+  headerRefusal,
+  NAME_THE_COLUMNS,
+  TITLE_ROWS,
+  type TopRow,
+} from './find-header.ts';
+import type { Cell, Header } from './header.ts';
+import { AMOUNTS } from './names.ts';
 import { TableReader } from './table.ts';
-import { type Sheet, Workbook } from './workbook.ts';
+import { type Merge, type Sheet, Workbook } from './workbook.ts';
 
 const DAYS_FROM_1900_TO_1904 = 1462;
 /** Columns further right than this are not read. */
 const MOST_COLUMNS = 512;
 
-/** A row that may be the header. */
-interface SheetHeader {
-  sheet: Sheet;
-  line: number;
-  cells: Cell[];
-}
-
 export interface OpenWorkbook {
   book: Workbook;
-  candidates: SheetHeader[];
+  /** The first rows of each sheet that has any. */
+  tops: { sheet: Sheet; rows: TopRow[] }[];
 }
 
-export async function openWorkbook(bytes: Buffer, kind: BatchKind | null): Promise<OpenWorkbook> {
+export async function openWorkbook(
+  bytes: Buffer,
+  kind: BatchKind | null,
+  most = TITLE_ROWS + 2,
+): Promise<OpenWorkbook> {
   const book = await Workbook.open(bytes);
   if (!book) throw wrongKind(kind, 'a zip archive that is no xlsx workbook', 'Unpack it, or save it as xlsx or CSV.');
-  const candidates: SheetHeader[] = [];
+  const tops: OpenWorkbook['tops'] = [];
   for (const sheet of book.sheets) {
-    const top: SheetHeader[] = [];
+    const top: TopRow[] = [];
     for await (const rows of book.rows(sheet)) {
-      for (const { line, cells } of rows.slice(0, TITLE_ROWS + 1 - top.length)) {
-        top.push({ sheet, line, cells: Array.from(cells.slice(0, MOST_COLUMNS), (cell) => cell ?? '') });
-      }
-      if (top.length > TITLE_ROWS) break;
+      for (const { line, cells } of rows.slice(0, most - top.length))
+        top.push({ line, cells: Array.from(cells.slice(0, MOST_COLUMNS), (cell) => cell ?? '') });
+      if (top.length >= most) break;
     }
-    candidates.push(...top);
+    if (top.length > 0) tops.push({ sheet, rows: top });
   }
-  if (candidates.length === 0) throw emptyFile();
-  return { book, candidates };
-}
-
-export function kindOfWorkbook({ candidates }: OpenWorkbook): BatchKind | null {
-  return candidates.map(({ cells }) => kindOfHeader(cells)).find((kind) => kind !== null) ?? null;
+  if (tops.length === 0) throw emptyFile();
+  return { book, tops };
 }
 
 /** Reading one of two fitting sheets would leave out records with no word said. */
-function chooseHeader({ candidates }: OpenWorkbook, kind: BatchKind): SheetHeader {
-  const fitting = candidates.filter(({ cells }) => fits(readHeader(cells, kind)));
+function chooseSheet({ tops }: OpenWorkbook, { kind, mapping }: IntakeOptions): FoundHeader & { sheet: Sheet } {
+  const fitting = tops.flatMap(({ sheet, rows }) => {
+    const found = findHeader(rows, kind, mapping);
+    return found ? { ...found, sheet } : [];
+  });
   const named = fitting.find(({ sheet }) => sheet.name.toLowerCase().replace(/[ _]/g, '-') === kind);
-  const found = named ?? fitting[0];
+  const [found, other] = named ? [named] : fitting;
   if (!found) {
-    const rows = candidates.map(({ cells }) => cells);
-    const advice = 'Put the names of the fields in a row above the data.';
-    throw headerRefusal(rows, kind) ?? wrongKind(kind, 'a workbook with no header that we know', advice);
+    const tables = tops.map(({ rows }) => rows);
+    throw (
+      headerRefusal(tables, kind, mapping) ??
+      wrongKind(kind, 'a workbook with no header that we know', NAME_THE_COLUMNS)
+    );
   }
-  const other = fitting.find(({ sheet }) => sheet !== found.sheet);
-  if (named || !other) return found;
+  if (!other) return found;
   const message = `The sheets ${quote(found.sheet.name)} and ${quote(other.sheet.name)} both look like ${kind}.`;
   throw refusal('several-sheets', storable(`${message} Join them, or name the right one "${kind}".`));
 }
 
+/** Gives each row under a cell that is merged downwards that cell's value. A quantity is not repeated. */
+class MergedCells {
+  /** By column and first line, the last line. They are listed after the rows, so they are read only if needed. */
+  private ranges: Map<string, number> | undefined;
+  private readonly above = new Map<number, { line: number; cell: Cell }>();
+  private readonly columns: number[];
+
+  constructor(private readonly header: Header) {
+    this.columns = [...header.origins].flatMap(([field, columns]) => (AMOUNTS.includes(field) ? [] : columns));
+  }
+
+  areNeededFor(cells: readonly Cell[]): boolean {
+    const keys = ['nsn', 'ric', 'condition'].flatMap((field) => this.header.origins.get(field) ?? []);
+    return !this.ranges && keys.some((column) => cells[column] === '');
+  }
+
+  load(merges: readonly Merge[]): void {
+    this.ranges = new Map(merges.map(({ column, line, lastLine }) => [`${column} ${line}`, lastLine]));
+  }
+
+  fill(line: number, cells: Cell[]): void {
+    for (const column of this.columns) {
+      const cell = cells[column] as Cell;
+      const above = this.above.get(column);
+      if (cell !== '') this.above.set(column, { line, cell });
+      else if (above && (this.ranges?.get(`${column} ${above.line}`) ?? 0) >= line) cells[column] = above.cell;
+    }
+  }
+}
+
 export async function readWorkbook(workbook: OpenWorkbook, batch: BatchReader): Promise<void> {
-  const { book, candidates } = workbook;
-  const found = chooseHeader(workbook, batch.options.kind);
-  const header = readHeader(found.cells, batch.options.kind);
+  const { book, tops } = workbook;
+  const { header, sheet, line, lastLine } = chooseSheet(workbook, batch.options);
   const table = new TableReader(batch);
   table.checkHeader(header);
+  table.noteHeader(header, line);
   if (book.countsFrom1904) table.conventions.serialEpoch += DAYS_FROM_1900_TO_1904;
-  if (candidates.some(({ sheet }) => sheet !== found.sheet)) {
-    batch.warn('other-sheets', found.line, storable(`Of several sheets, only ${quote(found.sheet.name)} was read`));
-  }
+  if (tops.length > 1)
+    batch.warn('other-sheets', line, storable(`Of several sheets, only ${quote(sheet.name)} was read`));
+  const merged = new MergedCells(header);
   let last = 0;
   let size = 0;
-  for await (const rows of book.rows(found.sheet)) {
+  for await (const rows of book.rows(sheet)) {
     for (const row of rows) {
       batch.skip(row.line - last - 1);
       last = row.line;
@@ -83,8 +119,11 @@ export async function readWorkbook(workbook: OpenWorkbook, batch: BatchReader): 
       // A long text that many cells share unpacks like a zip bomb, so each use counts towards the limit.
       for (const cell of cells) size += typeof cell === 'string' ? cell.length : 0;
       if (size > LIMITS.batchBytes) throw batchTooLarge();
-      if (row.line <= found.line) batch.skip();
-      else if (!table.isFiller(cells, header)) table.add(new Row(row.line, cells, header));
+      if (row.line <= lastLine) table.layout.noteTitle(cells);
+      if (row.line <= lastLine || table.skipsBlank(cells)) continue;
+      if (merged.areNeededFor(cells)) merged.load(await book.merges(sheet));
+      merged.fill(row.line, cells);
+      table.add(row.line, cells, header);
     }
     await batch.sink.drain();
   }

@@ -18,6 +18,7 @@ import { groupBy } from '../../records/collections.ts';
 import { toIso } from '../../records/dates.ts';
 import type { BatchKind } from '../../records/kinds.ts';
 import { KIND_RULES } from '../../records/kinds.ts';
+import type { Mapping } from '../../records/mapping.ts';
 import { notFound, type Refusal, refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
@@ -36,6 +37,8 @@ export interface BatchParameters {
   onlyRic?: string | null;
   defaultRic?: string | null | undefined;
   name?: string | undefined;
+  mapping?: Mapping | null;
+  mappingName?: string;
 }
 
 export const NEXT_SEQ = sql<number>`nextval('batch_order')`;
@@ -91,17 +94,18 @@ async function queue(tx: BooksTx, id: number, changes: Partial<BatchRow> = {}): 
 export async function receiveBatch(
   db: Db,
   actor: Actor,
-  parameters: BatchParameters,
+  { restart = false, ...parameters }: BatchParameters & { restart?: boolean | undefined },
   body: AsyncIterable<Buffer>,
 ): Promise<{ id: number; repeated: boolean }> {
-  const { kind, asOf, cutoff, expectedCount, append = false, onlyRic, defaultRic } = parameters;
+  const { kind, asOf, cutoff, expectedCount, append = false, onlyRic, defaultRic, mapping } = parameters;
   if (KIND_RULES[kind].needsCutoff && !cutoff) {
     throw refusal('cutoff-required', 'Owner balances are for one cutoff. Name it, as in ?cutoff=2026-03-10.');
   }
   const { id } = await openBatch(db, actor, parameters);
   try {
     const { bytes, digest } = await storeUpload(db, id, body);
-    const identity = JSON.stringify([kind, asOf, cutoff, expectedCount, append, onlyRic, defaultRic, digest]);
+    const given = [kind, asOf, cutoff, expectedCount, append, onlyRic, defaultRic, digest];
+    const identity = JSON.stringify(mapping ? [...given, mapping] : given);
     const fingerprint = createHash('sha256').update(identity).digest('hex');
     return await withBooksLock(db, async (tx) => {
       const same = and(eq(batches.fingerprint, fingerprint), ne(batches.status, 'withdrawn'));
@@ -111,7 +115,7 @@ export async function receiveBatch(
         await queue(tx, original.id, { asOf: asOf ?? toIso(today()) });
         await record(tx, actor, 'batch.retried', `batches/${original.id}`);
       }
-      if (original && (original.status === 'failed' || !(await isSuperseded(tx, original))))
+      if (original && (original.status === 'failed' || !(await isSuperseded(tx, original, restart))))
         return { id: original.id, repeated: true };
       await queue(tx, id, { bytes, fingerprint });
       await record(tx, actor, 'batch.received', `batches/${id}`, { ...parameters, bytes, sha256: digest });

@@ -16,7 +16,7 @@ import type { BatchFacts } from '../../runs/load.ts';
 import { loadIntoMemory } from '../../runs/memory.ts';
 import { BATCH_SHORT, describeShortfall, isShort } from '../../runs/short-batches.ts';
 import type { Actor } from '../admin/audit.ts';
-import { readActivities, readOwner } from '../admin/settings.ts';
+import { readActivities, readOwner, readPolicy } from '../admin/settings.ts';
 import { closeFollowUps } from '../cycle/follow-ups.ts';
 import { countAlreadyHeld } from './already-held.ts';
 import { type BatchParameters, NEXT_SEQ, openBatch } from './batches.ts';
@@ -24,9 +24,9 @@ import { replacedBalances } from './replaced-balances.ts';
 
 export async function intakeOptions(
   db: Db,
-  batch: Pick<BatchRow, 'kind' | 'asOf' | 'cutoff' | 'onlyRic' | 'defaultRic'>,
+  batch: Pick<BatchRow, 'kind' | 'asOf' | 'cutoff' | 'onlyRic' | 'defaultRic' | 'mapping'>,
 ): Promise<IntakeOptions> {
-  const { kind, onlyRic } = batch;
+  const { kind, onlyRic, mapping } = batch;
   const dates = { asOf: toDay(batch.asOf), cutoff: batch.cutoff ? toDay(batch.cutoff) : null };
   const defaultRic = onlyRic ?? batch.defaultRic;
   return {
@@ -36,6 +36,8 @@ export async function intakeOptions(
     ...dates,
     onlyRic,
     defaultRic,
+    mapping,
+    transactions: (await readPolicy(db)).transactions,
   };
 }
 
@@ -85,14 +87,15 @@ export type LoadResult = Receipt & BatchFacts & { alreadyHeld: number; covers: n
 /** Makes a batch whose chunks are written visible to runs. */
 export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResult): Promise<void> {
   const { id, kind, expectedCount } = batch;
-  const { form, encoding, accepted, rejected, warnings, alreadyHeld, replaced, activities, supplyClasses } = loaded;
+  const { form, encoding, columns, accepted, rejected, skipped, warnings, alreadyHeld } = loaded;
+  const { replaced, activities, supplyClasses } = loaded;
   for (let at = 0; at < loaded.parts.length; at += PARTS_AT_ONCE) {
     await tx
       .insert(batchParts)
       .values(loaded.parts.slice(at, at + PARTS_AT_ONCE).map((part) => ({ ...part, batchId: id })));
   }
   await tx.insert(batchFacts).values({ batchId: id, replaced, activities, supplyClasses });
-  const receipt = { form, encoding, accepted, rejected, warnings, alreadyHeld };
+  const receipt = { form, encoding, columns, accepted, rejected, skipped, warnings, alreadyHeld };
   await tx
     .update(batches)
     .set({ ...receipt, status: 'loaded', progress: 1, updatedAt: new Date() })

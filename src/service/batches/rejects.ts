@@ -2,6 +2,7 @@ import { and, eq, getTableColumns, gt, type SQL } from 'drizzle-orm';
 import { type Db, withBooksLock } from '../../../db/client.ts';
 import { batches, type REJECT_STATUSES, rejects } from '../../../db/schema/index.ts';
 import type { BatchKind } from '../../records/kinds.ts';
+import { settingsOf } from '../../records/mapping.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { getBatch } from './batches.ts';
@@ -65,7 +66,8 @@ export function reenterReject(
     const batch = await getBatch(tx, reject.batchId);
     checkLoaded(batch);
     const { kind, asOf, append, defaultRic } = batch;
-    const parameters = { kind, asOf, append, defaultRic, cutoff: batch.cutoff ?? undefined, onlyRic: batch.onlyRic };
+    const sent = { kind, asOf, append, defaultRic, cutoff: batch.cutoff ?? undefined, onlyRic: batch.onlyRic };
+    const parameters = { ...sent, mapping: batch.mapping && settingsOf(batch.mapping) };
     const reenteredIn = await loadOneRecord(tx, actor, parameters, mended ?? reject.record, batch.id);
     const resolution = {
       status: 're-entered',

@@ -1,7 +1,8 @@
+import { and, eq, gt, inArray, isNull } from 'drizzle-orm';
 import { readPossibleReplacements } from '../../../db/batches.ts';
 import { catalogOf, readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
-import type { BatchRow } from '../../../db/schema/index.ts';
+import { type BatchRow, batches } from '../../../db/schema/index.ts';
 import { bucketRanges } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
 import type { BatchKind } from '../../records/kinds.ts';
@@ -39,6 +40,18 @@ async function sharesRows(
   return keysOf(later).some((key) => ours.has(key));
 }
 
+async function hasAppendedParts(db: Db, { kind, cutoff, seq }: BatchRow): Promise<boolean> {
+  if (cutoff === null) return false;
+  const isPart = and(
+    eq(batches.kind, kind),
+    eq(batches.cutoff, cutoff),
+    eq(batches.append, true),
+    isNull(batches.parentId),
+  );
+  const stands = inArray(batches.status, ['queued', 'loading', 'loaded']);
+  return (await db.$count(batches, and(isPart, stands, gt(batches.seq, seq ?? 0)))) > 0;
+}
+
 async function lostBalances(db: Db, id: number, cutoff: string): Promise<boolean> {
   return (await balancesAt(db, cutoff)).some((parts) =>
     parts.some((part) => part.batchId === id && !currentBalances(parts).includes(part)),
@@ -59,10 +72,14 @@ const REPLACEMENT_TESTS: Record<BatchKind, ReplacementTest | null> = {
   depot: null,
 };
 
-/** Whether a later batch has replaced any of this one, so that sending it again means to bring it back. */
-export async function isSuperseded(db: Db, batch: BatchRow): Promise<boolean> {
+/**
+ * Whether a later batch has replaced any of this one, so that sending it again means to bring it back. With `restart`, a
+ * part that was appended to it counts too.
+ */
+export async function isSuperseded(db: Db, batch: BatchRow, restart: boolean): Promise<boolean> {
   const wasReplaced = REPLACEMENT_TESTS[batch.kind];
   if (!wasReplaced) return false;
+  if (restart && !batch.append && (await hasAppendedParts(db, batch))) return true;
   const later = await readPossibleReplacements(db, batch);
   if (later.length === 0) return false;
   // What is not read yet may replace anything, and a second copy does no harm.

@@ -75,6 +75,7 @@ export async function gatherInputs(
   const pinned = STREAMS.flatMap((stream) => pins[stream].map((pin) => pin.batch));
   const received = await readReceivedBatches(db, terms, pinned);
   const sent = received.filter((batch) => !batch.isReentry);
+  const failed = await readFailedBatches(db, terms);
   const inputs: Inputs = {
     pins,
     announced: announcedCount(loaded, pins),
@@ -85,11 +86,8 @@ export async function gatherInputs(
     ),
     underInventory: await underInventory(db, terms),
     received,
-    warnings: [
-      ...strayCutoffs(loaded, extent),
-      ...failedBatches(await readFailedBatches(db, terms)),
-      ...shortBatches(sent, terms, balancePlace),
-    ],
+    failed,
+    warnings: [...strayCutoffs(loaded, extent), ...failedBatches(failed), ...shortBatches(sent, terms, balancePlace)],
   };
 
   const past = await pinPast(db, terms, loaded);

@@ -1,5 +1,6 @@
 import createClient from 'openapi-fetch';
 import createHooks from 'openapi-react-query';
+import type { Glance } from '../../../src/intake/glance-types.ts';
 import { onScreen } from '../lib/on-screen.ts';
 import type { components, paths } from './generated/schema.ts';
 import { forgetKey, storedKey } from './key.ts';
@@ -99,16 +100,18 @@ export function sendBatch(
 
 type InspectOptions = paths['/v1/inspect']['post']['parameters']['query'];
 
+const withFile = (file: Blob) => ({
+  headers: { 'content-type': 'application/octet-stream' },
+  body: '',
+  bodySerializer: () => file,
+});
+
 export function inspect(file: Blob, query: InspectOptions, signal?: AbortSignal) {
-  return dataOf(
-    api.POST('/v1/inspect', {
-      params: { query },
-      headers: { 'content-type': 'application/octet-stream' },
-      body: '',
-      bodySerializer: () => file,
-      signal,
-    }),
-  );
+  return dataOf(api.POST('/v1/inspect', { params: { query }, ...withFile(file), signal }));
+}
+
+export function glance(file: Blob, query: { columns?: string }): Promise<Glance> {
+  return dataOf(api.POST('/v1/glance', { params: { query }, ...withFile(file) })) as Promise<Glance>;
 }
 
 export type Inspection = Awaited<ReturnType<typeof inspect>>;

@@ -8,6 +8,7 @@ import { Inventories } from '../pages/cycle/inventories.tsx';
 import { Outstanding } from '../pages/cycle/outstanding.tsx';
 import { BatchPage } from '../pages/intake/batch.tsx';
 import { Batches, Intake } from '../pages/intake/intake.tsx';
+import { Mappings } from '../pages/intake/mappings.tsx';
 import { Rejects } from '../pages/intake/rejects.tsx';
 import { Balances } from '../pages/items/balances.tsx';
 import { Inquiry } from '../pages/items/inquiry.tsx';
@@ -57,6 +58,7 @@ export function Pages(): ReactNode {
       <Route path="intake" element={<Intake />}>
         <Route index element={<Batches />} />
         <Route path="rejects" element={<Rejects />} />
+        <Route path="mappings" element={<Mappings />} />
       </Route>
       <Route path="intake/batches/:id" element={<BatchPage />} />
       <Route element={<Needs operation="GET /v1/runs" />}>

@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { useParams } from 'react-router';
 import { api, useApi } from '../../api/client.ts';
 import { isWorking, POLL_MS, useAction, useMay } from '../../api/session.ts';
-import { bytes, count, date, moment, words } from '../../lib/format.ts';
+import { bytes, count, date, moment, plural, words } from '../../lib/format.ts';
 import { BATCH_KINDS, BATCH_STATUSES, INPUTS } from '../../lib/vocabulary.ts';
 import { Badge } from '../../ui/codes.tsx';
 import { ActionDialog } from '../../ui/dialog.tsx';
@@ -13,6 +13,7 @@ import { Failure, Notice } from '../../ui/notices.tsx';
 import { Progress } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
 import { Warnings } from '../../ui/warnings.tsx';
+import { ColumnsRead } from './columns-read.tsx';
 import { nameOf } from './intake.tsx';
 import { Rejects } from './rejects.tsx';
 
@@ -77,7 +78,7 @@ export function BatchPage(): ReactNode {
             {count(batch.alreadyHeld)} were already held
           </Stat>
           <Stat label="Rejected" value={count(batch.rejected)}>
-            when it was loaded
+            when it was loaded{Boolean(batch.skipped) && `; ${plural(batch.skipped ?? 0, 'other line')} skipped`}
           </Stat>
           <Stat label="As of" value={date(batch.asOf)}>
             {batch.expectedCount !== null &&
@@ -89,6 +90,14 @@ export function BatchPage(): ReactNode {
         </div>
       )}
       {batch.rejected > 0 && !isWorking(batch) && <Rejects batch={batch} />}
+      {batch.columns && (
+        <Card
+          title="Columns"
+          about={batch.mapping && `Read with the mapping ${batch.mappingName ?? 'that came with it'}.`}
+        >
+          <ColumnsRead columns={batch.columns} />
+        </Card>
+      )}
       {batch.contents.length > 0 && (
         <Card flush title="Contents">
           <Table

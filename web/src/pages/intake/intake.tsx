@@ -28,6 +28,7 @@ export function Intake(): ReactNode {
         tabs={[
           ['Batches', '/intake'],
           ['Rejects', '/intake/rejects'],
+          ['Mappings', '/intake/mappings'],
         ]}
       />
       <Outlet />

@@ -1,81 +1,102 @@
-import { useQueryClient } from '@tanstack/react-query';
+import { useQueries } from '@tanstack/react-query';
 import { useRef, useState } from 'react';
-import { type BatchOptions, type Inspection, inspect, type Schemas, sendBatch } from '../../api/client.ts';
-import { BATCH_KINDS, codesOf } from '../../lib/vocabulary.ts';
-import { announce } from '../../ui/notices.tsx';
+import type { LeftOut } from '../../../../src/folders/contents.ts';
+import { absentFile, type Placement, place } from '../../../../src/folders/placing.ts';
+import type { RunFile } from '../../../../src/folders/run-file.ts';
+import type { Glance, KindFit } from '../../../../src/intake/glance-types.ts';
+import { glance } from '../../api/client.ts';
+import { useMe } from '../../api/session.ts';
+import { type Dropped, headOf, openDrop } from './dropped.ts';
 
-type Kind = Schemas['BatchKind'];
-
-export interface Staged {
+interface Added {
   id: number;
-  file: File;
-  kind?: Kind;
-  /** What the service made of its first records. */
-  inspection?: Inspection;
-  reading?: boolean;
-  problem?: string;
+  name: string;
+  file: Blob;
+  /** The user's own word on how to read it. Null: do not send it. */
+  chosen?: KindFit | null;
+  /** The share that has been sent, and the batch that it then became. */
   sent?: number;
+  batchId?: number;
+  problem?: string;
 }
 
-const HEAD_BYTES = 512 * 1024;
-
-/** The start of a text file is enough to tell its kind. An archive or a workbook has to be read whole. */
-async function headOf(file: File): Promise<Blob> {
-  const start = new Uint8Array(await file.slice(0, 2).arrayBuffer());
-  const packed = ['80,75', '31,139'].includes(start.join());
-  return packed ? file : file.slice(0, HEAD_BYTES);
+export interface Staged extends Added {
+  glance: Glance | undefined;
+  /** Undefined while it is being read. */
+  placement: Placement | undefined;
+  fit: KindFit | undefined;
 }
+
+/** What a file holds does not change, so it is asked once. */
+export const ONCE = { staleTime: Number.POSITIVE_INFINITY, retry: false, meta: { snapshot: true } } as const;
+
+let lastId = 0;
 
 /** Files that are chosen but not yet sent. */
 export function useStaging() {
-  const client = useQueryClient();
-  const [files, setFiles] = useState<Staged[]>([]);
-  const [sending, setSending] = useState(false);
-  const lastId = useRef(0);
-  const change = (id: number, changes: Partial<Staged>): void =>
-    setFiles((all) => all.map((staged) => (staged.id === id ? { ...staged, ...changes } : staged)));
-  const remove = (id: number): void => setFiles((all) => all.filter((staged) => staged.id !== id));
+  const { owner, role } = useMe();
+  const [added, setAdded] = useState<Added[]>([]);
+  const [runFile, setRunFile] = useState<RunFile>();
+  const [leftOut, setLeftOut] = useState<LeftOut[]>([]);
+  const [error, setError] = useState<unknown>();
+  const names = useRef<string[]>([]);
+  names.current = added.map(({ name }) => name);
 
-  async function tell({ id, file }: Staged): Promise<void> {
+  const columns = runFile?.columns && JSON.stringify(runFile.columns);
+  const glances = useQueries({
+    queries: added.map(({ id, file }) => ({
+      queryKey: ['glance', id, columns],
+      queryFn: async () => glance(await headOf(file), { columns }),
+      ...ONCE,
+    })),
+  });
+
+  function placementOf({ name, chosen }: Added, seen?: Glance, failure?: Error | null): Placement | undefined {
+    if (chosen) return { as: 'batch', fit: chosen };
+    if (chosen === null) return { as: 'left-out', reason: 'you said so' };
+    if (!seen) return failure ? { as: 'question', kinds: [], reason: `was not read. ${failure.message}` } : undefined;
+    const fits = role === 'depot' ? seen.fits.filter(({ kind }) => kind === 'depot') : seen.fits;
+    return place(name, { ...seen, fits }, runFile ?? {});
+  }
+
+  const files = added.map((file, at): Staged => {
+    const { data, error: failure } = glances[at] ?? {};
+    const placement = placementOf(file, data, failure);
+    return { ...file, glance: data, placement, fit: placement?.as === 'batch' ? placement.fit : undefined };
+  });
+
+  async function add(dropped: Dropped[] | Promise<Dropped[]>): Promise<void> {
+    setError(undefined);
     try {
-      const inspection = await inspect(await headOf(file), { limit: 1 });
-      // A violation file is laid out like the owner's history, so only its name can tell them apart.
-      const kind =
-        inspection.kind === 'owner-history' && /violat|vcsf/i.test(file.name) ? 'violations' : inspection.kind;
-      change(id, { inspection, kind, reading: false });
-    } catch (error) {
-      change(id, { problem: (error as Error).message, reading: false });
+      const drop = await openDrop(await dropped);
+      if (drop.runFile?.owner && drop.runFile.owner !== owner)
+        throw new Error(`The folder is ${drop.runFile.owner}'s, and the service keeps the books of ${owner}.`);
+      const absent =
+        drop.runFile && absentFile(drop.runFile, [...names.current, ...drop.files.map(({ name }) => name)]);
+      if (absent) throw absent;
+      if (drop.runFile) setRunFile(drop.runFile);
+      setLeftOut((earlier) => [...earlier, ...drop.leftOut]);
+      const more = drop.files.map(({ name, file }) => ({ id: ++lastId, name, file }));
+      // A file that is dropped again takes the place of its earlier self, and is not a second part.
+      setAdded((all) => [...all.filter(({ name }) => !more.some((file) => file.name === name)), ...more]);
+    } catch (failure) {
+      setError(failure);
     }
   }
 
-  function add(chosen: Iterable<File>): void {
-    const added = [...chosen].map((file) => ({ id: ++lastId.current, file, reading: true }));
-    setFiles((all) => [...all, ...added]);
-    for (const staged of added) void tell(staged);
+  function clear(): void {
+    setAdded([]);
+    setRunFile(undefined);
+    setLeftOut([]);
+    setError(undefined);
   }
 
-  async function send(optionsOf: (staged: Staged) => BatchOptions): Promise<void> {
-    setSending(true);
-    const counts = { sent: 0, repeated: 0 };
-    for (const kind of codesOf(BATCH_KINDS)) {
-      for (const staged of files.filter((file) => file.kind === kind)) {
-        const { id, file } = staged;
-        change(id, { sent: 0, problem: undefined });
-        try {
-          const options = { ...optionsOf(staged), name: file.name.slice(0, 200) };
-          const { repeated } = await sendBatch(kind, file, options, (sent) => change(id, { sent }));
-          counts[repeated ? 'repeated' : 'sent']++;
-          remove(id);
-          void client.invalidateQueries({ queryKey: ['get', '/v1/batches'] });
-        } catch (error) {
-          change(id, { sent: undefined, problem: (error as Error).message });
-        }
-      }
-    }
-    setSending(false);
-    const again = counts.repeated ? `; ${counts.repeated} had been sent before, and add nothing` : '';
-    if (counts.sent + counts.repeated > 0) announce(`${counts.sent} sent${again}`);
-  }
-
-  return { files, sending, add, change, remove, send };
+  return {
+    ...{ files, runFile, leftOut, error, add, clear },
+    change: (id: number, changes: Partial<Added>): void =>
+      setAdded((all) => all.map((file) => (file.id === id ? { ...file, ...changes } : file))),
+    remove: (id: number): void => setAdded((all) => all.filter((file) => file.id !== id)),
+  };
 }
+
+export type Staging = ReturnType<typeof useStaging>;

@@ -1,39 +1,28 @@
-import { FileText, Upload as UploadIcon, X } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { useQueryClient } from '@tanstack/react-query';
+import { Upload as UploadIcon } from 'lucide-react';
+import { type ReactNode, useRef, useState } from 'react';
+import { useNavigate } from 'react-router';
+import { takesCutoff } from '../../../../src/folders/placing.ts';
 import { KIND_RULES } from '../../../../src/records/kinds.ts';
-import type { BatchOptions } from '../../api/client.ts';
-import { useMe } from '../../api/session.ts';
-import { bytes, plural } from '../../lib/format.ts';
-import { BATCH_KINDS } from '../../lib/vocabulary.ts';
-import { Button, Checkbox, Form, Input, Select, type Values } from '../../ui/fields.tsx';
-import { Progress } from '../../ui/states.tsx';
-import { type Staged, useStaging } from './staging.ts';
+import { useAction, useMay, useMe } from '../../api/session.ts';
+import { date, plural } from '../../lib/format.ts';
+import { Button, Checkbox, Form, Input, type Values } from '../../ui/fields.tsx';
+import { announce, Failure, Notice } from '../../ui/notices.tsx';
+import { Checklist, useNeeds } from './checklist.tsx';
+import { chosenFiles, droppedFiles } from './dropped.ts';
+import { useReading } from './reading.ts';
+import { filesToSend, sendAll, startRun } from './sending.ts';
+import { StagedFile } from './staged-file.tsx';
+import { type Staging, useStaging } from './staging.ts';
 
-const isHistory = (kind: Staged['kind']): boolean => kind === 'depot' || kind === 'owner-history';
-
-function optionsOf({ id, kind }: Staged, values: Values): BatchOptions {
-  return {
-    asOf: values.text('asOf'),
-    cutoff: values.text(`cutoff-${id}`),
-    expectedCount: values.number(`count-${id}`),
-    ric: kind && KIND_RULES[kind].namesActivity ? values.text('ric') : undefined,
-    append: (isHistory(kind) ? values.checked('append') : values.checked(`append-${id}`)) || undefined,
-  };
-}
-
-function describe({ file, reading, inspection }: Staged): string {
-  const form = inspection && (inspection.form === 'records' ? '80-column records' : `${inspection.form} table`);
-  return [bytes(file.size), reading ? 'reading…' : form].filter(Boolean).join(' · ');
-}
-
-export function Upload(): ReactNode {
-  const { role, today } = useMe();
-  const { files, sending, add, change, remove, send } = useStaging();
+function DropZone({ add }: Pick<Staging, 'add'>): ReactNode {
   const [over, setOver] = useState(false);
-  const ready = files.filter(({ kind }) => kind).length;
-  const kinds = role === 'depot' ? { depot: BATCH_KINDS.depot } : BATCH_KINDS;
+  const take = ({ target }: { target: HTMLInputElement }): void => {
+    void add(chosenFiles(target.files ?? []));
+    target.value = '';
+  };
   return (
-    <section className="card" aria-label="Send files">
+    <div className="drop-zone">
       <label
         className={over ? 'drop over' : 'drop'}
         onDragOver={(event) => {
@@ -44,111 +33,135 @@ export function Upload(): ReactNode {
         onDrop={(event) => {
           event.preventDefault();
           setOver(false);
-          add(event.dataTransfer.files);
+          void add(droppedFiles(event.dataTransfer));
         }}
       >
         <UploadIcon aria-hidden />
         <span>
           <strong>Drop files here, or choose them</strong>
-          <small>80-column records, CSV, Excel or JSON. Each file's kind is told from what it holds.</small>
+          <small>80-column records, CSV, Excel or JSON; or a folder or zip of them, under any names.</small>
         </span>
-        <input
-          className="unseen"
-          type="file"
-          multiple
-          onChange={({ target }) => {
-            add(target.files ?? []);
-            target.value = '';
-          }}
-        />
+        <input className="unseen" type="file" multiple onChange={take} />
       </label>
+      <label className="drop">
+        <strong>Choose a folder</strong>
+        <input className="unseen" type="file" {...{ webkitdirectory: '' }} onChange={take} />
+      </label>
+    </div>
+  );
+}
+
+export function Upload(): ReactNode {
+  const { role } = useMe();
+  const mayRun = useMay()('POST /v1/runs');
+  const navigate = useNavigate();
+  const client = useQueryClient();
+  const staging = useStaging();
+  const { files, leftOut } = staging;
+  const { particulars, previews, landsLate, type, forget } = useReading(staging);
+  const needs = useNeeds(files, particulars, mayRun);
+  const wantsRun = useRef(false);
+
+  const sending = useAction(async (values: Values) => {
+    try {
+      const sent = await sendAll(staging, particulars, values);
+      if (wantsRun.current) return void navigate(`/runs/${await startRun(staging, sent, particulars)}`);
+      const repeated = sent.filter((batch) => batch.repeated).length;
+      announce(
+        `${sent.length - repeated} sent${repeated ? `; ${repeated} had been sent before, and add nothing` : ''}`,
+      );
+      staging.clear();
+      forget();
+    } finally {
+      void client.invalidateQueries({ queryKey: ['get', '/v1/batches'] });
+    }
+  });
+
+  const toSend = filesToSend(files);
+  const isUndecided = files.some(({ placement }) => placement?.as === 'question');
+  const busy = sending.isPending || files.some(({ placement }) => !placement);
+  const missing = needs?.filter(({ state }) => state === 'missing') ?? [];
+  const canRun =
+    needs && missing.every(({ kind }) => kind === 'owner-history') && particulars.ric && particulars.cutoff;
+  const hasHistory = toSend.some(({ kind }) => KIND_RULES[kind].records && KIND_RULES[kind].rejectsHoldLines);
+  const button = { type: 'submit', disabled: toSend.length === 0 || isUndecided, busy } as const;
+  return (
+    <section className="card" aria-label="Send files">
+      <DropZone add={staging.add} />
+      {needs && (files.length > 0 || missing.length > 0) && <Checklist needs={needs} />}
+      <div className="upload-notices">
+        <Failure error={staging.error} />
+        {leftOut.map(({ path, reason }) => (
+          <small key={path}>
+            {path} is left out, as {reason}.
+          </small>
+        ))}
+      </div>
       {files.length > 0 && (
-        <Form className="" onSubmit={(values) => void send((staged) => optionsOf(staged, values))}>
+        <Form className="" onSubmit={(values) => sending.mutate(values)}>
           <ul className="list staged">
-            {files.map((staged) => {
-              const { id, file, kind, problem, sent } = staged;
-              return (
-                <li key={id} aria-label={file.name}>
-                  <FileText aria-hidden />
-                  <span className="grow">
-                    <strong>{file.name}</strong>
-                    <small>{describe(staged)}</small>
-                    {kind === 'owner-balances' && (
-                      <Checkbox
-                        name={`append-${id}`}
-                        label="Adds to earlier balances"
-                        hint="Otherwise it replaces them"
-                      />
-                    )}
-                    {problem && (
-                      <small className="late" role="alert">
-                        {problem}
-                      </small>
-                    )}
-                  </span>
-                  {sent !== undefined && <Progress share={sent} label={`Sending ${file.name}`} />}
-                  {kind && KIND_RULES[kind].needsCutoff && (
-                    <Input label="Cutoff" name={`cutoff-${id}`} type="date" required />
-                  )}
-                  {kind && (
-                    <Input
-                      label={KIND_RULES[kind].announces === 'dzh' ? 'DZH announced' : 'Records announced'}
-                      name={`count-${id}`}
-                      type="number"
-                      min={0}
-                      placeholder="Optional"
-                    />
-                  )}
-                  <Select
-                    label="Kind"
-                    choices={kinds}
-                    blank="Do not send"
-                    value={kind ?? ''}
-                    onChange={({ target }) =>
-                      change(id, { kind: (target.value || undefined) as Staged['kind'], problem: undefined })
-                    }
-                  />
-                  <Button look="quiet" aria-label={`Remove ${file.name}`} disabled={sending} onClick={() => remove(id)}>
-                    <X aria-hidden />
-                  </Button>
-                </li>
-              );
-            })}
+            {files.map((staged, at) => (
+              <StagedFile
+                key={staged.id}
+                {...{ staged, staging, particulars }}
+                preview={previews[at] ?? { inspection: undefined, error: null }}
+                isLaterPart={toSend.some(({ id, append }) => id === staged.id && append)}
+                busy={sending.isPending}
+              />
+            ))}
           </ul>
+          <div className="upload-notices">
+            {landsLate?.value && (
+              <Notice tone="warn" title="Short dates would land months after the cutoff">
+                Day {landsLate.raw.trim()} would be read as {date(landsLate.value)}. Set As of to the day on which the
+                files were made.
+              </Notice>
+            )}
+            <Failure error={sending.error} />
+          </div>
           <div className="card-foot">
-            <Input
-              label="As of"
-              name="asOf"
-              type="date"
-              defaultValue={today}
-              required
-              hint="The day the files were made"
-            />
             {role !== 'depot' && (
               <Input
                 label="Activity RIC"
-                name="ric"
                 pattern="[0-9A-Za-z]{3}"
-                placeholder="Optional"
-                hint="For a table with no RIC column"
+                value={particulars.ric}
+                onChange={({ target }) => type({ ric: target.value })}
+                hint="For the run, and a table with no RIC"
               />
             )}
-            {files.some(({ kind }) => isHistory(kind)) && (
+            <Input
+              label="Cutoff"
+              type="date"
+              required={toSend.some(({ fit }) => takesCutoff(fit))}
+              value={particulars.cutoff}
+              onChange={({ target }) => type({ cutoff: target.value })}
+              hint="The day of the balances"
+            />
+            <Input
+              label="As of"
+              type="date"
+              required
+              value={particulars.asOf}
+              onChange={({ target }) => type({ asOf: target.value })}
+              hint="The day the files were made"
+            />
+            {hasHistory && (
               <Checkbox
                 name="append"
                 label="Continues an earlier history"
                 hint="Counts records that equal ones already held"
               />
             )}
-            <span className="grow" />
-            <Button
-              type="submit"
-              look="primary"
-              disabled={ready === 0}
-              busy={sending || files.some(({ reading }) => reading)}
-            >
-              Send {plural(ready, 'file')}
-            </Button>
+            <div className="row end grow">
+              <Button {...button} look={canRun ? undefined : 'primary'} onClick={() => (wantsRun.current = false)}>
+                Send {plural(toSend.length, 'file')}
+              </Button>
+              {canRun && (
+                <Button {...button} look="primary" onClick={() => (wantsRun.current = true)}>
+                  Send and start a run
+                </Button>
+              )}
+            </div>
           </div>
         </Form>
       )}

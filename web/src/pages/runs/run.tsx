@@ -1,7 +1,7 @@
 import { useQueryClient } from '@tanstack/react-query';
 import { RotateCw } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Outlet, useNavigate, useOutletContext, useParams } from 'react-router';
+import { Link, Outlet, useNavigate, useOutletContext, useParams } from 'react-router';
 import { api, type Schemas, useApi } from '../../api/client.ts';
 import { isWorking, POLL_MS, useAction, useMay, useMe } from '../../api/session.ts';
 import { count, date, money, prose, shortDate, signedMoney } from '../../lib/format.ts';
@@ -150,6 +150,11 @@ export function RunPage(): ReactNode {
           {run.error.code === 'warnings-not-acknowledged'
             ? 'It has warnings, which someone must read first.'
             : onScreen(run.error.message)}
+          {run.stoppedBy.map((batchId) => (
+            <p key={batchId}>
+              <Link to={`/intake/batches/${batchId}`}>See what was rejected in batch {batchId}</Link>
+            </p>
+          ))}
         </Notice>
       )}
       {run.obstacle && (
