@@ -70,6 +70,12 @@ export const WARNINGS: Record<string, Meaning> = {
   'unknown-dic': ['Unknown DIC', 'A transaction had no effect, because its DIC is not in the transaction table.'],
   'short-stock-number': ['Short stock number', 'A spreadsheet may have dropped its leading zeros.'],
   'other-sheets': ['Other sheets', 'Only one sheet of the workbook was read.'],
+  'column-assumed': ['Column assumed', 'An amount may have been read from the wrong column.'],
+  'total-disagrees': ['A total disagrees', "A report's rows do not come to its own total."],
+  'negative-decreases': ['Negative decreases', 'Every issue and loss has a minus, and was read as a reversal.'],
+  'item-repeated': ['An item given twice', 'The catalog gives an item again with another price, unit or code.'],
+  'rows-in-a-cell': ['Rows inside a cell', 'A quoted cell holds what look like whole rows.'],
+  'far-posting-date': ['No posting date', 'Text after position 80 was not taken as a date.'],
   'encoding-assumed': ['Encoding assumed', 'The file does not say how its characters are encoded.'],
 };
 
