@@ -20,7 +20,6 @@ export default defineConfig({
     reporters: process.env.QLR_NO_SKIPS === '1' ? ['default', noSkips] : ['default'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    // Most tests wait on a database or a browser for a part of their time.
-    maxWorkers: 3,
+    maxWorkers: 2,
   },
 });

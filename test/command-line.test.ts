@@ -95,7 +95,7 @@ describe('qlr reconcile', () => {
     appendFileSync(join(folder, 'owner-balances.csv'), 'SMS,5305000000204,B,A,-1,N\n');
     expect(await qlr(['reconcile', folder])).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/owner-balances, line 7: /),
+      stdout: expect.stringMatching(/owner-balances\.csv, line 7: /),
     });
   });
 
@@ -111,6 +111,16 @@ describe('qlr reconcile', () => {
     });
   });
 
+  test('a misspelt history is read, a second copy counts once, and what is left out is named', async () => {
+    const folder = copyOf('e024p-examples');
+    const { stdout } = await qlr(['reconcile', folder]);
+    renameSync(join(folder, 'owner-history.txt'), join(folder, 'owner-histroy.txt'));
+    cpSync(join(folder, 'depot.txt'), join(folder, 'depot.dat'));
+    writeFileSync(join(folder, 'notes.txt'), 'Ask about the screws.');
+    const stderr = expect.stringContaining('notes.txt, as it is plain text');
+    expect(await qlr(['reconcile', folder])).toEqual({ code: 0, stdout, stderr });
+  });
+
   const faults: Record<string, [(folder: string) => void, string]> = {
     'no run.json': [(folder) => rmSync(join(folder, 'run.json')), 'no-run-file'],
     'a run.json that is not JSON': [(folder) => writeFileSync(join(folder, 'run.json'), '{'), 'is not JSON'],
@@ -119,13 +129,9 @@ describe('qlr reconcile', () => {
       'cutof',
     ],
     'no catalog': [(folder) => rmSync(join(folder, 'items.csv')), 'no file named items'],
-    'two files of one kind': [
-      (folder) => cpSync(join(folder, 'depot.txt'), join(folder, 'depot.dat')),
-      'two depot files',
-    ],
-    'a misnamed history': [
-      (folder) => renameSync(join(folder, 'owner-history.txt'), join(folder, 'owner-histroy.txt')),
-      'owner-histroy.txt',
+    'a history that could be the violations': [
+      (folder) => renameSync(join(folder, 'owner-history.txt'), join(folder, 'august.txt')),
+      'august.txt could be owner-history or violations',
     ],
     'a file of the wrong kind': [(folder) => cpSync(join(folder, 'items.csv'), join(folder, 'depot.txt')), 'depot.txt'],
   };

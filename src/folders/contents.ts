@@ -25,7 +25,7 @@ export const isLitter = (name: string): boolean => /^(\.|~\$|(__MACOSX|Thumbs\.d
 
 export const isZip = (name: string): boolean => /\.zip$/i.test(name);
 
-const WRITTEN_BY_QLR = /^(F-\d{3}[A-Z]?\.(txt|csv|xlsx)|transactions\.txt|result\.json)$/;
+const WRITTEN_BY_QLR = /^(F-\d{3}[A-Z]?(-\d)?\.(txt|csv|xlsx)|transactions\.txt|result\.json)$/;
 
 export function tooManyFiles(): Error {
   return refusal(

@@ -89,7 +89,8 @@ export function fitAs(kind: BatchKind, glance: Glance | null, runFile: Partial<R
 function unfitting(name: string, { form, looksLike, hasStockNumbers }: Glance): Placement {
   if (form === 'empty') return { as: 'left-out', reason: 'it is empty' };
   if (form === 'damaged') return { as: 'question', kinds: [], reason: `cannot be opened. ${looksLike}` };
-  const what = looksLike ?? 'a table with no header that we know';
+  const what =
+    looksLike ?? (form.startsWith('json') ? 'JSON with no fields that we know' : 'a table with no header that we know');
   const mayBeBatch = hasStockNumbers || (speaksOfBooks(name) && looksLike !== 'plain text');
   if (mayBeBatch) return { as: 'question', kinds: [], reason: `looks like a batch, but is ${what}.` };
   return { as: 'left-out', reason: `it is ${what}` };

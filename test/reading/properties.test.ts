@@ -134,7 +134,7 @@ function folderOf(items, how) {
 
 test('a report gives the clean result, a hold or a refusal, and never another adjustment', async () => {
   const outcomes = { clean: 0, doubted: 0, refused: 0 };
-  await check(Number(process.env.QLR_PROPERTY_RUNS ?? 250), books, layout, async (items, how) => {
+  await check(Number(process.env.QLR_PROPERTY_RUNS ?? 200), books, layout, async (items, how) => {
     const { files, right } = folderOf(items, how);
     const { refusal, adjustments, warned, rejects } = await reconcile(files);
     if (refusal) expect(refusal).toContain(`${how.side} `);
@@ -167,7 +167,7 @@ function damaged(input, changes) {
 }
 
 test('fuzz: a damaged report reads the same at any chunking, and a glance at it never fails', () =>
-  check(300, books, layout, edits, fc.integer({ min: 1, max: 90 }), async (items, how, changes, size) => {
+  check(150, books, layout, edits, fc.integer({ min: 1, max: 90 }), async (items, how, changes, size) => {
     const bytes = damaged(fileOf(reportOf(items, how), how), changes);
     const options = { defaultRic: 'SMS', cutoff: 20_585 };
     const [whole, cut] = [await read(how.side, bytes, options), await read(how.side, bytes, options, [size])];

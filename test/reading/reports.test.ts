@@ -29,6 +29,21 @@ describe('columns', () => {
     expect(await reconcile(files)).toMatchObject(BALANCED);
   });
 
+  test('a band of headings above a whole header changes nothing', async () => {
+    const result = await withBalances('Details,,Values', 'NSN,CC,Qty', `${STEADY},A,90000`, `${ITEM},A,80`);
+    expect(result).toMatchObject(BALANCED);
+  });
+
+  test('a quantity with a note that may not matter is read, with a warning', async () => {
+    const result = await withBalances('NSN,CC,On Hand (Total)', `${STEADY},A,90000`, `${ITEM},A,80`);
+    expect(result).toMatchObject({ line: { outcome: 'balanced' }, warned: ['column-assumed'] });
+  });
+
+  test('a first row in another script is rejected, and not taken for more of the header', async () => {
+    const { rejects } = await reconcile({ 'supply-classes.csv': text('fsc,manager', '５３０５,S9C', '5306,S9C') });
+    expect(rejects).toMatchObject([{ line: 2, file: 'supply-classes.csv' }]);
+  });
+
   test('two names that fit equally are refused by name', async () => {
     const { refusal } = await withBalances('NSN,CC,On Hand,Qty On Hand', `${ITEM},A,80,70`);
     expect(refusal).toMatch(/^duplicate-column: .*"On Hand" and "Qty On Hand"/);

@@ -3,8 +3,6 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { type Connection, connect, raw } from '../../db/client.ts';
 import { lineOf, readSorted, writeStrand } from '../../db/listings.ts';
 import { migrate } from '../../db/migrate.ts';
-import { SERVICE } from '../../src/service/admin/audit.ts';
-import { openBatch } from '../../src/service/batches/batches.ts';
 import { createDatabase } from '../support/postgres.ts';
 
 let connection: Connection;
@@ -71,7 +69,9 @@ test('an upgrade forgets listings that were kept a row to a line, so that none i
   await migrate(url, 2);
   const { db, close } = connect(url, 1);
   onTestFinished(close);
-  const { id } = await openBatch(db, SERVICE, { kind: 'depot' });
+  const [{ id }] = await raw(db)`
+    insert into batches (kind, status, as_of, append, created_by)
+    values ('depot', 'loaded', '2026-05-14', false, 'qlr') returning id`;
   await raw(db)`insert into listings (batch_id, stream, ric, cutoff) values (${id}, 'dzh', 'SMS', 1)`;
   await migrate(url);
   expect(await raw(db)`select from listings`).toHaveLength(0);

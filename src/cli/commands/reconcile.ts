@@ -126,10 +126,7 @@ async function readWholeFolder(path: string, progress: Progress): Promise<Folder
     (kind) => !folder.files.some((file) => file.kind === kind),
   );
   if (absent.length > 0)
-    throw refusal(
-      'missing-file',
-      `${path} has no file of ${absent.join(', nor of ')}. Add one, with that in its name.`,
-    );
+    throw refusal('missing-file', `${path} has no file named ${absent.join(' or ')}, and none that reads as such.`);
   return { ...folder, batches: folder.files };
 }
 

@@ -40,6 +40,9 @@ function subtotalFault(rows: number): Fault {
 /** Finds a row that is the sum of the rows of its line just above or below it. */
 class Subtotals {
   private rows: Row[] = [];
+  /** What the rows come to, in all and by purpose. Kept only once a line has a second row. */
+  private sum = 0;
+  private readonly sumByPurpose = new Map<Cell, number>();
 
   /** `label`: the row is called a total, and is one. */
   verdictOn(row: Row): Fault | 'label' | null {
@@ -54,15 +57,39 @@ class Subtotals {
       this.rows = [row];
       return hasTotalLabel(row) ? labelledFault() : null;
     }
-    const [first, ...rest] = this.rows as [Row, ...Row[]];
-    const samePurpose = this.rows.filter((other) => other.cell('purpose') === row.cell('purpose'));
-    const parts = [this.rows, samePurpose].find((some) => sums(row, some));
+    const first = this.rows[0] as Row;
+    if (this.rows.length === 1) this.startSums(first);
+    const parts = this.partsOf(row);
     if (parts) return hasTotalLabel(row) ? 'label' : subtotalFault(parts.length);
     if (hasTotalLabel(row)) return labelledFault();
     this.rows.push(row);
-    if (first.doubt || !sums(first, [...rest, row])) return null;
+    this.addToSums(row);
+    const stated = quantityOf(first);
+    if (first.doubt || stated === 0 || this.sum !== 2 * stated || !couldSum(first, this.rows.slice(1))) return null;
     const message = `Line ${first.line} gives the sum of the rows from there to this one, so it looks like their subtotal.`;
     return new Fault('subtotal-above', `${message} Send the file without its subtotals.`, 'quantity');
+  }
+
+  /** The rows above that `total` sums, if it does. */
+  private partsOf(total: Row): Row[] | undefined {
+    const [quantity, purpose] = [quantityOf(total), total.cell('purpose')];
+    if (quantity === 0) return undefined;
+    if (quantity === this.sum && couldSum(total, this.rows)) return this.rows;
+    if (quantity !== this.sumByPurpose.get(purpose)) return undefined;
+    const parts = this.rows.filter((row) => row.cell('purpose') === purpose);
+    return couldSum(total, parts) ? parts : undefined;
+  }
+
+  private startSums(first: Row): void {
+    this.sum = 0;
+    this.sumByPurpose.clear();
+    this.addToSums(first);
+  }
+
+  private addToSums(row: Row): void {
+    const [quantity, purpose] = [quantityOf(row), row.cell('purpose')];
+    this.sum += quantity;
+    this.sumByPurpose.set(purpose, (this.sumByPurpose.get(purpose) ?? 0) + quantity);
   }
 }
 
@@ -77,10 +104,8 @@ function labelledFault(): Fault {
 
 const quantityOf = (row: Row): number => roughQuantity(row.cell(balanceField(row))) ?? Number.NaN;
 
-/** Whether `total` has the sum of `parts`, and nothing of its own, such as another bin, that makes it a part too. */
-function sums(total: Row, parts: readonly Row[]): boolean {
-  const quantity = quantityOf(total);
-  if (quantity === 0 || parts.reduce((sum, part) => sum + quantityOf(part), 0) !== quantity) return false;
+/** Whether `total` has nothing of its own, such as another bin, that makes it one more of the parts. */
+function couldSum(total: Row, parts: readonly Row[]): boolean {
   if (hasTotalLabel(total)) return true;
   const { header } = total;
   const telling = [...header.leftOut, ...(header.origins.get('purpose') ?? [])];

@@ -4,7 +4,16 @@ import { type Refusal, refusal } from '../../records/refusal.ts';
 import { quote, storable, wrongKind } from '../fault.ts';
 import { TABLES } from './columns.ts';
 import { type Cell, fits, type Header, headerOf, readHeader } from './header.ts';
-import { AMOUNTS, changesMeaning, columnsCalled, fieldNamed, isHarmless, nameOf, namesOfTwoRows } from './names.ts';
+import {
+  AMOUNTS,
+  changesMeaning,
+  columnsCalled,
+  fieldNamed,
+  isHarmless,
+  nameOf,
+  namesOfTwoRows,
+  plain,
+} from './names.ts';
 
 /** How many rows that are not blank may stand above the header. */
 export const TITLE_ROWS = 50;
@@ -58,7 +67,7 @@ function twoRowHeader(upper: string[], lower: string[], kind: BatchKind, mapping
   if (fits(above)) {
     // The lower row may then be the first record, which would have a value under the first required field.
     const key = above.origins.get(TABLES[kind].required[0]?.[0] ?? '')?.[0] ?? -1;
-    const mayBeRecord = Boolean(lower[key]) && !isKnown(names[key]?.text ?? '');
+    const mayBeRecord = Boolean(lower[key]) && (plain(lower[key] ?? '') === '' || !isKnown(names[key]?.text ?? ''));
     const tellsMore = lower.some(
       (text, at) =>
         text !== '' && (isKnown(text) || isKnown(names[at]?.text ?? '') || isHarmless(text) || changesMeaning(text)),

@@ -60,7 +60,7 @@ export const isHarmless = (note: string): boolean =>
 /** A note that makes an amount another amount than the one wanted. */
 export const changesMeaning = (note: string): boolean =>
   !isHarmless(note) &&
-  /due|order|reserv|allocat|block|transit|avail|prior|prev|last|open|begin|start|old|ext|total|value|short|var|diff|min|max|safety|per\b|eur|gbp|000|thousand/i.test(
+  /due|order|reserv|allocat|block|transit|avail|prior|prev|last|open|begin|start|old|ext|total|value(?!s)|short|var|diff|min|max|safety|per\b|eur|gbp|000|thousand/i.test(
     note,
   );
 
@@ -78,7 +78,9 @@ export function claimOf({ text, partial }: ColumnName, kind: BatchKind): Claim |
   for (const { name, note } of partial) {
     const field = fieldNamed(name, kind) ?? claimOf(nameOf(name), kind)?.field;
     if (!field) continue;
-    if (AMOUNTS.includes(field) && changesMeaning(note)) return undefined;
+    // A total price is no unit price, but a total on hand may well be the balance.
+    const telling = field === 'quantity' || field === 'on_hand' ? note.replace(/total/i, '') : note;
+    if (AMOUNTS.includes(field) && changesMeaning(telling)) return undefined;
     return { field, rank: isHarmless(note) ? RANK.harmlessNote : RANK.unknownNote };
   }
   return undefined;
