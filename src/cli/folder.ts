@@ -7,6 +7,7 @@ import {
   fitAs,
   inSendingOrder,
   kindGiven,
+  LEFT_OUT_BY_RUN_FILE,
   type Placement,
   place,
   takesCutoff,
@@ -25,6 +26,10 @@ interface FoundFile {
   path: string;
   address: FileAddress;
   bytes: number;
+  /** Why a zip cannot be opened. It matters only if run.json does not leave the zip out. */
+  failure?: Error;
+  /** It can be read only once. */
+  isPipe?: boolean;
 }
 
 export type BatchFile = FoundFile & BatchDescription & { name: string };
@@ -51,9 +56,10 @@ async function walk(folder: string, prefix: string, found: FoundFile[], entered 
   for (const name of (await readdir(folder)).filter((each) => !isLitter(each)).sort()) {
     const [file, path] = [join(folder, name), prefix + name];
     const stats = await stat(file);
+    const own = { path, address: { file }, bytes: stats.size };
     if (stats.isDirectory()) await walk(file, `${path}/`, found, entered);
-    else if (isZip(name)) found.push(...(await filesInZip(file, path)));
-    else found.push({ path, address: { file }, bytes: stats.size });
+    else if (isZip(name)) found.push(...(await filesInZip(file, path).catch((failure) => [{ ...own, failure }])));
+    else found.push({ ...own, isPipe: !stats.isFile() });
     if (found.length > LIMITS.foundFiles) throw tooManyFiles();
   }
 }
@@ -65,10 +71,15 @@ async function filesUnder(folder: string): Promise<FoundFile[]> {
   return found;
 }
 
-async function placeFile({ name, address }: FoundFile & { name: string }, runFile: RunFile): Promise<Placement> {
+async function placeFile(file: FoundFile & { name: string }, runFile: RunFile): Promise<Placement> {
+  const { name, address, failure, isPipe } = file;
   const given = kindGiven(name, runFile);
+  if (given === null) return LEFT_OUT_BY_RUN_FILE;
+  if (failure) throw failure;
   // Opening a workbook is slow, and its content matters here only for a mapping or a depot's cutoff.
-  if (given && given !== 'depot' && !runFile.columns?.[given]) return { as: 'batch', fit: fitAs(given, null, runFile) };
+  if (given && (isPipe || (given !== 'depot' && !runFile.columns?.[given])))
+    return { as: 'batch', fit: fitAs(given, null, runFile) };
+  if (isPipe) return { as: 'left-out', reason: 'it is no ordinary file' };
   return place(name, await glanceAt(readPieces(address), mappingsOf(runFile.columns)), runFile);
 }
 
@@ -83,8 +94,10 @@ function questionOf(name: string, { kinds, reason }: Extract<Placement, { as: 'q
 
 export async function readFolder(folder: string): Promise<Folder> {
   const contents = sortOut(await filesUnder(folder));
-  if (!contents.runFile)
-    throw refusal('no-run-file', `${folder} has no run.json, which names the owner, the activity and the cutoff.`);
+  if (!contents.runFile) {
+    const message = `${folder} has no run.json, which names the owner, the activity and the cutoff.`;
+    throw contents.files.find(({ failure }) => failure)?.failure ?? refusal('no-run-file', message);
+  }
   const runFile = parseRunFile(await buffer(readCopies(contents.runFile.address)), shownPath(contents.runFile));
   const request = requestOf(runFile);
   const absent = absentFile(

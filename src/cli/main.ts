@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
-import { isZip } from '../folders/contents.ts';
+import { isLitter, isZip } from '../folders/contents.ts';
 import { SecondThread } from '../hosting/second-thread.ts';
 import { BATCH_KINDS } from '../records/kinds.ts';
 import { Refusal } from '../records/refusal.ts';
@@ -52,12 +52,11 @@ const serveOptions = (): Option[] => [
 const clientOptions = (): Option[] => [SETTINGS.url(), SETTINGS.key()];
 
 /** Roughly, to tell whether a second thread will pay. */
-function folderBytes(folder: string): number {
-  if (isZip(folder)) return 10 * statSync(folder).size;
-  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).reduce(
-    (all, name) => all + (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0),
-    0,
-  );
+function folderBytes(path: string, depth = 2): number {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return (isZip(path) ? 10 : 1) * (stats?.size ?? 0);
+  const names = depth > 0 ? readdirSync(path).filter((name) => !isLitter(name)) : [];
+  return names.reduce((all, name) => all + folderBytes(join(path, name), depth - 1), 0);
 }
 
 command('reconcile <folder>', 'reconcile one folder or zip, with no server or database', ...ownerOptions())

@@ -20,8 +20,9 @@ export const baseOf = (path: string): string => path.slice(path.lastIndexOf('/')
 const folderOf = (path: string): string => path.slice(0, path.lastIndexOf('/') + 1);
 const depthOf = (path: string): number => path.split('/').length;
 
-/** What an operating system or an open spreadsheet leaves behind. */
-export const isLitter = (name: string): boolean => /^(\.|~\$|(__MACOSX|Thumbs\.db|desktop\.ini)$)/i.test(name);
+/** What an operating system, a package manager or an open spreadsheet leaves behind. */
+export const isLitter = (name: string): boolean =>
+  /^(\.|~\$|(__MACOSX|node_modules|lost\+found|Thumbs\.db|desktop\.ini)$)/i.test(name);
 
 export const isZip = (name: string): boolean => /\.zip$/i.test(name);
 

@@ -14,6 +14,8 @@ export type Placement =
   /** Only the user can say. `kinds` are those that it fits, if any. */
   | { as: 'question'; kinds: BatchKind[]; reason: string };
 
+export const LEFT_OUT_BY_RUN_FILE: Placement = { as: 'left-out', reason: 'run.json says so' };
+
 const dashed = (text: string): string => text.toLowerCase().replace(/[_ ]/g, '-');
 
 /** `Owner_History.txt.gz` is named for the kind `owner-history`. */
@@ -98,7 +100,7 @@ function unfitting(name: string, { form, looksLike, hasStockNumbers }: Glance): 
 
 export function place(name: string, glance: Glance, runFile: Partial<RunFile>): Placement {
   const given = kindGiven(name, runFile);
-  if (given === null) return { as: 'left-out', reason: 'run.json says so' };
+  if (given === null) return LEFT_OUT_BY_RUN_FILE;
   if (given) return { as: 'batch', fit: fitAs(given, glance, runFile) };
 
   // A mapping that fits has said what the table is.

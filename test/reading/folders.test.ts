@@ -141,6 +141,11 @@ describe('a zip', () => {
     expect(result).toMatchObject(IN_FLOAT);
   });
 
+  test('that cannot be opened stops the run, unless run.json leaves it out', async () => {
+    expect((await reconcile({ 'old.zip': 'PK' })).refusal).toMatch(/^damaged-file: old\.zip/);
+    expect(await reconcile({ 'old.zip': 'PK' }, { files: { 'old.zip': null } })).toMatchObject(BALANCED);
+  });
+
   test('writes nothing, whatever its names say', () =>
     inFolder({ 'a/b/may.zip': zip({ ...inZip(''), '../../escaped.txt': 'Hello' }) }, async (folder) => {
       await reconcilePath(join(folder, 'a/b/may.zip'));
