@@ -42,13 +42,14 @@ async function quiet(): Promise<void> {
   }
 }
 
-/** Each contender's figures. They take turns, so that a slow spell of the machine falls on all alike. */
+/** Each contender's figures. They take turns, and each round another goes first, so that drift falls on all alike. */
 export async function inTurns(rounds: number, contenders: readonly (() => Promise<number>)[]): Promise<number[][]> {
   const figures = contenders.map((): number[] => []);
   for (let round = 0; round < rounds; round++) {
-    for (const [index, contender] of contenders.entries()) {
+    for (const turn of contenders.keys()) {
+      const index = (round + turn) % contenders.length;
       await quiet();
-      figures[index]?.push(await contender());
+      figures[index]?.push(await (contenders[index] as () => Promise<number>)());
     }
   }
   return figures;

@@ -1,6 +1,7 @@
 import { bucketOf } from '../src/chunks/hash.ts';
 import { type SentRecord, sentOn, type Unapplied } from '../src/ledger/sent.ts';
 import type { Day } from '../src/records/dates.ts';
+import { LAYOUTS } from '../src/records/layouts.ts';
 import type { Outbound } from '../src/records/result.ts';
 import { type Db, raw } from './client.ts';
 import { copyText, field } from './copy.ts';
@@ -140,4 +141,19 @@ export function toOutbound({ dic, nsn, condition, quantity, remarks, image }: Le
     remarks,
     image,
   };
+}
+
+/** What was sent under a document number that starts so, latest first. */
+export function readSentUnder(
+  db: Db,
+  start: string,
+  limit: number,
+): Promise<{ ric: string; runId: number; day: Day; image: string }[]> {
+  const [from] = LAYOUTS.transaction.documentNumber;
+  return raw(db)`
+    select ric, run_id as "runId", date - date '1970-01-01' as day, image
+    from ledger
+    where substr(image, ${from}::int, ${start.length}::int) = ${start}
+    order by id desc
+    limit ${limit}`;
 }

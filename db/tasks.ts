@@ -29,6 +29,11 @@ const WAITS_WHILE: Record<TaskKind, string> = {
     or r.auto_post and exists (
       select from pending e
       where coalesce(e.only_ric, r.ric) = r.ric)`,
+  // History that is still loading may show that a missing transaction has been posted since.
+  resolve: `
+    exists (
+      select from pending e
+      where coalesce(e.only_ric, r.ric) = r.ric)`,
 };
 
 const IS_WAITING = `case t.kind ${TASK_KINDS.map((kind) => `when '${kind}' then ${WAITS_WHILE[kind]}`).join(' ')} end`;

@@ -12,12 +12,10 @@ import {
   text,
   unique,
 } from 'drizzle-orm/pg-core';
-import { CAUSES, type LineList, type Outbound } from '../../src/records/result.ts';
+import { CAUSES, type Evidence, type Outbound } from '../../src/records/result.ts';
 import type { Correction } from '../../src/research/correction-entries.ts';
-import { code, dollars, id, moment, now, quantity } from './columns.ts';
+import { code, dollars, id, now, quantity } from './columns.ts';
 import { runId } from './runs.ts';
-
-export const CASE_STATUSES = ['open', 'in-progress', 'resolved', 'closed'] as const;
 
 export const FEED_SOURCES = ['run', 'correction', 'cancellation', 'void', 'resend'] as const;
 
@@ -34,52 +32,6 @@ export const feed = pgTable(
     postedAt: now(),
   },
   (t) => [index('feed_activity').on(t.ric, t.seq)],
-);
-
-export const cases = pgTable(
-  'cases',
-  {
-    id: id(),
-    runId: runId(),
-    ric: code().notNull(),
-    cutoff: date().notNull(),
-    nsn: code().notNull(),
-    condition: code().notNull(),
-    name: text().notNull(),
-    reports: text().array().$type<LineList[]>().notNull(),
-    status: text({ enum: CASE_STATUSES }).notNull().default('open'),
-    assignee: text(),
-    cause: text({ enum: CAUSES }),
-    due: date().notNull(),
-    /** The place in `CONTROLS` of how closely the item is controlled. */
-    control: smallint().notNull(),
-    adjustment: quantity().notNull(),
-    value: dollars().notNull(),
-    remaining: quantity().notNull(),
-    remainingValue: dollars().notNull(),
-    mandatory: boolean().notNull(),
-    openedAt: now(),
-    closedAt: moment(),
-  },
-  (t) => [
-    unique('cases_line').on(t.runId, t.nsn, t.condition),
-    index('cases_queue').on(t.due, t.control, sql`(-${t.value})`, t.id),
-    index('cases_nsn').on(t.nsn),
-  ],
-);
-
-export const caseNotes = pgTable(
-  'case_notes',
-  {
-    id: id(),
-    caseId: integer()
-      .notNull()
-      .references(() => cases.id),
-    author: text().notNull(),
-    text: text().notNull(),
-    createdAt: now(),
-  },
-  (t) => [index('case_notes_case').on(t.caseId)],
 );
 
 /** What researchers have resolved and undone. The records that they sent are in the ledger too. */
@@ -109,6 +61,12 @@ export const corrections = pgTable(
     furtherLosses: dollars().notNull(),
     /** The highest document serial of its cutoff, its own included. */
     lastSerial: integer().notNull(),
+    /** The transaction that a researcher named as the cause of an unexplained part. */
+    named: jsonb().$type<Evidence>(),
+    /** The correction of the opposite difference, made just before this one. The two are undone together. */
+    togetherWith: integer(),
+    /** The rule for small findings made it. */
+    byRule: boolean().notNull().default(false),
     note: text(),
     createdBy: text().notNull(),
     createdAt: now(),

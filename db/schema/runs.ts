@@ -214,7 +214,7 @@ export const runFindings = pgTable(
   (t) => [primaryKey({ columns: [t.runId, t.nsn, t.condition, t.cause, t.dic] })],
 );
 
-export const TASK_KINDS = ['load', 'plan', 'shard', 'finish'] as const;
+export const TASK_KINDS = ['load', 'plan', 'shard', 'finish', 'resolve'] as const;
 export type TaskKind = (typeof TASK_KINDS)[number];
 
 /** The work that is not finished. The queue only carries these rows' ids, so losing the queue loses nothing. */

@@ -3,9 +3,7 @@ import { boolean, check, index, integer, jsonb, pgTable, text, uuid } from 'driz
 import type { Policy } from '../../src/qlr/policy.ts';
 import type { LayoutOverrides } from '../../src/records/layouts.ts';
 import { code, id, moment, now } from './columns.ts';
-
-export const ROLES = ['depot', 'owner-feed', 'monitor', 'researcher', 'viewer', 'admin'] as const;
-export type Role = (typeof ROLES)[number];
+import { people, ROLES } from './people.ts';
 
 export const AUTO_RUNS = ['off', 'preview', 'post'] as const;
 
@@ -32,7 +30,9 @@ export const apiKeys = pgTable(
     hash: text().notNull().unique(),
     /** It came from QLR_ADMIN_KEY, and is revoked when that changes. */
     configured: boolean().notNull().default(false),
+    person: text().references(() => people.name),
     createdAt: now(),
+    expiresAt: moment(),
     revokedAt: moment(),
   },
   (t) => [check('api_keys_depot_ric', sql`(${t.role} = 'depot') = (${t.ric} is not null)`)],
@@ -44,13 +44,14 @@ export const audit = pgTable(
     id: id(),
     at: now(),
     actor: text().notNull(),
+    person: text(),
     keyId: integer(),
     requestId: text(),
     action: text().notNull(),
     subject: text().notNull(),
     detail: jsonb().$type<Record<string, unknown>>().notNull(),
   },
-  (t) => [index('audit_subject').on(t.subject, t.id)],
+  (t) => [index('audit_subject').on(t.subject, t.id), index('audit_at').on(t.at)],
 );
 
 /** The latest row is in force. */

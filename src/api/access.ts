@@ -1,17 +1,27 @@
 import rateLimit from '@fastify/rate-limit';
-import type { FastifyInstance } from 'fastify';
-import type { Db } from '../../db/client.ts';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { refusal } from '../records/refusal.ts';
+import { identityOf } from '../service/admin/audit.ts';
 import { authenticate, type Principal } from '../service/admin/keys.ts';
+import { findSession } from '../service/admin/sessions.ts';
+import { checkNotForged, readCookie } from './cookies.ts';
+import { type Context, checkRole } from './route.ts';
 
-/** Every route that names its roles needs a key, and no route under /v1 may leave them out. */
-export async function guard(app: FastifyInstance, db: Db, requestsAMinute: number): Promise<void> {
+function whyUnknown(key: string | undefined, session: string | undefined): string {
+  if (key) return 'The key is not known, has expired, or has been revoked.';
+  return session ? 'The session has ended. Sign in again.' : 'Send an API key, as in "Authorization: Bearer KEY".';
+}
+
+/** Each key has an allowance of its own, and so has each person who signs in. */
+function allowanceOf({ principal, ip }: FastifyRequest): string {
+  if (!principal) return ip;
+  return principal.id ? `key ${principal.id}` : identityOf({ person: principal.person, keyId: null });
+}
+
+/** Every route that names its roles needs a key or a session, and no route under /v1 may leave them out. */
+export async function guard(app: FastifyInstance, { db, provider }: Context, requestsAMinute: number): Promise<void> {
   await app.register(rateLimit, { global: false });
-  const limit = app.createRateLimit({
-    max: requestsAMinute,
-    timeWindow: 60_000,
-    keyGenerator: ({ principal, ip }) => (principal ? `key ${principal.id}` : ip),
-  });
+  const limit = app.createRateLimit({ max: requestsAMinute, timeWindow: 60_000, keyGenerator: allowanceOf });
 
   app.decorateRequest('principal', null as unknown as Principal);
   app.addHook('onRoute', ({ url, schema }) => {
@@ -22,7 +32,8 @@ export async function guard(app: FastifyInstance, db: Db, requestsAMinute: numbe
     if (!roles) return;
     reply.header('cache-control', 'no-store');
     const key = /^Bearer +(\S+) *$/i.exec(request.headers.authorization ?? '')?.[1];
-    const principal = key ? await authenticate(db, key) : undefined;
+    const session = key ? undefined : readCookie(request, provider, 'session');
+    const principal = key ? await authenticate(db, key) : session && (await findSession(db, session));
     if (principal) request.principal = principal;
 
     const rate = await limit(request);
@@ -33,15 +44,9 @@ export async function guard(app: FastifyInstance, db: Db, requestsAMinute: numbe
         `The limit is ${requestsAMinute} requests a minute. Wait ${rate.ttlInSeconds} s.`,
       );
     }
-    if (!principal) {
-      const message = key
-        ? 'The key is not known, or has been revoked.'
-        : 'Send an API key, as in "Authorization: Bearer KEY".';
-      throw refusal('unauthenticated', message);
-    }
-    if (!roles.includes(principal.role)) {
-      throw refusal('forbidden', `A ${principal.role} key may not do this. It takes one of: ${roles.join(', ')}.`);
-    }
+    if (!principal) throw refusal('unauthenticated', whyUnknown(key, session));
+    if (session) checkNotForged(request, session);
+    checkRole(principal, roles);
     if (request.url.includes('%00')) throw refusal('invalid-request', 'The address holds a NUL.');
   });
 }

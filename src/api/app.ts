@@ -19,18 +19,24 @@ import { guard } from './access.ts';
 import { acceptJson } from './bodies.ts';
 import { sendProblem } from './problems.ts';
 import type { Context } from './route.ts';
+import { approvalRoutes } from './routes/approvals.ts';
 import { batchRoutes } from './routes/batches.ts';
+import { caseRoutes } from './routes/cases.ts';
 import { cycleRoutes } from './routes/cycle.ts';
+import { evidenceRoutes } from './routes/evidence.ts';
 import { itemRoutes } from './routes/items.ts';
 import { lineRoutes } from './routes/lines.ts';
 import { mappingRoutes } from './routes/mappings.ts';
 import { operationRoutes } from './routes/operations.ts';
 import { outstandingRoutes } from './routes/outstanding.ts';
+import { peopleRoutes } from './routes/people.ts';
+import { questionRoutes } from './routes/questions.ts';
 import { rejectRoutes } from './routes/rejects.ts';
 import { reportRoutes } from './routes/reports.ts';
 import { researchRoutes } from './routes/research.ts';
 import { runRoutes } from './routes/runs.ts';
 import { settingRoutes } from './routes/settings.ts';
+import { signInRoutes } from './routes/sign-in.ts';
 import { problem } from './schemas/common.ts';
 
 const require = createRequire(import.meta.url);
@@ -87,7 +93,7 @@ function withBodies<Document extends object>(document: Document): Document {
   const file = { type: 'string', format: 'binary' };
   const form = { type: 'object', properties: { file }, required: ['file'] };
   const content = { 'application/octet-stream': { schema: file }, 'multipart/form-data': { schema: form } };
-  for (const path of ['/v1/batches/{kind}', '/v1/inspect', '/v1/glance'])
+  for (const path of ['/v1/batches/{kind}', '/v1/inspect', '/v1/glance', '/v1/cases/{id}/attachments'])
     Object.assign(paths[path]?.post ?? {}, { requestBody: { required: true, content } });
   return document;
 }
@@ -100,7 +106,7 @@ async function serveWorkbench(app: FastifyInstance): Promise<void> {
     const isPage =
       request.method === 'GET' &&
       request.headers.accept?.includes('text/html') &&
-      !/^\/(v1|assets|health)\b/.test(request.url);
+      !/^\/(v1|assets|health|auth)\b/.test(request.url);
     if (built && isPage) return reply.sendFile('index.html');
     return sendProblem(
       refusal('no-such-route', 'There is no such route. The routes are listed at /docs.'),
@@ -144,7 +150,7 @@ export async function buildApp(
     contentSecurityPolicy: { useDefaults: false, directives: STRICT_POLICY },
     strictTransportSecurity: false,
   });
-  await guard(app, context.db, settings.rateLimit);
+  await guard(app, context, settings.rateLimit);
   await describe(app);
   const typed = app.withTypeProvider<ZodTypeProvider>();
   const groups = [
@@ -155,11 +161,17 @@ export async function buildApp(
     runRoutes,
     lineRoutes,
     reportRoutes,
+    caseRoutes,
     researchRoutes,
+    questionRoutes,
+    evidenceRoutes,
+    approvalRoutes,
     cycleRoutes,
     outstandingRoutes,
     itemRoutes,
     settingRoutes,
+    peopleRoutes,
+    signInRoutes,
   ];
   for (const routes of groups) await routes(typed, context);
   await serveWorkbench(app);

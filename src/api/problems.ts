@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { describeError, isUnavailable } from '../../db/client.ts';
 import { Refusal, refusal } from '../records/refusal.ts';
+import { AwaitsApproval } from '../service/approvals/gate.ts';
 
 function refusalOf(error: FastifyError, request: FastifyRequest): Refusal {
   if (error instanceof Refusal) return error;
@@ -35,6 +36,7 @@ export function sendProblem(error: FastifyError | Refusal, request: FastifyReque
     code,
     detail: message,
     requestId: request.id,
+    ...(error instanceof AwaitsApproval && { approvalId: error.approvalId }),
   };
   reply.removeHeader('content-disposition').code(status).type('application/problem+json').send(JSON.stringify(problem));
 }

@@ -4,14 +4,17 @@ import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest, 
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Db } from '../../db/client.ts';
 import { ROLES, type Role } from '../../db/schema/index.ts';
+import { refusal } from '../records/refusal.ts';
 import type { Heading } from '../reports/listings.ts';
 import { FILE_FORMATS, type FileFormat, render } from '../reports/render.ts';
-import type { Report } from '../reports/table.ts';
+import type { Report, Sequence } from '../reports/table.ts';
 import { today } from '../runs/today.ts';
 import type { Actor } from '../service/admin/audit.ts';
 import type { Principal } from '../service/admin/keys.ts';
 import { readOwner } from '../service/admin/settings.ts';
+import type { Caller } from '../service/approvals/deciding.ts';
 import type { ArrivalCounter } from '../service/cycle/arrivals.ts';
+import type { Provider } from './provider.ts';
 
 export type App = FastifyInstance<
   RawServerDefault,
@@ -29,6 +32,8 @@ export interface Context {
   /** Rejects when the queue cannot be reached. */
   queueDepth(): Promise<number>;
   idleSeconds: number;
+  /** Undefined where only keys are used. */
+  provider: Provider | undefined;
 }
 
 declare module 'fastify' {
@@ -49,8 +54,18 @@ export const WHO = {
   monitors: ['monitor', 'admin'],
   researchers: ['researcher', 'admin'],
   caseWorkers: ['monitor', 'researcher', 'admin'],
+  answerers: ['depot', 'monitor', 'admin'],
   admins: ['admin'],
 } as const satisfies Record<string, readonly Role[]>;
+
+export const holds = ({ roles }: Principal, wanted: readonly Role[]): boolean =>
+  roles.some((role) => wanted.includes(role));
+
+export function checkRole(principal: Principal, wanted: readonly Role[]): void {
+  if (holds(principal, wanted)) return;
+  const who = `${principal.roles.join(' and ')}${principal.id ? ' key' : ''}`;
+  throw refusal('forbidden', `A ${who} may not do this. It takes one of: ${wanted.join(', ')}.`);
+}
 
 export function about(
   tag: string,
@@ -61,8 +76,14 @@ export function about(
 }
 
 export function actorOf({ principal, id }: Pick<FastifyRequest, 'principal' | 'id'>): Actor {
-  return { name: principal.name, keyId: principal.id, requestId: id };
+  const { name, person } = principal;
+  return { name: person ?? name, person, keyId: principal.id || null, requestId: id };
 }
+
+export const callerOf = (request: Pick<FastifyRequest, 'principal' | 'id'>): Caller => ({
+  ...actorOf(request),
+  roles: request.principal.roles,
+});
 
 export async function reportHeading(db: Db): Promise<Heading> {
   return { owner: (await readOwner(db)).ric, date: today() };
@@ -70,15 +91,17 @@ export async function reportHeading(db: Db): Promise<Heading> {
 
 type Reply = Pick<FastifyReply, 'header'>;
 
+/** RFC 6266: a plain name for any client, and the true one for those that can read it. */
+function dispositionOf(name: string): string {
+  const plain = name.replace(/[^\w.-]/g, '_');
+  const encoded = Buffer.from(name).toString('hex').replace(/../g, '%$&');
+  return `attachment; filename="${plain}"${plain === name ? '' : `; filename*=UTF-8''${encoded}`}`;
+}
+
 /** Typed as `never` because a stream stands in for any route's JSON. */
-export function sendStream(
-  reply: Reply,
-  type: string,
-  name: string,
-  content: AsyncIterable<string | Uint8Array>,
-): never {
+export function sendStream(reply: Reply, type: string, name: string, content: Sequence<string | Uint8Array>): never {
   reply.header('content-type', type);
-  reply.header('content-disposition', `attachment; filename="${name.replace(/[^\w.-]/g, '_')}"`);
+  reply.header('content-disposition', dispositionOf(name));
   return Readable.from(content, { objectMode: false }) as never;
 }
 

@@ -46,6 +46,7 @@ function joinBatches(batches: Batches, copies: Copies): Transaction[] {
   return joined;
 }
 
+const BLANK = 32;
 const [DOCUMENT_FROM, DOCUMENT_TO] = LAYOUTS.transaction.documentNumber;
 
 /** The second character of a gain's or a loss's DIC: D8_ or D9_. */
@@ -139,12 +140,31 @@ export class History {
   /** The transactions in a range of days whose DIC is wanted, up to `most` a chunk. Only the DIC of the rest is read. */
   withDic(from: Day, to: Day, wanted: DicTest, most = Number.POSITIVE_INFINITY): Transaction[] {
     const column = (this.side === 'depot' ? LAYOUTS.dzk.originalDic : LAYOUTS.transaction.dic)[0] - 1;
+    const hasDic: RowTest = (rows, i) =>
+      wanted.passes(rows.byte(i, column), rows.byte(i, column + 1), rows.byte(i, column + 2));
+    return this.where(from, to, hasDic, most);
+  }
+
+  /** The transactions of any stock number whose document number starts so, up to `most` a chunk. */
+  withDocument(start: string, from: Day, most: number): Transaction[] {
+    const wanted = Buffer.from(start, 'latin1');
+    const startsSo: RowTest = (rows, index) => {
+      let column = DOCUMENT_FROM - 1;
+      while (column + wanted.length < DOCUMENT_TO && rows.byte(index, column) === BLANK) column++;
+      // From the end, where document numbers differ most.
+      let at = wanted.length - 1;
+      while (at >= 0 && rows.byte(index, column + at) === wanted[at]) at--;
+      return at < 0;
+    };
+    return this.where(from, LAST_DAY, startsSo, most);
+  }
+
+  private where(from: Day, to: Day, wanted: RowTest, most: number): Transaction[] {
     const batches = this.collect(from, to, (rows, found) => {
       const { days } = rows;
       for (let i = 0, taken = 0; i < days.length && taken < most; i++) {
         const day = days[i] as number;
-        if (day < from || day > to) continue;
-        if (!wanted.passes(rows.byte(i, column), rows.byte(i, column + 1), rows.byte(i, column + 2))) continue;
+        if (day < from || day > to || !wanted(rows, i)) continue;
         found.push(decodeTransaction(rows.text(i, i + 1), 0, this.side, day));
         taken++;
       }

@@ -49,6 +49,11 @@ const serveOptions = (): Option[] => [
   ],
   ...ownerOptions(),
 ];
+const signInOptions = (): Option[] => [
+  ...[SETTINGS.publicUrl(), SETTINGS.oidcIssuer(), SETTINGS.oidcClientId(), SETTINGS.oidcClientSecret()],
+  ...[SETTINGS.oidcScope(), SETTINGS.oidcPersonClaim(), SETTINGS.oidcRoleClaim(), SETTINGS.oidcRolePrefix()],
+  SETTINGS.sessionMinutes(),
+];
 const clientOptions = (): Option[] => [SETTINGS.url(), SETTINGS.key()];
 
 /** Roughly, to tell whether a second thread will pay. */
@@ -80,6 +85,7 @@ command(
   SETTINGS.data(),
   ...serveOptions(),
   ...workerOptions(),
+  ...signInOptions(),
   // On a terminal, a line for every request would scroll the one-time admin key out of sight.
   SETTINGS.logLevel(process.stderr.isTTY ? 'warn' : 'info'),
 )

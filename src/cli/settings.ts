@@ -60,6 +60,24 @@ export const SETTINGS = {
     option('--log-level <level>', 'what is logged to standard error', 'QLR_LOG_LEVEL')
       .default(level)
       .choices(['debug', 'info', 'warn', 'error', 'silent']),
+  publicUrl: () =>
+    option('--public-url <url>', 'where browsers reach the workbench; sign-in needs it', 'QLR_PUBLIC_URL'),
+  oidcIssuer: () => option('--oidc-issuer <url>', 'let people sign in through this OpenID provider', 'QLR_OIDC_ISSUER'),
+  oidcClientId: () => option('--oidc-client-id <id>', "qlr's name at the provider", 'QLR_OIDC_CLIENT_ID'),
+  oidcClientSecret: () =>
+    option('--oidc-client-secret <secret>', 'its secret, if it has one', 'QLR_OIDC_CLIENT_SECRET'),
+  oidcScope: () =>
+    option('--oidc-scope <scopes>', 'what the provider is asked for', 'QLR_OIDC_SCOPE').default('openid profile email'),
+  oidcPersonClaim: () =>
+    option('--oidc-person-claim <name>', 'the claim that names a person', 'QLR_OIDC_PERSON_CLAIM').default('email'),
+  oidcRoleClaim: () =>
+    option('--oidc-role-claim <name>', 'the claim that lists roles', 'QLR_OIDC_ROLE_CLAIM').default('roles'),
+  oidcRolePrefix: () =>
+    option('--oidc-role-prefix <text>', "what qlr's roles start with there", 'QLR_OIDC_ROLE_PREFIX').default('qlr-'),
+  sessionMinutes: () =>
+    option('--session-minutes <n>', 'how long a sign-in lasts', 'QLR_SESSION_MINUTES')
+      .default(480)
+      .argParser(wholeNumber(1, 43_200)),
   url: () => option('--url <url>', "the service's address", 'QLR_URL').default('http://127.0.0.1:8080'),
   key: () => option('--key <key>', 'an API key (default: QLR_ADMIN_KEY)', 'QLR_KEY'),
 } as const satisfies Record<string, (fallback?: string) => Option>;
@@ -76,6 +94,18 @@ export interface WorkerFlags {
   shards?: number;
   lockSeconds: number;
   logLevel: string;
+}
+
+export interface SignInFlags {
+  publicUrl?: string;
+  oidcIssuer?: string;
+  oidcClientId?: string;
+  oidcClientSecret?: string;
+  oidcScope: string;
+  oidcPersonClaim: string;
+  oidcRoleClaim: string;
+  oidcRolePrefix: string;
+  sessionMinutes: number;
 }
 
 export interface ServeFlags extends OwnerFlags, WorkerFlags {

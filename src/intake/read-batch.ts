@@ -1,4 +1,4 @@
-import { BatchReader } from './batch-reader.ts';
+import { BatchReader, type Seen } from './batch-reader.ts';
 import type { BatchSink, IntakeOptions, Receipt } from './contract.ts';
 import { withFile } from './file/open.ts';
 import { identify } from './identify.ts';
@@ -11,10 +11,11 @@ export function readBatch(
   source: AsyncIterable<Uint8Array>,
   options: IntakeOptions,
   sink: BatchSink,
+  watch?: (seen: Seen) => void,
 ): Promise<Receipt> {
   return withFile(source, async (file) => {
     const { form, read } = await identify(file, options);
-    const batch = new BatchReader(options, sink, form, file.encoding);
+    const batch = new BatchReader(options, sink, form, file.encoding, watch);
     await read(batch);
     await sink.drain();
     return batch.receipt();

@@ -32,6 +32,10 @@ export interface HistoryEntry extends Posting {
   status: (typeof HISTORY_STATUSES)[number];
   /** The id of the record on the other side that it matched. */
   partner: string | null;
+  /** What it matches on; empty where it is never compared. */
+  key: string;
+  /** Its place among the line's unmatched transactions, from 1. */
+  number?: number;
   note?: string;
 }
 
@@ -179,6 +183,7 @@ export function drillDown(books: StockBooks, line: Line, current?: Current): Dri
   const findings = refreshes ? refreshFindings(books, line, comparison, current, late) : line.findings;
 
   const ids = new Map(legs.map((leg, index) => [leg, `${leg.side}-${index + 1}`]));
+  const numbers = new Map(arithmetic.historiesCompared ? comparison.unmatched.map((leg, at) => [leg, at + 1]) : []);
   const partners = partnersOf(comparison);
   // History that arrived late, but is dated in the period, is part of the period.
   const lateLegs = [...late]
@@ -186,7 +191,7 @@ export function drillDown(books: StockBooks, line: Line, current?: Current): Dri
     .filter((leg) => leg.day >= terms.periodStart && leg.day <= terms.cutoff);
   for (const [leg, twin] of pairWithLate(comparison.unmatched, lateLegs)) partners.set(leg, twin);
   const entryOf = (leg: Leg): HistoryEntry => {
-    const entry = { id: ids.get(leg) as string, ...toPosting(leg), partner: null };
+    const entry = { id: ids.get(leg) as string, ...toPosting(leg), partner: null, key: leg.key };
     const note = late.has(leg) ? { note: 'It arrived after the run.' } : {};
     if (leg.day < terms.periodStart) return { ...entry, ...note, status: 'before-period' };
     if (leg.day > terms.cutoff) return { ...entry, ...note, status: 'after-cutoff' };
@@ -196,7 +201,14 @@ export function drillDown(books: StockBooks, line: Line, current?: Current): Dri
     const partner = partners.get(leg);
     if (partner) return { ...entry, ...note, status: 'matched', partner: ids.get(partner) as string };
     const { infloat, ...unmatched } = toUnmatched(leg, comparison);
-    return { ...entry, ...unmatched, ...note, status: infloat && terms.activity.accountable ? 'infloat' : 'unmatched' };
+    const number = numbers.get(leg);
+    return {
+      ...entry,
+      ...unmatched,
+      ...note,
+      ...(number && { number }),
+      status: infloat && terms.activity.accountable ? 'infloat' : 'unmatched',
+    };
   };
   const entriesOf = (side: Side): HistoryEntry[] => legs.filter((leg) => leg.side === side).map(entryOf);
   return { arithmetic, history: { owner: entriesOf('owner'), depot: entriesOf('depot') }, findings };

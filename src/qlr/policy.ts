@@ -2,8 +2,9 @@ import * as z from 'zod';
 import { toCents, toDecimal } from '../records/money.ts';
 import { refusal } from '../records/refusal.ts';
 import { DEFAULT_TRANSACTIONS } from '../records/transaction-rules.ts';
+import { DEFAULT_ERROR_CLASSES } from './error-classes.ts';
 
-const dollars = z
+export const dollars = z
   .string()
   .regex(/^\d{1,13}(\.\d\d?)?$/, 'must be dollars and cents, such as 2500.00')
   .describe('Dollars, as a decimal string');
@@ -43,6 +44,18 @@ export const policySchema = z.strictObject({
     )
     .max(50),
   researchDays: days,
+  errorClasses: z
+    .array(
+      z.strictObject({
+        code: z.string().regex(/^[\w-]{1,40}$/, 'must be up to 40 letters, digits and hyphens'),
+        name: z.string().trim().min(1).max(100),
+      }),
+    )
+    .min(1)
+    .max(100)
+    .refine((all) => new Set(all.map(({ code }) => code)).size === all.length, 'must not repeat a code')
+    .optional()
+    .describe('What a closed case is classified as. The default list is assumed'),
   lossWarningPercent: percentage.describe("A run warns of losses, or of gains, above this share of the owner's value"),
   inventoryRequestValue: dollars,
   discrepancyValue: dollars,
@@ -99,6 +112,7 @@ export const DEFAULT_POLICY: Policy = {
   },
   varianceRules: [{ securityCodes: null, leastValue: '1000.00', leastVariancePercent: 10 }],
   researchDays: 45,
+  errorClasses: DEFAULT_ERROR_CLASSES,
   lossWarningPercent: 10,
   inventoryRequestValue: '100.00',
   discrepancyValue: '2500.00',

@@ -1,6 +1,7 @@
 import { type Cents, toCents, toDecimal } from '../records/money.ts';
 import type { Line } from '../records/result.ts';
-import { type LedgerEntry, remainder, resolvedBy } from '../research/correction-entries.ts';
+import { correctionOf, type HandFinding } from '../research/by-hand.ts';
+import { type LedgerEntry, remainder } from '../research/correction-entries.ts';
 import { isMandatory, isTested } from './research-lists.ts';
 import type { Terms } from './terms.ts';
 
@@ -29,9 +30,14 @@ export function remainderOf(run: { id: number; terms: Terms }, line: Line, ledge
 }
 
 /** Nothing remains, and not merely because open findings of +30 and -30 cancel out: their transactions are still missing. */
-export function isResolved(runId: number, line: Line, ledger: readonly LedgerEntry[]): boolean {
+export function isResolved(
+  runId: number,
+  line: Line,
+  findings: readonly HandFinding[],
+  ledger: readonly LedgerEntry[],
+): boolean {
   const { condition } = line;
-  const open = line.findings.filter(({ unmatched }) => !resolvedBy(ledger, { runId, condition }, unmatched));
+  const open = findings.filter((finding) => correctionOf(finding, ledger, { runId, condition }) === null);
   const cancelOut = open.some(({ quantity }) => quantity > 0) && open.some(({ quantity }) => quantity < 0);
   return remainder(line.adjustment, ledger, runId, condition) === 0 && !cancelOut;
 }

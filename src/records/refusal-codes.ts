@@ -9,7 +9,9 @@ export const STATUS_OF = {
   'cutoff-required': 400,
   'upload-cut-off': 400,
   unauthenticated: 401,
+  'sign-in-failed': 401,
   forbidden: 403,
+  'forged-request': 403,
   'not-found': 404,
   'no-such-route': 404,
   'not-accountable': 404,
@@ -20,6 +22,8 @@ export const STATUS_OF = {
   // Limits
   'body-too-large': 413,
   'batch-too-large': 413,
+  'attachment-too-large': 413,
+  'too-many-attachments': 413,
   'workbook-too-large': 413,
   'line-too-long': 413,
   'zip-too-large': 413,
@@ -83,6 +87,21 @@ export const STATUS_OF = {
   'unit-changed': 409,
   'called-off': 409,
 
+  // Approval
+  'approval-required': 409,
+  'same-person': 409,
+  'results-changed': 409,
+  'nothing-to-approve': 409,
+  'not-approved': 409,
+
+  // Cases
+  'reason-required': 422,
+  'cannot-pair': 422,
+  'cannot-name': 422,
+  'pairing-in-use': 409,
+  'case-not-active': 409,
+  'already-answered': 409,
+
   // Outstanding records, inventory requests and keys
   'not-outstanding': 409,
   'already-sent-again': 409,
@@ -93,6 +112,7 @@ export const STATUS_OF = {
   'internal-error': 500,
   'database-unavailable': 503,
   'queue-unavailable': 503,
+  'provider-unavailable': 503,
   'postgres-unavailable': 503,
   'postgres-failed': 503,
 
@@ -107,6 +127,7 @@ export const STATUS_OF = {
   'service-unreachable': 422,
   'other-owner': 422,
   'invalid-admin-key': 422,
+  'invalid-provider': 422,
   'cannot-listen': 422,
   'no-database': 422,
   'database-error': 422,

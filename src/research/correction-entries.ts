@@ -1,7 +1,7 @@
 import type { Piece } from '../adjustments/reversals.ts';
 import { sum } from '../records/collections.ts';
 import { fieldsOf } from '../records/owner-record.ts';
-import type { Cause, Outbound, Posting } from '../records/result.ts';
+import type { Cause, Evidence, Outbound, Posting } from '../records/result.ts';
 import type { Side } from '../records/sides.ts';
 import type { PastCorrection } from './earlier.ts';
 
@@ -38,6 +38,8 @@ export interface Correction {
   companion: Companion | null;
   settles: { side: Side; key: string }[];
   records: Outbound[];
+  /** The transaction that a researcher named as the cause of an unexplained part. */
+  named?: Evidence | null;
 }
 
 export interface LedgerEntry extends Correction {

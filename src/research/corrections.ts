@@ -16,7 +16,8 @@ export interface Proposal {
 
 function checkResolvable({ finding, line, ledger, runId, reverseOwnerTransaction }: Resolution): void {
   if (finding.cause === 'unexplained') {
-    const message = 'Only a part whose cause is known can be reversed (E-024P 5). Close the case if no cause is found.';
+    const message =
+      'Only a part whose cause is known can be reversed (E-024P 5). Name its cause, or close the case if none is found.';
     throw refusal('nothing-to-correct', message);
   }
   if (finding.quantity === 0) {

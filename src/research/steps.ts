@@ -1,6 +1,7 @@
 import { isReceipt } from '../infloat/legs.ts';
 import { plural, signed } from '../records/collections.ts';
 import type { Cause, Evidence, ExplainedFinding, Finding, Line } from '../records/result.ts';
+import { isMisplaced, type Opposite } from './opposites.ts';
 
 // E-024P section 5 in plain words: what each cause means, and what to do about it.
 
@@ -198,6 +199,30 @@ export function explainFinding(line: Line, finding: Finding): ExplainedFinding {
   });
   if (!needsLitigationSteps(line, finding)) return { ...finding, ...advice };
   return { ...finding, summary: advice.summary, reference: '5f, 5g', steps: litigationSteps(first.dic) };
+}
+
+/** Says so where a finding and one in another condition are the two ends of one event. */
+export function explainOpposite(own: ExplainedFinding, { condition, finding }: Opposite): ExplainedFinding {
+  const other = `Condition ${condition} differs by ${signed(finding.quantity)}`;
+  if (own.cause === 'unexplained') {
+    const name =
+      'Ask both sides for a condition transfer of this size. If one of them made it, name the DAC as the cause.';
+    return {
+      ...own,
+      summary: `${other}, so one side has probably moved the stock. ${own.summary}`,
+      steps: [name, ...own.steps],
+    };
+  }
+  if (!isMisplaced(own, finding)) return { ...own, summary: `${own.summary} ${other} for the same reason.` };
+  return {
+    ...own,
+    summary: `${own.summary} ${other}, because the other side posted the same document there.`,
+    steps: [
+      'Ask the depot which condition is right.',
+      "If its own is, resolve both lines together: the owner's record is moved, and both adjustments are reversed.",
+      "If the owner's is, have the depot transfer the stock by DAC, and close the case.",
+    ],
+  };
 }
 
 export function explainLine(line: Line): Line<ExplainedFinding> {

@@ -20,6 +20,21 @@ export async function readBucket(source: Source, streams: readonly Stream[], num
   return (await source.read(streams, number, number + 1))[0] ?? emptyBucket();
 }
 
+/** Keeps the bucket that was last read, for work that takes its stock numbers one after another. */
+export class LastBucket {
+  private readonly kept = new Map<string, { number: number; bucket: Promise<Bucket> }>();
+
+  constructor(private readonly source: Source) {}
+
+  read(streams: readonly Stream[], number: number): Promise<Bucket> {
+    const kept = this.kept.get(streams.join());
+    if (kept?.number === number) return kept.bucket;
+    const bucket = readBucket(this.source, streams, number);
+    this.kept.set(streams.join(), { number, bucket });
+    return bucket;
+  }
+}
+
 /** Every bucket in order, read a few at a time. */
 export async function* everyBucket(source: Source, streams: readonly Stream[]): AsyncGenerator<Bucket> {
   for (const [first, end] of bucketRanges(recordsIn(source.pins, streams)))

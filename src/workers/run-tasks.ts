@@ -17,6 +17,7 @@ import { post } from '../service/runs/posting.ts';
 import { getRun, type PlannedRun } from '../service/runs/runs.ts';
 import { reserveSerials } from '../service/runs/serials.ts';
 import { readPlan, reconcileShard, shardCount } from '../service/runs/shards.ts';
+import { sideDoorsOf } from '../service/runs/side-doors.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 async function queueShards(tx: Db, runId: number, shards: number): Promise<void> {
@@ -27,7 +28,11 @@ async function queueShards(tx: Db, runId: number, shards: number): Promise<void>
 /** Pins the run's inputs, checks that they are complete, and deals its buckets out to shards. */
 export async function planTask(db: Db, task: Task, shardsWanted?: number): Promise<void> {
   const { id: runId, request } = await getRun(db, task.runId as number);
-  const { terms, inputs, past, batchIds, fingerprint } = await withBooksLock(db, (tx) => gatherInputs(tx, request));
+  const { terms, inputs, past, batchIds, fingerprint } = await withBooksLock(db, async (tx) => {
+    const gathered = await gatherInputs(tx, request);
+    gathered.inputs.warnings.push(...(await sideDoorsOf(tx, gathered.terms)));
+    return gathered;
+  });
   const { pins } = inputs;
   const plan = await preparePlan(terms, request, inputs, new DatabaseSource(db, pins, extentOf(terms)));
   const shards = shardsWanted ?? shardCount(pins);

@@ -8,6 +8,7 @@ import { startDueRuns } from '../service/cycle/auto-runs.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
+import { resolveTask } from './resolve-task.ts';
 import { finishTask, planTask, shardTask } from './run-tasks.ts';
 import { claimTask, failTask, MOST_ATTEMPTS, postponeTask, Superseded, type Task } from './tasks.ts';
 
@@ -23,6 +24,7 @@ const PERFORMERS: Record<Task['kind'], (db: Db, task: Task, settings: TaskSettin
   plan: (db, task, { shards }) => planTask(db, task, shards),
   shard: shardTask,
   finish: finishTask,
+  resolve: resolveTask,
 };
 
 function gaveUp(task: Task, why: string): { code: string; message: string } {

@@ -2,6 +2,7 @@ import { and, eq, sql } from 'drizzle-orm';
 import { type Db, withBooksLock } from '../../db/client.ts';
 import { batches, runs, tasks } from '../../db/schema/index.ts';
 import type { Warning } from '../records/result.ts';
+import { record, SERVICE } from '../service/admin/audit.ts';
 
 export type Task = typeof tasks.$inferSelect;
 
@@ -46,7 +47,7 @@ export async function postponeTask(db: Db, task: Task): Promise<void> {
     .where(mine(task));
 }
 
-/** Ends the task's batch or run as failed. */
+/** Ends the task's batch or run as failed. A run that is posted stays so. */
 export function failTask(db: Db, task: Task, error: Warning): Promise<void> {
   return withBooksLock(db, async (tx) => {
     await completeTask(tx, task);
@@ -57,7 +58,8 @@ export function failTask(db: Db, task: Task, error: Warning): Promise<void> {
         .set({ status: 'failed', error, rejected, updatedAt: new Date() })
         .where(eq(batches.id, task.batchId));
     }
-    if (task.runId) {
+    if (task.kind === 'resolve') await record(tx, SERVICE, 'run.rule-failed', `runs/${task.runId}`, error);
+    else if (task.runId) {
       await tx.delete(tasks).where(eq(tasks.runId, task.runId));
       await tx.update(runs).set({ status: 'failed', error }).where(eq(runs.id, task.runId));
     }

@@ -110,8 +110,8 @@ function drain({ raw }: FastifyRequest): void {
   raw.unpipe().removeAllListeners('readable').resume();
 }
 
-function checkSender({ role, ric: own }: Principal, kind: BatchKind | undefined, ric: string | undefined): void {
-  if (role === 'depot' && (KIND_RULES[kind ?? 'depot'].records?.side !== 'depot' || (ric ?? own) !== own)) {
+function checkSender({ ric: own }: Principal, kind: BatchKind | undefined, ric: string | undefined): void {
+  if (own !== null && (KIND_RULES[kind ?? 'depot'].records?.side !== 'depot' || (ric ?? own) !== own)) {
     throw refusal('forbidden', `This key may only send depot batches of ${own}.`);
   }
 }

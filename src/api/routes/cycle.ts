@@ -10,6 +10,7 @@ import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import {
   day,
   encodeCursor,
+  flag,
   idParams,
   isoDate,
   nsnSchema,
@@ -83,13 +84,13 @@ export function cycleRoutes(app: App, { db, counter }: Context): void {
     '/v1/calendar',
     {
       schema: {
-        ...about('Cycle', WHO.readers, 'Cutoffs, infloat windows, what has arrived, what is missing and who is late'),
-        description: `By default, ${DAYS_AROUND} days either side of today.`,
+        ...about('Cycle', WHO.anyone, 'Cutoffs, infloat windows, what has arrived, what is missing and who is late'),
+        description: `By default, ${DAYS_AROUND} days either side of today. A depot sees only its own.`,
         querystring: z.strictObject({ ...paging, ...period, asOf }),
         response: { 200: page(cycle) },
       },
     },
-    async ({ query }) => {
+    async ({ query, principal }) => {
       const now = query.asOf ? toDay(query.asOf) : today();
       const from = query.from
         ? toDay(query.from)
@@ -97,7 +98,10 @@ export function cycleRoutes(app: App, { db, counter }: Context): void {
       const to = query.to ? toDay(query.to) : Math.min(LAST_DAY, Math.max(now, from) + DAYS_AROUND);
       if (to - from > MOST_DAYS)
         throw refusal('invalid-dates', 'Ask for ten years at most: name both from and to.', 400);
-      return slicePage(query, await readCalendar(db, counter, { ric: query.ric, from, to, asOf: now }));
+      return slicePage(
+        query,
+        await readCalendar(db, counter, { ric: principal.ric ?? query.ric, from, to, asOf: now }),
+      );
     },
   );
 
@@ -110,7 +114,10 @@ export function cycleRoutes(app: App, { db, counter }: Context): void {
           ['depot', 'owner-feed', 'monitor', 'admin'],
           'Posted records in the order of posting. A depot gets those addressed to it',
         ),
-        querystring: z.strictObject(paging),
+        querystring: z.strictObject({
+          ...paging,
+          latestFirst: flag.optional().describe('For people to read. A system that applies the feed must not use it'),
+        }),
         response: {
           200: page(feedRecord).extend({
             cursor: z.string().nullable().describe('Where to resume later, even when `next` is null'),
@@ -127,7 +134,7 @@ export function cycleRoutes(app: App, { db, counter }: Context): void {
       const found = await readPage(
         query,
         position,
-        (limit, after) => readFeed(db, principal.ric, limit, after),
+        (limit, after) => readFeed(db, principal.ric, limit, after, query.latestFirst),
         (record) => record.position,
       );
       const items = found.items.map((record) => ({ ...record, id: encodeCursor(record.position) }));

@@ -2,10 +2,12 @@ import * as z from 'zod';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import { explainLine } from '../../research/steps.ts';
 import { inquire, listBalances, readItemHistory } from '../../service/inquiry/items.ts';
+import { MOST_FOUND, searchDocuments, searchItems } from '../../service/inquiry/search.ts';
 import { type App, about, type Context, WHO } from '../route.ts';
 import {
   codeSchema,
   day,
+  isoDate,
   nsnSchema,
   POSITIONS,
   page,
@@ -15,6 +17,7 @@ import {
   ricSchema,
   searchSchema,
   slicePage,
+  words,
 } from '../schemas/common.ts';
 import { item, line, showItem, side } from '../schemas/results.ts';
 
@@ -46,6 +49,55 @@ const transaction = z
 
 export function itemRoutes(app: App, { db }: Context): void {
   const params = z.object({ nsn: nsnSchema });
+
+  app.get(
+    '/v1/search',
+    {
+      schema: {
+        ...about('Items', WHO.readers, 'Find items by name, and records by document number'),
+        querystring: z.strictObject({
+          q: words(100).describe('Words of a name, or at least six characters from the start of a document number'),
+          from: isoDate
+            .optional()
+            .describe('How far back history is searched. Default: three months before the latest held'),
+        }),
+        response: {
+          200: z
+            .object({
+              items: z.array(item),
+              documents: z.array(
+                z.object({
+                  ...{
+                    ric: z.string(),
+                    nsn: z.string(),
+                    condition: z.string(),
+                    dic: z.string(),
+                    documentNumber: z.string(),
+                  },
+                  quantity: z.number(),
+                  date: day,
+                  heldIn: z.enum(['owner-history', 'depot-history', 'violations', 'sent']),
+                  runId: z.int().nullable().describe('On what qlr sent'),
+                }),
+              ),
+              from: day.nullable().describe('Null where the text cannot be a document number'),
+              more: z.boolean().describe(`Whether either list was cut at ${MOST_FOUND}`),
+            })
+            .meta({ id: 'Found' }),
+        },
+      },
+    },
+    async ({ query }) => {
+      const items = await searchItems(db, query.q);
+      const { found, from } = await searchDocuments(db, query.q, query.from ? toDay(query.from) : undefined);
+      return {
+        items: items.slice(0, MOST_FOUND).flatMap((each) => showItem(each) ?? []),
+        documents: found.slice(0, MOST_FOUND).map((record) => ({ ...record, date: toIso(record.day) })),
+        from: from === null ? null : toIso(from),
+        more: Math.max(items.length, found.length) > MOST_FOUND,
+      };
+    },
+  );
 
   app.get(
     '/v1/items/:nsn',

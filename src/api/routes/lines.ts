@@ -7,6 +7,7 @@ import { noF024E, RUN_REPORTS, summariesOf } from '../../reports/run-reports.ts'
 import { inPieces } from '../../reports/table.ts';
 import { explainLine } from '../../research/steps.ts';
 import { readDrillDown } from '../../service/research/drill-down.ts';
+import type { LineName } from '../../service/research/research-line.ts';
 import {
   everyPage,
   listLines,
@@ -32,10 +33,11 @@ import {
   readPage,
   searchSchema,
 } from '../schemas/common.ts';
-import { correction, remainder, researchCase, showCase } from '../schemas/research.ts';
+import { correction, pairing, remainder, researchCase, showCase } from '../schemas/research.ts';
 import * as result from '../schemas/results.ts';
 
 export const lineParams = z.object({ id: identifier, nsn: nsnSchema, condition: conditionSchema });
+export const lineIn = ({ id, nsn, condition }: z.infer<typeof lineParams>): LineName => ({ runId: id, nsn, condition });
 export const outboundPosition = z.tuple([POSITIONS.text, z.union([POSITIONS.id, POSITIONS.text])]);
 
 const lineFilters = {
@@ -58,7 +60,19 @@ const lineFilters = {
 const drillDownSchema = result.line
   .extend({
     findings: z.array(
-      result.finding.extend({ correctionId: z.int().nullable().describe('The standing correction that resolved it') }),
+      result.finding.extend({
+        correctionId: z.int().nullable().describe('The standing correction that resolved it'),
+        opposite: z
+          .object({ condition: z.string(), findingId: z.string() })
+          .optional()
+          .describe('The same finding on the line of another condition'),
+        pairingId: z.int().optional().describe('The pairing by hand that makes it'),
+        namedBy: z.int().optional().describe('The correction that named it as the cause of an unexplained part'),
+        since: z
+          .object({ runId: z.int(), cutoff: day })
+          .optional()
+          .describe('In condition L: the earlier run that found it'),
+      }),
     ),
     findingsChanged: z.boolean().describe("With `refresh`, whether later history has changed the run's findings"),
     run: z.object({
@@ -74,6 +88,7 @@ const drillDownSchema = result.line
     history: z.object({ owner: z.array(result.historyEntry), depot: z.array(result.historyEntry) }),
     records: z.array(result.listed).describe("The stock number's rows of F-024A"),
     corrections: z.array(correction.extend({ standing: z.boolean().describe('Neither undone nor a counter-entry') })),
+    pairings: z.array(pairing),
     ...remainder.shape,
     case: researchCase.nullable(),
   })
@@ -121,8 +136,7 @@ export function lineRoutes(app: App, { db }: Context): void {
       },
     },
     async ({ params, query }) => {
-      const { id, nsn, condition } = params;
-      const found = await readDrillDown(db, { runId: id, nsn, condition }, query.refresh ?? false);
+      const found = await readDrillDown(db, lineIn(params), query.refresh ?? false);
       return { ...found, item: result.showItem(found.item), case: found.case ? showCase(found.case) : null };
     },
   );

@@ -1,9 +1,10 @@
 import * as z from 'zod';
 import { accuracyByActivity, accuracyOf, effectivenessSummary } from '../../reports/accuracy.ts';
+import { errorClassReport } from '../../reports/error-classes.ts';
 import { dzhDetail, dzhSummary, historyTransmittals, rejectListing } from '../../reports/listings.ts';
 import { today } from '../../runs/today.ts';
 import { listRejects } from '../../service/batches/rejects.ts';
-import { quarterOf, readEffectiveness, readMeasured } from '../../service/inquiry/accuracy.ts';
+import { quarterOf, readEffectiveness, readMeasured, rollUpErrorClasses } from '../../service/inquiry/accuracy.ts';
 import { countDzh, dzhListing, dzkListing } from '../../service/inquiry/received.ts';
 import { everyItem } from '../../service/runs/results.ts';
 import { type App, about, type Context, reportHeading, sendTable, WHO } from '../route.ts';
@@ -19,6 +20,7 @@ import {
   paging,
   percent,
   period,
+  quarterSchema,
   readPage,
   readPageById,
   ricSchema,
@@ -53,6 +55,8 @@ const listingQuery = {
   batchId: identifier.optional(),
   search: searchSchema,
 };
+
+const quarter = quarterSchema.optional().describe('Default: this one');
 
 const keyOf = ({ key }: { key: string }): string => key;
 
@@ -93,11 +97,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
         querystring: z.strictObject({
           ...paging,
           ...formats,
-          quarter: z
-            .string()
-            .regex(/^(19[7-9]|20\d)\d-Q[1-4]$/, 'must be a calendar quarter, such as 2026-Q3')
-            .optional()
-            .describe('Default: this one'),
+          quarter,
         }),
         response: {
           200: page(
@@ -122,6 +122,38 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       const activities = await readEffectiveness(db, quarter);
       if (format === 'json') return { ...slicePage(query, activities), quarter };
       return sendTable(reply, effectivenessSummary(await reportHeading(db), quarter, activities), format, quarter);
+    },
+  );
+
+  app.get(
+    '/v1/reports/error-classes',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, 'The cases finished in a quarter, by activity and error class'),
+        querystring: z.strictObject({ ...paging, ...formats, quarter, ric: ricSchema.optional() }),
+        response: {
+          200: page(
+            z
+              .object({
+                ric: z.string(),
+                errorClass: z.string().nullable(),
+                name: z.string(),
+                closed: z.int(),
+                resolved: z.int(),
+                late: z.int().describe('Of both, those finished after their due date'),
+                value: money.describe('The adjustments as posted'),
+                remainingValue: money,
+              })
+              .meta({ id: 'ClassTotal' }),
+          ).extend({ quarter: z.string() }),
+        },
+      },
+    },
+    async ({ query }, reply) => {
+      const { quarter: asked = quarterOf(today()), format } = query;
+      const totals = await rollUpErrorClasses(db, asked, query.ric);
+      if (format === 'json') return { ...slicePage(query, totals), quarter: asked };
+      return sendTable(reply, errorClassReport(await reportHeading(db), asked, totals), format, asked);
     },
   );
 

@@ -1,14 +1,11 @@
 import * as z from 'zod';
-import { CASE_STATUSES } from '../../../db/schema/index.ts';
 import { causeReport } from '../../reports/causes.ts';
-import { changeCase, getCase, listCases, openCase, queuePosition } from '../../service/research/cases.ts';
 import { CAUSE_DIMENSIONS, rollUpCauses } from '../../service/research/causes.ts';
 import { correctFinding, listCorrections, undoCorrection } from '../../service/research/corrections.ts';
+import { pairRecords, withdrawPairing } from '../../service/research/pairings.ts';
 import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
-  conditionSchema,
   day,
-  flag,
   formats,
   identifier,
   idParams,
@@ -16,23 +13,17 @@ import {
   money,
   note,
   nsnSchema,
-  POSITIONS,
   page,
   paging,
   period,
-  readPage,
   readPageById,
   ricSchema,
   slicePage,
   words,
 } from '../schemas/common.ts';
-import { correction, draftCorrection, remainder, researchCase, showCase } from '../schemas/research.ts';
-import { cause, control, lineList } from '../schemas/results.ts';
-import { lineParams } from './lines.ts';
-
-const caseDetail = researchCase
-  .extend({ notes: z.array(z.object({ id: z.int(), author: z.string(), text: z.string(), createdAt: z.date() })) })
-  .meta({ id: 'CaseDetail' });
+import { correction, draftCorrection, pairing, remainder } from '../schemas/research.ts';
+import { cause, side } from '../schemas/results.ts';
+import { lineIn, lineParams } from './lines.ts';
 
 const correctionOptions = z.strictObject({
   preview: z.boolean().optional().describe('Work it out, and store nothing'),
@@ -41,9 +32,13 @@ const correctionOptions = z.strictObject({
   note: words(2000).optional(),
 });
 
+const shownCorrection = draftCorrection.extend({ id: z.int().optional().describe('Absent on a preview') });
+
 const correctionOutcome = z
   .object({
-    correction: draftCorrection.extend({ id: z.int().optional().describe('Absent on a preview') }),
+    correction: shownCorrection,
+    opposite: shownCorrection.nullable().describe('That of the other condition, where two go together'),
+    approvalGrounds: z.array(z.string()).describe('Why it needs a second person, if it does'),
     ...remainder.shape,
     confirmation: z.string().nullable().describe('What `confirm` confirms, where the cause asks for it'),
     caution: note.nullable().describe('What `acknowledge` acknowledges'),
@@ -64,103 +59,76 @@ const causeTotal = z
   })
   .meta({ id: 'CauseTotal' });
 
-function caseRoutes(app: App, { db }: Context): void {
-  const one = { params: idParams, response: { 200: caseDetail } };
-  const shown = async (id: number): Promise<z.infer<typeof caseDetail>> => showCase(await getCase(db, id));
+const documentPart = (most: number) =>
+  z
+    .string()
+    .regex(new RegExp(`^[0-9A-Za-z]{1,${most}}$`), `must be up to ${most} letters and digits`)
+    .toUpperCase();
 
-  app.get(
-    '/v1/cases',
-    {
-      schema: {
-        ...about('Research', WHO.readers, 'The research queue, by due date, control and value'),
-        querystring: z.strictObject({
-          ...paging,
-          status: z
-            .enum([...CASE_STATUSES, 'active'])
-            .optional()
-            .describe('`active` is open or in progress'),
-          ric: ricSchema.optional(),
-          runId: identifier.optional(),
-          nsn: nsnSchema.optional(),
-          assignee: z.string().max(200).optional().describe("Empty for nobody's"),
-          cause: cause.optional(),
-          control: control.optional(),
-          report: lineList.optional(),
-          mandatory: flag.optional(),
-          dueBy: isoDate.optional(),
-        }),
-        response: { 200: page(researchCase) },
-      },
-    },
-    async ({ query }) => {
-      const position = z.tuple([isoDate, z.int().min(0).max(9), POSITIONS.decimal, POSITIONS.id]);
-      const found = await readPage(
-        query,
-        position,
-        (limit, after) => listCases(db, query, limit, after),
-        queuePosition,
-      );
-      return { ...found, items: found.items.map(showCase) };
-    },
-  );
+const naming = z
+  .strictObject({
+    cause: z.enum(['missing-at-owner', 'missing-at-depot']),
+    dic: documentPart(3),
+    documentNumber: documentPart(14),
+    suffix: documentPart(1).optional(),
+    lineItem: documentPart(6).optional(),
+    quantity: z.int().min(1).optional().describe('Default: all of the unexplained part'),
+    date: isoDate.optional().describe('When the one side posted it. Default: the cutoff'),
+  })
+  .describe('For an unexplained part: the transaction that caused it, which no history held has');
 
+function pairingRoutes(app: App, { db }: Context): void {
   app.post(
-    '/v1/cases',
+    '/v1/runs/:id/lines/:nsn/:condition/pairings',
     {
       schema: {
-        ...about('Research', WHO.caseWorkers, 'Open a case on an adjusted line of a posted run; 200 if it has one'),
-        body: z.strictObject({ runId: z.int().min(1).max(2_147_483_647), nsn: nsnSchema, condition: conditionSchema }),
-        response: { 200: caseDetail, 201: caseDetail },
+        ...about(
+          'Research',
+          WHO.researchers,
+          'Declare records of the two sides to be one transaction. It sends nothing',
+        ),
+        params: lineParams,
+        body: z.strictObject({
+          records: z
+            .array(z.object({ side, date: isoDate, image: z.string().max(80) }))
+            .min(2)
+            .max(100)
+            .describe("Entries of the drill-down's history"),
+          note: words(2000).describe('How you know'),
+        }),
+        response: { 201: pairing },
       },
     },
     async (request, reply) => {
-      const { id, created } = await openCase(
+      const made = await pairRecords(
         db,
         actorOf(request),
-        request.body.runId,
-        request.body.nsn,
-        request.body.condition,
+        lineIn(request.params),
+        request.body.records,
+        request.body.note,
       );
-      reply.code(created ? 201 : 200);
-      return shown(id);
+      reply.code(201);
+      return made;
     },
   );
 
-  app.get(
-    '/v1/cases/:id',
-    { schema: { ...about('Research', WHO.readers, 'A case and its notes'), ...one } },
-    ({ params }) => shown(params.id),
-  );
-
-  app.patch(
-    '/v1/cases/:id',
+  app.delete(
+    '/v1/pairings/:id',
     {
       schema: {
-        ...about('Research', WHO.caseWorkers, 'Assign, annotate or close a case'),
-        ...one,
-        body: z.strictObject({
-          assignee: words(200).nullable().optional(),
-          status: z
-            .enum(['open', 'in-progress', 'closed'])
-            .optional()
-            .describe('Only corrections make a case resolved'),
-          cause: cause.nullable().optional(),
-          due: isoDate.optional(),
-          note: words(10_000).optional().describe('Added to its notes'),
-        }),
+        ...about('Research', WHO.researchers, 'Withdraw a pairing'),
+        params: idParams,
+        response: { 200: pairing },
       },
     },
-    async (request) => {
-      await changeCase(db, actorOf(request), request.params.id, request.body);
-      return shown(request.params.id);
-    },
+    (request) => withdrawPairing(db, actorOf(request), request.params.id),
   );
 }
 
 export function researchRoutes(app: App, context: Context): void {
   const { db } = context;
   const response = { 200: correctionOutcome, 201: correctionOutcome };
-  caseRoutes(app, context);
+  pairingRoutes(app, context);
 
   app.post(
     '/v1/runs/:id/lines/:nsn/:condition/corrections',
@@ -169,24 +137,24 @@ export function researchRoutes(app: App, context: Context): void {
         ...about('Research', WHO.researchers, 'Resolve a finding: take its quantity out of the adjustment'),
         params: lineParams,
         body: correctionOptions.extend({
-          findingId: z.string().max(20).describe('From the drill-down with `refresh`'),
+          findingId: z.string().max(40).describe('From the drill-down with `refresh`'),
           cause: cause.optional().describe('If given, it is refused when later history has changed the cause'),
           confirm: z.boolean().optional().describe("Confirms what the preview's `confirmation` asks"),
           reverseOwnerTransaction: z
             .boolean()
             .optional()
             .describe("For missing-at-depot: reverse the owner's transaction"),
+          together: z
+            .boolean()
+            .optional()
+            .describe("Resolve the finding's `opposite` too. The two are then undone together"),
+          named: naming.optional(),
         }),
         response,
       },
     },
     async (request, reply) => {
-      const outcome = await correctFinding(
-        db,
-        actorOf(request),
-        { ...request.params, runId: request.params.id },
-        request.body,
-      );
+      const outcome = await correctFinding(db, actorOf(request), lineIn(request.params), request.body);
       reply.code(request.body.preview ? 200 : 201);
       return outcome;
     },

@@ -8,10 +8,13 @@ import { CAUSES, OUTCOMES } from '../../records/result.ts';
 import { STREAMS } from '../../records/streams.ts';
 import { RUN_REPORTS, reportsOf, summariesOf } from '../../reports/run-reports.ts';
 import { datesOf } from '../../runs/result.ts';
+import type { Caller } from '../../service/approvals/deciding.ts';
+import { approvalOf, approveRun, askToPost } from '../../service/runs/approving.ts';
 import { obstacleToPosting, postRun } from '../../service/runs/posting.ts';
 import { asComplete, createRun, discardRun, getRun, listRuns, type Run, retryRun } from '../../service/runs/runs.ts';
 import { obstacleToVoiding, voidRun } from '../../service/runs/voiding.ts';
-import { type App, about, actorOf, type Context, WHO } from '../route.ts';
+import { type App, about, actorOf, type Context, callerOf, WHO } from '../route.ts';
+import { approval, showApproval } from '../schemas/approval.ts';
 import {
   day,
   idParams,
@@ -79,10 +82,19 @@ const detailSchema = runSchema
     obstacle: note.nullable().describe('Why a ready run cannot be posted now, its warnings aside'),
     obstacleToVoiding: note.nullable().describe('Why a posted run cannot be voided now'),
     stoppedBy: z.array(z.int()).describe('The batches whose rejects or failure made it fail'),
+    approval: z
+      .object({
+        grounds: z.array(z.string()).describe('Why posting it, or once it is posted voiding it, needs a second person'),
+        digest: z.string().describe('Of the results that an approval would be for'),
+        latest: approval.nullable(),
+      })
+      .nullable(),
     policy: policySchema.optional(),
     batches: z.array(z.int()).describe('The batches of balances, history and items that it read'),
   })
   .meta({ id: 'RunDetail' });
+
+const posting = z.strictObject({ acknowledge: z.boolean().optional().describe('Needed where the run has warnings') });
 
 function summaryOf(run: Run): z.infer<typeof runSchema>['summary'] {
   if (run.tally === null) return null;
@@ -113,8 +125,9 @@ function showRun(run: Run): z.infer<typeof runSchema> {
 }
 
 export function runRoutes(app: App, { db, dispatch }: Context): void {
-  async function detail(id: number): Promise<z.infer<typeof detailSchema>> {
+  async function detail(caller: Caller, id: number): Promise<z.infer<typeof detailSchema>> {
     const run = await getRun(db, id);
+    const second = run.tally === null ? undefined : await approvalOf(db, asComplete(run));
     const obstacle = run.status === 'ready' ? await obstacleToPosting(db, asComplete(run)) : undefined;
     const batches = [...new Set(STREAMS.flatMap((stream) => run.pins?.[stream].map((pin) => pin.batch) ?? []))].sort(
       (a, b) => a - b,
@@ -125,6 +138,7 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
       obstacle: obstacle ?? null,
       obstacleToVoiding: inTheWay ?? null,
       stoppedBy: run.error?.batchIds ?? [],
+      approval: second ? { ...second, latest: second.latest ? showApproval(caller, second.latest) : null } : null,
       policy: run.terms?.policy,
       batches,
     };
@@ -147,7 +161,7 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
       const id = await createRun(db, actorOf(request), asked, post);
       dispatch();
       reply.code(202).header('location', `/v1/runs/${id}`);
-      return detail(id);
+      return detail(callerOf(request), id);
     },
   );
 
@@ -174,7 +188,7 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
   app.get(
     '/v1/runs/:id',
     { schema: { ...about('Runs', WHO.readers, "A run's status, warnings and summary"), ...one } },
-    ({ params }) => detail(params.id),
+    (request) => detail(callerOf(request), request.params.id),
   );
 
   app.post(
@@ -183,12 +197,48 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
       schema: {
         ...about('Runs', WHO.monitors, 'Make a ready run final. Repeating it changes nothing'),
         ...one,
-        body: z.strictObject({ acknowledge: z.boolean().optional().describe('Needed where the run has warnings') }),
+        body: posting,
       },
     },
     async (request) => {
       await postRun(db, actorOf(request), request.params.id, request.body.acknowledge ?? false);
-      return detail(request.params.id);
+      dispatch();
+      return detail(callerOf(request), request.params.id);
+    },
+  );
+
+  app.post(
+    '/v1/runs/:id/ask',
+    { schema: { ...about('Approval', WHO.monitors, 'Ask for approval to post a ready run'), ...one, body: posting } },
+    async (request) => {
+      await askToPost(db, actorOf(request), request.params.id, request.body.acknowledge ?? false);
+      return detail(callerOf(request), request.params.id);
+    },
+  );
+
+  app.post(
+    '/v1/runs/:id/approve',
+    {
+      schema: {
+        ...about(
+          'Approval',
+          WHO.monitors,
+          'Approve posting a ready run, or the voiding that was asked for a posted one',
+        ),
+        ...one,
+        body: z.strictObject({
+          digest: z
+            .string()
+            .max(64)
+            .optional()
+            .describe("The run's `approval.digest` when you looked. It is refused if that has changed"),
+          note: words(2000).optional(),
+        }),
+      },
+    },
+    async (request) => {
+      await approveRun(db, callerOf(request), request.params.id, request.body);
+      return detail(callerOf(request), request.params.id);
     },
   );
 
@@ -213,7 +263,7 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
       await retryRun(db, actorOf(request), request.params.id, request.body);
       dispatch();
       reply.code(202);
-      return detail(request.params.id);
+      return detail(callerOf(request), request.params.id);
     },
   );
 
@@ -231,7 +281,7 @@ export function runRoutes(app: App, { db, dispatch }: Context): void {
     },
     async (request) => {
       await voidRun(db, actorOf(request), request.params.id, request.body.reason, request.body.date);
-      return detail(request.params.id);
+      return detail(callerOf(request), request.params.id);
     },
   );
 

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { dollars } from '../../qlr/policy.ts';
 import { conditionSchema, isoDate, nsnSchema, ricSchema } from '../../qlr/request.ts';
 import { refusal } from '../../records/refusal.ts';
 
@@ -6,6 +7,8 @@ export { conditionSchema, isoDate, nsnSchema, ricSchema };
 
 export const day = z.string().meta({ format: 'date' });
 export const money = z.string().describe('Dollars, as a decimal string');
+/** Dollars that someone sends, as a decimal string or a number. */
+export const amount = z.preprocess((value) => (typeof value === 'number' ? String(value) : value), dollars);
 export const percent = z.number().nullable().describe('Cut to one decimal; null when there is nothing to measure');
 export const note = z.object({ code: z.string(), message: z.string() }).meta({ id: 'Note' });
 
@@ -17,6 +20,7 @@ export const problem = z
     code: z.string(),
     detail: z.string(),
     requestId: z.string(),
+    approvalId: z.int().optional().describe('With `approval-required`: the request that now waits'),
   })
   .meta({ id: 'Problem', description: 'RFC 9457. `code` is stable.' });
 
@@ -26,6 +30,10 @@ const digits = (value: unknown): unknown =>
 /** A whole number in a path or a query. Unlike coercion, it does not read a blank as 0. */
 export const integer = (least: number, most: number) => z.preprocess(digits, z.int().min(least).max(most));
 export const identifier = integer(1, 2_147_483_647);
+export const reference = z.int().min(1).max(2_147_483_647);
+export const quarterSchema = z
+  .string()
+  .regex(/^(19[7-9]|20\d)\d-Q[1-4]$/, 'must be a calendar quarter, such as 2026-Q3');
 export const flag = z.preprocess(
   (value) => ({ true: true, false: false, 1: true, 0: false })[String(value)] ?? value,
   z.boolean(),

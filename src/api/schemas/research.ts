@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { CASE_STATUSES } from '../../../db/schema/index.ts';
+import { ANSWERS, CASE_STATUSES, QUESTION_STATUSES } from '../../../db/schema/index.ts';
 import { CONTROLS, type Control } from '../../records/result.ts';
 import { day, money } from './common.ts';
-import { cause, control, lineList, outbound } from './results.ts';
+import { cause, control, lineList, outbound, posting } from './results.ts';
 
 export const remainder = z.object({
   remaining: z.number().describe('What corrections have left of the adjustment'),
@@ -30,6 +30,14 @@ export const researchCase = z
     ...remainder.shape,
     openedAt: z.date(),
     closedAt: z.date().nullable(),
+    closedBy: z.string().nullable(),
+    reason: z.string().nullable().describe('Why it was closed'),
+    errorClass: z.string().nullable(),
+    held: z.boolean().describe('Its line is held, so the adjustment was not posted'),
+    waiting: z.boolean().describe('A question to the depot is open'),
+    answered: z.boolean().describe('The depot has answered a question'),
+    otherCondition: z.string().nullable().describe('That of the opposite difference, which shares the case'),
+    lastCutoff: day.describe('Later than `cutoff` where a difference in condition L has lasted'),
   })
   .meta({ id: 'Case' });
 
@@ -57,3 +65,49 @@ export const draftCorrection = z.object({
 export const correction = draftCorrection
   .extend({ id: z.int(), ric: z.string(), note: z.string().nullable(), createdBy: z.string(), createdAt: z.date() })
   .meta({ id: 'Correction' });
+
+export const pairing = z
+  .object({
+    id: z.int(),
+    finding: z.object({ id: z.string(), cause, quantity: z.number(), unmatched: z.array(z.int()) }),
+    note: z.string(),
+    createdBy: z.string(),
+    createdAt: z.date(),
+    withdrawnAt: z.date().nullable(),
+  })
+  .meta({ id: 'Pairing' });
+
+export const attachment = z
+  .object({
+    id: z.int(),
+    name: z.string(),
+    bytes: z.int(),
+    sha256: z.string(),
+    createdBy: z.string(),
+    createdAt: z.date(),
+  })
+  .meta({ id: 'Attachment' });
+
+export const question = z
+  .object({
+    id: z.int(),
+    caseId: z.int(),
+    runId: z.int(),
+    ric: z.string(),
+    cutoff: day,
+    nsn: z.string(),
+    condition: z.string(),
+    name: z.string(),
+    record: posting.nullable().describe("The owner's record that the depot lacks"),
+    findingId: z.string().nullable(),
+    text: z.string(),
+    due: day,
+    status: z.enum(QUESTION_STATUSES),
+    askedBy: z.string(),
+    askedAt: z.date(),
+    answer: z.enum(ANSWERS).nullable(),
+    answerText: z.string().nullable(),
+    answeredBy: z.string().nullable(),
+    answeredAt: z.date().nullable(),
+  })
+  .meta({ id: 'Question' });

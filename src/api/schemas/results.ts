@@ -26,7 +26,7 @@ export const errorKind = z.enum(ERROR_KINDS).meta({ id: 'ErrorKind' });
 export const lineList = z.enum(LINE_LISTS).meta({ id: 'LineList' });
 export const control = z.enum(CONTROLS);
 
-const posting = z.object({
+export const posting = z.object({
   side,
   dic: z.string().describe('For a DZK, the original DIC'),
   documentNumber: z.string(),
@@ -137,6 +137,8 @@ export const historyEntry = posting
     id: z.string(),
     status: z.enum(HISTORY_STATUSES),
     partner: z.string().nullable(),
+    key: z.string().describe('What it matches on; empty where it is never compared'),
+    number: z.int().optional().describe("Its place among the line's unmatched transactions, from 1"),
     note: z.string().optional(),
   })
   .meta({ id: 'HistoryEntry' });

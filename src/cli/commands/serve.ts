@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os';
 import { connect, type Db } from '../../../db/client.ts';
 import { startEmbeddedPostgres } from '../../../db/embedded.ts';
 import { buildApp } from '../../api/app.ts';
+import { Provider } from '../../api/provider.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
 import { superviseWorkers, type WorkerLaunch } from '../../hosting/supervisor.ts';
 import { refusal } from '../../records/refusal.ts';
@@ -11,7 +12,7 @@ import { claimDatabase, readInstallationId } from '../../service/admin/settings.
 import { ArrivalCounter } from '../../service/cycle/arrivals.ts';
 import { startDispatcher } from '../../workers/dispatcher.ts';
 import { TaskQueue } from '../../workers/queue.ts';
-import type { ServeFlags, WorkerFlags } from '../settings.ts';
+import type { ServeFlags, SignInFlags, WorkerFlags } from '../settings.ts';
 
 const MOST_DEFAULT_WORKERS = 4;
 const GRACE_MS = 20_000;
@@ -36,7 +37,22 @@ function workerLaunch(flags: WorkerFlags): WorkerLaunch {
   return { program: new URL('../main.js', import.meta.url), args: ['worker'], env };
 }
 
-export async function startService(flags: ServeFlags, running: Running): Promise<Service> {
+function providerOf(flags: SignInFlags): Provider | undefined {
+  const { oidcIssuer: issuer, oidcClientId: clientId, publicUrl, sessionMinutes } = flags;
+  if (!issuer && !clientId) return undefined;
+  if (!issuer || !clientId || !publicUrl)
+    throw refusal('invalid-provider', 'Sign-in needs all of QLR_OIDC_ISSUER, QLR_OIDC_CLIENT_ID and QLR_PUBLIC_URL.');
+  return new Provider({
+    ...{ issuer, clientId, publicUrl, sessionMinutes },
+    clientSecret: flags.oidcClientSecret,
+    scope: flags.oidcScope,
+    personClaim: flags.oidcPersonClaim,
+    roleClaim: flags.oidcRoleClaim,
+    rolePrefix: flags.oidcRolePrefix,
+  });
+}
+
+export async function startService(flags: ServeFlags, running: Running, provider?: Provider): Promise<Service> {
   const log = createLogger(flags.logLevel, 'api');
   let { databaseUrl } = flags;
   if (!databaseUrl) {
@@ -67,6 +83,7 @@ export async function startService(flags: ServeFlags, running: Running): Promise
     dispatch: () => dispatcher.nudge(),
     queueDepth: () => queue.waiting(),
     idleSeconds,
+    provider,
   };
   const app = await buildApp(context, { log, rateLimit });
   running.add(async () => {
@@ -102,12 +119,13 @@ export function announce(url: string, keyLine: string | undefined): void {
   );
 }
 
-export async function serveCommand(flags: ServeFlags): Promise<void> {
+export async function serveCommand(flags: ServeFlags & SignInFlags): Promise<void> {
+  const provider = providerOf(flags);
   const stopped = stopSignal();
   const running = new Running();
   await running
     .during(async () => {
-      const { url, newKey } = await startService(flags, running);
+      const { url, newKey } = await startService(flags, running, provider);
       announce(url, newKey && `Admin key: ${newKey}\n           It is shown only this once. Keep it.`);
       await stopped;
     })

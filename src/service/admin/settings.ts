@@ -50,8 +50,9 @@ export async function readPolicy(db: Db): Promise<Policy> {
 export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current' | 'defaults'): Promise<Policy> {
   return withBooksLock(db, async (tx) => {
     const current = await readPolicy(tx);
-    // A whole policy from before proof does not name it, and must not turn it on or off unasked.
-    const policy = changePolicy(from === 'current' ? current : { ...DEFAULT_POLICY, proof: current.proof }, changes);
+    // A whole policy written for release 0.2.0 names neither of these, and must not change them unasked.
+    const { proof, errorClasses } = current;
+    const policy = changePolicy(from === 'current' ? current : { ...DEFAULT_POLICY, proof, errorClasses }, changes);
     await tx.insert(policies).values({ policy });
     await record(tx, actor, 'policy.changed', 'policy', { changes, from });
     return policy;

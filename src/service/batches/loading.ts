@@ -7,11 +7,13 @@ import { writeUpload } from '../../../db/uploads.ts';
 import { bucketRanges } from '../../chunks/hash.ts';
 import { readItemRows } from '../../chunks/text.ts';
 import type { IntakeOptions, Receipt } from '../../intake/contract.ts';
+import { activityChanged } from '../../qlr/side-doors.ts';
 import { sum } from '../../records/collections.ts';
 import { toDay } from '../../records/dates.ts';
-import type { Reject } from '../../records/model.ts';
+import type { Activity, Reject } from '../../records/model.ts';
 import { refusal } from '../../records/refusal.ts';
-import { hidesRow, type ItemRow } from '../../records/updates.ts';
+import type { Warning } from '../../records/result.ts';
+import { hidesRow, type ItemRow, updateActivity } from '../../records/updates.ts';
 import type { BatchFacts } from '../../runs/load.ts';
 import { loadIntoMemory } from '../../runs/memory.ts';
 import { BATCH_SHORT, describeShortfall, isShort } from '../../runs/short-batches.ts';
@@ -82,6 +84,16 @@ export async function findCovered(db: Db, batch: BatchRow, accepted: number): Pr
   return [...covered];
 }
 
+/** Called before the batch counts as loaded, so that the activities are still as they were. */
+async function changedActivities(db: Db, rows: readonly Activity[]): Promise<Warning[]> {
+  if (rows.length === 0) return [];
+  const known = await readActivities(db);
+  return rows.flatMap((row) => {
+    const was = known.get(row.ric);
+    return was ? activityChanged(was, updateActivity(was, row)) : [];
+  });
+}
+
 export type LoadResult = Receipt & BatchFacts & { alreadyHeld: number; covers: number[] };
 
 /** Makes a batch whose chunks are written visible to runs. */
@@ -89,6 +101,7 @@ export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResul
   const { id, kind, expectedCount } = batch;
   const { form, encoding, columns, accepted, rejected, skipped, warnings, alreadyHeld } = loaded;
   const { replaced, activities, supplyClasses } = loaded;
+  const changed = await changedActivities(tx, activities);
   for (let at = 0; at < loaded.parts.length; at += PARTS_AT_ONCE) {
     await tx
       .insert(batchParts)
@@ -104,7 +117,7 @@ export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResul
   const short = isShort(counted)
     ? [{ code: BATCH_SHORT, message: `${describeShortfall(counted)} in this batch.` }]
     : [];
-  const more = [...short, ...(await replacedBalances(tx, batch))];
+  const more = [...short, ...changed, ...(await replacedBalances(tx, batch))];
   if (more.length > 0)
     await tx
       .update(batches)

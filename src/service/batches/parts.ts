@@ -19,7 +19,7 @@ export async function readHeldRows(
   parts: readonly LoadedPart[],
   bucket: number,
   notBefore = 0,
-): Promise<HeldRows[]> {
+): Promise<(HeldRows & LoadedPart)[]> {
   const chunks = await readChunks(db, parts, bucket, bucket + 1, notBefore);
   return chunks.map(({ part, content }) => ({ ...part, batch: part.family, rows: content as Rows }));
 }

@@ -1,4 +1,4 @@
-import { and, eq, gt, gte, sql } from 'drizzle-orm';
+import { and, desc, eq, gt, gte, lte, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { toOutbound } from '../../../db/ledger.ts';
 import { feed, ledger, runs } from '../../../db/schema/index.ts';
@@ -20,22 +20,24 @@ const ENTRIES_AT_ONCE = 200;
 
 /**
  * Posted records in the order of posting. Entries are made under the books lock, so none can appear behind a position that a client
- * has already passed. With `depot`, only the records addressed to it.
+ * has already passed. With `depot`, only the records addressed to it. `latestFirst` turns the postings round, but not the
+ * records within one.
  */
 export async function readFeed(
   db: Db,
   depot: string | null,
   limit: number,
   after?: FeedPosition,
+  latestFirst = false,
 ): Promise<FeedRecord[]> {
   const found: FeedRecord[] = [];
-  const [startSeq = 0, ...start] = after ?? [];
+  const [startSeq = latestFirst ? 2 ** 31 - 1 : 0, ...start] = after ?? [];
   for (let from = startSeq; ; ) {
     const entries = await db
       .select()
       .from(feed)
-      .where(and(gte(feed.seq, from), depot ? eq(feed.ric, depot) : undefined))
-      .orderBy(feed.seq)
+      .where(and((latestFirst ? lte : gte)(feed.seq, from), depot ? eq(feed.ric, depot) : undefined))
+      .orderBy(latestFirst ? desc(feed.seq) : feed.seq)
       .limit(ENTRIES_AT_ONCE);
     for (const { seq, records, ...entry } of entries) {
       const resume = seq === startSeq ? (start as OutboundPosition) : undefined;
@@ -47,7 +49,7 @@ export async function readFeed(
           : await fromRun(db, entry.runId, depot, room, resume);
       for (const { record, position } of placed) found.push({ ...record, ...entry, position: [seq, ...position] });
       if (found.length === limit) return found;
-      from = seq + 1;
+      from = latestFirst ? seq - 1 : seq + 1;
     }
     if (entries.length < ENTRIES_AT_ONCE) return found;
   }

@@ -1,13 +1,14 @@
 import { lastDayOfQuarter } from 'date-fns/lastDayOfQuarter';
 import { sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import { readCorrectionTotals } from '../../../db/research.ts';
+import { readClassTotals, readCorrectionTotals } from '../../../db/research.ts';
 import { runs } from '../../../db/schema/index.ts';
 import type { Policy } from '../../qlr/policy.ts';
 import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
 import { calendarDay, type Day, dateOf, dayOf, toIso } from '../../records/dates.ts';
 import type { Activity } from '../../records/model.ts';
 import { accuracyOf, type Effectiveness } from '../../reports/accuracy.ts';
+import type { ClassTotal } from '../../reports/error-classes.ts';
 import { goalFor } from '../../reports/summaries.ts';
 import { readActivities, readPolicy } from '../admin/settings.ts';
 import { type PeriodFilter, postedIn } from '../research/causes.ts';
@@ -41,10 +42,23 @@ export async function readMeasured(db: Db, filter: PeriodFilter): Promise<Measur
 export const quarterOf = (day: Day): string =>
   `${dateOf(day).getFullYear()}-Q${Math.floor(dateOf(day).getMonth() / 3) + 1}`;
 
-/** 207901a. `quarter` is of the calendar year, as in 2026-Q3. Runs count by their cutoff, corrections by their date. */
-export async function readEffectiveness(db: Db, quarter: string): Promise<Effectiveness[]> {
+/** `quarter` is of the calendar year, as in 2026-Q3. */
+function daysOf(quarter: string): [from: string, to: string] {
   const first = calendarDay(Number(quarter.slice(0, 4)), 3 * Number(quarter.slice(-1)) - 2, 1) as Day;
-  const [from, to] = [toIso(first), toIso(dayOf(lastDayOfQuarter(dateOf(first))))];
+  return [toIso(first), toIso(dayOf(lastDayOfQuarter(dateOf(first))))];
+}
+
+/** A case counts in the quarter in which it was closed or resolved. */
+export async function rollUpErrorClasses(db: Db, quarter: string, ric: string | undefined): Promise<ClassTotal[]> {
+  const { errorClasses = [] } = await readPolicy(db);
+  const nameOf = (code: string | null): string =>
+    errorClasses.find((known) => known.code === code)?.name ?? code ?? 'Not classified';
+  return (await readClassTotals(db, ...daysOf(quarter), ric)).map((row) => ({ ...row, name: nameOf(row.errorClass) }));
+}
+
+/** 207901a. Runs count by their cutoff, corrections by their date. */
+export async function readEffectiveness(db: Db, quarter: string): Promise<Effectiveness[]> {
+  const [from, to] = daysOf(quarter);
   const measured = await readMeasured(db, { from, to });
   const corrected = await readCorrectionTotals(db, from, to);
   const none = { count: 0, gainsReversed: '0.00', lossesReversed: '0.00', furtherGains: '0.00', furtherLosses: '0.00' };

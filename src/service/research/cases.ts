@@ -1,77 +1,63 @@
-import { and, eq, inArray, isNull, lte, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
-import { insertCases } from '../../../db/research.ts';
-import { type CASE_STATUSES, caseNotes, cases } from '../../../db/schema/index.ts';
-import { isResolved, remainderOf } from '../../qlr/remainder.ts';
-import { isTested } from '../../qlr/research-lists.ts';
-import { toIso } from '../../records/dates.ts';
-import { notFound, refusal } from '../../records/refusal.ts';
-import { type Cause, CONTROLS, type Control, type Line, type LineList } from '../../records/result.ts';
-import type { LedgerEntry } from '../../research/correction-entries.ts';
-import { type Actor, record } from '../admin/audit.ts';
-import { getLine } from '../runs/results.ts';
-import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
+import { and, asc, desc, eq, getTableColumns, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
+import type { Db } from '../../../db/client.ts';
+import { type CASE_STATUSES, caseLines, caseNotes, cases } from '../../../db/schema/index.ts';
+import { notFound } from '../../records/refusal.ts';
+import { type Cause, CONTROLS, type Control, type LineList } from '../../records/result.ts';
 
-export type Case = typeof cases.$inferSelect;
-type CaseStatus = (typeof CASE_STATUSES)[number];
+export type CaseRow = typeof cases.$inferSelect;
+export type CaseStatus = (typeof CASE_STATUSES)[number];
 
-/** Opens the cases that a posted run calls for, or that of the one line named. Returns how many are new. */
-export function openCases(tx: Db, { id, ric, cutoff, terms }: CompleteRun, line?: Line): Promise<number> {
-  return insertCases(tx, { runId: id, ric, cutoff, due: toIso(terms.postingDate + terms.policy.researchDays) }, line);
+export const IS_ACTIVE = inArray(cases.status, ['open', 'in-progress']);
+export const isActive = ({ status }: CaseRow): boolean => status === 'open' || status === 'in-progress';
+
+const asked = (status: string): SQL<boolean> =>
+  sql`exists (select from questions q where q.case_id = cases.id and q.status = ${status})`;
+const WAITING = asked('open');
+/** Only a held line's case is mandatory from the start without being on a research list. */
+const HELD = sql<boolean>`(cases.mandatory and cases.reports = '{}' and cases.remaining = cases.adjustment)`;
+
+const SHOWN = {
+  ...getTableColumns(cases),
+  held: HELD,
+  waiting: WAITING,
+  answered: asked('answered'),
+  otherCondition: sql<string | null>`(
+    select l.condition from case_lines l where l.case_id = cases.id and l.run_id = cases.run_id)`,
+  lastCutoff: sql<string>`coalesce((
+    select max(r.cutoff) from case_lines l join runs r on r.id = l.run_id where l.case_id = cases.id), cases.cutoff)::text`,
+};
+
+export interface Case extends CaseRow {
+  held: boolean;
+  /** A question to the depot is open; one has been answered. */
+  waiting: boolean;
+  answered: boolean;
+  /** That of the opposite difference, which shares the case. */
+  otherCondition: string | null;
+  /** Later than its cutoff where a difference in condition L has lasted. */
+  lastCutoff: string;
 }
 
-export function checkResearchable(run: CompleteRun, line: Line): void {
-  if (run.status === 'voided')
-    throw refusal('run-voided', `Run ${run.id} is voided, so nothing of it is left to correct.`);
-  if (run.status !== 'posted') throw refusal('run-not-posted', `Run ${run.id} is a preview. Post it first.`);
-  if (!run.terms.activity.accountable || !isTested(line.outcome)) {
-    throw refusal('nothing-to-research', "This line has no accountable activity's adjustment to research.");
-  }
-}
-
-const ofLine = (runId: number, { nsn, condition }: Line): ReturnType<typeof and> =>
-  and(eq(cases.runId, runId), eq(cases.nsn, nsn), eq(cases.condition, condition));
-
-export async function caseOfLine(db: Db, runId: number, line: Line): Promise<Case | undefined> {
-  return (await db.select().from(cases).where(ofLine(runId, line)))[0];
-}
-
-export function openCase(
+/** The case that a line is filed under, or is a further line of. */
+export async function caseOfLine(
   db: Db,
-  actor: Actor,
   runId: number,
-  nsn: string,
-  condition: string,
-): Promise<{ id: number; created: boolean }> {
-  return withBooksLock(db, async (tx) => {
-    const run = await getCompleteRun(tx, runId);
-    const line = await getLine(tx, runId, nsn, condition);
-    checkResearchable(run, line);
-    const created = (await openCases(tx, run, line)) > 0;
-    const { id } = (await caseOfLine(tx, runId, line)) as Case;
-    if (created) await record(tx, actor, 'case.opened', `cases/${id}`, { runId, nsn, condition });
-    return { id, created };
-  });
+  { nsn, condition }: Pick<CaseRow, 'nsn' | 'condition'>,
+): Promise<Case | undefined> {
+  const shared = db
+    .select({ id: caseLines.caseId })
+    .from(caseLines)
+    .where(and(eq(caseLines.runId, runId), eq(caseLines.nsn, nsn), eq(caseLines.condition, condition)));
+  const isIts = or(and(eq(cases.runId, runId), eq(cases.condition, condition)), inArray(cases.id, shared));
+  return (
+    await db
+      .select(SHOWN)
+      .from(cases)
+      .where(and(eq(cases.nsn, nsn), isIts))
+  )[0];
 }
 
-/** Brings a line's case into step with the ledger, opening one if there is none. */
-export async function followLedger(
-  tx: BooksTx,
-  run: CompleteRun,
-  line: Line,
-  ledger: readonly LedgerEntry[],
-): Promise<void> {
-  await openCases(tx, run, line);
-  const known = (await caseOfLine(tx, run.id, line)) as Case;
-  const left = remainderOf(run, line, ledger);
-  const done = isResolved(run.id, line, ledger);
-  const status: CaseStatus = done ? 'resolved' : known.status === 'closed' ? 'closed' : 'in-progress';
-  const closedAt = status === 'in-progress' ? null : (known.closedAt ?? new Date());
-  await tx
-    .update(cases)
-    .set({ ...left, status, closedAt })
-    .where(eq(cases.id, known.id));
-}
+export const CASE_ORDERS = ['due', 'value', '-value'] as const;
 
 export interface CaseFilter {
   /** `active` is open or in progress. */
@@ -85,60 +71,116 @@ export interface CaseFilter {
   control?: Control | undefined;
   report?: LineList | undefined;
   mandatory?: boolean | undefined;
+  waiting?: boolean | undefined;
+  /** '' for none. */
+  errorClass?: string | undefined;
   dueBy?: string | undefined;
+  /** Of what remains. */
+  leastValue?: string | undefined;
+  mostValue?: string | undefined;
+  sort?: (typeof CASE_ORDERS)[number] | undefined;
 }
 
-export type QueuePosition = [due: string, control: number, value: string, id: number];
-export const queuePosition = ({ due, control, value, id }: Case): QueuePosition => [due, control, value, id];
-
-/** The queue: soonest due first, then the most closely controlled, then the most valuable. */
-export function listCases(db: Db, filter: CaseFilter, limit: number, after?: QueuePosition): Promise<Case[]> {
-  const { status, ric, runId, nsn, assignee, cause, control, report, mandatory, dueBy } = filter;
-  const order = sql`${cases.due}, ${cases.control}, (-${cases.value}), ${cases.id}`;
-  const where = and(
-    status && (status === 'active' ? inArray(cases.status, ['open', 'in-progress']) : eq(cases.status, status)),
+function matching(filter: CaseFilter): SQL | undefined {
+  const { status, ric, runId, nsn, assignee, cause, control, report, mandatory, waiting, errorClass, dueBy } = filter;
+  const { leastValue, mostValue } = filter;
+  return and(
+    status && (status === 'active' ? IS_ACTIVE : eq(cases.status, status)),
     ric ? eq(cases.ric, ric) : undefined,
-    runId ? eq(cases.runId, runId) : undefined,
+    runId
+      ? or(eq(cases.runId, runId), sql`cases.id in (select case_id from case_lines where run_id = ${runId})`)
+      : undefined,
     nsn ? eq(cases.nsn, nsn) : undefined,
     assignee === undefined ? undefined : assignee ? eq(cases.assignee, assignee) : isNull(cases.assignee),
+    errorClass === undefined ? undefined : errorClass ? eq(cases.errorClass, errorClass) : isNull(cases.errorClass),
     cause && eq(cases.cause, cause),
     control && eq(cases.control, CONTROLS.indexOf(control)),
     report && sql`${report} = any(${cases.reports})`,
     mandatory === undefined ? undefined : eq(cases.mandatory, mandatory),
+    waiting === undefined ? undefined : sql`${WAITING} = ${waiting}`,
     dueBy ? lte(cases.due, dueBy) : undefined,
-    after && sql`(${order}) > (${after[0]}::date, ${after[1]}::smallint, -${after[2]}::numeric, ${after[3]}::int)`,
+    leastValue ? gte(cases.remainingValue, leastValue) : undefined,
+    mostValue ? lte(cases.remainingValue, mostValue) : undefined,
   );
-  return db.select().from(cases).where(where).orderBy(order).limit(limit);
 }
 
-export async function getCase(db: Db, id: number): Promise<Case & { notes: (typeof caseNotes.$inferSelect)[] }> {
-  const [found] = await db.select().from(cases).where(eq(cases.id, id));
+export type QueuePosition = [due: string, control: number, value: string, id: number];
+export const queuePosition = ({ sort = 'due' }: CaseFilter, found: Case): QueuePosition => [
+  found.due,
+  found.control,
+  sort === 'due' ? found.value : found.remainingValue,
+  found.id,
+];
+
+function ordering(sort: CaseFilter['sort'], after?: QueuePosition): { order: SQL[]; beyond: SQL | undefined } {
+  const [due, control, value, id] = after ?? [];
+  if (sort === 'value' || sort === '-value') {
+    const [direction, past] = sort === 'value' ? [asc, sql`>`] : [desc, sql`<`];
+    const beyond = after && sql`(${cases.remainingValue}, ${cases.id}) ${past} (${value}::numeric, ${id}::int)`;
+    return { order: [direction(cases.remainingValue), direction(cases.id)], beyond };
+  }
+  const order = sql`${cases.due}, ${cases.control}, (-${cases.value}), ${cases.id}`;
+  return {
+    order: [order],
+    beyond: after && sql`(${order}) > (${due}::date, ${control}::smallint, -${value}::numeric, ${id}::int)`,
+  };
+}
+
+/** The queue: by default the soonest due first, then the most closely controlled, then the most valuable. */
+export function listCases(db: Db, filter: CaseFilter, limit: number, after?: QueuePosition): Promise<Case[]> {
+  const { order, beyond } = ordering(filter.sort, after);
+  return db
+    .select(SHOWN)
+    .from(cases)
+    .where(and(matching(filter), beyond))
+    .orderBy(...order)
+    .limit(limit);
+}
+
+export interface CaseTotals {
+  ric: string;
+  cases: number;
+  /** What remains of their adjustments. A held line has none. */
+  value: string;
+  held: number;
+  waiting: number;
+  overdue: number;
+  overdueValue: string;
+  overdueMandatory: number;
+}
+
+/** The cases that a filter lets through, added up by activity. */
+export function totalCases(db: Db, filter: CaseFilter, today: string): Promise<CaseTotals[]> {
+  const isOverdue = sql`${IS_ACTIVE} and ${cases.due} < ${today}`;
+  const count = (which: SQL): SQL<number> => sql`count(*) filter (where ${which})::int`;
+  const value = (which: SQL): SQL<string> =>
+    sql`coalesce(sum(${cases.remainingValue}) filter (where ${which} and not ${HELD}), 0.00)`;
+  return db
+    .select({
+      ...{
+        ric: cases.ric,
+        cases: count(sql`true`),
+        value: value(sql`true`),
+        held: count(HELD),
+        waiting: count(WAITING),
+      },
+      ...{ overdue: count(isOverdue), overdueValue: value(isOverdue) },
+      overdueMandatory: count(sql`${isOverdue} and ${cases.mandatory}`),
+    })
+    .from(cases)
+    .where(matching(filter))
+    .groupBy(cases.ric)
+    .orderBy(cases.ric);
+}
+
+export async function getCase(db: Db, id: number): Promise<Case> {
+  const [found] = await db.select(SHOWN).from(cases).where(eq(cases.id, id));
   if (!found) throw notFound(`Case ${id}`);
-  return { ...found, notes: await db.select().from(caseNotes).where(eq(caseNotes.caseId, id)).orderBy(caseNotes.id) };
+  return found;
 }
 
-export interface CaseChanges {
-  assignee?: string | null | undefined;
-  /** Only corrections make a case resolved. */
-  status?: Exclude<CaseStatus, 'resolved'> | undefined;
-  cause?: Cause | null | undefined;
-  due?: string | undefined;
-  note?: string | undefined;
-}
+export type CaseNote = typeof caseNotes.$inferSelect;
 
-export function changeCase(db: Db, actor: Actor, id: number, { note, ...changes }: CaseChanges): Promise<void> {
-  return db.transaction(async (tx) => {
-    await getCase(tx, id);
-    const closedAt = changes.status && { closedAt: changes.status === 'closed' ? new Date() : null };
-    if (Object.keys(changes).length > 0)
-      only(
-        await tx
-          .update(cases)
-          .set({ ...changes, ...closedAt })
-          .where(eq(cases.id, id))
-          .returning(),
-      );
-    if (note) await tx.insert(caseNotes).values({ caseId: id, author: actor.name, text: note });
-    await record(tx, actor, 'case.changed', `cases/${id}`, { ...changes, note });
-  });
+export function readNotes(db: Db, caseId: number): Promise<CaseNote[]> {
+  return db.select().from(caseNotes).where(eq(caseNotes.caseId, caseId)).orderBy(caseNotes.id);
 }

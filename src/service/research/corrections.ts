@@ -1,170 +1,172 @@
 import { and, desc, eq, lt } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type BooksTx, type Db, only } from '../../../db/client.ts';
 import { corrections } from '../../../db/schema/index.ts';
-import { documentNumber } from '../../adjustments/records.ts';
 import { bucketOf } from '../../chunks/hash.ts';
-import { correctionDay, infloatCaution } from '../../qlr/correction-dates.ts';
-import { checkCorrection, checkNotCalledOff, checkUndo, checkUnit } from '../../qlr/correction-guards.ts';
 import { type Remainder, remainderOf, unitCostOf } from '../../qlr/remainder.ts';
-import { type Day, toDay } from '../../records/dates.ts';
-import { notFound, refusal } from '../../records/refusal.ts';
-import type { Line, Warning } from '../../records/result.ts';
-import type { Correction } from '../../research/correction-entries.ts';
+import { signed } from '../../records/collections.ts';
+import { refusal } from '../../records/refusal.ts';
+import type { Line, Outbound, Warning } from '../../records/result.ts';
+import type { Correction, LedgerEntry } from '../../research/correction-entries.ts';
 import { valuesOf } from '../../research/correction-values.ts';
-import { resolveFinding } from '../../research/corrections.ts';
-import { counterEntry } from '../../research/counter-entry.ts';
-import { outsideReversals } from '../../research/other-adjustments.ts';
-import { today } from '../../runs/today.ts';
+import { originOf } from '../../research/litigation.ts';
 import { type Actor, record } from '../admin/audit.ts';
-import { readActivities, readPolicy } from '../admin/settings.ts';
+import { readControls } from '../approvals/controls.ts';
+import { type Act, groundsFor, pass, withApproval } from '../approvals/gate.ts';
 import { send } from '../cycle/sending.ts';
-import { lastPostedRun, type PostedRun } from '../runs/last-posted.ts';
 import { getLine } from '../runs/results.ts';
-import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
-import { highestSerial, takeSerials } from '../runs/serials.ts';
-import { agreementsSince } from './agreements.ts';
-import { checkResearchable, followLedger } from './cases.ts';
-import { CurrentBooks, type CurrentStock } from './current-books.ts';
-import { earlierAdjustment, postedPieces } from './posted-adjustments.ts';
-import { readLedger, researchLine, type StoredCorrection } from './research-line.ts';
+import { takeSerials } from '../runs/serials.ts';
+import { Desk } from './desk.ts';
+import {
+  type CorrectionOptions,
+  type CorrectionRequest,
+  type Draft,
+  type DraftEntry,
+  draftCorrection,
+  draftUndo,
+  withDrafts,
+} from './drafts.ts';
+import { followResearch } from './opening-cases.ts';
+import { type LineName, researchLine, type StoredCorrection } from './research-line.ts';
 
-export interface CorrectionOptions {
-  date?: string | undefined;
-  /** Go ahead although the date is in an infloat window. */
-  acknowledge?: boolean | undefined;
-  /** The researcher confirms what the cause asks for. */
-  confirm?: boolean | undefined;
-  note?: string | undefined;
-  /** Work it out and store nothing. */
-  preview?: boolean | undefined;
-}
+/** A preview's correction has no id. */
+type Shown = Correction & { id?: number };
 
 export interface CorrectionResult extends Remainder {
-  /** A preview's correction has no id. */
-  correction: Correction & { id?: number };
-  /** What a preview would be refused for. */
+  correction: Shown;
+  /** That of the opposite difference, where the two go together. */
+  opposite: Shown | null;
+  /** These three are what a preview would be refused for. */
   confirmation: string | null;
   caution: Warning | null;
+  approvalGrounds: string[];
 }
 
-async function dateCorrection(
-  db: Db,
-  run: CompleteRun,
-  notBefore: string,
-  asked: string | undefined,
-): Promise<{ day: Day; caution: Warning | null }> {
-  const latest = (await lastPostedRun(db, run.ric)) as PostedRun;
-  const day = correctionDay({ asked, notBefore, today: today(), laterRun: latest.id === run.id ? undefined : latest });
-  const activity = (await readActivities(db)).get(run.ric) ?? run.terms.activity;
-  return { day, caution: infloatCaution(day, activity, await readPolicy(db), toDay(latest.cutoff)) };
+const briefly = ({ dic, quantity, reversal, condition }: Outbound): string =>
+  `${reversal ? 'reversal of ' : ''}${dic} for ${quantity} in ${condition}`;
+
+/** A correction with no date of its own is dated when it is made, so an approval covers neither that nor its numbers. */
+export function actOf({ run, entries, own, unitsAtStake }: Draft, request: CorrectionOptions): Act {
+  const { line, correction } = own;
+  const { nsn, condition, findingId, cause, quantity, undoes, named } = correction;
+  const records = entries.flatMap((entry) => entry.correction.records).map(briefly);
+  const what = undoes
+    ? `Undo correction ${undoes}`
+    : `Correct ${signed(quantity)} as ${cause}${named ? ` (${named.documentNumber}, named by hand)` : ''}`;
+  const sends = `It sends ${records.join(', ') || 'nothing'}${request.date ? `, dated ${request.date}` : ''}.`;
+  return {
+    action: undoes ? 'undo' : 'correct',
+    subject: undoes ? `corrections/${undoes}` : `runs/${run.id}/lines/${nsn}/${condition}/findings/${findingId}`,
+    ...{ runId: run.id, ric: run.ric, nsn, condition },
+    summary: `${what} on ${nsn} in condition ${condition} of run ${run.id}. ${sends}${request.note ? ` Note: ${request.note}` : ''}`,
+    value: unitCostOf(line) * BigInt(unitsAtStake),
+    results: [
+      request.date,
+      records,
+      entries.map(({ correction: each }) => [each.cause, each.quantity, each.settles, each.named?.image]),
+    ],
+    request,
+  };
 }
 
-async function currentStock(db: Db, run: CompleteRun, nsn: string): Promise<CurrentStock> {
-  return (await (await CurrentBooks.open(db, run.terms)).read(nsn, ['items'])).of(nsn);
-}
+type Marks = Pick<typeof corrections.$inferInsert, 'note' | 'byRule' | 'togetherWith'>;
 
-interface Draft {
-  run: CompleteRun;
-  line: Line;
-  ledger: StoredCorrection[];
-  correction: Correction;
-  confirmation: string | null;
-  caution: Warning | null;
-  /** The document serials that it uses: those after the first of these, through the second. */
-  serials: [before: number, last: number];
-}
-
-async function enter(tx: BooksTx, actor: Actor, draft: Draft, options: CorrectionOptions): Promise<CorrectionResult> {
-  const { run, line, ledger, correction, confirmation, caution, serials } = draft;
+async function store(
+  desk: Desk<BooksTx>,
+  actor: Actor,
+  { line, correction, serials }: DraftEntry,
+  ledger: readonly LedgerEntry[],
+  marks: Marks,
+): Promise<StoredCorrection> {
+  const { db } = desk;
+  const run = await desk.run(correction.runId);
   const [serialBefore, lastSerial] = serials;
-  const outcome = { confirmation, caution, ...remainderOf(run, line, [...ledger, { ...correction, id: 0 }]) };
-  if (options.preview) return { correction, ...outcome };
-  if (caution && !options.acknowledge) throw refusal('in-infloat-window', caution.message);
-  if (confirmation && !options.confirm) throw refusal('confirmation-required', confirmation);
-
-  const lines = new Map<number, Line>();
+  const lines = new Map<number, Line>([[run.id, line]]);
   for (const { runId } of correction.parts)
-    if (runId !== null) lines.set(runId, await getLine(tx, runId, line.nsn, line.condition));
+    if (runId !== null && runId !== run.id) lines.set(runId, await getLine(db, runId, line.nsn, line.condition));
   const values = valuesOf(correction, (runId) => unitCostOf(lines.get(runId ?? run.id) ?? line));
-  const more = { ric: run.ric, bucket: bucketOf(line.nsn), lastSerial, note: options.note, createdBy: actor.name };
+  const more = { ric: run.ric, bucket: bucketOf(line.nsn), lastSerial, createdBy: actor.name };
   const entry = only(
-    await tx
+    await db
       .insert(corrections)
-      .values({ ...correction, ...values, ...more })
+      .values({ ...correction, ...values, ...more, ...marks })
       .returning(),
   );
-  await takeSerials(tx, run.id, run.terms, serialBefore + 1, lastSerial);
+  await takeSerials(db, run.id, run.terms, serialBefore + 1, lastSerial);
   if (entry.records.length > 0) {
     const { ric, runId, date, records } = entry;
-    await send(tx, { source: 'correction', ric, runId, date, records, correctionId: entry.id });
+    await send(db, { source: 'correction', ric, runId, date, records, correctionId: entry.id });
   }
-  for (const [runId, touched] of lines)
-    await followLedger(tx, await getCompleteRun(tx, runId), touched, [...ledger, entry]);
-  const { nsn, condition, cause, quantity, date, undoes } = entry;
-  const detail = {
-    runId: run.id,
-    nsn,
-    condition,
-    cause,
-    quantity,
-    date,
-    undoes,
-    confirmed: confirmation,
-    acknowledged: caution?.code,
-  };
-  await record(tx, actor, undoes ? 'correction.undone' : 'correction.made', `corrections/${entry.id}`, detail);
-  return { correction: entry, ...outcome };
+  for (const [runId, touched] of lines) await followResearch(desk, await desk.run(runId), touched, [...ledger, entry]);
+  return entry;
 }
 
-export interface CorrectionRequest extends CorrectionOptions {
-  findingId: string;
-  /** The cause that the researcher saw; it is refused if later history has changed that. */
-  cause?: string | undefined;
-  reverseOwnerTransaction?: boolean | undefined;
+/** Stores a draft, and sends its records. `approval` is what `pass` gave, and goes into the audit trail. */
+export async function enter(
+  desk: Desk<BooksTx>,
+  actor: Actor,
+  draft: Draft,
+  marks: Marks,
+  approval: object = {},
+): Promise<StoredCorrection[]> {
+  const made: StoredCorrection[] = [];
+  for (const each of draft.entries) {
+    const entry = await store(desk, actor, each, [...draft.ledger, ...made], { ...marks, togetherWith: made[0]?.id });
+    made.push(entry);
+    const { id, runId, nsn, condition, cause, quantity, date, undoes } = entry;
+    const vouched = { confirmed: draft.confirmation, acknowledged: draft.caution?.code, ...approval };
+    const detail = { runId, nsn, condition, cause, quantity, date, undoes, ...vouched };
+    await record(desk.db, actor, undoes ? 'correction.undone' : 'correction.made', `corrections/${id}`, detail);
+  }
+  return made;
+}
+
+/** Enters a draft that a person asked for, once it has all that it needs. It refuses before it writes to the books. */
+export async function submit(
+  desk: Desk<BooksTx>,
+  actor: Actor,
+  draft: Draft,
+  request: CorrectionOptions,
+): Promise<StoredCorrection[]> {
+  const { caution, confirmation } = draft;
+  if (caution && !request.acknowledge) throw refusal('in-infloat-window', caution.message);
+  if (confirmation && !request.confirm) throw refusal('confirmation-required', confirmation);
+  return enter(desk, actor, draft, { note: request.note }, await pass(desk.db, actor, actOf(draft, request)));
+}
+
+async function conclude(
+  desk: Desk<BooksTx>,
+  actor: Actor,
+  draft: Draft,
+  request: CorrectionOptions,
+): Promise<CorrectionResult> {
+  const { run, ledger, entries, own, confirmation, caution } = draft;
+  const made: Shown[] = request.preview
+    ? entries.map((entry) => entry.correction)
+    : await submit(desk, actor, draft, request);
+  const correction = made[entries.indexOf(own)] as Shown;
+  const opposite = made.find((other) => other !== correction) ?? null;
+  return {
+    ...{ correction, opposite, confirmation, caution },
+    approvalGrounds: groundsFor(await readControls(desk.db), actOf(draft, request)),
+    ...remainderOf(run, own.line, withDrafts(ledger, entries)),
+  };
 }
 
 export function correctFinding(
   db: Db,
   actor: Actor,
-  where: { runId: number; nsn: string; condition: string },
-  request: CorrectionRequest,
+  line: LineName,
+  asked: CorrectionRequest,
 ): Promise<CorrectionResult> {
-  return withBooksLock(db, async (tx) => {
-    const run = await getCompleteRun(tx, where.runId);
-    const line = await getLine(tx, run.id, where.nsn, where.condition);
-    checkResearchable(run, line);
-    // E-024P 5a: look at what was posted since the cutoff before posting anything.
-    const { findings, history } = await researchLine(tx, run, line, true);
-    const finding = findings.find(({ id }) => id === request.findingId);
-    if (!finding) throw notFound(`Finding ${request.findingId} of this line`);
-    if (request.cause && request.cause !== finding.cause) {
-      throw refusal(
-        'finding-changed',
-        `With the history now held, the cause is ${finding.cause}. Look at the line again.`,
-      );
-    }
-    const ledger = await readLedger(tx, run.ric, line.nsn);
-    const { day, caution } = await dateCorrection(tx, run, run.request.postingDate, request.date);
-    const serialBefore = await highestSerial(tx, run.terms);
-    let lastSerial = serialBefore;
-    const proposal = resolveFinding({
-      terms: { ...run.terms, postingDate: day },
-      ...{ runId: run.id, line, finding, findings, ledger },
-      pieces: await postedPieces(tx, run.id, line),
-      earlier: await earlierAdjustment(tx, run, line, finding),
-      outsideReversals: outsideReversals(history.owner, ledger),
-      reverseOwnerTransaction: request.reverseOwnerTransaction ?? false,
-      nextDocumentNumber: () => documentNumber(run.terms, ++lastSerial),
-    });
-    const stock = await currentStock(tx, run, line.nsn);
-    if (proposal.correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
-    checkNotCalledOff(stock.sent, proposal.correction, ledger);
-    checkCorrection(
-      { run, ledger, agreements: await agreementsSince(tx, run, line.nsn) },
-      finding,
-      proposal.correction,
-    );
-    return enter(tx, actor, { run, line, ledger, ...proposal, caution, serials: [serialBefore, lastSerial] }, request);
+  // A finding that a line in condition L has kept from an earlier run is resolved in that run.
+  const { runId, findingId } = originOf(asked.findingId) ?? { runId: line.runId, findingId: asked.findingId };
+  const [where, request] = [
+    { ...line, runId },
+    { ...asked, findingId },
+  ];
+  return withApproval(db, async (tx) => {
+    const desk = new Desk(tx);
+    return conclude(desk, actor, await draftCorrection(desk, await researchLine(desk, where, true), request), request);
   });
 }
 
@@ -174,28 +176,9 @@ export function undoCorrection(
   id: number,
   options: CorrectionOptions,
 ): Promise<CorrectionResult> {
-  return withBooksLock(db, async (tx) => {
-    const [found] = await tx.select().from(corrections).where(eq(corrections.id, id));
-    if (!found) throw notFound(`Correction ${id}`);
-    const run = await getCompleteRun(tx, found.runId);
-    const line = await getLine(tx, run.id, found.nsn, found.condition);
-    checkResearchable(run, line);
-    const ledger = await readLedger(tx, run.ric, line.nsn);
-    const { day: postingDate, caution } = await dateCorrection(tx, run, found.date, options.date);
-    const undone = ledger.find((entry) => entry.id === id) ?? found;
-    const correction = counterEntry({ ...run.terms, postingDate }, line, undone, ledger);
-    const stock = await currentStock(tx, run, line.nsn);
-    // The owner never applied a correction that was called off, so it has nothing to put back.
-    if (stock.sent.some(({ correctionId, calledOff }) => correctionId === id && calledOff)) correction.records = [];
-    if (correction.records.length > 0) checkUnit(stock.item, line.unitOfIssue);
-    checkUndo({ run, ledger, agreements: await agreementsSince(tx, run, line.nsn) }, undone, correction);
-    const serial = await highestSerial(tx, run.terms);
-    return enter(
-      tx,
-      actor,
-      { run, line, ledger, correction, confirmation: null, caution, serials: [serial, serial] },
-      options,
-    );
+  return withApproval(db, async (tx) => {
+    const desk = new Desk(tx);
+    return conclude(desk, actor, await draftUndo(desk, id, options.date), options);
   });
 }
 

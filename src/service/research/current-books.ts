@@ -9,7 +9,7 @@ import { groupBy } from '../../records/collections.ts';
 import type { Item } from '../../records/model.ts';
 import type { Stream } from '../../records/streams.ts';
 import type { Pins } from '../../runs/pins.ts';
-import { historiesOf, readBucket } from '../../runs/source.ts';
+import { historiesOf, LastBucket } from '../../runs/source.ts';
 import { currentPins, extentOf } from '../runs/inputs.ts';
 
 export const HISTORIES = ['depot-history', 'owner-history', 'violations'] as const;
@@ -24,6 +24,7 @@ export interface CurrentStock {
 /** An activity's histories, ledger and catalog as they are now, seen from one run's cutoff. */
 export class CurrentBooks {
   private readonly table: TransactionTable;
+  private readonly buckets: LastBucket;
 
   private constructor(
     private readonly db: Db,
@@ -31,6 +32,7 @@ export class CurrentBooks {
     readonly pins: Pins,
   ) {
     this.table = new TransactionTable(terms.policy.transactions);
+    this.buckets = new LastBucket(new DatabaseSource(db, pins, extentOf(terms)));
   }
 
   static async open(db: Db, terms: Terms): Promise<CurrentBooks> {
@@ -45,7 +47,7 @@ export class CurrentBooks {
   ): Promise<{ sent: StoredSent[]; of(nsn: string): CurrentStock }> {
     const { db, terms, table } = this;
     const [bucket, sent] = await Promise.all([
-      readBucket(new DatabaseSource(db, this.pins, extentOf(terms)), streams, bucketsOf(reach)[0]),
+      this.buckets.read(streams, bucketsOf(reach)[0]),
       readSent(db, reach, { ric: terms.activity.ric, since: terms.lookbackStart, also }),
     ]);
     const histories = historiesOf(bucket, terms);

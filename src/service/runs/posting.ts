@@ -1,18 +1,22 @@
-import { and, eq, inArray, isNull, ne, or } from 'drizzle-orm';
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import { and, eq, inArray, isNull, lte, ne, or } from 'drizzle-orm';
+import type { BooksTx, Db } from '../../../db/client.ts';
 import { insertCauseTotals } from '../../../db/research.ts';
-import { batches, runInputs, runs } from '../../../db/schema/index.ts';
+import { approvals, batches, runInputs, runs, tasks } from '../../../db/schema/index.ts';
+import { isSideDoor } from '../../qlr/side-doors.ts';
 import { predatesProof } from '../../qlr/terms.ts';
 import { toIso } from '../../records/dates.ts';
 import { type Refusal, refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { readControls } from '../approvals/controls.ts';
+import { lapse, pass, withApproval } from '../approvals/gate.ts';
 import { openFollowUps } from '../cycle/follow-ups.ts';
 import { send } from '../cycle/sending.ts';
-import { openCases } from '../research/cases.ts';
+import { openCases } from '../research/opening-cases.ts';
 import { itemsHaveChanged } from './catalog-changes.ts';
 import { gatherInputs } from './inputs.ts';
 import { lastPostedRun } from './last-posted.ts';
+import { postingOf } from './run-acts.ts';
 import { type CompleteRun, getCompleteRun } from './runs.ts';
 
 async function isOutdated(db: Db, run: CompleteRun): Promise<boolean> {
@@ -55,20 +59,30 @@ export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refus
   );
 }
 
-/** Makes a run final. It refuses before it writes. */
+export async function checkPostable(db: Db, run: CompleteRun, acknowledge: boolean): Promise<void> {
+  const { id } = run;
+  if (run.status === 'voided') throw refusal('run-voided', `Run ${id} is voided. Start a new run for its cutoff.`);
+  const obstacle = await obstacleToPosting(db, run);
+  if (obstacle) throw obstacle;
+  if (acknowledge || run.warnings.every(isSideDoor)) return;
+  const warnings = run.warnings.map(({ message }) => message).join(' ');
+  throw refusal(
+    'warnings-not-acknowledged',
+    `Run ${id} has warnings. Post it with acknowledge once you have read them. ${warnings}`,
+  );
+}
+
+/** Makes a run final. It refuses before it writes anything but a request for approval. */
 export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
   const run = await getCompleteRun(tx, id);
   if (run.status === 'posted') return;
-  if (run.status === 'voided') throw refusal('run-voided', `Run ${id} is voided. Start a new run for its cutoff.`);
-  const obstacle = await obstacleToPosting(tx, run);
-  if (obstacle) throw obstacle;
-  if (run.warnings.length > 0 && !acknowledge) {
-    const warnings = run.warnings.map(({ message }) => message).join(' ');
-    throw refusal(
-      'warnings-not-acknowledged',
-      `Run ${id} has warnings. Post it with acknowledge once you have read them. ${warnings}`,
-    );
-  }
+  await checkPostable(tx, run, acknowledge);
+  const approval = await pass(tx, actor, await postingOf(tx, run, acknowledge));
+  const overtaken = tx
+    .select({ id: runs.id })
+    .from(runs)
+    .where(and(eq(runs.ric, run.ric), lte(runs.cutoff, run.cutoff)));
+  await lapse(tx, and(inArray(approvals.action, ['post', 'void']), inArray(approvals.runId, overtaken)));
   await tx
     .update(runs)
     .set({ status: 'posted', error: null, postedBy: actor.name, postedAt: new Date() })
@@ -83,13 +97,15 @@ export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: b
     run.past.runs.map((earlier) => earlier.id),
   );
   await openFollowUps(tx, id, run.terms);
+  if ((await readControls(tx)).autoResolveValue !== null) await tx.insert(tasks).values({ kind: 'resolve', runId: id });
   await record(tx, actor, 'run.posted', `runs/${id}`, {
     ric: run.ric,
     cutoff: run.cutoff,
     acknowledged: run.warnings.map(({ code }) => code),
+    ...approval,
   });
 }
 
 export function postRun(db: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
-  return withBooksLock(db, (tx) => post(tx, actor, id, acknowledge));
+  return withApproval(db, (tx) => post(tx, actor, id, acknowledge));
 }

@@ -1,7 +1,7 @@
 import { and, desc, eq, getTableColumns, inArray, lt, max, sql } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
 import { deleteRunRows } from '../../../db/run-lines.ts';
-import { batches, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
+import { approvals, batches, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
 import { changePolicy } from '../../qlr/policy.ts';
 import type { Release, RunRequest } from '../../qlr/request.ts';
 import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
@@ -12,6 +12,7 @@ import type { Pins } from '../../runs/pins.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { readActivities, readOwner, readPolicy } from '../admin/settings.ts';
+import { lapse } from '../approvals/gate.ts';
 
 export type Run = typeof runs.$inferSelect & { shardsDone: number };
 export type PlannedRun = Run & { terms: Terms; pins: Pins; past: PastPins; shards: number };
@@ -121,9 +122,10 @@ function checkNotFinal({ id, status }: Run): void {
 }
 
 /** The tasks go first, so that a shard that is writing finishes before its rows are deleted, and no other starts. */
-async function clearWork(tx: Db, runId: number): Promise<void> {
+async function clearWork(tx: BooksTx, runId: number): Promise<void> {
   await tx.delete(tasks).where(eq(tasks.runId, runId));
   await deleteRunRows(tx, runId);
+  await lapse(tx, eq(approvals.runId, runId));
 }
 
 export interface Retry {

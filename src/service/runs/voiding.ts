@@ -1,7 +1,6 @@
 import { eq } from 'drizzle-orm';
-import { type Db, withBooksLock } from '../../../db/client.ts';
-import { closeCasesOf } from '../../../db/research.ts';
-import { corrections, runs } from '../../../db/schema/index.ts';
+import type { Db } from '../../../db/client.ts';
+import { approvals, corrections, runs } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { voidRecords } from '../../qlr/void-records.ts';
 import { groupBy, plural } from '../../records/collections.ts';
@@ -12,10 +11,14 @@ import { standing } from '../../research/correction-entries.ts';
 import { byStockNumber } from '../../runs/finish.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { lapse, pass, withApproval } from '../approvals/gate.ts';
 import { cancelFollowUpsOf } from '../cycle/follow-ups.ts';
 import { send } from '../cycle/sending.ts';
+import { releaseCases } from '../research/case-lines.ts';
 import { CurrentBooks } from '../research/current-books.ts';
+import { undoRule } from '../research/small-findings.ts';
 import { lastPostedRun } from './last-posted.ts';
+import { voidingOf } from './run-acts.ts';
 import { type CompleteRun, getCompleteRun } from './runs.ts';
 
 /** Why a run cannot be voided now. */
@@ -30,10 +33,11 @@ export async function obstacleToVoiding(
     return refusal('later-run-posted', message);
   }
   const made = await db
-    .select({ id: corrections.id, undoes: corrections.undoes })
+    .select({ id: corrections.id, undoes: corrections.undoes, byRule: corrections.byRule })
     .from(corrections)
     .where(eq(corrections.runId, run.id));
-  const stands = standing(made);
+  // Voiding undoes the rule's corrections itself.
+  const stands = standing(made).filter(({ byRule }) => !byRule);
   if (stands.length === 0) return undefined;
   const message = `${plural(stands.length, 'correction')} of run ${run.id} must be undone first, starting with ${stands.at(-1)?.id}.`;
   return refusal('corrections-stand', message);
@@ -62,7 +66,7 @@ async function reversalsOf(
 
 /** Takes an activity's latest posted run back. Repeating it changes nothing. */
 export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?: string): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withApproval(db, async (tx) => {
     const run = await getCompleteRun(tx, id);
     if (run.status === 'voided') return;
     const obstacle = await obstacleToVoiding(tx, run);
@@ -71,11 +75,14 @@ export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?
     const day = asked ? toDay(asked) : Math.max(today(), run.terms.cutoff);
     if (day < run.terms.cutoff) throw refusal('invalid-dates', `It cannot be dated before the cutoff, ${run.cutoff}.`);
     const date = toIso(day);
+    const approval = await pass(tx, actor, voidingOf(run, reason, asked));
+    await lapse(tx, eq(approvals.runId, id));
 
+    await undoRule(tx, actor, id, date);
     const { records, notReversed } = await reversalsOf(tx, run, day);
     await send(tx, { source: 'void', ric: run.ric, runId: id, date, records });
     const cancelled = await cancelFollowUpsOf(tx, id, `Run ${id} was voided: ${reason}`, date);
-    const closed = await closeCasesOf(tx, id, actor.name, `The run was voided: ${reason}`);
+    const closed = await releaseCases(tx, actor, run, `The run was voided: ${reason}`);
     const voiding = {
       date,
       reason,
@@ -94,6 +101,7 @@ export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?
       notReversed,
       cancelled,
       closed,
+      ...approval,
     });
   });
 }

@@ -1,0 +1,112 @@
+import { sql } from 'drizzle-orm';
+import type { BooksTx, Db } from '../../../db/client.ts';
+import { cases } from '../../../db/schema/index.ts';
+import { notFound, Refusal, refusal } from '../../records/refusal.ts';
+import type { Outbound } from '../../records/result.ts';
+import type { Actor } from '../admin/audit.ts';
+import { AwaitsApproval } from '../approvals/gate.ts';
+import { type CaseChanges, changeCases, checkChanges } from './case-changes.ts';
+import { linesOfCase } from './case-lines.ts';
+import { type CaseRow, getCase } from './cases.ts';
+import { submit } from './corrections.ts';
+import type { Desk } from './desk.ts';
+import type { CorrectionOptions } from './drafts.ts';
+import { researchLine } from './research-line.ts';
+import { type Resolved, resolveLine } from './resolving.ts';
+import { inSlices, underLock } from './slices.ts';
+
+export const MOST_CASES = 10_000;
+const CHANGED_AT_ONCE = 100;
+
+export const BULK_OUTCOMES = ['done', 'partly', 'unchanged', 'awaits-approval', 'refused'] as const;
+
+export interface BulkAnswer {
+  id: number;
+  outcome: (typeof BULK_OUTCOMES)[number];
+  /** Why it was not done, or not all of it. */
+  problem: { code: string; message: string } | null;
+  /** What its corrections send. */
+  records: Outbound[];
+}
+
+function answerOf(
+  id: number,
+  changed: boolean,
+  refused: Refusal | undefined,
+  preview: boolean,
+): Omit<BulkAnswer, 'records'> {
+  if (!refused) return { id, outcome: changed ? 'done' : 'unchanged', problem: null };
+  const waits = refused instanceof AwaitsApproval;
+  // A preview's request for approval is rolled back with the rest, so its number means nothing.
+  const message =
+    waits && preview ? `Another person must approve this first. ${refused.grounds.join(' ')}` : refused.message;
+  return {
+    id,
+    outcome: changed ? 'partly' : waits ? 'awaits-approval' : 'refused',
+    problem: { code: refused.code, message },
+  };
+}
+
+/** Makes one change to many cases. It is refused whole only if it is wrong for any case. */
+export async function changeInBulk(
+  db: Db,
+  actor: Actor,
+  ids: readonly number[],
+  asked: CaseChanges,
+  preview: boolean,
+): Promise<AsyncIterable<BulkAnswer>> {
+  const changes = await checkChanges(db, asked);
+  return (async function* () {
+    for (let at = 0; at < ids.length; at += CHANGED_AT_ONCE) {
+      const some = ids.slice(at, at + CHANGED_AT_ONCE);
+      const refused = await underLock(db, preview, (tx) => changeCases(tx, actor, some, changes));
+      for (const id of some) yield { ...answerOf(id, !refused.has(id), refused.get(id), preview), records: [] };
+    }
+  })();
+}
+
+type Options = Pick<CorrectionOptions, 'date' | 'acknowledge' | 'note'>;
+
+async function resolveCase(desk: Desk<BooksTx>, actor: Actor, id: number, options: Options): Promise<Resolved> {
+  const all: Resolved = { made: [], left: [] };
+  try {
+    const found = await getCase(desk.db, id);
+    if (found.status === 'resolved') return all;
+    if (found.status === 'closed') throw refusal('case-not-active', `Case ${id} is closed. Open it again first.`);
+    for (const { runId, condition } of await linesOfCase(desk.db, found)) {
+      const research = await researchLine(desk, { runId, nsn: found.nsn, condition }, true);
+      const { made, left } = await resolveLine(desk, research, options, (draft, request) =>
+        submit(desk, actor, draft, request),
+      );
+      all.made.push(...made);
+      // What a later run calls unexplained in condition L is the first run's findings over again.
+      all.left.push(...left.filter(({ code }) => runId === found.runId || code !== 'nothing-to-correct'));
+    }
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    all.left.push(error);
+  }
+  return all;
+}
+
+/** Resolves every finding of many cases that needs no confirmation. */
+export async function* resolveInBulk(
+  db: Db,
+  actor: Actor,
+  ids: readonly number[],
+  options: Options,
+  preview: boolean,
+): AsyncGenerator<BulkAnswer> {
+  const rows: Pick<CaseRow, 'id' | 'runId' | 'nsn'>[] = await db
+    .select({ id: cases.id, runId: cases.runId, nsn: cases.nsn })
+    .from(cases)
+    .where(sql`${cases.id} = any(${sql.param(ids)}::int[])`);
+  const known = new Set(rows.map(({ id }) => id));
+  for (const id of ids)
+    if (!known.has(id)) yield { ...answerOf(id, false, notFound(`Case ${id}`), preview), records: [] };
+  yield* inSlices(db, preview, rows, async (desk, { id }) => {
+    const { made, left } = await resolveCase(desk, actor, id, options);
+    const refused = left.find((each) => each instanceof AwaitsApproval) ?? left[0];
+    return { ...answerOf(id, made.length > 0, refused, preview), records: made.flatMap(({ records }) => records) };
+  });
+}
