@@ -1,6 +1,6 @@
 import type { ISql, PendingQuery, Row } from 'postgres';
 import type { EarlierLine } from '../src/proof/opening.ts';
-import type { ErrorKind, Line, LineList, Outcome } from '../src/records/result.ts';
+import type { Cause, ErrorKind, Line, LineList, Outcome } from '../src/records/result.ts';
 import { type Db, forbidScans, only, raw } from './client.ts';
 
 import type { LineDetail } from './schema/index.ts';
@@ -245,4 +245,47 @@ export function readMarkedLines(
     where run_id = ${runId} and (nsn, condition) > (${nsn}, ${condition}) and outcome in ('balanced', 'infloat')
     order by nsn, condition
     limit ${limit}`;
+}
+
+export type PostedLine = Line & { runId: number };
+export type PostedPosition = [value: string, runId: number, nsn: string, condition: string];
+
+/** The lines of several runs that have any of these tags, and the cause if one is named. The most valuable come first. */
+export async function readTaggedAcross(
+  db: Db,
+  runIds: readonly number[],
+  { tags, cause }: { tags: readonly string[]; cause?: Cause | undefined },
+  limit: number,
+  after?: PostedPosition,
+): Promise<PostedLine[]> {
+  const sql = raw(db);
+  const hasCause = (wanted: Cause): Fragment => sql`
+    and exists (
+      select from run_findings f
+      where (f.run_id, f.nsn, f.condition, f.cause) = (t.run_id, t.nsn, t.condition, ${wanted}) and f.units > 0)`;
+  const isBeyond = ([value, runId, nsn, condition]: PostedPosition): Fragment => sql`
+    and (t.value, t.run_id, t.nsn, t.condition) < (${value}::numeric, ${runId}::int, ${nsn}, ${condition})`;
+  const rows = await sql<(LineRow & { run_id: number })[]>`
+    select l.*
+    from (
+      select distinct t.*
+      from unnest(${runIds}::int[]) r (id)
+      cross join unnest(${tags}::text[]) wanted (tag)
+      cross join lateral (
+        select value, run_id, nsn, condition
+        from run_line_tags t
+        where run_id = r.id and tag = wanted.tag and value >= 0
+          ${cause ? hasCause(cause) : sql``}
+          ${after ? isBeyond(after) : sql``}
+        order by value desc, nsn desc, condition desc
+        limit ${limit}) t
+      order by 1 desc, 2 desc, 3 desc, 4 desc
+      limit ${limit}) t
+    cross join lateral (
+      select *
+      from run_lines
+      where run_id = t.run_id and nsn = t.nsn and condition = t.condition
+      limit 1) l
+    order by t.value desc, t.run_id desc, t.nsn desc, t.condition desc`;
+  return rows.map((row) => ({ ...toLine(row), runId: row.run_id }));
 }

@@ -37,6 +37,40 @@ async function keepDoubts(api: Api): Promise<void> {
   await world.run(JULY, { on: '07-17' });
 }
 
+/** People, approvals that were used and that wait, a pairing, a named cause, a shared case, a question and a file. */
+async function keepTeamwork(api: Api): Promise<void> {
+  const world = await TrueBooks.create(api, { stock: { '1A': 5000, '1F': 5000, 2: 100, '3L': 100 } });
+  world.depot.post('04-20', ['DAC', 2000, 'SW310061100001', { newCondition: 'F' }], { inHistory: false });
+  world.depot.post('04-20', GAIN, { line: 2 });
+  world.owner.post('05-10', ['D8A', 50, 'ZZ999999999999'], { line: 2 });
+  world.depot.drift('04-20', 3, '3L');
+  const run = await world.cycle(MAY);
+  await world.cycle(JUNE);
+  const { history } = await world.line(run, 2, { refresh: false });
+  await api.post(`${world.linePath(run, 2)}/pairings`, {
+    records: [...history.owner, ...history.depot],
+    note: 'One voucher.',
+  });
+  const [lasting] = await api.all(`/v1/cases?nsn=${world.nsn(3)}`);
+  const { id } = await api.post(`/v1/cases/${lasting.id}/questions`, {
+    text: 'Is the contract open?',
+    due: '2026-07-01',
+  });
+  await api.post(`/v1/questions/${id}/answer`, { answer: 'other', text: 'It is.' });
+  await api.post(`/v1/cases/${lasting.id}/attachments?name=contract.txt`, 'SP070026C0001');
+
+  await api.call('PUT', '/v1/controls', { approvalValue: 10 });
+  const named = { cause: 'missing-at-owner', dic: 'DAC', documentNumber: 'SW310061100001' };
+  const asked = await world.tryToCorrect(run, '06-20', { finding: { cause: 'unexplained' }, named, confirm: true });
+  await (await api.asPerson('Reviewer', 'monitor')).post(`/v1/approvals/${asked?.body.approvalId}/approve`);
+  await api.post(`/v1/approvals/${asked?.body.approvalId}/carry-out`);
+  await api.request('PATCH', `/v1/cases/${lasting.id}`, {
+    status: 'closed',
+    errorClass: 'count',
+    reason: 'Recounted.',
+  });
+}
+
 /** A little of everything that is stored: each kind of batch and of depot, rejects, a correction and a case note. */
 export async function keepBooks(api: Api): Promise<void> {
   const activities = [ACTIVITIES.quarterly, ACTIVITIES.service];
@@ -68,6 +102,7 @@ export async function keepBooks(api: Api): Promise<void> {
   await keepDoubts(api);
   await api.call('PUT', '/v1/mappings/classes?kind=supply-classes', { fsc: 'Group', manager_ric: { value: 'S9C' } });
   await api.load('supply-classes', 'Group,Title\n9999,Miscellaneous\n', { mapping: 'classes' });
+  await keepTeamwork(api);
 }
 
 /** The answer at a path, with every page of a list. */
@@ -83,11 +118,26 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     answers[path] = await read(api, path);
     return answers[path];
   };
-  for (const list of ['activities', 'feed', 'corrections', 'rejects', 'accuracy', 'outstanding', 'mappings'])
+  for (const list of [
+    'activities',
+    'feed',
+    'corrections',
+    'rejects',
+    'accuracy',
+    'outstanding',
+    'mappings',
+    'approvals',
+    'questions',
+    'people',
+    'controls',
+  ])
     await keep(`/v1/${list}`);
   await keep('/v1/follow-ups?asOf=2026-06-01');
   for (const { id } of await keep('/v1/batches')) await keep(`/v1/batches/${id}/file`);
-  for (const { id } of await keep('/v1/cases')) await keep(`/v1/cases/${id}`);
+  for (const { id } of await keep('/v1/cases')) {
+    for (const file of (await keep(`/v1/cases/${id}`)).attachments)
+      await keep(`/v1/cases/${id}/attachments/${file.id}`);
+  }
   for (const { id } of await keep('/v1/runs')) {
     await keep(`/v1/runs/${id}/transactions`);
     const unequal = (await keep(`/v1/runs/${id}/lines`)).filter(({ outcome }: Json) => outcome !== 'balanced');

@@ -6,9 +6,13 @@ const ROLES = { D: 'depot', O: 'owner-feed', M: 'monitor', R: 'researcher', V: '
 
 /** Who may call each route, by the role's letter. Written out, so that a change of access has to be made twice. */
 const ALLOWED: Record<string, string[]> = {
-  anyone: ['GET /health/live', 'GET /health/ready'],
+  anyone: ['GET /health/live', 'GET /health/ready', 'GET /auth/session'],
   DOMRVA: [
     'GET /v1/me',
+    'POST /v1/sign-out',
+    'GET /v1/inbox',
+    'GET /v1/questions',
+    'GET /v1/calendar',
     'GET /v1/batches',
     'GET /v1/batches/{id}',
     'GET /v1/batches/{id}/file',
@@ -45,8 +49,16 @@ const ALLOWED: Record<string, string[]> = {
     'GET /v1/cases',
     'GET /v1/cases/{id}',
     'GET /v1/corrections',
+    'GET /v1/cases/totals',
+    'GET /v1/cases/{id}/attachments/{attachmentId}',
+    'GET /v1/runs/{id}/lines/{nsn}/{condition}/sources',
+    'GET /v1/runs/{id}/lines/{nsn}/{condition}/evidence',
+    'GET /v1/accuracy/lines',
+    'GET /v1/reports/error-classes',
+    'GET /v1/approvals',
+    'GET /v1/people',
+    'GET /v1/search',
     'GET /v1/causes',
-    'GET /v1/calendar',
     'GET /v1/follow-ups',
     'GET /v1/outstanding',
     'GET /v1/items/{nsn}',
@@ -55,12 +67,26 @@ const ALLOWED: Record<string, string[]> = {
     'GET /v1/activities',
     'GET /v1/policy',
   ],
-  MRA: ['POST /v1/cases', 'PATCH /v1/cases/{id}'],
+  DMA: ['POST /v1/questions/{id}/answer'],
+  MRA: [
+    'POST /v1/cases',
+    'PATCH /v1/cases/{id}',
+    'POST /v1/cases/bulk',
+    'POST /v1/cases/{id}/attachments',
+    'POST /v1/cases/{id}/questions',
+    'DELETE /v1/questions/{id}',
+    'POST /v1/approvals/{id}/approve',
+    'POST /v1/approvals/{id}/decline',
+    'POST /v1/approvals/{id}/carry-out',
+    'POST /v1/approvals/bulk',
+  ],
   MA: [
     'POST /v1/rejects/{id}/dismiss',
     'POST /v1/batches/{id}/rejects/dismiss',
     'POST /v1/runs',
     'POST /v1/runs/{id}/post',
+    'POST /v1/runs/{id}/ask',
+    'POST /v1/runs/{id}/approve',
     'POST /v1/runs/{id}/retry',
     'POST /v1/runs/{id}/void',
     'POST /v1/outstanding/{id}/resend',
@@ -70,8 +96,22 @@ const ALLOWED: Record<string, string[]> = {
     'PUT /v1/activities/{ric}',
     'GET /v1/audit',
   ],
-  RA: ['POST /v1/runs/{id}/lines/{nsn}/{condition}/corrections', 'POST /v1/corrections/{id}/undo'],
-  A: ['GET /v1/keys', 'POST /v1/keys', 'DELETE /v1/keys/{id}', 'PATCH /v1/policy', 'PUT /v1/policy'],
+  RA: [
+    'POST /v1/runs/{id}/lines/{nsn}/{condition}/corrections',
+    'POST /v1/corrections/{id}/undo',
+    'POST /v1/runs/{id}/lines/{nsn}/{condition}/pairings',
+    'DELETE /v1/pairings/{id}',
+  ],
+  A: [
+    'GET /v1/keys',
+    'POST /v1/keys',
+    'DELETE /v1/keys/{id}',
+    'PATCH /v1/policy',
+    'PUT /v1/policy',
+    'GET /v1/controls',
+    'PUT /v1/controls',
+    'DELETE /v1/people/{id}/sessions',
+  ],
 };
 
 let service: Service;
@@ -89,7 +129,7 @@ beforeAll(async () => {
     Object.entries(methods).map(([method, operation]) => ({ method: method.toUpperCase(), path, operation })),
   );
   const [{ nsn, condition }] = await service.api.all('/v1/runs/1/lines?outcome=adjusted');
-  samples = { id: '1', kind: 'depot', nsn, condition, name: 'F-024A', ric: ACCOUNTABLE };
+  samples = { id: '1', attachmentId: '1', kind: 'depot', nsn, condition, name: 'F-024A', ric: ACCOUNTABLE };
 });
 afterAll(() => service?.stop());
 
@@ -150,6 +190,9 @@ test('no odd parameter, cursor or body gives a server error', async () => {
     role: 'viewer',
     findingId: '1',
     preview: true,
+    ids: [1],
+    step: 'approve',
+    answer: 'posted',
   };
 
   for (const { method, path, operation } of routes) {

@@ -174,6 +174,11 @@ export class Api {
   async as(role: string, ric?: string) {
     return new Api(this.url, (await this.post('/v1/keys', { role, ric })).key);
   }
+
+  /** The same service, with a new key that names a person. */
+  async asPerson(person: string, role: string) {
+    return new Api(this.url, (await this.post('/v1/keys', { role, person })).key);
+  }
 }
 
 export interface Service extends Process {

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { delimiter, join } from 'node:path';
 import { type Browser, chromium, type Locator, type Page } from 'playwright-core';
 import { afterAll, afterEach, expect } from 'vitest';
-import type { Api } from '../support/service.ts';
+import { Api } from '../support/service.ts';
 
 const executablePath = (process.env.PATH ?? '')
   .split(delimiter)
@@ -40,8 +40,8 @@ export async function signIn(page: Page, key: string) {
   await button(page, 'Sign in').click();
 }
 
-/** A new browser profile at `path`, signed in if `api` has a key. */
-export async function open(api: Api, path = '/') {
+/** A new browser profile at `path`, signed in if `api` has a key. It may also go to `provider`. */
+export async function open(api: Api, path = '/', provider?: string) {
   browser ??= chromium.launch({ executablePath, args: FLAGS });
   const context = await (await browser).newContext({ baseURL: api.url, viewport: { width: 1366, height: 800 } });
   const page = await context.newPage();
@@ -50,13 +50,23 @@ export async function open(api: Api, path = '/') {
   page.on('console', (message) => message.type() === 'error' && complaints.push(`${page.url()}: ${message.text()}`));
   page.on('pageerror', (error) => complaints.push(`${page.url()}: ${error.stack}`));
   page.on('request', (request) => {
-    if (new URL(request.url()).origin !== api.url) complaints.push(`Fetched ${request.url()}`);
+    if (![api.url, provider].includes(new URL(request.url()).origin)) complaints.push(`Fetched ${request.url()}`);
   });
   await page.goto(path);
   if (api.key) {
     await signIn(page, api.key);
     await page.getByRole('navigation', { name: 'Main' }).waitFor();
   }
+  return page;
+}
+
+/** A new browser profile that has been through the provider's sign-in as that account. */
+export async function openAs(account: string, url: string, provider: string, path = '/') {
+  const page = await open(new Api(url, null), path, provider);
+  await link(page, 'Sign in with your account').click();
+  await page.getByLabel('Account', { exact: true }).fill(account);
+  await button(page, 'Continue').click();
+  await page.waitForURL(({ origin }) => origin === url);
   return page;
 }
 

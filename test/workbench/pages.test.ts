@@ -18,6 +18,9 @@ import {
 
 const PAGES = {
   '/?range=all': 'Accuracy by depot',
+  '/lines?figure=differences': 'at cost',
+  '/inbox': 'No case is assigned to you',
+  '/search?q=W25G1U6150': "The depot's history",
   '/calendar': 'DZH due',
   '/intake': 'Drop files here',
   '/intake/rejects': 'positions 25-29',
@@ -37,6 +40,10 @@ const PAGES = {
   '/runs/1/lines/5305000000105/A': 'In flight: backed out',
   '/research': 'Missing at the owner',
   '/research/corrections': 'No corrections yet',
+  '/research/questions': 'No question is open',
+  '/research/approvals': 'No approvals here',
+  '/reports/error-classes': 'No case was finished',
+  '/settings/controls': 'A second person',
   '/outstanding': 'Nothing is outstanding',
   '/inventories': 'ZJA',
   '/items': '5305-00-000-0101',
@@ -51,7 +58,7 @@ const PAGES = {
   '/settings': 'Example depot',
   '/settings/policy': 'Transaction table',
   '/settings/keys': '(yours)',
-  '/settings/audit': 'Run posted',
+  '/settings/audit': 'admin posted run 1',
   '/codes': 'in litigation',
   '/nowhere': 'Nothing is at this address',
 };

@@ -88,6 +88,7 @@ export function approvalRoutes(app: App, context: Context): void {
             .optional()
             .describe("Only what waits for the caller, and the caller's requests that were lately declined"),
           status: z.enum(APPROVAL_STATUSES).optional(),
+          subject: words(100).optional().describe('Such as runs/12'),
           runId: identifier.optional(),
           ric: ricSchema.optional(),
           nsn: nsnSchema.optional(),

@@ -1,10 +1,13 @@
 import * as z from 'zod';
+import type { PostedPosition } from '../../../db/run-lines.ts';
 import { accuracyByActivity, accuracyOf, effectivenessSummary } from '../../reports/accuracy.ts';
 import { errorClassReport } from '../../reports/error-classes.ts';
 import { dzhDetail, dzhSummary, historyTransmittals, rejectListing } from '../../reports/listings.ts';
+import { explainLine } from '../../research/steps.ts';
 import { today } from '../../runs/today.ts';
 import { listRejects } from '../../service/batches/rejects.ts';
 import { quarterOf, readEffectiveness, readMeasured, rollUpErrorClasses } from '../../service/inquiry/accuracy.ts';
+import { FIGURE_NAMES, linesBehind } from '../../service/inquiry/figures.ts';
 import { countDzh, dzhListing, dzkListing } from '../../service/inquiry/received.ts';
 import { everyItem } from '../../service/runs/results.ts';
 import { type App, about, type Context, reportHeading, sendTable, WHO } from '../route.ts';
@@ -27,7 +30,7 @@ import {
   searchSchema,
   slicePage,
 } from '../schemas/common.ts';
-import { movement } from '../schemas/results.ts';
+import { cause, line, movement } from '../schemas/results.ts';
 import { rejectFilters, rejectSchema } from './rejects.ts';
 
 const ratio = <Amount extends z.ZodType>(amount: Amount) =>
@@ -38,7 +41,7 @@ const accuracy = z.object({
   unit: ratio(z.number()).nullable(),
   value: ratio(money).nullable(),
   location: ratio(z.number()),
-  adjustments: movement(money).describe('The gains and losses posted'),
+  adjustments: movement(money).describe('The gains and losses posted, at acquisition cost'),
 });
 const ofActivity = accuracy.extend({
   ric: z.string(),
@@ -86,6 +89,40 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
         activities: accuracyByActivity(measured),
         total: accuracyOf(measured),
       };
+    },
+  );
+
+  app.get(
+    '/v1/accuracy/lines',
+    {
+      schema: {
+        ...about('Reports', WHO.readers, 'The lines of posted runs that lie behind a figure, the most valuable first'),
+        querystring: z.strictObject({
+          ...paging,
+          ...period,
+          figure: z
+            .enum(FIGURE_NAMES)
+            .default('adjustments')
+            .describe('`differences` are what line, unit and value accuracy and the causes count'),
+          cause: cause.optional(),
+        }),
+        response: {
+          200: page(
+            line
+              .extend({ runId: z.int(), ric: z.string(), cutoff: day, accountable: z.boolean() })
+              .meta({ id: 'PostedLine' }),
+          ),
+        },
+      },
+    },
+    async ({ query }) => {
+      const found = await readPage(
+        query,
+        z.tuple([POSITIONS.decimal, POSITIONS.id, POSITIONS.text, POSITIONS.text]),
+        (limit, after) => linesBehind(db, query, limit, after),
+        ({ value, runId, nsn, condition }): PostedPosition => [value, runId, nsn, condition],
+      );
+      return { ...found, items: found.items.map((each) => ({ ...each, ...explainLine(each) })) };
     },
   );
 

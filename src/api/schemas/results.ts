@@ -63,7 +63,7 @@ export const line = z
     depotQuantity: z.number().nullable().describe('0 with no DZH, null when unreadable'),
     outcome,
     adjustment: z.number(),
-    value: money,
+    value: money.describe('Dollars: at acquisition cost, or at standard price where the activity is not accountable'),
     errors: z.array(errorKind),
     reports: z.array(lineList),
     unmatched: z.array(posting.extend({ infloat: z.boolean(), note: z.string().optional() })),

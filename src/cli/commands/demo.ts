@@ -7,19 +7,22 @@ import { refusal } from '../../records/refusal.ts';
 import { SERVICE } from '../../service/admin/audit.ts';
 import { createKey } from '../../service/admin/keys.ts';
 import { Client } from '../client.ts';
+import { playTeam } from '../demo/team.ts';
 import { DEMO_SENDER, playYear } from '../demo/year.ts';
 import { print } from '../output.ts';
 import type { ServeFlags } from '../settings.ts';
 import { announce, startService } from './serve.ts';
 
-async function show(client: Client, url: string, key: string): Promise<void> {
+const SECOND_PERSON = 'Second person (demo)';
+
+async function show(client: Client, url: string, keys: string): Promise<void> {
   const { items } = await client.get<{ items: { id: number; accountable: boolean }[] }>('/v1/runs', {
     status: 'posted',
   });
   const latest = items.find((run) => run.accountable);
   const report = latest ? await client.send('GET', `/v1/runs/${latest.id}/reports/F-024E`, { format: 'text' }) : '';
   await print([`${report}\nAll of this data is made up: simulated depots, with planted faults.\n\n`]);
-  announce(url, `Key:       ${key}`);
+  announce(url, keys);
 }
 
 export async function demoCommand(flags: Omit<ServeFlags, 'data' | 'worker'> & { data?: string }): Promise<void> {
@@ -38,8 +41,26 @@ export async function demoCommand(flags: Omit<ServeFlags, 'data' | 'worker'> & {
         (await createKey(db, SERVICE, { name, role: 'admin', ric: null })).key;
       const key = flags.adminKey ?? newKey ?? (await adminKey('admin'));
       const loading = async (): Promise<void> => {
-        if (!first) await playYear(new Client(url, await adminKey(DEMO_SENDER)), flags.owner);
-        await show(new Client(url, key), url, key);
+        const client = new Client(url, key);
+        if (!first) {
+          const simulator = new Client(url, await adminKey(DEMO_SENDER));
+          await playYear(simulator, flags.owner);
+          await playTeam(simulator, (await client.get<{ name: string }>('/v1/me')).name);
+        }
+        const ric = (await client.get<{ items: { ric: string }[] }>('/v1/questions', { status: 'open' })).items[0]?.ric;
+        const second = await createKey(db, SERVICE, {
+          name: SECOND_PERSON,
+          person: SECOND_PERSON,
+          role: 'monitor',
+          ric: null,
+        });
+        const depot = ric && (await createKey(db, SERVICE, { name: ric, role: 'depot', ric }));
+        const keys = [
+          `Key:       ${key}`,
+          `Approver:  ${second.key}`,
+          ...(depot ? [`Depot ${ric}: ${depot.key}`] : []),
+        ];
+        await show(client, url, keys.join('\n'));
       };
       await Promise.race([loading(), stopped]);
       await stopped;

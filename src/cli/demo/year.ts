@@ -3,7 +3,7 @@ import { DEFAULT_POLICY } from '../../qlr/policy.ts';
 import type { Release } from '../../qlr/request.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import { refusal } from '../../records/refusal.ts';
-import { CAUSES, type Finding, type Line, type Outbound } from '../../records/result.ts';
+import { CAUSES, type Cause, type Finding, type Line, type Outbound } from '../../records/result.ts';
 import { today } from '../../runs/today.ts';
 import {
   ACTIVITIES,
@@ -17,6 +17,7 @@ import type { Client } from '../client.ts';
 import { Progress } from '../progress.ts';
 import { asErpExports, saveErpMapping } from './erp.ts';
 import { voidRun, withAdjustmentsLost, withBalancesCutShort } from './mishaps.ts';
+import { CLOSING } from './team.ts';
 
 export const DEMO_SENDER = 'simulator (made-up data)';
 
@@ -37,7 +38,17 @@ const ROWS_LOST = 20;
 
 interface DemoCase extends Pick<Line, 'nsn' | 'condition'> {
   id: number;
+  cause: Cause | null;
+  otherCondition: string | null;
 }
+
+const CLASS_OF: Partial<Record<Cause, string>> = {
+  violated: 'reject-not-cleared',
+  'late-posting': 'posted-late',
+  'already-posted': 'posted-late',
+  'rekeyed-in-infloat': 'keying',
+  unexplained: 'not-found',
+};
 
 const imagesOf = (records: readonly Outbound[]): string[] => records.map(({ image }) => image);
 
@@ -57,12 +68,15 @@ async function send(
 
 /** Works a run's cases as a researcher would: posts what the owner lacks, and closes the rest. */
 async function research(client: Client, depot: Depot, runId: number, date: string): Promise<void> {
-  for await (const { id, nsn, condition } of client.list<DemoCase>('/v1/cases', { runId })) {
+  for await (const { id, nsn, condition, cause, otherCondition } of client.list<DemoCase>('/v1/cases', {
+    runId,
+    status: 'active',
+  })) {
     const path = `/v1/runs/${runId}/lines/${nsn}/${condition}`;
     const line = await client.get<Line>(path);
     const isPlain = (finding: Finding): boolean =>
       finding.cause === 'missing-at-owner' && finding.evidence[0]?.dic !== 'DAC';
-    const plain = line.outcome === 'adjusted' && line.findings.every(isPlain);
+    const plain = !otherCondition && line.outcome === 'adjusted' && line.findings.every(isPlain);
     for (const { id: findingId } of plain ? line.findings : []) {
       const { correction } = await client.call<{ correction: { records: Outbound[] } }>('POST', `${path}/corrections`, {
         findingId,
@@ -72,8 +86,8 @@ async function research(client: Client, depot: Depot, runId: number, date: strin
     }
     if (!plain)
       await client.call('PATCH', `/v1/cases/${id}`, {
-        status: 'closed',
-        note: 'Closed by the simulator. The adjustment stands.',
+        ...CLOSING,
+        errorClass: (cause && CLASS_OF[cause]) ?? CLOSING.errorClass,
       });
   }
 }

@@ -3,7 +3,7 @@ import createHooks from 'openapi-react-query';
 import type { Glance } from '../../../src/intake/glance-types.ts';
 import { onScreen } from '../lib/on-screen.ts';
 import type { components, paths } from './generated/schema.ts';
-import { forgetKey, storedKey } from './key.ts';
+import { credentialHeader, forgetCredential } from './key.ts';
 
 export type Schemas = components['schemas'];
 
@@ -23,7 +23,7 @@ const unreachable = (): ApiError =>
   new ApiError('The service did not answer. Check the connection, then try again.', 0);
 
 function refusal(status: number, body: string): ApiError {
-  if (status === 401) forgetKey();
+  if (status === 401) forgetCredential();
   try {
     const { detail, requestId, code } = JSON.parse(body) as Schemas['Problem'];
     return new ApiError(onScreen(detail), status, requestId, code);
@@ -36,7 +36,7 @@ function refusal(status: number, body: string): ApiError {
 export const api = createClient<paths>();
 api.use({
   onRequest({ request }) {
-    if (!request.headers.has('authorization')) request.headers.set('authorization', `Bearer ${storedKey()}`);
+    if (!request.headers.has('authorization')) request.headers.set(...credentialHeader());
   },
   async onResponse({ response }) {
     if (!response.ok) throw refusal(response.status, await response.text());
@@ -68,7 +68,9 @@ export async function save(answer: Promise<{ data?: Blob; response: Response }>)
   const { data, response } = await answer;
   const link = document.createElement('a');
   link.href = URL.createObjectURL(data ?? new Blob());
-  link.download = /filename="(.+)"/.exec(response.headers.get('content-disposition') ?? '')?.[1] ?? 'download';
+  const disposition = response.headers.get('content-disposition') ?? '';
+  const encoded = /filename\*=UTF-8''(\S+)/.exec(disposition)?.[1];
+  link.download = encoded ? decodeURIComponent(encoded) : (/filename="(.+?)"/.exec(disposition)?.[1] ?? 'download');
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
@@ -86,7 +88,7 @@ export function sendBatch(
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.open('POST', `/v1/batches/${kind}?${new URLSearchParams(given)}`);
-    request.setRequestHeader('authorization', `Bearer ${storedKey()}`);
+    request.setRequestHeader(...credentialHeader());
     request.setRequestHeader('content-type', 'application/octet-stream');
     request.upload.onprogress = ({ loaded, total }) => onProgress(total ? loaded / total : 0);
     request.onerror = () => reject(unreachable());
@@ -112,6 +114,12 @@ export function inspect(file: Blob, query: InspectOptions, signal?: AbortSignal)
 
 export function glance(file: Blob, query: { columns?: string }): Promise<Glance> {
   return dataOf(api.POST('/v1/glance', { params: { query }, ...withFile(file) })) as Promise<Glance>;
+}
+
+export function attach(id: number, file: File) {
+  return dataOf(
+    api.POST('/v1/cases/{id}/attachments', { params: { path: { id }, query: { name: file.name } }, ...withFile(file) }),
+  );
 }
 
 export type Inspection = Awaited<ReturnType<typeof inspect>>;

@@ -9,8 +9,7 @@ export function keepKey(key: string, remember: boolean): void {
   for (const listener of listeners) listener();
 }
 
-export function forgetKey(): void {
-  if (storedKey() === null) return;
+function forgetKey(): void {
   sessionStorage.removeItem(NAME);
   localStorage.removeItem(NAME);
   for (const listener of listeners) listener();
@@ -23,4 +22,25 @@ export function watchKey(listener: () => void): () => void {
     listeners.delete(listener);
     window.removeEventListener('storage', listener);
   };
+}
+
+let csrfToken: string | null = null;
+
+/** A person who has signed in has a cookie in place of a key, and proves each change with this token. */
+export function keepSession(token: string | null): void {
+  csrfToken = token;
+  for (const listener of listeners) listener();
+}
+
+/** Changes whenever someone else is signed in. */
+export const credential = (): string | null => storedKey() ?? csrfToken;
+
+export function credentialHeader(): [name: string, value: string] {
+  const key = storedKey();
+  return key ? ['authorization', `Bearer ${key}`] : ['x-csrf-token', csrfToken ?? ''];
+}
+
+export function forgetCredential(): void {
+  if (storedKey() === null) keepSession(null);
+  else forgetKey();
 }

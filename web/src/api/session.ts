@@ -1,7 +1,7 @@
 import { useMutation, useQuery, useQueryClient } from '@tanstack/react-query';
 import { createContext, use } from 'react';
 import { announce } from '../ui/notices.tsx';
-import { api, everyPage, type Schemas } from './client.ts';
+import { ApiError, api, everyPage, type Schemas } from './client.ts';
 import { ROLES_OF } from './generated/roles.ts';
 
 export type Operation = keyof typeof ROLES_OF;
@@ -16,8 +16,8 @@ export function useMe(): Schemas['Me'] {
 
 /** Asks the same table of roles that the service enforces. */
 export function useMay(): (operation: Operation) => boolean {
-  const { role } = useMe();
-  return (operation) => (ROLES_OF[operation] as readonly string[]).includes(role);
+  const { roles } = useMe();
+  return (operation) => roles.some((role) => (ROLES_OF[operation] as readonly string[]).includes(role));
 }
 
 export function useActivities() {
@@ -28,19 +28,48 @@ export function useActivities() {
   });
 }
 
-/** A change to the books. Whatever is on screen is read again before it counts as done. */
+/** By name, for choosing an assignee. */
+export function usePeople(): Record<string, string> {
+  const { data } = useQuery({
+    queryKey: ['people'],
+    queryFn: () => everyPage((query) => api.GET('/v1/people', { params: { query } })),
+    enabled: useMay()('GET /v1/people'),
+  });
+  const worksCases = ({ roles }: Schemas['Person']): boolean =>
+    roles.some((role) => (ROLES_OF['PATCH /v1/cases/{id}'] as readonly string[]).includes(role));
+  return Object.fromEntries(data?.items.filter(worksCases).map(({ name }) => [name, name]) ?? []);
+}
+
+/** The name that a case of one's own is assigned to. */
+export function useMyName(): string {
+  const { person, name } = useMe();
+  return person ?? name;
+}
+
+const ASKED = Symbol('It waits for approval');
+
+/**
+ * A change to the books. Whatever is on screen is read again before it counts as done. One that must first be approved
+ * is no failure: `asked` is then called in place of `then`.
+ */
 export function useAction<Result, Input = void>(
   act: (input: Input) => Promise<Result>,
   done?: string,
   then?: (result: Result) => void,
+  asked?: () => void,
 ) {
   const client = useQueryClient();
   return useMutation({
-    mutationFn: act,
+    mutationFn: (input: Input): Promise<Result | typeof ASKED> =>
+      act(input).catch((error) =>
+        error instanceof ApiError && error.code === 'approval-required' ? ASKED : Promise.reject(error),
+      ),
     async onSuccess(result) {
-      then?.(result);
+      if (result === ASKED) asked?.();
+      else then?.(result as Result);
       await client.invalidateQueries({ predicate: ({ meta }) => !meta?.snapshot });
-      if (done) announce(done);
+      if (result === ASKED) announce('Sent to another person for approval');
+      else if (done) announce(done);
     },
   });
 }

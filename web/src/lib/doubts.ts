@@ -38,6 +38,8 @@ export const REASONS: Record<string, Meaning> = {
 
 /** What else a run or a batch warns of. */
 export const WARNINGS: Record<string, Meaning> = {
+  'own-policy': ['A policy of its own', 'Whoever started the run changed some of the policy for it.'],
+  'activity-changed': ['The activity has changed', 'It is reconciled by other rules than before.'],
   'outstanding-records': ['Outstanding records', 'The owner has not applied records that it was sent.'],
   'no-history': ['No history', 'Lines differ, and neither side has history since the previous cutoff.'],
   'one-sided-history': ['History from one side', 'One side has history in the period, and the other has none.'],
@@ -88,6 +90,8 @@ export const REFUSALS: Record<string, Meaning> = {
   'run-not-posted': ['The run is not posted', 'A preview cannot be corrected or voided.'],
   'run-posted': ['The run is posted', 'It cannot be run again or discarded.'],
   'run-voided': ['The run is voided', 'It is kept as it was. Start a new run for its cutoff.'],
+  'same-person': ['It takes another person', 'Whoever asks, prepares or carries out a change cannot also approve it.'],
+  'results-changed': ['The results have changed', 'An approval is for exactly what was looked at.'],
   'adjusted-again': ['It would part the books', 'A later run has brought the line into agreement.'],
   'unit-changed': ['The unit of issue has changed', 'No record goes out in a unit that the item no longer has.'],
   'called-off': ['The adjustment was called off', 'The owner never applied it, so there is nothing to reverse.'],

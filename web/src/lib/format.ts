@@ -20,11 +20,16 @@ export const money = (value: string): string => dollars.format(value as `${numbe
 export const signedMoney = (value: string): string => (Number(value) > 0 ? `+${money(value)}` : money(value));
 export const briefMoney = (value: number): string => brief.format(value).replace('-', MINUS);
 
-export function sumMoney(values: readonly string[]): string {
-  const cents = values.reduce((total, value) => total + BigInt(value.replace('.', '')), 0n);
+const centsOf = (value: string): bigint => BigInt(value.replace('.', ''));
+
+function fromCents(cents: bigint): string {
   const digits = String(cents < 0n ? -cents : cents).padStart(3, '0');
   return `${cents < 0n ? '-' : ''}${digits.slice(0, -2)}.${digits.slice(-2)}`;
 }
+
+export const sumMoney = (values: readonly string[]): string =>
+  fromCents(values.reduce((total, value) => total + centsOf(value), 0n));
+export const times = (price: string, quantity: number): string => fromCents(centsOf(price) * BigInt(quantity));
 
 export const percent = (value: number | null | undefined): string =>
   value === null || value === undefined ? 'No data' : `${value.toFixed(1)}%`;
@@ -73,6 +78,19 @@ export function words(code: string): string {
   const text = code.replace(/[-.]|(?<=[a-z])(?=[A-Z])/g, ' ').toLowerCase();
   return (text.charAt(0).toUpperCase() + text.slice(1)).replace(/\b(nsn|dic|ric|dzh)\b/gi, (s) => s.toUpperCase());
 }
+
+/** A line as the API's addresses name it. */
+export const lineParams = ({
+  run,
+  nsn: stockNumber,
+  condition,
+}: {
+  run: { id: number };
+  nsn: string;
+  condition: string;
+}) => ({
+  path: { id: run.id, nsn: stockNumber, condition: condition.trim() || '_' },
+});
 
 export function linePath(runId: number, line: { nsn: string; condition: string }): string {
   return `/runs/${runId}/lines/${line.nsn}/${encodeURIComponent(line.condition.trim() || '_')}`;

@@ -98,8 +98,11 @@ export const TERMS = {
   'Line accuracy': 'The share of lines at accountable activities that needed no gain or loss.',
   'Unit accuracy': 'The share of units at accountable activities that needed no gain or loss.',
   'Value accuracy': 'The share of value at accountable activities that needed no gain or loss.',
-  'Gross adjustments': 'Gains plus losses.',
-  'Net adjustments': 'Gains less losses.',
+  'Gross adjustments': 'Gains plus losses, at acquisition cost.',
+  'Net adjustments': 'Gains less losses, at acquisition cost.',
+  'Acquisition cost': 'What the owner paid. Adjustments, accuracy and cases are valued at it.',
+  'Standard price':
+    'What a customer pays. The lines of an activity that is not accountable are tested and shown at it.',
   RIC: 'Routing identifier code: three characters that name an activity.',
   DDS: 'A depot on the standard distribution system. It reconciles every month.',
 } as const;

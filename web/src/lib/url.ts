@@ -35,3 +35,9 @@ export function useUrl() {
       setParams(changed({ cursor }), { state: { trail: before } }),
   };
 }
+
+/** A page's address with those of the parameters that are set. */
+export function address(path: string, parameters: Record<string, string | undefined>): string {
+  const given = Object.entries(parameters).flatMap(([name, value]) => (value ? [[name, value]] : []));
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}

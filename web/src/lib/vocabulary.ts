@@ -111,6 +111,27 @@ export const CASE_STATUSES: Table<Schemas['Case']['status']> = {
   closed: ['Closed', 'Research has ended, and what remains of the adjustment stands.'],
 };
 
+export const APPROVAL_STATUSES: Table<Schemas['Approval']['status']> = {
+  waiting: ['Waiting', 'Another person has yet to approve it.', 'warn'],
+  approved: ['Approved', 'It has yet to be carried out.', 'info'],
+  declined: ['Declined', undefined, 'bad'],
+  used: ['Carried out', undefined, 'good'],
+  lapsed: ['Lapsed', 'What it was for has changed since.'],
+};
+
+export const QUESTION_STATUSES: Table<Schemas['Question']['status']> = {
+  open: ['Open', 'The depot has yet to answer.', 'warn'],
+  answered: ['Answered', undefined, 'good'],
+  withdrawn: ['Withdrawn'],
+};
+
+export const ANSWERS: Record<NonNullable<Schemas['Question']['answer']>, string> = {
+  posted: 'It happened, and we have posted it',
+  'will-post': 'It happened, and we will post it',
+  'did-not-happen': 'It did not happen',
+  other: 'Something else',
+};
+
 export const FOLLOW_UP_STATUSES: Table<Schemas['FollowUp']['status']> = {
   open: ['Open', undefined, 'info'],
   closed: ['Closed', undefined, 'good'],
@@ -156,8 +177,8 @@ export const ROLES: Table<Schemas['Role']> = {
     'Sends files, starts, posts and voids runs, releases held lines, assigns cases and keeps the activities.',
   ],
   'owner-feed': ['Owner feed', "Sends the owner's files, and reads the posted records."],
-  depot: ['Depot', "Sends one depot's files, and reads the records addressed to it."],
-  admin: ['Admin', 'Does everything, and keeps the policy and the keys.'],
+  depot: ['Depot', "Sends one depot's files, reads the records addressed to it, and answers its questions."],
+  admin: ['Admin', 'Does everything, and keeps the policy, the controls and the keys.'],
 };
 
 export const OPERATORS: Table<Schemas['Activity']['operator']> = {

@@ -3,7 +3,7 @@ import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
 import { type ReactNode, useState, useSyncExternalStore } from 'react';
 import { BrowserRouter } from 'react-router';
 import { ApiError, useApi } from '../api/client.ts';
-import { storedKey, watchKey } from '../api/key.ts';
+import { credential, watchKey } from '../api/key.ts';
 import { Session } from '../api/session.ts';
 import { Loaded } from '../ui/states.tsx';
 import { Frame } from './frame.tsx';
@@ -45,7 +45,7 @@ function Cache({ children }: { children: ReactNode }): ReactNode {
 }
 
 export function App(): ReactNode {
-  const key = useSyncExternalStore(watchKey, storedKey);
+  const key = useSyncExternalStore(watchKey, credential);
   return (
     <BrowserRouter useTransitions={false}>
       <Tooltip.Provider delayDuration={200}>

@@ -14,15 +14,18 @@ import {
   Scale,
   Send,
   Settings,
+  Upload,
 } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Link, useLocation, useNavigationType } from 'react-router';
-import { forgetKey } from '../api/key.ts';
-import { type Operation, useMay, useMe } from '../api/session.ts';
-import { date } from '../lib/format.ts';
+import { api, useApi } from '../api/client.ts';
+import { forgetCredential } from '../api/key.ts';
+import { type Operation, useMay, useMe, useMyName } from '../api/session.ts';
+import { forgetDrafts } from '../lib/drafts.ts';
+import { count, date } from '../lib/format.ts';
 import { ROLES } from '../lib/vocabulary.ts';
 import { Button } from '../ui/fields.tsx';
-import { Toasts } from '../ui/notices.tsx';
+import { announce, Toasts } from '../ui/notices.tsx';
 import { Guard } from './guard.tsx';
 import { Help } from './help.tsx';
 import mark from './mark.svg';
@@ -30,8 +33,9 @@ import { Search } from './search.tsx';
 
 const PLACES: [label: string, to: string, icon: LucideIcon, needs: Operation][] = [
   ['Overview', '/', Gauge, 'GET /v1/accuracy'],
+  ['Inbox', '/inbox', Inbox, 'GET /v1/inbox'],
   ['Calendar', '/calendar', CalendarDays, 'GET /v1/calendar'],
-  ['Intake', '/intake', Inbox, 'GET /v1/batches'],
+  ['Intake', '/intake', Upload, 'GET /v1/batches'],
   ['Runs', '/runs', Scale, 'GET /v1/runs'],
   ['Research', '/research', Microscope, 'GET /v1/cases'],
   ['Outstanding', '/outstanding', Hourglass, 'GET /v1/outstanding'],
@@ -42,9 +46,20 @@ const PLACES: [label: string, to: string, icon: LucideIcon, needs: Operation][] 
   ['Settings', '/settings', Settings, 'GET /v1/policy'],
 ];
 
+const INBOX_MS = 60_000;
+
+async function signOut(hasSession: boolean): Promise<void> {
+  if (hasSession) await api.POST('/v1/sign-out');
+  forgetDrafts();
+  forgetCredential();
+}
+
 export function Frame({ children }: { children: ReactNode }): ReactNode {
   const me = useMe();
   const may = useMay();
+  const myName = useMyName();
+  const { data: inbox } = useApi('get', '/v1/inbox', {}, { refetchInterval: INBOX_MS });
+  const waiting = inbox ? inbox.approvals + inbox.overdue + inbox.questions : 0;
   const { pathname } = useLocation();
   const navigation = useNavigationType();
   const [menuOpen, setMenuOpen] = useState(false);
@@ -88,6 +103,12 @@ export function Frame({ children }: { children: ReactNode }): ReactNode {
           <Link key={to} to={to} aria-current={section === to ? 'page' : undefined}>
             <Icon aria-hidden />
             {label}
+            {to === '/inbox' && waiting > 0 && (
+              <span className="numeral">
+                {count(waiting)}
+                <span className="unseen"> waiting</span>
+              </span>
+            )}
           </Link>
         ))}
         <span className="grow" />
@@ -97,12 +118,17 @@ export function Frame({ children }: { children: ReactNode }): ReactNode {
         </Link>
         <div className="account">
           <span className="grow">
-            <strong>{me.name}</strong>
+            <strong>{myName}</strong>
             <small>
-              {ROLES[me.role][0]} {me.ric}
+              {me.roles.map((role) => ROLES[role][0]).join(', ')} {me.ric}
             </small>
           </span>
-          <Button look="quiet" aria-label="Sign out" title="Sign out" onClick={forgetKey}>
+          <Button
+            look="quiet"
+            aria-label="Sign out"
+            title="Sign out"
+            onClick={() => signOut(me.id === 0).catch(({ message }) => announce(message, true))}
+          >
             <LogOut aria-hidden />
           </Button>
         </div>

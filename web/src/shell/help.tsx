@@ -5,7 +5,7 @@ import { Dialog } from '../ui/dialog.tsx';
 import { Button, Checkbox } from '../ui/fields.tsx';
 
 const KEYS = {
-  '/': 'Search by stock number',
+  '/': 'Search by stock number, name or document',
   j: 'Next case, in the queue or in a drill-down',
   k: 'Previous case',
   Enter: 'Open the case',

@@ -1,6 +1,8 @@
 import { lazy, type ReactNode } from 'react';
 import { Link, Navigate, Outlet, Route, Routes } from 'react-router';
 import { type Operation, useMay } from '../api/session.ts';
+import { Approvals } from '../pages/approval/approvals.tsx';
+import { InboxPage } from '../pages/approval/inbox.tsx';
 import { Codes } from '../pages/codes.tsx';
 import { Calendar } from '../pages/cycle/calendar.tsx';
 import { Feed } from '../pages/cycle/feed.tsx';
@@ -11,12 +13,16 @@ import { Batches, Intake } from '../pages/intake/intake.tsx';
 import { Mappings } from '../pages/intake/mappings.tsx';
 import { Rejects } from '../pages/intake/rejects.tsx';
 import { Balances } from '../pages/items/balances.tsx';
+import { FoundPage } from '../pages/items/found.tsx';
 import { Inquiry } from '../pages/items/inquiry.tsx';
 import { DrillDown } from '../pages/line/drill-down.tsx';
+import { LinesBehind } from '../pages/overview/lines.tsx';
 import { HeldLines } from '../pages/proof/held.tsx';
+import { ErrorClasses } from '../pages/reports/error-classes.tsx';
 import { DzhCounts, DzhDetail, HistoryTransmittals, RejectListing } from '../pages/reports/received.tsx';
 import { Causes, Effectiveness, Reports } from '../pages/reports/reports.tsx';
 import { Ledger } from '../pages/research/ledger.tsx';
+import { Questions } from '../pages/research/questions.tsx';
 import { Queue, Research } from '../pages/research/queue.tsx';
 import { RunLines } from '../pages/runs/lines.tsx';
 import { RunRecords, RunReportPage } from '../pages/runs/reports.tsx';
@@ -24,9 +30,11 @@ import { RunPage } from '../pages/runs/run.tsx';
 import { Runs } from '../pages/runs/runs.tsx';
 import { RunSummary } from '../pages/runs/summary.tsx';
 import { Activities } from '../pages/settings/activities.tsx';
+import { Audit } from '../pages/settings/audit.tsx';
+import { ControlsPage } from '../pages/settings/controls.tsx';
 import { Keys } from '../pages/settings/keys.tsx';
 import { PolicyPage } from '../pages/settings/policy.tsx';
-import { Audit, Settings } from '../pages/settings/settings.tsx';
+import { Settings } from '../pages/settings/settings.tsx';
 import { Card, Page } from '../ui/layout.tsx';
 import { Empty } from '../ui/states.tsx';
 
@@ -60,9 +68,12 @@ export function Pages(): ReactNode {
         <Route path="rejects" element={<Rejects />} />
         <Route path="mappings" element={<Mappings />} />
       </Route>
+      <Route path="inbox" element={<InboxPage />} />
+      <Route path="calendar" element={<Calendar />} />
       <Route path="intake/batches/:id" element={<BatchPage />} />
       <Route element={<Needs operation="GET /v1/runs" />}>
-        <Route path="calendar" element={<Calendar />} />
+        <Route path="lines" element={<LinesBehind />} />
+        <Route path="search" element={<FoundPage />} />
         <Route path="runs" element={<Runs />} />
         <Route path="runs/:id" element={<RunPage />}>
           <Route index element={<RunSummary />} />
@@ -74,6 +85,9 @@ export function Pages(): ReactNode {
         <Route path="runs/:id/lines/:nsn/:condition" element={<DrillDown />} />
         <Route path="research" element={<Research />}>
           <Route index element={<Queue />} />
+          <Route path="mine" element={<Queue key="mine" mine />} />
+          <Route path="questions" element={<Questions />} />
+          <Route path="approvals" element={<Approvals />} />
           <Route path="corrections" element={<Ledger />} />
         </Route>
         <Route path="outstanding" element={<Outstanding />} />
@@ -83,6 +97,7 @@ export function Pages(): ReactNode {
         <Route path="reports" element={<Reports />}>
           <Route index element={<Effectiveness />} />
           <Route path="causes" element={<Causes />} />
+          <Route path="error-classes" element={<ErrorClasses />} />
           <Route path="F-122" element={<RejectListing />} />
           <Route path="F-203A" element={<DzhCounts />} />
           <Route path="F-203B" element={<DzhDetail />} />
@@ -96,6 +111,7 @@ export function Pages(): ReactNode {
       <Route element={<Needs operation="GET /v1/keys" />}>
         <Route path="settings" element={<Settings />}>
           <Route path="keys" element={<Keys />} />
+          <Route path="controls" element={<ControlsPage />} />
         </Route>
       </Route>
       <Route element={<Needs operation="GET /v1/audit" />}>

@@ -9,12 +9,14 @@ import { Form } from '../ui/fields.tsx';
 
 const WHOLE_NSN = 13;
 
-/** A whole stock number opens its inquiry, and the start of one lists the balances under it. */
+const isStockNumber = (text: string): boolean => /^[\d\s-]+$/.test(text) || /^\d{4}-?\d\d[\w-]*$/.test(text);
+
+/** A whole stock number opens its inquiry, the start of one lists the balances under it, and anything else is searched for. */
 export function Search(): ReactNode {
   const navigate = useNavigate();
   const input = useRef<HTMLInputElement>(null);
   const [text, setText] = useState('');
-  const search = useSettled(bareNsn(text));
+  const search = useSettled(isStockNumber(text.trim()) ? bareNsn(text) : '');
   const { data } = useApi(
     'get',
     '/v1/balances',
@@ -26,8 +28,11 @@ export function Search(): ReactNode {
 
   function go(): void {
     const wanted = bareNsn(text);
-    if (!wanted) return;
-    navigate(wanted.length >= WHOLE_NSN ? `/items/${wanted}` : `/items?search=${wanted}`);
+    const q = text.trim();
+    if (!q) return;
+    // A document number has one character more than a stock number, and may be all digits too.
+    if (!isStockNumber(q) || wanted.length === WHOLE_NSN + 1) navigate(`/search?${new URLSearchParams({ q })}`);
+    else navigate(wanted.length >= WHOLE_NSN ? `/items/${wanted}` : `/items?search=${wanted}`);
     setText('');
     input.current?.blur();
   }
@@ -38,8 +43,8 @@ export function Search(): ReactNode {
         <SearchIcon aria-hidden />
         <input
           ref={input}
-          aria-label="Search by stock number"
-          placeholder="Search by stock number"
+          aria-label="Search by stock number, name or document"
+          placeholder="Stock number, name or document"
           autoComplete="off"
           list="stock-numbers"
           value={text}

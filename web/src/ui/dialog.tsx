@@ -61,10 +61,15 @@ export function ActionDialog<Result>({
   ...dialog
 }: ActionProps<Result>) {
   const [open, setOpen] = useState(false);
-  const action = useAction(act, done, (result) => {
-    setOpen(false);
-    after?.(result);
-  });
+  const action = useAction(
+    act,
+    done,
+    (result) => {
+      setOpen(false);
+      after?.(result);
+    },
+    () => setOpen(false),
+  );
   const toggle = (next: boolean): void => {
     action.reset();
     setOpen(next);

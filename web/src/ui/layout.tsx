@@ -96,11 +96,20 @@ export function Tabs({ label, tabs }: { label: string; tabs: ([label: string, to
   );
 }
 
-export function Stat({ label, value, children }: { label: ReactNode; value: string; children?: ReactNode }): ReactNode {
+interface StatProps {
+  label: ReactNode;
+  value: string;
+  /** The page that lists what it counts. */
+  to?: string | false;
+  children?: ReactNode;
+}
+
+export function Stat({ label, value, to, children }: StatProps): ReactNode {
+  const isKnown = value !== 'No data';
   return (
     <div className="stat">
       <div className="label">{label}</div>
-      <div className={value === 'No data' ? 'figure muted' : 'figure'}>{value}</div>
+      <div className={isKnown ? 'figure' : 'figure muted'}>{to && isKnown ? <Link to={to}>{value}</Link> : value}</div>
       <div className="detail">{children}</div>
     </div>
   );
@@ -123,7 +132,11 @@ export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNod
   );
 }
 
-export function Bars({ bars }: { bars: { key: string; label: ReactNode; size: number; figure: string }[] }): ReactNode {
+export function Bars({
+  bars,
+}: {
+  bars: { key: string; label: ReactNode; size: number; figure: ReactNode }[];
+}): ReactNode {
   const most = Math.max(...bars.map(({ size }) => size)) || 1;
   return (
     <ul className="bars">

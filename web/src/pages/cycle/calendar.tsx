@@ -2,7 +2,7 @@ import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { api, everyPage, type Schemas } from '../../api/client.ts';
-import { useMe } from '../../api/session.ts';
+import { useMay, useMe } from '../../api/session.ts';
 import { count, date, fromToday, shortDate } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CYCLE_STATES, INPUTS } from '../../lib/vocabulary.ts';
@@ -17,6 +17,7 @@ import { StartRun } from '../runs/start.tsx';
 type Cycle = Schemas['Cycle'];
 
 export function NextStep({ cycle: { run, state, ric, cutoff } }: { cycle: Cycle }): ReactNode {
+  if (!useMay()('GET /v1/runs/{id}')) return null;
   if (run) return <Link to={`/runs/${run.id}`}>{state === 'preview' ? 'Review' : `Run ${run.id}`}</Link>;
   return (
     state === 'ready-to-run' && (
@@ -44,7 +45,7 @@ function Files({ cycle: { arrived, announced, missing, state } }: { cycle: Cycle
 
 export function Calendar(): ReactNode {
   const url = useUrl();
-  const { today } = useMe();
+  const { today, ric: own } = useMe();
   const state = url.oneOf('state', CYCLE_STATES);
   const filters = { ric: url.text('ric'), from: url.text('from'), to: url.text('to') };
   const query = useQuery({
@@ -56,14 +57,14 @@ export function Calendar(): ReactNode {
       title="Calendar"
       about={
         <>
-          Each activity's <Term name="Cutoff">cutoffs</Term> and <Term name="Infloat window">infloat windows</Term>,
-          what has arrived and who is late.
+          {own ?? 'Each activity'}'s <Term name="Cutoff">cutoffs</Term> and{' '}
+          <Term name="Infloat window">infloat windows</Term>, what has arrived and what is late.
         </>
       }
     >
       <Card flush>
         <Filters>
-          <ActivityFilter />
+          {!own && <ActivityFilter />}
           <Filter name="state" label="State" choices={CYCLE_STATES} />
           <DateFilter name="from" label="From" />
           <DateFilter name="to" label="To" />
@@ -111,7 +112,7 @@ export function Calendar(): ReactNode {
                     cell: (cycle) => <Badge of={CYCLE_STATES[cycle.state]} />,
                   },
                   { header: 'Arrived', kind: 'wrap', cell: (cycle) => <Files cycle={cycle} /> },
-                  { header: 'Run', kind: 'action', cell: (cycle) => <NextStep cycle={cycle} /> },
+                  !own && { header: 'Run', kind: 'action', cell: (cycle) => <NextStep cycle={cycle} /> },
                 ]}
               />
             );

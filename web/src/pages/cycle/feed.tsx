@@ -15,13 +15,13 @@ export function Feed(): ReactNode {
   const query = useApi(
     'get',
     '/v1/feed',
-    { params: { query: useUrl().paging } },
+    { params: { query: { ...useUrl().paging, latestFirst: true } } },
     { placeholderData: keepPreviousData },
   );
   return (
     <Page
       title="Feed"
-      about={`${ric ? `The records addressed to ${ric}` : 'Every posted record'}, in the order of posting.`}
+      about={`${ric ? `The records addressed to ${ric}` : 'Every posted record'}, the latest posting first.`}
     >
       <Card flush>
         <PagedTable<Schemas['FeedRecord']>

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { count, money, prose, signed } from '../../lib/format.ts';
+import { count, money, prose, signed, times } from '../../lib/format.ts';
 import { isHeld } from '../../lib/held.ts';
 import { Dic, Term } from '../../ui/codes.tsx';
 import { Stat } from '../../ui/layout.tsx';
@@ -10,7 +10,12 @@ const known = (quantity: number | null, show = count): string => (quantity === n
 const WHEN: Record<string, string> = { ready: ', once posted', voided: ', before the run was voided' };
 
 function Result({ line }: { line: Line }): ReactNode {
-  const { outcome, adjustment, run } = line;
+  const { outcome, adjustment, run, item } = line;
+  const price = (
+    <Term name={run.accountable ? 'Acquisition cost' : 'Standard price'}>
+      {run.accountable ? 'cost' : 'standard price'}
+    </Term>
+  );
   if (isHeld(line)) {
     return (
       <Stat label={<Term name="Held">Held, not adjusted</Term>} value={signed(line.rollForward?.difference ?? 0)}>
@@ -29,7 +34,10 @@ function Result({ line }: { line: Line }): ReactNode {
   const how = outcome === 'adjusted' ? <Dic dic={adjustment > 0 ? 'D8B' : 'D9B'} /> : 'Not posted';
   return (
     <Stat label={label + (WHEN[run.status] ?? '')} value={signed(adjustment)}>
-      {how} · {money(line.value)}
+      {how} · {money(line.value)} at {price}
+      {!run.accountable && item && (
+        <small>Accuracy counts it as {money(times(item.acquisitionCost, Math.abs(adjustment)))}, at cost</small>
+      )}
     </Stat>
   );
 }

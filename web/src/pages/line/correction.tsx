@@ -2,8 +2,9 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { ArrowRight } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { api, dataOf, type Schemas } from '../../api/client.ts';
+import type { paths } from '../../api/generated/schema.ts';
 import { useAction } from '../../api/session.ts';
-import { count, money, prose, signed, words } from '../../lib/format.ts';
+import { count, lineParams, money, prose, signed, words } from '../../lib/format.ts';
 import { onScreen } from '../../lib/on-screen.ts';
 import { useSettled } from '../../lib/settled.ts';
 import { Dic } from '../../ui/codes.tsx';
@@ -33,16 +34,23 @@ export function Postings({ records }: { records: Schemas['Outbound'][] }): React
   );
 }
 
+type Request =
+  paths['/v1/runs/{id}/lines/{nsn}/{condition}/corrections']['post']['requestBody']['content']['application/json'];
+export type Naming = NonNullable<Request['named']>;
+
 interface Props {
   line: Line;
   finding: Finding;
   /** The correction to undo. Without it, the finding is corrected. */
   undo?: number;
+  /** What an unexplained part has been traced to. */
+  named?: Naming;
+  onBack?(): void;
   onClose(): void;
 }
 
 /** Shows what the service would post, and posts just that. */
-export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNode {
+export function CorrectionForm({ line, finding, undo, named, onBack, onClose }: Props): ReactNode {
   const [typed, setTyped] = useState<string>();
   const [reverseOwnerTransaction, setReverse] = useState(false);
   const date = useSettled(typed) || undefined;
@@ -54,8 +62,16 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
     if (undo) return dataOf(api.POST('/v1/corrections/{id}/undo', { params: { path: { id: undo } }, body: options }));
     return dataOf(
       api.POST('/v1/runs/{id}/lines/{nsn}/{condition}/corrections', {
-        params: { path: { id: line.run.id, nsn: line.nsn, condition: line.condition.trim() || '_' } },
-        body: { ...options, findingId: finding.id, cause: finding.cause, reverseOwnerTransaction, confirm },
+        params: lineParams(line),
+        body: {
+          ...options,
+          findingId: finding.id,
+          cause: finding.cause,
+          reverseOwnerTransaction,
+          confirm,
+          named,
+          together: true,
+        },
       }),
     );
   }
@@ -71,6 +87,7 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
       undo,
       date,
       reverseOwnerTransaction,
+      named,
     ],
     queryFn: () => send({ preview: true, date }),
     placeholderData: keepPreviousData,
@@ -79,15 +96,23 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
   });
   const draft = preview.error ? undefined : preview.data;
   const behind = preview.isPlaceholderData || (typed || undefined) !== date;
+  const asks = Boolean(draft?.approvalGrounds.length);
   const making = useAction(
     (values: Values) =>
       send(
-        { date: draft?.correction.date, acknowledge: values.checked('acknowledge'), note: values.text('note') },
+        // An approval may come on a later day, so one that needs it keeps no date but the one that was typed.
+        {
+          date: asks ? date : draft?.correction.date,
+          acknowledge: values.checked('acknowledge'),
+          note: values.text('note'),
+        },
         values.checked('confirm'),
       ),
     undo ? 'Correction undone' : 'Correction made',
+    named && onClose,
+    onClose,
   );
-  const earlier = draft?.correction.parts.filter(({ runId }) => runId !== line.run.id) ?? [];
+  const earlier = draft?.correction.parts.filter(({ runId }) => runId !== draft.correction.runId) ?? [];
 
   return (
     <Form className="stack draft" onSubmit={(values) => making.mutate(values)}>
@@ -98,6 +123,12 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
       {draft && (
         <div className="stack tight" aria-busy={behind}>
           <Postings records={draft.correction.records} />
+          {draft.opposite && (
+            <>
+              <p>And with it, in condition {draft.opposite.condition}:</p>
+              <Postings records={draft.opposite.records} />
+            </>
+          )}
           {earlier.map(({ runId, quantity }) => (
             <p key={runId}>
               It also takes {signed(quantity)} out of {runId ? `run ${runId}'s` : 'an earlier'} adjustment.
@@ -111,7 +142,7 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
           </p>
         </div>
       )}
-      {!undo && finding.cause === 'missing-at-depot' && (
+      {!undo && (named ?? finding).cause === 'missing-at-depot' && (
         <Checkbox
           label="It did not happen: reverse the owner's transaction"
           checked={reverseOwnerTransaction}
@@ -145,11 +176,13 @@ export function CorrectionForm({ line, finding, undo, onClose }: Props): ReactNo
           <Checkbox key={draft.confirmation} name="confirm" label="I confirm this" required />
         </Notice>
       )}
+      {asks && <Notice tone="warn">Another person must approve this first. {draft?.approvalGrounds.join(' ')}</Notice>}
       <Failure error={preview.error ?? making.error} />
       <div className="row">
         <Button type="submit" look="primary" busy={!draft || behind || making.isPending}>
-          {undo ? 'Undo correction' : 'Make correction'}
+          {asks ? 'Ask for approval' : undo ? 'Undo correction' : 'Make correction'}
         </Button>
+        {onBack && <Button onClick={onBack}>Back</Button>}
         <Button onClick={onClose}>Cancel</Button>
       </div>
     </Form>

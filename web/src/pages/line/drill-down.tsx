@@ -1,16 +1,18 @@
 import { type ReactNode, useMemo } from 'react';
 import { useParams } from 'react-router';
-import { useApi } from '../../api/client.ts';
-import { isWorking, POLL_MS } from '../../api/session.ts';
-import { date, linePath, money, nsn as showNsn, signed } from '../../lib/format.ts';
+import { api, useApi } from '../../api/client.ts';
+import { isWorking, POLL_MS, useMe } from '../../api/session.ts';
+import { date, lineParams, linePath, money, nsn as showNsn, signed } from '../../lib/format.ts';
 import { isHeld, outcomeOf } from '../../lib/held.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES, CONTROLS, ERRORS, LINE_LISTS, RUN_STATUSES } from '../../lib/vocabulary.ts';
 import { Badge, Condition, Nsn } from '../../ui/codes.tsx';
+import { DownloadButton } from '../../ui/export.tsx';
 import { Checkbox } from '../../ui/fields.tsx';
 import { Card, Page } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { ApprovalNotice, isOpen } from '../approval/steps.tsx';
 import { AtWork } from '../runs/at-work.tsx';
 import { recordColumns } from '../runs/columns.tsx';
 import { Arithmetic } from './arithmetic.tsx';
@@ -48,6 +50,24 @@ function Corrections({ line }: { line: Line }): ReactNode {
   );
 }
 
+/** The requests about this line or its case that are open, and the latest one if it was declined. */
+function Requests({ line }: { line: Line }): ReactNode {
+  const { data } = useApi(
+    'get',
+    '/v1/approvals',
+    { params: { query: { ric: line.run.ric, nsn: line.nsn } } },
+    { enabled: useMe().approvalValue !== null },
+  );
+  const own = data?.items.filter(
+    ({ runId, condition, subject }) =>
+      subject === `cases/${line.case?.id}` ||
+      ([line.run.id, line.case?.runId].includes(runId) && condition === line.condition),
+  );
+  return own
+    ?.filter((request, at) => isOpen(request) || (at === 0 && request.status === 'declined'))
+    .map((request) => <ApprovalNotice key={request.id} approval={request} />);
+}
+
 function Workings({ line }: { line: Line }): ReactNode {
   const url = useUrl();
   const timeline = useMemo(() => timelineOf(line), [line]);
@@ -67,6 +87,7 @@ function Workings({ line }: { line: Line }): ReactNode {
   return (
     <>
       <Standing line={line} />
+      <Requests line={line} />
       <Arithmetic line={line} />
       <div className="workings">
         <div className="stack">
@@ -135,7 +156,20 @@ export function DrillDown(): ReactNode {
     <Page
       title={line?.name || line?.item?.name || showNsn(nsn)}
       trail={[queue === null ? ['Runs', '/runs'] : ['Research', `/research?${queue}`], [run, `/runs/${id}`]]}
-      actions={(queue !== null || line?.case) && <QueueSteps queue={queue ?? ''} path={path} />}
+      actions={
+        <>
+          {line && (
+            <DownloadButton
+              fetch={() =>
+                api.GET('/v1/runs/{id}/lines/{nsn}/{condition}/evidence', { params: lineParams(line), parseAs: 'blob' })
+              }
+            >
+              Evidence
+            </DownloadButton>
+          )}
+          {(queue !== null || line?.case) && <QueueSteps queue={queue ?? ''} path={path} caseId={line?.case?.id} />}
+        </>
+      }
       badges={
         line && (
           <>
@@ -155,6 +189,9 @@ export function DrillDown(): ReactNode {
           <>
             <Nsn nsn={line.nsn} /> · <Condition code={line.condition} named /> · Unit of issue {line.unitOfIssue}
             {line.item && ` · Acquisition cost ${money(line.item.acquisitionCost)}`}
+            <span className="printed-source">
+              {run} · {RUN_STATUSES[line.run.status as keyof typeof RUN_STATUSES][0]}
+            </span>
           </>
         )
       }

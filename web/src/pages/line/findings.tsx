@@ -1,7 +1,8 @@
 import { Undo2 } from 'lucide-react';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { Link } from 'react-router';
 import { useMay } from '../../api/session.ts';
-import { date, prose, signed } from '../../lib/format.ts';
+import { date, linePath, prose, signed } from '../../lib/format.ts';
 import { isHeld } from '../../lib/held.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES } from '../../lib/vocabulary.ts';
@@ -10,7 +11,11 @@ import { Button } from '../../ui/fields.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notices.tsx';
 import { Empty } from '../../ui/states.tsx';
+import { isActive } from '../research/cases.ts';
+import { AskDepot } from './ask-depot.tsx';
 import { CorrectionForm } from './correction.tsx';
+import { NamingForm } from './naming.tsx';
+import { PairRecords, WithdrawPairing } from './pairing.tsx';
 import type { Evidence, Finding, Line, Timeline } from './timeline.ts';
 
 const ROLES: Record<Evidence['role'], string> = {
@@ -58,7 +63,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
   const may = useMay();
   const url = useUrl();
   const heading = useRef<HTMLButtonElement>(null);
-  const { id, cause, quantity, correctionId } = finding;
+  const { id, cause, quantity, correctionId, opposite, since, pairingId, namedBy } = finding;
   // The form belongs to the finding as it stood when opened, so it closes once the change has been read back.
   const [draftOf, setDraftOf] = useState<{ correctionId: number | null }>();
   if (draftOf && draftOf.correctionId !== correctionId) setDraftOf(undefined);
@@ -69,7 +74,10 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
     drafted.current = draftOf !== undefined;
   }, [draftOf]);
   const open = finding === chosen;
-  const correctable = line.outcome === 'adjusted' && quantity !== 0 && cause !== 'unexplained';
+  const needsName = cause === 'unexplained';
+  const correctable = quantity !== 0 && (line.outcome === 'adjusted' || (line.outcome === 'litigation' && !needsName));
+  const pairing = line.pairings.find((each) => each.id === pairingId);
+  const askable = cause === 'missing-at-depot' && !correctionId && !since && (!line.case || isActive(line.case));
   const posted = line.run.status === 'posted';
   const allowed = may(
     correctionId ? 'POST /v1/corrections/{id}/undo' : 'POST /v1/runs/{id}/lines/{nsn}/{condition}/corrections',
@@ -98,6 +106,18 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
         </button>
       </h3>
       <Summary finding={finding} />
+      {opposite && (
+        <Link to={`${linePath(line.run.id, { ...line, ...opposite })}?finding=${opposite.findingId}`}>
+          See it in condition {opposite.condition}
+        </Link>
+      )}
+      {since && <Link to={linePath(since.runId, line)}>First found for the cutoff of {date(since.cutoff)}</Link>}
+      {pairing && (
+        <p className="written muted">
+          Paired by {pairing.createdBy}: {pairing.note}
+        </p>
+      )}
+      {namedBy && <p className="muted">Named by hand: no history held has this transaction.</p>}
       {open && (
         <>
           <ul className="evidence">
@@ -131,30 +151,38 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
           )}
         </>
       )}
-      {draftOf ? (
+      {draftOf && needsName && <NamingForm {...{ line, finding }} onClose={() => setDraftOf(undefined)} />}
+      {draftOf && !needsName && (
         <CorrectionForm {...{ line, finding }} undo={correctionId ?? undefined} onClose={() => setDraftOf(undefined)} />
-      ) : (
-        posted &&
-        allowed &&
-        (correctable || correctionId) && (
-          <div className="actions">
-            <Button look={open && !correctionId ? 'primary' : undefined} onClick={draft}>
+      )}
+      {!draftOf && posted && (
+        <div className="row actions">
+          {allowed && (correctable || correctionId) && (
+            <Button look={open && !correctionId && !needsName ? 'primary' : undefined} onClick={draft}>
               {correctionId && <Undo2 aria-hidden />}
-              {correctionId ? 'Preview undoing it' : 'Preview correction'}
+              {correctionId ? 'Preview undoing it' : needsName ? 'Name its cause' : 'Preview correction'}
             </Button>
-          </div>
-        )
+          )}
+          {askable && <AskDepot {...{ line, finding }} />}
+          {allowed && pairing && !correctionId && <WithdrawPairing id={pairing.id} />}
+        </div>
       )}
     </li>
   );
 }
 
 export function Findings(props: Props): ReactNode {
-  const { findings, findingsChanged, adjustment } = props.line;
+  const { findings, findingsChanged, adjustment, run } = props.line;
+  const mayPair = useMay()('POST /v1/runs/{id}/lines/{nsn}/{condition}/pairings') && run.status === 'posted';
   return (
     <Card
       title="Findings"
-      actions={findings.length > 1 && <span className="muted">Together {signed(adjustment)}</span>}
+      actions={
+        <>
+          {findings.length > 1 && <span className="muted">Together {signed(adjustment)}</span>}
+          {mayPair && findings.length > 0 && <PairRecords {...props} />}
+        </>
+      }
       flush
     >
       {findingsChanged && (

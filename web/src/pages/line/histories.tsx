@@ -5,6 +5,7 @@ import { date, dayOf, isoOf, plural, shortDate, signed } from '../../lib/format.
 import { explainDic } from '../../lib/supply-codes.ts';
 import { Dic, InList } from '../../ui/codes.tsx';
 import { Ruler } from '../../ui/ruler.tsx';
+import { Source } from './sources.tsx';
 import { MarkerIcon } from './strip.tsx';
 import {
   BANDS,
@@ -96,6 +97,7 @@ function Pair({ row, ...props }: Props & { row: Row }): ReactNode {
               {open.note}
             </p>
             <Ruler record={open.image} />
+            <Source line={props.line} entry={open} />
           </td>
         </tr>
       )}

@@ -11,7 +11,15 @@ import { caseFilters, casePath } from '../research/cases.ts';
 const MOST_PAGES = 20;
 
 /** Steps through the queue as it stood when it was left, so that resolving a case does not lose the place. */
-export function QueueSteps({ queue, path }: { queue: string; path: string }): ReactNode {
+export function QueueSteps({
+  queue,
+  path,
+  caseId,
+}: {
+  queue: string;
+  path: string;
+  caseId: number | undefined;
+}): ReactNode {
   const navigate = useNavigate();
   const { data, hasNextPage, isFetching, isError, fetchNextPage } = useInfiniteQuery({
     queryKey: ['queue', queue],
@@ -24,7 +32,7 @@ export function QueueSteps({ queue, path }: { queue: string; path: string }): Re
     meta: { snapshot: true },
   });
   const cases = data?.pages.flatMap(({ items }) => items) ?? [];
-  const at = cases.findIndex((found) => linePath(found.runId, found) === path);
+  const at = cases.findIndex((found) => found.id === caseId || linePath(found.runId, found) === path);
   const wantsMore = at < 0 ? (data?.pages.length ?? 0) < MOST_PAGES : at === cases.length - 1;
   useEffect(() => {
     if (wantsMore && hasNextPage && !isFetching && !isError) void fetchNextPage();
@@ -40,7 +48,7 @@ export function QueueSteps({ queue, path }: { queue: string; path: string }): Re
 
   if (!data) return null;
   return (
-    <nav className="row" aria-label="Research queue">
+    <nav className="row queue-steps" aria-label="Research queue">
       <span className="muted">
         {at < 0 ? 'No longer in the queue' : `${count(at + 1)} of ${count(cases.length)}${hasNextPage ? '+' : ''}`}
       </span>

@@ -1,145 +1,165 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, everyPage, useApi } from '../../api/client.ts';
-import { useMe } from '../../api/session.ts';
-import { count, date, dayOf, fromToday, isoOf, money, plural, sumMoney } from '../../lib/format.ts';
+import { api, everyPage, type Schemas, useApi } from '../../api/client.ts';
+import { useActivities, useMe } from '../../api/session.ts';
+import { count, date, fromToday, money, percent, plural, sumMoney } from '../../lib/format.ts';
+import { address } from '../../lib/url.ts';
 import { CYCLE_STATES } from '../../lib/vocabulary.ts';
-import { Badge } from '../../ui/codes.tsx';
+import { Badge, Goal } from '../../ui/codes.tsx';
 import { Card } from '../../ui/layout.tsx';
-import { Empty, Loaded } from '../../ui/states.tsx';
+import { Loaded } from '../../ui/states.tsx';
+import { type Column, Table } from '../../ui/table.tsx';
 import { NextStep } from '../cycle/calendar.tsx';
-import { isOfHeldLine } from '../research/cases.ts';
+import { useYesterday } from './open-work.tsx';
 
-const SHOWN = 4;
-const MOST = 1000;
+interface Depot extends Pick<Schemas['Activity'], 'ric' | 'name'> {
+  /** The earliest cutoff that is still to be posted, or a late one. */
+  cycle: Schemas['Cycle'] | undefined;
+  cases: Schemas['CaseTotals'] | undefined;
+  latest: Schemas['RunAccuracy'] | undefined;
+  gross: string;
+}
 
-export function DueAndLate({ ric }: { ric: string | undefined }): ReactNode {
+const shortOfGoal = ({ latest }: Depot): number =>
+  Math.max(0, (latest?.goalPercent ?? 0) - (latest?.location.percent ?? 100));
+
+/** What puts a depot ahead of another, the weightiest first. */
+const URGENCY: ((depot: Depot) => number)[] = [
+  ({ cycle }) => Number(cycle?.late ?? false),
+  ({ cases }) => Number(cases?.overdueValue ?? 0),
+  ({ cycle }) => Number(cycle?.state === 'preview' || cycle?.state === 'ready-to-run'),
+  ({ cases }) => Number(cases?.value ?? 0),
+  shortOfGoal,
+  ({ gross }) => Number(gross),
+];
+
+const byUrgency = (a: Depot, b: Depot): number => URGENCY.map((weigh) => weigh(b) - weigh(a)).find(Boolean) ?? 0;
+
+function NextCutoff({ cycle }: { cycle: Schemas['Cycle'] }): ReactNode {
   const { today } = useMe();
-  const query = useQuery({
-    queryKey: ['calendar', { ric }],
-    queryFn: () => everyPage((paging) => api.GET('/v1/calendar', { params: { query: { ric, ...paging } } })),
+  return (
+    <div className="row unbroken">
+      <span>
+        <Badge of={CYCLE_STATES[cycle.state]} />
+        <small>{cycle.late ? `DZH due ${fromToday(cycle.due, today)}` : date(cycle.cutoff)}</small>
+      </span>
+      <NextStep cycle={cycle} />
+    </div>
+  );
+}
+
+function columnsOf(from: string | undefined, yesterday: string): Column<Depot>[] {
+  const amount = (to: string, value: string | undefined, detail: string): ReactNode => (
+    <>
+      <Link to={to}>{money(value ?? '0')}</Link>
+      <small>{detail}</small>
+    </>
+  );
+  const none = <span className="muted">None</span>;
+  return [
+    {
+      header: 'Depot',
+      cell: ({ ric, name }) => (
+        <>
+          <Link className="strong" to={address('/runs', { ric })}>
+            {ric}
+          </Link>
+          <small className="minor">{name}</small>
+        </>
+      ),
+    },
+    {
+      header: 'Past due',
+      kind: 'number',
+      order: ({ cases }) => Number(cases?.overdueValue ?? 0),
+      cell: ({ ric, cases }) =>
+        cases?.overdue
+          ? amount(address('/research', { ric, dueBy: yesterday }), cases.overdueValue, plural(cases.overdue, 'case'))
+          : none,
+    },
+    {
+      header: 'To research',
+      kind: 'number',
+      order: ({ cases }) => Number(cases?.value ?? 0),
+      cell: ({ ric, cases }) =>
+        cases
+          ? amount(
+              address('/research', { ric }),
+              cases.value,
+              `${plural(cases.cases, 'case')}${cases.waiting ? `, ${count(cases.waiting)} waiting` : ''}`,
+            )
+          : none,
+    },
+    {
+      header: 'Gross adjustments',
+      kind: 'number',
+      minor: true,
+      order: ({ gross }) => Number(gross),
+      cell: ({ ric, gross }) =>
+        Number(gross) > 0 ? <Link to={address('/lines', { ric, from })}>{money(gross)}</Link> : none,
+    },
+    {
+      header: 'Latest accuracy',
+      kind: 'number',
+      minor: true,
+      order: ({ latest }) => latest?.location.percent ?? -1,
+      cell: ({ ric, latest }) =>
+        latest ? (
+          <>
+            <Link to={address('/lines', { figure: 'location-errors', ric, from: latest.cutoff, to: latest.cutoff })}>
+              {percent(latest.location.percent)}
+            </Link>
+            <small>
+              <Goal percent={latest.location.percent} goal={latest.goalPercent} />
+            </small>
+          </>
+        ) : (
+          <span className="muted">No data</span>
+        ),
+    },
+    { header: 'Next cutoff', cell: ({ cycle }) => cycle && <NextCutoff cycle={cycle} /> },
+  ];
+}
+
+interface Props {
+  runs: Schemas['RunAccuracy'][];
+  ric: string | undefined;
+  from: string | undefined;
+}
+
+/** The depots, ranked by what needs attention. */
+export function Attention({ runs, ric: only, from }: Props): ReactNode {
+  const yesterday = useYesterday();
+  const activities = useActivities().data?.items.filter(({ ric }) => !only || ric === only) ?? [];
+  const totals = useApi('get', '/v1/cases/totals', { params: { query: { ric: only, status: 'active' } } });
+  const calendar = useQuery({
+    queryKey: ['calendar', { ric: only }],
+    queryFn: () => everyPage((paging) => api.GET('/v1/calendar', { params: { query: { ric: only, ...paging } } })),
   });
+  if (activities.length === 0) return null;
   return (
-    <Card flush title="Due and late" actions={<Link to="/calendar">Calendar</Link>}>
-      <Loaded query={query}>
-        {({ items }) => {
-          const open = items
-            .filter(({ state }) => state !== 'posted' && state !== 'skipped')
-            .sort((a, b) => Number(b.late) - Number(a.late));
-          const pressing = open.filter(({ state }) => state !== 'upcoming').length;
-          if (open.length === 0) return <Empty title="Nothing is due" />;
-          return (
-            <ul className="list">
-              {open.slice(0, SHOWN).map((cycle) => (
-                <li key={cycle.ric + cycle.cutoff}>
-                  <span className="grow">
-                    <strong>{cycle.ric}</strong> {cycle.name}
-                    <small>
-                      Cutoff {date(cycle.cutoff)},{' '}
-                      {cycle.late ? `DZH due ${fromToday(cycle.due, today)}` : fromToday(cycle.cutoff, today)}
-                    </small>
-                  </span>
-                  <Badge of={CYCLE_STATES[cycle.state]} />
-                  <NextStep cycle={cycle} />
-                </li>
-              ))}
-              {pressing > SHOWN && (
-                <li>
-                  <Link to="/calendar">{count(pressing - SHOWN)} more need attention</Link>
-                </li>
-              )}
-            </ul>
-          );
-        }}
-      </Loaded>
-    </Card>
-  );
-}
-
-function Tally({
-  to,
-  label,
-  page,
-  children,
-}: {
-  to: string;
-  label: string;
-  page: { items: unknown[]; next: string | null };
-  children: ReactNode;
-}): ReactNode {
-  return (
-    <li>
-      <span className="grow">
-        <Link to={to}>{label}</Link>
-        <small>{children}</small>
-      </span>
-      <span className="figure">
-        {count(page.items.length)}
-        {page.next && '+'}
-      </span>
-    </li>
-  );
-}
-
-export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
-  const yesterday = isoOf(dayOf(useMe().today) - 1);
-  const cases = useApi('get', '/v1/cases', { params: { query: { ric, status: 'active', limit: MOST } } });
-  const rejects = useApi('get', '/v1/rejects', { params: { query: { ric, status: 'open', limit: MOST } } });
-  const requests = useApi('get', '/v1/follow-ups', { params: { query: { ric, status: 'open', limit: MOST } } });
-  const outstanding = useApi('get', '/v1/outstanding', { params: { query: { ric, limit: MOST } } });
-  const all = {
-    data: cases.data &&
-      rejects.data &&
-      requests.data &&
-      outstanding.data && {
-        cases: cases.data,
-        rejects: rejects.data,
-        requests: requests.data,
-        outstanding: outstanding.data,
-      },
-    error: cases.error ?? rejects.error ?? requests.error ?? outstanding.error,
-    refetch: () => Promise.all([cases, rejects, requests, outstanding].map((query) => query.refetch())),
-  };
-  const link = (path: string, more = {}): string => `${path}?${new URLSearchParams({ ...more, ...(ric && { ric }) })}`;
-  return (
-    <Card flush title="Open work">
-      <Loaded query={all}>
-        {({ cases: { items, next }, rejects, requests, outstanding }) => {
-          // The queue comes soonest due first, so the late cases are all here unless they fill the page.
-          const late = items.filter(({ due }) => due <= yesterday);
-          const adjusted = items.filter((found) => !isOfHeldLine(found));
-          return (
-            <ul className="list">
-              <Tally to={link('/research')} label="Cases to research" page={{ items, next }}>
-                {next && 'Over '}
-                {money(sumMoney(adjusted.map(({ remainingValue }) => remainingValue)))} of adjustments left
-                {adjusted.length < items.length && `, and ${plural(items.length - adjusted.length, 'held line')}`}
-              </Tally>
-              <Tally
-                to={link('/research', { dueBy: yesterday })}
-                label="Cases past due"
-                page={{ items: late, next: late.length === MOST ? next : null }}
-              >
-                {late.length === 0
-                  ? 'Every case is in time'
-                  : `${plural(late.filter(({ mandatory }) => mandatory).length, 'is', 'are')} mandatory`}
-              </Tally>
-              <Tally to={link('/intake/rejects')} label="Rejected records" page={rejects}>
-                Each can keep a line from being compared
-              </Tally>
-              <Tally to={link('/outstanding')} label="Outstanding records" page={outstanding}>
-                Sent to the owner, and not applied
-              </Tally>
-              <Tally
-                to={link('/inventories', { status: 'open' })}
-                label="Inventory requests and freezes"
-                page={requests}
-              >
-                Waiting for a count
-              </Tally>
-            </ul>
-          );
+    <Card
+      flush
+      title="Depots, by what needs attention"
+      about="Late files first; then dollars past due, a run that waits, dollars to research, and accuracy below the goal."
+      actions={<Link to="/calendar">Calendar</Link>}
+    >
+      <Loaded query={totals.data ? calendar : { ...totals, data: undefined }}>
+        {({ items: cycles }) => {
+          const depots = activities.map(({ ric, name }): Depot => {
+            const open = cycles.filter(
+              (cycle) => cycle.ric === ric && cycle.state !== 'posted' && cycle.state !== 'skipped',
+            );
+            const own = runs.filter((run) => run.ric === ric);
+            return {
+              ...{ ric, name, cycle: open.find(({ late }) => late) ?? open[0] },
+              cases: totals.data?.items.find((each) => each.ric === ric),
+              latest: own.findLast(({ location }) => location.percent !== null),
+              gross: sumMoney(own.map(({ adjustments }) => adjustments.gross)),
+            };
+          });
+          return <Table label="Depots" rows={depots.sort(byUrgency)} columns={columnsOf(from, yesterday)} />;
         }}
       </Loaded>
     </Card>

@@ -82,7 +82,17 @@ function byMonth(runs: Run[]) {
   });
 }
 
-export function AdjustmentsChart({ runs }: { runs: Run[] }): ReactNode {
+export function AdjustmentsChart({
+  runs,
+  onMonth,
+}: {
+  runs: Run[];
+  onMonth(from: string, to: string): void;
+}): ReactNode {
+  function open({ activeLabel }: { activeLabel?: string | number }): void {
+    const cutoffs = runs.map(({ cutoff }) => cutoff).filter((cutoff) => cutoff.startsWith(String(activeLabel)));
+    if (cutoffs[0]) onMonth(cutoffs[0], cutoffs.at(-1) as string);
+  }
   const data = byMonth(runs);
   return (
     <>
@@ -92,6 +102,7 @@ export function AdjustmentsChart({ runs }: { runs: Run[] }): ReactNode {
         height={220}
         data={data}
         stackOffset="sign"
+        onClick={open}
         title="Gains, losses and net adjustments by month"
         margin={{ top: 8, right: 8, bottom: 0, left: 0 }}
       >

@@ -1,17 +1,18 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { Link } from 'react-router';
+import { Link, useNavigate } from 'react-router';
 import { api, everyPage, type Schemas, useApi } from '../../api/client.ts';
 import { useActivities, useMe } from '../../api/session.ts';
 import { count, date, dayOf, isoOf, money, percent, plural, signedMoney } from '../../lib/format.ts';
-import { useUrl } from '../../lib/url.ts';
+import { address, useUrl } from '../../lib/url.ts';
 import { Goal, Term } from '../../ui/codes.tsx';
 import { ActivityFilter, Filter } from '../../ui/filters.tsx';
 import { Card, Page, Stat } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { CauseBars } from '../reports/cause-bars.tsx';
-import { DueAndLate, OpenWork } from './attention.tsx';
+import { Attention } from './attention.tsx';
 import { AccuracyChart, AdjustmentsChart } from './charts.tsx';
+import { OpenWork } from './open-work.tsx';
 
 const RANGES = { '92': 'Last 3 months', '183': 'Last 6 months', '731': 'Last 2 years', all: 'All time' };
 const MEASURES = { line: 'Line accuracy', unit: 'Unit accuracy', value: 'Value accuracy' };
@@ -48,7 +49,22 @@ function Accuracy({ runs, ric: only }: { runs: Schemas['RunAccuracy'][]; ric: st
                 <Link to={`/runs?ric=${ric}`}>{ric}</Link> {name}
               </h3>
               <div className="row">
-                <span className={latest ? 'figure' : 'figure muted'}>{percent(figure)}</span>
+                <span className={latest ? 'figure' : 'figure muted'}>
+                  {latest ? (
+                    <Link
+                      to={address('/lines', {
+                        figure: measure === 'location' ? 'location-errors' : 'differences',
+                        ric,
+                        from: latest.cutoff,
+                        to: latest.cutoff,
+                      })}
+                    >
+                      {percent(figure)}
+                    </Link>
+                  ) : (
+                    percent(figure)
+                  )}
+                </span>
                 <span className="grow">{goal !== undefined && <Goal percent={figure} goal={goal} />}</span>
                 {latest && <small>{date(latest.cutoff)}</small>}
               </div>
@@ -72,6 +88,7 @@ function Accuracy({ runs, ric: only }: { runs: Schemas['RunAccuracy'][]; ric: st
 export function Overview(): ReactNode {
   const url = useUrl();
   const { today } = useMe();
+  const navigate = useNavigate();
   const range = url.oneOf('range', RANGES) ?? '365';
   const filters = { ric: url.text('ric'), from: range === 'all' ? undefined : isoOf(dayOf(today) - Number(range)) };
   const accuracy = useQuery({
@@ -79,16 +96,11 @@ export function Overview(): ReactNode {
     queryFn: () => everyPage((paging) => api.GET('/v1/accuracy', { params: { query: { ...filters, ...paging } } })),
   });
   const causes = useApi('get', '/v1/causes', { params: { query: { ...filters, by: 'cause' } } });
-  const work = (
-    <div className="halves">
-      <DueAndLate ric={filters.ric} />
-      <OpenWork ric={filters.ric} />
-    </div>
-  );
+  const behind = (more: Record<string, string> = {}): string => address('/lines', { ...filters, ...more });
   return (
     <Page
       title="Overview"
-      about="Posted runs only. Totals are weighted, never averaged."
+      about="Dollars are at acquisition cost. Accuracy counts posted runs only, and is weighted, never averaged."
       actions={
         <>
           <ActivityFilter />
@@ -96,42 +108,52 @@ export function Overview(): ReactNode {
         </>
       }
     >
+      <OpenWork ric={filters.ric} />
+      {accuracy.data && <Attention runs={accuracy.data.items} {...filters} />}
       <Loaded query={accuracy}>
         {({ items, total }) =>
           items.length === 0 ? (
-            <>
-              <Card flush>
-                <Empty title="No data: no run is posted in this range">
-                  Files come in through <Link to="/intake">Intake</Link>, and are reconciled under{' '}
-                  <Link to="/runs">Runs</Link>.
-                </Empty>
-              </Card>
-              {work}
-            </>
+            <Card flush>
+              <Empty title="No data: no run is posted in this range">
+                Files come in through <Link to="/intake">Intake</Link>, and are reconciled under{' '}
+                <Link to="/runs">Runs</Link>.
+              </Empty>
+            </Card>
           ) : (
             <>
               <div className="card stats">
-                <Stat label={<Term name="Location accuracy" />} value={percent(total.location.percent)}>
+                <Stat
+                  label={<Term name="Location accuracy" />}
+                  value={percent(total.location.percent)}
+                  to={behind({ figure: 'location-errors' })}
+                >
                   {count(total.location.numerator)} of {plural(total.location.denominator, 'stock number')}
                 </Stat>
-                <Stat label={<Term name="Line accuracy" />} value={percent(total.line?.percent)}>
+                <Stat
+                  label={<Term name="Line accuracy" />}
+                  value={percent(total.line?.percent)}
+                  to={behind({ figure: 'differences' })}
+                >
                   {total.line && `${count(total.line.numerator)} of ${plural(total.line.denominator, 'line')}`}
                 </Stat>
-                <Stat label={<Term name="Gross adjustments" />} value={money(total.adjustments.gross)}>
+                <Stat label={<Term name="Gross adjustments" />} value={money(total.adjustments.gross)} to={behind()}>
                   in {plural(items.length, 'posted run')}
                 </Stat>
-                <Stat label={<Term name="Net adjustments" />} value={signedMoney(total.adjustments.net)}>
+                <Stat label={<Term name="Net adjustments" />} value={signedMoney(total.adjustments.net)} to={behind()}>
                   as posted, before corrections
                 </Stat>
               </div>
               <Accuracy runs={items} ric={filters.ric} />
-              {work}
               <div className="halves">
-                <Card title="Adjustments by month">
-                  <AdjustmentsChart runs={items} />
+                <Card title="Adjustments by month" actions={<Link to={behind()}>All lines</Link>}>
+                  <AdjustmentsChart runs={items} onMonth={(from, to) => navigate(behind({ from, to }))} />
                 </Card>
                 <Card title="Leading causes" actions={<Link to="/reports/causes">All causes</Link>}>
-                  <Loaded query={causes}>{({ items: found }) => <CauseBars causes={found} />}</Loaded>
+                  <Loaded query={causes}>
+                    {({ items: found }) => (
+                      <CauseBars causes={found} linesOf={(cause) => behind({ figure: 'differences', cause })} />
+                    )}
+                  </Loaded>
                 </Card>
               </div>
             </>

@@ -1,5 +1,5 @@
 import { keepPreviousData } from '@tanstack/react-query';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import { type Schemas, useApi } from '../../api/client.ts';
 import { useMay } from '../../api/session.ts';
 import { DOES_NOT_ROLL_FORWARD } from '../../lib/doubts.ts';
@@ -9,6 +9,7 @@ import { Condition, Nsn, Signed } from '../../ui/codes.tsx';
 import { Button } from '../../ui/fields.tsx';
 import { Filters, NsnFilter } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
+import { useSelection } from '../../ui/selection.tsx';
 import { type Column, PagedTable } from '../../ui/table.tsx';
 import { LINE_SORTS } from '../runs/lines.tsx';
 import { useRun } from '../runs/run.tsx';
@@ -64,7 +65,7 @@ function heldColumns(runId: number, accountable: boolean): (Column<Line> | false
 export function HeldLines(): ReactNode {
   const { id, status, proof, accountable = false } = useRun();
   const url = useUrl();
-  const [chosen, setChosen] = useState<ReadonlyMap<string, Line>>(new Map());
+  const chosen = useSelection(nameOf);
   const filters = { search: url.text('search'), sort: url.oneOf('sort', LINE_SORTS) ?? '-value' };
   const query = useApi(
     'get',
@@ -74,27 +75,6 @@ export function HeldLines(): ReactNode {
   );
   const mayRelease = useMay()('POST /v1/runs/{id}/retry') && status === 'ready';
   const shown = query.data?.items ?? [];
-
-  function tick(label: string, lines: Line[]): ReactNode {
-    const choose = (on: boolean): void => {
-      const next = new Map(chosen);
-      for (const line of lines) {
-        if (on) next.set(nameOf(line), line);
-        else next.delete(nameOf(line));
-      }
-      setChosen(next);
-    };
-    return (
-      <label className="tick">
-        <input
-          type="checkbox"
-          checked={lines.every((line) => chosen.has(nameOf(line)))}
-          onChange={({ target }) => choose(target.checked)}
-        />
-        <span className="unseen">{label}</span>
-      </label>
-    );
-  }
 
   return (
     <Card
@@ -106,8 +86,10 @@ export function HeldLines(): ReactNode {
         proof &&
         proof.held > 0 && (
           <>
-            <ReleaseLines runId={id} held={[...chosen.values()]}>
-              <Button disabled={chosen.size === 0}>Release {chosen.size > 0 && count(chosen.size)} selected</Button>
+            <ReleaseLines runId={id} held={chosen.rows}>
+              <Button disabled={chosen.rows.length === 0}>
+                Release {chosen.rows.length > 0 && count(chosen.rows.length)} selected
+              </Button>
             </ReleaseLines>
             <ReleaseLines runId={id} held={proof}>
               <Button>Release all {count(proof.held)}</Button>
@@ -125,12 +107,7 @@ export function HeldLines(): ReactNode {
         sortedBy={filters.sort}
         empty={[filters.search ? 'No held line matches this filter' : 'No line is held']}
         columns={[
-          mayRelease && {
-            header: 'Select',
-            heading: tick('Select every line on this page', shown),
-            kind: 'choice',
-            cell: (line) => tick(`Select ${nameOf(line)}`, [line]),
-          },
+          mayRelease && chosen.column(shown, 'line'),
           ...heldColumns(id, accountable),
           mayRelease && {
             header: 'Action',

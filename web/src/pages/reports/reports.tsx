@@ -4,7 +4,7 @@ import { Link, Outlet } from 'react-router';
 import { api, everyPage } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
 import { count, date, money, percent, signedMoney } from '../../lib/format.ts';
-import { useUrl } from '../../lib/url.ts';
+import { address, useUrl } from '../../lib/url.ts';
 import { CAUSES } from '../../lib/vocabulary.ts';
 import { Code, Dic, Explained, Goal } from '../../ui/codes.tsx';
 import { Export } from '../../ui/export.tsx';
@@ -12,6 +12,7 @@ import { ActivityFilter, DateFilter, Filter, Filters } from '../../ui/filters.ts
 import { Card, Page, Tabs } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { WHY_CAUSES_ARE_MORE } from './cause-bars.tsx';
 
 export function Reports(): ReactNode {
   return (
@@ -28,6 +29,7 @@ export function Reports(): ReactNode {
         tabs={[
           ['Effectiveness (ICE)', '/reports'],
           ['Causes', '/reports/causes'],
+          ['Error classes', '/reports/error-classes'],
           ['F-122 Rejects', '/reports/F-122'],
           ['F-203A DZH summary', '/reports/F-203A'],
           ['F-203B DZH detail', '/reports/F-203B'],
@@ -49,9 +51,21 @@ function quartersUpTo(today: string): string[] {
   );
 }
 
+export function QuarterFilter(): ReactNode {
+  const [current, ...earlier] = quartersUpTo(useMe().today);
+  const offered = [...earlier, useUrl().text('quarter') ?? []].flat();
+  return (
+    <Filter
+      name="quarter"
+      label="Quarter"
+      blank={current}
+      choices={Object.fromEntries(offered.map((name) => [name, name]))}
+    />
+  );
+}
+
 export function Effectiveness(): ReactNode {
   const quarter = useUrl().text('quarter');
-  const [current, ...earlier] = quartersUpTo(useMe().today);
   const query = useQuery({
     queryKey: ['ICE', quarter],
     queryFn: () => everyPage((paging) => api.GET('/v1/reports/ICE', { params: { query: { quarter, ...paging } } })),
@@ -60,7 +74,7 @@ export function Effectiveness(): ReactNode {
     <Card
       flush
       title="Inventory Control Effectiveness"
-      about="A calendar quarter's accuracy, adjustments and corrections, by activity."
+      about="A calendar quarter's accuracy, adjustments and corrections, by activity. Dollars are at acquisition cost."
       actions={
         <Export
           fetch={(format) => api.GET('/v1/reports/ICE', { params: { query: { quarter, format } }, parseAs: 'blob' })}
@@ -68,12 +82,7 @@ export function Effectiveness(): ReactNode {
       }
     >
       <Filters>
-        <Filter
-          name="quarter"
-          label="Quarter"
-          blank={current}
-          choices={Object.fromEntries([...earlier, quarter ?? []].flat().map((name) => [name, name]))}
-        />
+        <QuarterFilter />
       </Filters>
       <Loaded query={query}>
         {({ items }) =>
@@ -187,7 +196,7 @@ export function Causes(): ReactNode {
     <Card
       flush
       title="Causes of posted adjustments"
-      about="A repeat is a stock number that had the same cause in an earlier cycle."
+      about={`${WHY_CAUSES_ARE_MORE} A repeat is a stock number that had the same cause in an earlier cycle.`}
       actions={
         <Export
           fetch={(format) => api.GET('/v1/causes', { params: { query: { ...filters, format } }, parseAs: 'blob' })}
@@ -240,7 +249,14 @@ export function Causes(): ReactNode {
                   header: 'Value',
                   kind: 'number',
                   order: ({ value }) => Number(value),
-                  cell: ({ value }) => money(value),
+                  cell: ({ value, cause, ric, cutoff, dic }) => {
+                    const within = { ric: ric ?? filters.ric, from: cutoff ?? filters.from, to: cutoff ?? filters.to };
+                    return dic === null ? (
+                      <Link to={address('/lines', { figure: 'differences', cause, ...within })}>{money(value)}</Link>
+                    ) : (
+                      money(value)
+                    );
+                  },
                 },
                 {
                   header: 'Repeats',

@@ -1,17 +1,19 @@
 import { keepPreviousData } from '@tanstack/react-query';
-import { type ReactNode, useEffect, useRef } from 'react';
-import { Link, Outlet, useLocation } from 'react-router';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { Outlet, useLocation } from 'react-router';
 import { type Schemas, useApi } from '../../api/client.ts';
-import { useMe } from '../../api/session.ts';
-import { date, fromToday, money, nsn, shortDate } from '../../lib/format.ts';
+import { useMay, usePeople } from '../../api/session.ts';
 import { useShortcuts } from '../../lib/shortcuts.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CASE_STATUSES, CAUSES, CONTROLS } from '../../lib/vocabulary.ts';
-import { Badge, Code, Condition, Signed, Term } from '../../ui/codes.tsx';
+import { Select } from '../../ui/fields.tsx';
 import { ActivityFilter, DateFilter, Filter, Filters, TypedFilter } from '../../ui/filters.tsx';
 import { Card, Page, Tabs } from '../../ui/layout.tsx';
+import { useSelection } from '../../ui/selection.tsx';
 import { PagedTable } from '../../ui/table.tsx';
-import { caseFilters, casePath, isActive, isOfHeldLine } from './cases.ts';
+import { BulkBar } from './bulk.tsx';
+import { caseFilters } from './cases.ts';
+import { caseColumns } from './columns.tsx';
 
 export function Research(): ReactNode {
   return (
@@ -20,7 +22,10 @@ export function Research(): ReactNode {
         label="Research"
         tabs={[
           ['Queue', '/research'],
+          ['My cases', '/research/mine'],
+          ['Questions to depots', '/research/questions'],
           ['Corrections', '/research/corrections'],
+          ['Approvals', '/research/approvals'],
         ]}
       />
       <Outlet />
@@ -28,31 +33,30 @@ export function Research(): ReactNode {
   );
 }
 
-function Due({ found }: { found: Schemas['Case'] }): ReactNode {
-  const { today } = useMe();
-  const late = isActive(found) && found.due < today;
-  return (
-    <>
-      {date(found.due)}
-      {isActive(found) && (
-        <small className={late ? 'late' : undefined}>
-          {late ? fromToday(found.due, today).replace('ago', 'late') : fromToday(found.due, today)}
-        </small>
-      )}
-    </>
-  );
-}
+const dollarsIn = (text: string): string => /^\d{1,13}(\.\d\d?)?$/.exec(text.replace(/[$,\s]/g, ''))?.[0] ?? '';
 
-export function Queue(): ReactNode {
+export function Queue({ mine = false }: { mine?: boolean }): ReactNode {
   const url = useUrl();
   const list = useRef<HTMLDivElement>(null);
-  const queue = String(new URLSearchParams([...url.params].filter(([name]) => name !== 'cursor')));
+  const given = [...url.params].filter(([name]) => name !== 'cursor');
+  const queue = String(new URLSearchParams([...given, ...(mine ? [['assigned', 'me']] : [])]));
+  const filters = caseFilters(queue);
   const query = useApi(
     'get',
     '/v1/cases',
-    { params: { query: { ...caseFilters(queue), ...url.paging } } },
+    { params: { query: { ...filters, ...url.paging } } },
     { placeholderData: keepPreviousData },
   );
+  const people = usePeople();
+  const assignee = url.text('assignee');
+  const mayChange = useMay()('POST /v1/cases/bulk');
+  const chosen = useSelection(({ id }: Schemas['Case']) => `case ${id}`);
+  // A choice that other filters have hidden must not be acted on unseen.
+  const [chosenUnder, setChosenUnder] = useState(queue);
+  if (chosenUnder !== queue) {
+    setChosenUnder(queue);
+    chosen.set([]);
+  }
 
   function move(by: number): void {
     const links = [...(list.current?.querySelectorAll<HTMLElement>('[data-case]') ?? [])];
@@ -69,8 +73,12 @@ export function Queue(): ReactNode {
   return (
     <Card
       flush
-      title="Cases"
-      about="Soonest due first, then the most closely controlled, then the most valuable."
+      title={mine ? 'My cases' : 'Cases'}
+      about={
+        filters.sort?.endsWith('value')
+          ? 'By the value that is left, at acquisition cost.'
+          : 'Soonest due first, then the most closely controlled, then the most valuable.'
+      }
       actions={
         <span className="muted hint">
           <kbd>j</kbd> <kbd>k</kbd> move · <kbd>Enter</kbd> opens
@@ -83,89 +91,43 @@ export function Queue(): ReactNode {
         <Filter name="cause" label="Cause" choices={CAUSES} />
         <Filter name="control" label="Control" choices={CONTROLS} />
         <Filter name="mandatory" label="Research" choices={{ true: 'Mandatory', false: 'Not mandatory' }} />
-        <Filter name="assigned" label="Assigned" blank="Either" choices={{ no: 'To nobody' }} />
-        <TypedFilter name="assignee" label="Assignee" placeholder="Exact name" />
+        {!mine && (
+          <Select
+            label="Assignee"
+            blank="Anyone"
+            choices={{
+              'assigned=me': 'Me',
+              'assigned=no': 'Nobody',
+              ...Object.fromEntries(
+                [...Object.keys(people), assignee ?? []].flat().map((name) => [`assignee=${name}`, name]),
+              ),
+            }}
+            value={assignee ? `assignee=${assignee}` : url.text('assigned') ? `assigned=${url.text('assigned')}` : ''}
+            onChange={({ target: { value } }) =>
+              url.set({ assigned: /^assigned=(.*)/.exec(value)?.[1], assignee: /^assignee=(.*)/s.exec(value)?.[1] })
+            }
+          />
+        )}
+        <Filter name="waiting" label="Depot" blank="Either" choices={{ true: 'Waits on it', false: 'Does not wait' }} />
+        <TypedFilter name="leastValue" label="Value from, $" clean={dollarsIn} />
+        <TypedFilter name="mostValue" label="Value up to, $" clean={dollarsIn} />
         <DateFilter name="dueBy" label="Due by" />
       </Filters>
+      {mayChange && <BulkBar filters={filters} chosen={chosen} />}
       <div ref={list}>
         <PagedTable
           label="Cases"
           query={query}
           empty={
             queue
-              ? ['No case matches these filters']
+              ? [given.length > 0 ? 'No case matches these filters' : 'No case is assigned to you']
               : [
                   'The queue is empty',
                   'Posting a run opens a case for each line on F-024D and F-024G, and each held line that must be researched.',
                 ]
           }
-          columns={[
-            {
-              header: 'Item',
-              cell: (found) => (
-                <>
-                  <Link className="strong" data-case={found.id} to={casePath(found, queue)}>
-                    {found.name || 'Not in the catalog'}
-                  </Link>
-                  <small>
-                    {nsn(found.nsn)} · <Condition code={found.condition} named />
-                  </small>
-                </>
-              ),
-            },
-            {
-              header: 'Activity',
-              minor: true,
-              cell: ({ ric, cutoff }) => (
-                <>
-                  {ric}
-                  <small>Cutoff {shortDate(cutoff)}</small>
-                </>
-              ),
-            },
-            {
-              header: 'Cause',
-              minor: true,
-              cell: (found) =>
-                found.cause ? (
-                  <Code of={CAUSES[found.cause]} />
-                ) : (
-                  isOfHeldLine(found) && <Term name="Held">Does not roll forward</Term>
-                ),
-            },
-            {
-              header: 'Control',
-              minor: true,
-              cell: ({ control }) => control !== 'none' && <Badge of={CONTROLS[control]} />,
-            },
-            {
-              header: 'Units left',
-              minor: true,
-              kind: 'number',
-              cell: ({ remaining }) => <Signed value={remaining} />,
-            },
-            {
-              header: 'Value left',
-              kind: 'number',
-              cell: (found) => (
-                <>
-                  {money(found.remainingValue)}
-                  {found.mandatory && <small>Mandatory</small>}
-                  {isOfHeldLine(found) && <small>Held, not adjusted</small>}
-                </>
-              ),
-            },
-            { header: 'Due', cell: (found) => <Due found={found} /> },
-            {
-              header: 'Status',
-              cell: ({ status, assignee }) => (
-                <>
-                  <Badge of={CASE_STATUSES[status]} />
-                  {assignee && <small>{assignee}</small>}
-                </>
-              ),
-            },
-          ]}
+          sortedBy={filters.sort ?? 'due'}
+          columns={[mayChange && chosen.column(query.data?.items ?? [], 'case'), ...caseColumns(queue, true)]}
         />
       </div>
     </Card>

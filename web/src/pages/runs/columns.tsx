@@ -55,7 +55,7 @@ export const outcomeColumn: Column<Line> = {
   ),
 };
 
-function Why({ line: { findings, errors, unmatched, reason } }: { line: Line }) {
+export function Why({ line: { findings, errors, unmatched, reason } }: { line: Line }) {
   const causes = [...new Set(findings.filter(({ quantity }) => quantity !== 0).map(({ cause }) => cause))];
   // A Type III error that stops the comparison is its own reason.
   const doubt =
@@ -86,7 +86,11 @@ function Why({ line: { findings, errors, unmatched, reason } }: { line: Line }) 
   );
 }
 
-export function lineColumns(runId: number, sortable: { nsn?: boolean; value?: boolean } = {}): Column<Line>[] {
+export function lineColumns(
+  runId: number,
+  accountable: boolean | undefined,
+  sortable: { nsn?: boolean; value?: boolean } = {},
+): Column<Line>[] {
   return [
     {
       header: 'Stock number',
@@ -102,6 +106,7 @@ export function lineColumns(runId: number, sortable: { nsn?: boolean; value?: bo
     ...quantityColumns,
     {
       header: 'Value',
+      heading: accountable ? 'Value at cost' : 'Value at standard price',
       kind: 'number',
       sort: sortable.value ? 'value' : undefined,
       cell: ({ value }) => (Number(value) ? money(value) : ''),

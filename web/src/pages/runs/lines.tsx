@@ -17,7 +17,7 @@ const RELEASED = { true: 'Only released lines' };
 
 /** All of a run's lines, or those of one report. The service filters, sorts and pages them. */
 export function RunLines({ report }: { report?: Schemas['LineList'] }): ReactNode {
-  const { id } = useRun();
+  const { id, accountable } = useRun();
   const url = useUrl();
   const [outcome, error, search] = [url.oneOf('outcome', OUTCOMES), url.oneOf('error', ERRORS), url.text('search')];
   const reason = report ? undefined : url.oneOf('reason', REASONS);
@@ -72,7 +72,7 @@ export function RunLines({ report }: { report?: Schemas['LineList'] }): ReactNod
         label="Lines"
         query={query}
         sortedBy={filters.sort}
-        columns={lineColumns(id, { nsn: true, value: byValue })}
+        columns={lineColumns(id, accountable, { nsn: true, value: byValue })}
         empty={[(outcome ?? error ?? reason ?? released ?? search) ? 'No line matches these filters' : 'No lines here']}
       />
     </Card>

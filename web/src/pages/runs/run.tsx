@@ -13,6 +13,7 @@ import { Button, Checkbox } from '../../ui/fields.tsx';
 import { Facts, Page, PendingPage, Tabs } from '../../ui/layout.tsx';
 import { Failure, Notice } from '../../ui/notices.tsx';
 import { Warnings } from '../../ui/warnings.tsx';
+import { ApprovalNotice, isOpen } from '../approval/steps.tsx';
 import { AtWork } from './at-work.tsx';
 import { runAgain } from './run-again.ts';
 import { Successor, Voided, VoidRun } from './voiding.tsx';
@@ -27,21 +28,29 @@ export const warningsOf = ({ warnings }: Run): Run['warnings'] =>
   warnings.map(({ code, message }) => ({ code, message: prose(message) }));
 
 function Post({ run }: { run: Run }): ReactNode {
-  const { id, ric, cutoff, postingDate, warnings, summary, obstacle } = run;
+  const { id, ric, cutoff, postingDate, warnings, summary, obstacle, approval } = run;
+  const { grounds = [], latest } = approval ?? {};
+  const asks = grounds.length > 0 && latest?.status !== 'approved';
+  // It is for another person to approve, or to post.
+  const waits = grounds.length > 0 && latest && isOpen(latest) && latest.next !== 'carry-out';
   const value = summary?.f024e?.value.applied;
   return (
     <ActionDialog
-      title={`Post run ${id}?`}
-      about={`${ric}'s records for the cutoff of ${date(cutoff)} go out. After that, only a correction or voiding the run can reverse them.`}
+      title={asks ? `Ask for approval to post run ${id}?` : `Post run ${id}?`}
+      about={
+        asks
+          ? grounds.join(' ')
+          : `${ric}'s records for the cutoff of ${date(cutoff)} go out. After that, only a correction or voiding the run can reverse them.`
+      }
       trigger={
-        <Button look="primary" disabled={obstacle !== null}>
-          Post run
+        <Button look="primary" disabled={obstacle !== null || Boolean(waits)}>
+          {asks && !waits ? 'Ask for approval' : 'Post run'}
         </Button>
       }
-      verb="Post"
-      done={`Run ${id} posted`}
+      verb={asks ? 'Ask' : 'Post'}
+      done={asks ? 'Sent to another person for approval' : `Run ${id} posted`}
       act={(values) =>
-        api.POST('/v1/runs/{id}/post', {
+        api.POST(asks ? '/v1/runs/{id}/ask' : '/v1/runs/{id}/post', {
           params: { path: { id } },
           body: { acknowledge: values.checked('acknowledge') },
         })
@@ -80,6 +89,7 @@ export function RunPage(): ReactNode {
   if (!run) return <PendingPage title={`Run ${id || ''}`} trail={trail} query={query} />;
 
   const base = `/runs/${id}`;
+  const request = run.approval?.latest;
   const isFinal = run.status === 'posted' || run.status === 'voided';
   return (
     <Page
@@ -142,7 +152,10 @@ export function RunPage(): ReactNode {
     >
       <Failure error={retry.error} />
       {run.voiding && <Voided voiding={run.voiding} />}
-      {run.error && !isFinal && (
+      {request && (isOpen(request) || request.status === 'declined') && (
+        <ApprovalNotice approval={request} quiet={request.action === 'post'} />
+      )}
+      {run.error && !isFinal && run.error.code !== 'approval-required' && (
         <Notice
           tone={run.status === 'failed' ? 'bad' : 'warn'}
           title={run.status === 'failed' ? 'The run failed' : 'It was not posted by itself'}

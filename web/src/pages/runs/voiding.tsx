@@ -11,7 +11,7 @@ import { StartRun } from './start.tsx';
 
 type Run = Schemas['RunDetail'];
 
-export function VoidRun({ run: { id, ric, cutoff, summary, obstacleToVoiding } }: { run: Run }): ReactNode {
+export function VoidRun({ run: { id, ric, cutoff, summary, obstacleToVoiding, approval } }: { run: Run }): ReactNode {
   if (!useMay()('POST /v1/runs/{id}/void')) return null;
   const adjusted = summary?.outcomes.adjusted ?? 0;
   const gross = summary?.f024e ? `, worth ${money(summary.f024e.value.applied.gross)},` : '';
@@ -21,7 +21,7 @@ export function VoidRun({ run: { id, ric, cutoff, summary, obstacleToVoiding } }
       about={`Voiding takes back ${ric}'s run for the cutoff of ${date(cutoff)}. It cannot be undone.`}
       trigger={<Button>Void run</Button>}
       obstacle={obstacleToVoiding}
-      verb="Void"
+      verb={approval?.grounds.length && approval.latest?.status !== 'approved' ? 'Ask for approval' : 'Void'}
       danger
       done={`Run ${id} voided`}
       act={(values) =>

@@ -12,13 +12,29 @@ import { useActivityChoices } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notices.tsx';
 import { PagedTable } from '../../ui/table.tsx';
+import { People } from './people.tsx';
+
+export const isLive = ({ revokedAt, expiresAt }: Schemas['Key']): boolean =>
+  !revokedAt && !(expiresAt && new Date(expiresAt) <= new Date());
 
 function KeyFields(): ReactNode {
   const [role, setRole] = useState<Schemas['Role']>('viewer');
   const activities = useActivityChoices();
   return (
     <>
-      <Input label="Name" name="name" required maxLength={200} hint="The audit trail names its holder by this." />
+      <Input
+        label="Name"
+        name="name"
+        required
+        maxLength={200}
+        hint="What it is for. The audit trail shows this if it names no person."
+      />
+      <Input
+        label="Person (optional)"
+        name="person"
+        maxLength={200}
+        hint="One person's keys and sign-ins count as one for approval. Spell it as their account does."
+      />
       <Select
         label="Role"
         name="role"
@@ -28,6 +44,9 @@ function KeyFields(): ReactNode {
         onChange={({ target }) => setRole(target.value as Schemas['Role'])}
       />
       {role === 'depot' && <Select label="Activity" name="ric" choices={activities} blank="Choose…" required />}
+      <div className="pair-of-fields">
+        <Input label="Expires on (optional)" name="expiresAt" type="date" />
+      </div>
     </>
   );
 }
@@ -76,6 +95,8 @@ export function Keys(): ReactNode {
                     name: values.text('name'),
                     role: values.text('role') as Schemas['Role'],
                     ric: values.text('ric'),
+                    person: values.text('person'),
+                    expiresAt: values.text('expiresAt'),
                   },
                 }),
               )
@@ -94,9 +115,10 @@ export function Keys(): ReactNode {
             {
               header: 'Name',
               kind: 'wrap',
-              cell: ({ id, name }) => (
+              cell: ({ id, name, person }) => (
                 <>
                   <strong>{name}</strong> {id === me.id && <span className="muted">(yours)</span>}
+                  <small>{person ?? 'Names nobody'}</small>
                 </>
               ),
             },
@@ -111,9 +133,15 @@ export function Keys(): ReactNode {
             { header: 'Made', minor: true, cell: ({ createdAt }) => moment(createdAt) },
             {
               header: 'Status',
-              cell: ({ revokedAt }) => (
-                <Badge of={revokedAt ? ['Revoked', moment(revokedAt)] : ['Active', undefined, 'good']} />
-              ),
+              cell: (key) =>
+                key.revokedAt ? (
+                  <Badge of={['Revoked', moment(key.revokedAt)]} />
+                ) : (
+                  <>
+                    <Badge of={isLive(key) ? ['Active', undefined, 'good'] : ['Expired']} />
+                    {key.expiresAt && <small>Until {moment(key.expiresAt)}</small>}
+                  </>
+                ),
             },
             {
               header: 'Action',
@@ -134,6 +162,7 @@ export function Keys(): ReactNode {
           ]}
         />
       </Card>
+      <People />
     </>
   );
 }

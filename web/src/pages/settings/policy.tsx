@@ -61,7 +61,7 @@ function EditRules({
   title,
 }: {
   policy: Policy;
-  name: 'varianceRules' | 'transactions';
+  name: 'varianceRules' | 'errorClasses' | 'transactions';
   title: string;
 }): ReactNode {
   if (!useMay()('PATCH /v1/policy')) return null;
@@ -82,7 +82,7 @@ function EditRules({
         wrap="off"
         spellCheck={false}
         required
-        defaultValue={`[\n${policy[name].map((rule) => JSON.stringify(rule)).join(',\n')}\n]`}
+        defaultValue={`[\n${(policy[name] ?? []).map((rule) => JSON.stringify(rule)).join(',\n')}\n]`}
       />
     </ActionDialog>
   );
@@ -119,6 +119,21 @@ export function PolicyPage(): ReactNode {
                 ]}
               />
             )}
+          </Card>
+          <Card
+            flush
+            title="Error classes"
+            about="What a closed case is classified as. The manual gives no list, so the default is assumed."
+            actions={<EditRules policy={policy} name="errorClasses" title="error classes" />}
+          >
+            <Table
+              label="Error classes"
+              rows={policy.errorClasses ?? []}
+              columns={[
+                { header: 'Class', kind: 'wrap', cell: ({ name }) => name },
+                { header: 'Code', minor: true, cell: ({ code }) => <span className="mono">{code}</span> },
+              ]}
+            />
           </Card>
           <Card
             flush
