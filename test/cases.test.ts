@@ -19,7 +19,10 @@ describe.each(CASE_NAMES)("the manual's worked examples: %s", (name) => {
     const result = JSON.parse(submitted.stdout);
     expectCase(name, result);
     const { lines, transactions, f024e, f024c, warnings } = await fromCommandLine(name);
-    expect(await service.api.result(result.id)).toEqual({ lines, transactions, f024e, f024c, warnings });
+    const served = await service.api.result(result.id);
+    // Only a service has a policy for a case's own to differ from.
+    served.warnings = served.warnings.filter(({ code }) => code !== 'own-policy');
+    expect(served).toEqual({ lines, transactions, f024e, f024c, warnings });
     expect(await service.api.get(`/v1/runs/${result.id}/reports/F-024C`)).toEqual(f024c);
     if (f024e) expect(await service.api.get(`/v1/runs/${result.id}/reports/F-024E`)).toEqual(f024e);
   }

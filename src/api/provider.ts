@@ -1,7 +1,7 @@
 import * as oidc from 'openid-client';
 import { ROLES, type Role } from '../../db/schema/index.ts';
 import { Refusal, refusal } from '../records/refusal.ts';
-import type { Account } from '../service/admin/sessions.ts';
+import type { SignedIn } from '../service/admin/sessions.ts';
 
 export interface ProviderSettings {
   issuer: string;
@@ -32,7 +32,7 @@ const isLoopback = ({ hostname }: URL): boolean => /^(localhost|127(\.\d+){3}|\[
 const claimAt = (claims: Claims, path: string): unknown =>
   claims[path] ?? path.split('.').reduce<unknown>((within, name) => (within as Claims | undefined)?.[name], claims);
 
-function rolesIn(claims: Claims, { roleClaim, rolePrefix }: ProviderSettings): Pick<Account, 'roles' | 'ric'> {
+function rolesIn(claims: Claims, { roleClaim, rolePrefix }: ProviderSettings): Pick<SignedIn, 'roles' | 'ric'> {
   const held = claimAt(claims, roleClaim);
   const names = (Array.isArray(held) ? held.map(String) : String(held ?? '').split(' '))
     .filter((name) => name.startsWith(rolePrefix))
@@ -103,7 +103,7 @@ export class Provider {
   }
 
   /** `path` is the address that the provider sent the browser back to. */
-  async finish(path: string, { state, nonce, verifier }: Attempt): Promise<Account> {
+  async finish(path: string, { state, nonce, verifier }: Attempt): Promise<SignedIn> {
     const configuration = await this.configuration();
     try {
       const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier };

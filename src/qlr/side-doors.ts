@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Activity } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
 import type { Policy } from './policy.ts';
@@ -13,7 +14,7 @@ const isGroup = (value: unknown): value is Record<string, unknown> =>
 function differences(was: unknown, now: unknown, name: string): string[] {
   if (isGroup(was) && isGroup(now))
     return Object.keys(now).flatMap((key) => differences(was[key], now[key], name ? `${name}.${key}` : key));
-  if (JSON.stringify(was) === JSON.stringify(now)) return [];
+  if (isDeepStrictEqual(was, now)) return [];
   return [Array.isArray(now) ? `${name} is another list` : `${name} is ${now}, not ${was}`];
 }
 

@@ -1,5 +1,5 @@
 import { sum } from '../records/collections.ts';
-import type { Finding, Line, Outcome } from '../records/result.ts';
+import type { Evidence, Finding, Line, Outcome } from '../records/result.ts';
 import { unexplained } from './findings.ts';
 
 // Condition L is never adjusted (E-024P 5f), so a difference there shows in every run until someone puts it right.
@@ -41,10 +41,23 @@ export function originOf(id: string): { runId: number; findingId: string } | und
   return findingId ? { runId: Number(runId), findingId } : undefined;
 }
 
-/** A later run sees no transaction for what was already there, and calls it unexplained. `kept` takes its place. */
+/** Whether a later run's finding is the other side posting, at last, the transaction that an earlier one was about. */
+function mends(later: Finding, earlier: Finding): boolean {
+  const isEarlier = ({ role, image }: Evidence): boolean => role === 'twin' && image === earlier.evidence[0]?.image;
+  return later.quantity === -earlier.quantity && later.evidence.some(isEarlier);
+}
+
+/**
+ * A later run sees no transaction for what was already there, and calls it unexplained. `kept` takes its place. What has
+ * been mended since is left out, together with the finding that mends it.
+ */
 export function withKept<F extends Finding>(own: readonly F[], kept: readonly F[]): (F | Finding)[] {
   const rest = own.find(({ cause }) => cause === 'unexplained');
   if (!rest || kept.length === 0) return [...own];
-  const left = rest.quantity - sum(kept, ({ quantity }) => quantity);
-  return [...kept, ...own.filter((finding) => finding !== rest), ...unexplained(left)];
+  const shown = new Set([...kept, ...own.filter((finding) => finding !== rest)]);
+  for (const earlier of kept) {
+    const later = own.find((finding) => shown.has(finding) && mends(finding, earlier));
+    if (later) for (const finding of [earlier, later]) shown.delete(finding);
+  }
+  return [...shown, ...unexplained(rest.quantity - sum(kept, ({ quantity }) => quantity))];
 }

@@ -201,22 +201,20 @@ export function explainFinding(line: Line, finding: Finding): ExplainedFinding {
   return { ...finding, summary: advice.summary, reference: '5f, 5g', steps: litigationSteps(first.dic) };
 }
 
-/** Says so where a finding and one in another condition are the two ends of one event. */
-export function explainOpposite(own: ExplainedFinding, { condition, finding }: Opposite): ExplainedFinding {
+/** A finding's advice, where it and one in another condition are the two ends of one event. */
+export function explainOpposite(own: ExplainedFinding, { condition, finding }: Opposite): Omit<Advice, 'reference'> {
   const other = `Condition ${condition} differs by ${signed(finding.quantity)}`;
   if (own.cause === 'unexplained') {
     const name =
       'Ask both sides for a condition transfer of this size. If one of them made it, name the DAC as the cause.';
     return {
-      ...own,
       summary: `${other}, so one side has probably moved the stock. ${own.summary}`,
       steps: [name, ...own.steps],
     };
   }
-  if (!isMisplaced(own, finding)) return { ...own, summary: `${own.summary} ${other} for the same reason.` };
+  if (!isMisplaced(own, finding)) return { summary: `${other} for the same reason. ${own.summary}`, steps: own.steps };
   return {
-    ...own,
-    summary: `${own.summary} ${other}, because the other side posted the same document there.`,
+    summary: `${other}, because the two sides posted one document in different conditions. ${own.summary}`,
     steps: [
       'Ask the depot which condition is right.',
       "If its own is, resolve both lines together: the owner's record is moved, and both adjustments are reversed.",

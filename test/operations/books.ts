@@ -1,6 +1,6 @@
 import { ACTIVITIES, type SimulatedCycle, World } from '../../src/simulator/index.ts';
 import { send } from '../faults/scenario.ts';
-import { GAIN, JULY, JUNE, MAY, World as TrueBooks } from '../proof/world.ts';
+import { GAIN, ISSUE, JULY, JUNE, MAY, SHIPMENT, World as TrueBooks } from '../proof/world.ts';
 import type { Api, Json } from '../support/service.ts';
 
 export const [ACCOUNTABLE, NOT_ACCOUNTABLE] = [ACTIVITIES.quarterly.ric, ACTIVITIES.service.ric];
@@ -43,12 +43,14 @@ async function keepTeamwork(api: Api): Promise<void> {
   world.depot.post('04-20', ['DAC', 2000, 'SW310061100001', { newCondition: 'F' }], { inHistory: false });
   world.depot.post('04-20', GAIN, { line: 2 });
   world.owner.post('05-10', ['D8A', 50, 'ZZ999999999999'], { line: 2 });
+  world.owner.post('05-11', ISSUE, { line: 2 });
+  world.depot.post('05-15', SHIPMENT, { line: 2 });
   world.depot.drift('04-20', 3, '3L');
   const run = await world.cycle(MAY);
   await world.cycle(JUNE);
   const { history } = await world.line(run, 2, { refresh: false });
   await api.post(`${world.linePath(run, 2)}/pairings`, {
-    records: [...history.owner, ...history.depot],
+    records: [...history.owner, ...history.depot].filter(({ dic }) => dic === 'D8A'),
     note: 'One voucher.',
   });
   const [lasting] = await api.all(`/v1/cases?nsn=${world.nsn(3)}`);

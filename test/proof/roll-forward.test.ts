@@ -75,8 +75,8 @@ describe('a balance that fell by 7 with no record', () => {
   });
 
   test.each([
-    ['warn', ['does-not-roll-forward'], 2],
-    ['off', [], 0],
+    ['warn', ['own-policy', 'does-not-roll-forward'], 2],
+    ['off', ['own-policy'], 0],
   ])('is adjusted under the policy %s', async (proof, warnings, tested) => {
     const { world } = await broken();
     const june = await world.preview(JUNE, { policy: { proof } });

@@ -86,7 +86,10 @@ test.each([
     const left = new Map(cases.map((each) => [keyOf(each), each.remaining]));
     for (const line of faulty.adjusted) {
       const unexplained = line.findings.find(({ cause }) => cause === 'unexplained')?.quantity ?? 0;
-      expect(left.get(keyOf(line)) ?? line.adjustment).toBe(unexplained);
+      const shared = cases.find(({ nsn, otherCondition }) => nsn === line.nsn && otherCondition === line.condition);
+      const path = `/v1/runs/${faulty.run.id}/lines/${line.nsn}/${line.condition}`;
+      const remaining = shared ? (await service.api.get(path)).remaining : left.get(keyOf(line));
+      expect(remaining ?? line.adjustment).toBe(unexplained);
     }
 
     // A late posting inside the window showed on no line last time (E-024P 5b(1)(b)), so other lines may be adjusted.

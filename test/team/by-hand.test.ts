@@ -1,5 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import { AUGUST, brief, DELIVERY, GAIN, ISSUE, JULY, JUNE, MAY, type Transaction, World } from '../proof/world.ts';
+import {
+  AUGUST,
+  brief,
+  DELIVERY,
+  GAIN,
+  ISSUE,
+  JULY,
+  JUNE,
+  MAY,
+  SHIPMENT,
+  type Transaction,
+  World,
+} from '../proof/world.ts';
 import { refusal, sharedService } from '../service/support.ts';
 import type { Json } from '../support/service.ts';
 import { apart, CLOSING, casesOf, openCase } from './support.ts';
@@ -48,15 +60,23 @@ describe('pairing by hand', () => {
     expect(await casesOf(world)).toMatchObject([{ status: 'in-progress' }]);
   });
 
+  /** An issue is in flight too, since the histories of balances that agree are not compared. */
+  async function keyedTwoWays(date: string) {
+    const world = await World.create(service.api, { stock });
+    world.depot.post('04-20', GAIN);
+    world.owner.post(date, OTHER_FORM);
+    world.owner.post('05-11', ISSUE);
+    const run = await world.cycle(MAY);
+    world.depot.post('05-15', SHIPMENT);
+    const forms = (await recordsOf(world, run)).filter(({ dic }) => dic === 'D8A');
+    return { world, run, made: (await pairing(world, run, forms)).body };
+  }
+
   test.each([
     ['in the window', '05-10', 'rekeyed-in-infloat 50'],
     ['after the cutoff', '05-13', 'already-posted 50'],
   ])("with the owner's form %s, the gain is reversed and nothing is sent twice", async (_, date, cause) => {
-    const world = await World.create(service.api, { stock });
-    world.depot.post('04-20', GAIN);
-    world.owner.post(date, OTHER_FORM);
-    const run = await world.cycle(MAY);
-    const { body: made } = await pairing(world, run, await recordsOf(world, run));
+    const { world, run, made } = await keyedTwoWays(date);
     expect(await world.causes(run)).toEqual([cause]);
     expect((await world.correct(run, '05-20', { confirm: true })).records.map(brief)).toEqual(['D8B -50']);
     expect(await refusal(service.api, 'DELETE', `/v1/pairings/${made.id}`)).toBe('409 pairing-in-use');
@@ -64,11 +84,7 @@ describe('pairing by hand', () => {
   });
 
   test('a pairing gives way to a true twin that arrives later', async () => {
-    const world = await World.create(service.api, { stock });
-    world.depot.post('04-20', GAIN);
-    world.owner.post('05-10', OTHER_FORM);
-    const run = await world.cycle(MAY);
-    await pairing(world, run, await recordsOf(world, run));
+    const { world, run } = await keyedTwoWays('05-10');
     world.owner.post('05-18', GAIN);
     await world.owner.sendHistory('05-19');
     expect(await world.causes(run)).toEqual(['already-posted 50']);
@@ -183,7 +199,7 @@ describe('opposite differences in two conditions', () => {
     const world = await World.create(service.api, { stock });
     world.depot.post('04-20', MOVE, { inHistory: false });
     const run = await world.cycle(MAY);
-    expect((await world.line(run, '1F')).findings[0].summary).toContain(
+    expect((await world.line(run, '1F')).findings[0].opposite.summary).toContain(
       'Condition A differs by -2000, so one side has probably moved',
     );
     const named = { cause: 'missing-at-owner', dic: 'DAC', documentNumber: MOVE[2] };
@@ -234,6 +250,14 @@ describe('condition L', () => {
     ]);
     await world.void(august, '08-20');
     expect(await casesOf(world)).toMatchObject([{ status: 'open', remaining: 58, lastCutoff: JULY }]);
+  });
+
+  test('a part that has been posted since is no longer shown as a finding', async () => {
+    const { world } = await lasting();
+    world.owner.post('06-20', DELIVERY, { line: '1L' });
+    world.depot.post('06-21', ['D4S', 8, 'SP070026C0002'], { line: '1L' });
+    expect(await world.causes(await world.cycle(JULY), '1L')).toEqual(['missing-at-owner 8']);
+    expect(await casesOf(world)).toMatchObject([{ remaining: 8 }]);
   });
 
   test('a closed case covers the difference that it was closed at, and no other', async () => {

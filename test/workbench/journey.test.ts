@@ -150,9 +150,7 @@ test.skipIf(!browserAvailable)(
     await textOf(stat('Gross adjustments')).toBe('$63,200.00');
     await textOf(stat('Net adjustments')).toBe('+$33,640.00');
     await textOf(page.getByRole('article', { name: 'SMS' })).toContain('100.0% Meets 99% goal');
-    await textOf(page.getByRole('listitem').filter({ hasText: 'Cases to research' }).locator('.figure')).toBe(
-      `${casesLeft}`,
-    );
+    await textOf(stat('Cases to research')).toBe(`${casesLeft}`);
 
     await button(page, 'Sign out').click();
     await page.reload();

@@ -111,7 +111,7 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
 
   test('filters, order and page are in the link', async () => {
     const page = await open(books.api, '/runs/1/reports/F-024D-1');
-    await button(page, 'Value').click();
+    await button(page, 'Value at cost').click();
     await page.getByLabel('Stock number', { exact: true }).fill('5305-00-000-010');
     await countOf(rows(page, 'Lines')).toBe(5);
     await page.reload();
@@ -143,9 +143,11 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
     expect(fields).toEqual(expect.arrayContaining([`'${FORMULA}`, MARKUP]));
     expect(String((await download(page, 'Printer text')).content)).toContain('MANDATORY ACTIONS');
 
+    const [{ id }] = await books.api.all('/v1/cases?nsn=5305000000106');
+    await books.api.call('PATCH', `/v1/cases/${id}`, { assignee: FORMULA });
     await link(page, '5305-00-000-0106').click();
     await textOf(page.locator('h1')).toBe(MARKUP);
-    await page.getByLabel('Assignee').fill(FORMULA);
+    await textOf(page.getByLabel('Assignee').locator('option:checked')).toBe(FORMULA);
     await page.getByLabel('Add a note').fill(MARKUP);
     await button(page, 'Save case').click();
     await textOf(page.locator('.notes p')).toBe(MARKUP);
@@ -167,9 +169,14 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
 
     // A case that leaves the queue keeps its place in it, and typing is not a shortcut.
     await page.getByLabel('Add a note').pressSequentially('junk');
-    await page.getByLabel('Status').selectOption('closed');
     await button(page, 'Save case').click();
     await textOf(page.locator('.notes p')).toBe('junk');
+    await button(page, 'Close case').click();
+    await page.getByRole('dialog').getByLabel('Error class').selectOption('count');
+    await page.getByRole('dialog').getByLabel('Reason').fill('Recounted.');
+    await button(page, 'Close it').click();
+    await textOf(page.locator('main')).toContain('Recounted.');
+    await countOf(page.getByRole('dialog')).toBe(0);
     await page.keyboard.press('j');
     await shows(2);
     await page.keyboard.press('k');
@@ -195,7 +202,8 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
   test('each role sees what it may do', async () => {
     const places = (page) => textOf(page.getByRole('navigation', { name: 'Main' }).getByRole('link'));
     const depot = await open(await books.api.as('depot', 'SMS'));
-    await places(depot).toBe('Intake Feed Codes');
+    await places(depot).toBe('Inbox Calendar Intake Feed Codes');
+    await link(depot, 'Intake').click();
     await textOf(depot.getByRole('main')).toContain('No batches here');
     expect(await depot.getByRole('search').count()).toBe(0);
     await link(depot, 'Feed').click();
@@ -267,7 +275,7 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
     await button(dialog, 'Save').click();
     await textOf(rows(page, 'Activities').filter({ hasText: 'SMS' })).toContain('Accountable Mar');
 
-    await link(page, 'Keys').click();
+    await link(page, 'People and keys').click();
     await button(page, 'Make a key').click();
     await dialog.getByLabel('Name').fill('Auditor');
     await button(dialog, 'Make key').click();

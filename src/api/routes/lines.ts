@@ -63,9 +63,9 @@ const drillDownSchema = result.line
       result.finding.extend({
         correctionId: z.int().nullable().describe('The standing correction that resolved it'),
         opposite: z
-          .object({ condition: z.string(), findingId: z.string() })
+          .object({ condition: z.string(), findingId: z.string(), summary: z.string(), steps: z.array(z.string()) })
           .optional()
-          .describe('The same finding on the line of another condition'),
+          .describe('The same finding on the line of another condition, and the advice for the two together'),
         pairingId: z.int().optional().describe('The pairing by hand that makes it'),
         namedBy: z.int().optional().describe('The correction that named it as the cause of an unexplained part'),
         since: z

@@ -6,9 +6,8 @@ import type { Client } from '../client.ts';
 const APPROVAL_VALUE = '5000.00';
 const CASES_ASSIGNED = 6;
 
-interface DemoCase {
+interface TeamCase {
   id: number;
-  ric: string;
 }
 
 export const CLOSING = {
@@ -19,29 +18,26 @@ export const CLOSING = {
 
 /** Turns controls on, and leaves cases with `assignee`, one of them to approve, and two questions, of which one is answered. */
 export async function playTeam(client: Client, assignee: string): Promise<void> {
-  const active = async (filter: Record<string, string | number | boolean>): Promise<DemoCase[]> =>
-    (await client.get<{ items: DemoCase[] }>('/v1/cases', { status: 'active', sort: '-value', ...filter })).items;
+  const active = async (filter: Record<string, string | number | boolean>): Promise<TeamCase[]> =>
+    (await client.get<{ items: TeamCase[] }>('/v1/cases', { status: 'active', sort: '-value', ...filter })).items;
   await client.call('PUT', '/v1/controls', { approvalValue: APPROVAL_VALUE });
   const [largest, ...others] = await active({ mandatory: true, limit: 1 + CASES_ASSIGNED });
-  const asked = await active({ cause: 'missing-at-depot', limit: 2 });
-  const ids = [...others, ...asked].map(({ id }) => id);
-  if (ids.length > 0) await client.call('POST', '/v1/cases/bulk', { ids, set: { assignee } });
+  const missing = (await active({ cause: 'missing-at-depot', limit: 2 })).find(({ id }) => id !== largest?.id);
+  const counted = others.find(({ id }) => id !== missing?.id);
+  if (!largest || !counted) return;
+  await client.call('POST', '/v1/cases/bulk', { ids: others.map(({ id }) => id), set: { assignee } });
 
-  for (const [at, { id }] of asked.entries()) {
-    const question = await client.call('POST', `/v1/cases/${id}/questions`);
-    if (at === 0) continue;
-    await client.call('POST', `/v1/questions/${question.id}/answer`, {
-      answer: 'will-post',
-      text: 'It was in our reject file.',
-    });
-    await client.send(
-      'POST',
-      `/v1/cases/${id}/attachments`,
-      { name: 'reject-listing.txt' },
-      'A made-up page of a reject listing.\n',
-    );
-  }
-  if (!largest || asked.some(({ id }) => id === largest.id)) return;
+  if (missing) await client.call('POST', `/v1/cases/${missing.id}/questions`);
+  const { id } = await client.call('POST', `/v1/cases/${counted.id}/questions`, {
+    text: 'When was this stock last counted?',
+  });
+  await client.call('POST', `/v1/questions/${id}/answer`, { answer: 'other', text: 'In the week before the cutoff.' });
+  await client.send(
+    'POST',
+    `/v1/cases/${counted.id}/attachments`,
+    { name: 'count-sheet.txt' },
+    'A made-up count sheet.\n',
+  );
   await client.call('PATCH', `/v1/cases/${largest.id}`, CLOSING).catch((error: unknown) => {
     if (!isRefusal(error, 'approval-required')) throw error;
   });

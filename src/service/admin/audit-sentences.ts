@@ -36,9 +36,10 @@ function caseChange(it: string, detail: Detail): string {
 
 const PREDICATES = {
   'activity.saved': (it, detail) => `saved ${it}${clause(settings(detail), (text) => `, setting ${text}`)}`,
-  'approval.asked': (it, { summary }) => `asked for ${it}${because(summary)}`,
-  'approval.given': (it, { summary, note }) => `gave ${it} to “${summary}”${because(note)}`,
-  'approval.declined': (it, { summary, note }) => `declined ${it} of “${summary}”${because(note)}`,
+  'approval.asked': (it, { summary }) => `asked for ${it}: ${summary}`,
+  'approval.given': (it, { summary, note }) => `gave ${it}${clause(note, (text) => `, noting “${text}”`)}: ${summary}`,
+  'approval.declined': (it, { summary, note }) =>
+    `declined ${it}${clause(note, (text) => `, noting “${text}”`)}: ${summary}`,
   'batch.received': (it, { kind, name }) =>
     `sent ${it} of the kind ${kind}${clause(name, (file) => `, named ${file}`)}`,
   'batch.retried': (it) => `had ${it} loaded again`,
@@ -65,7 +66,8 @@ const PREDICATES = {
   'policy.changed': (_, { changes, from }) =>
     `${from === 'defaults' ? 'replaced' : 'changed'} the policy${clause(settings(changes), (text) => `, setting ${text}`)}`,
   'question.asked': (it, { ric, caseId, text }) => `asked ${ric} ${it} about case ${caseId}${because(text)}`,
-  'question.answered': (it, { answer, text }) => `answered ${it} with ${answer}${because(text)}`,
+  'question.answered': (it, { answer, text }) =>
+    `answered ${it}${answer === 'other' ? '' : ` with ${answer}`}${because(text)}`,
   'question.withdrawn': (it) => `withdrew ${it}`,
   'record.sent-again': (it, { nsn, reason }) => `sent ${it} for ${nsn} again${because(reason)}`,
   'record.called-off': (it, { nsn, reason }) => `called off ${it} for ${nsn}${because(reason)}`,
@@ -99,5 +101,5 @@ export function sentenceOf(entry: { actor: string; action: string; subject: stri
   const { actor, action, subject, detail } = entry;
   const predicate: Predicate = PREDICATES[action as AuditAction] ?? ((it) => `did ${action} to ${it}`);
   const sentence = `${actor} ${predicate(inWords(subject), detail)}`;
-  return /[.?!]”$/.test(sentence) ? sentence : `${sentence}.`;
+  return /[.?!]”?$/.test(sentence) ? sentence : `${sentence}.`;
 }

@@ -9,7 +9,7 @@ import { hashOf, newSecret, type Principal } from './keys.ts';
 import { ensurePerson } from './people.ts';
 
 /** What the OpenID provider says of someone. */
-export interface Account {
+export interface SignedIn {
   issuer: string;
   subject: string;
   name: string;
@@ -18,7 +18,7 @@ export interface Account {
 }
 
 /** The account decides who it is, and not the name, so that a change of name does not make a second person. */
-async function personOf(tx: Db, { issuer, subject, name }: Account): Promise<typeof people.$inferSelect> {
+async function personOf(tx: Db, { issuer, subject, name }: SignedIn): Promise<typeof people.$inferSelect> {
   const [known] = await tx
     .select()
     .from(people)
@@ -33,7 +33,7 @@ async function personOf(tx: Db, { issuer, subject, name }: Account): Promise<typ
 }
 
 /** Gives the secret that the browser keeps. */
-export function openSession(db: Db, account: Account, minutes: number, requestId: string): Promise<string> {
+export function openSession(db: Db, account: SignedIn, minutes: number, requestId: string): Promise<string> {
   const { issuer, subject, roles, ric } = account;
   const secret = newSecret();
   const now = new Date();

@@ -56,7 +56,7 @@ function closingOf(found: CaseRow, changes: CaseChanges, { approvalValue }: Cont
     throw refusal('reason-required', 'Closing a case takes a reason and an errorClass. The policy lists the classes.');
   return {
     ...{ action: 'close', subject: `cases/${id}`, runId, ric, nsn, condition },
-    summary: `Close case ${id} on ${nsn} in condition ${condition} as ${errorClass}, leaving ${signed(remaining)} to stand. Reason: ${reason}`,
+    summary: `Close case ${id} on ${nsn} in condition ${condition} as ${errorClass}, leaving ${signed(remaining)} to stand. Reason: “${reason}”`,
     value: mandatory ? toCents(remainingValue) : 0n,
     results: [remaining, remainingValue, reason, errorClass],
     request: changes,

@@ -57,7 +57,7 @@ export function actOf({ run, entries, own, unitsAtStake }: Draft, request: Corre
     action: undoes ? 'undo' : 'correct',
     subject: undoes ? `corrections/${undoes}` : `runs/${run.id}/lines/${nsn}/${condition}/findings/${findingId}`,
     ...{ runId: run.id, ric: run.ric, nsn, condition },
-    summary: `${what} on ${nsn} in condition ${condition} of run ${run.id}. ${sends}${request.note ? ` Note: ${request.note}` : ''}`,
+    summary: `${what} on ${nsn} in condition ${condition} of run ${run.id}. ${sends}${request.note ? ` Note: “${request.note}”` : ''}`,
     value: unitCostOf(line) * BigInt(unitsAtStake),
     results: [
       request.date,

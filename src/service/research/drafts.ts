@@ -23,7 +23,7 @@ import { agreementsSince } from './agreements.ts';
 import type { CurrentStock } from './current-books.ts';
 import type { Desk } from './desk.ts';
 import { earlierAdjustment, postedPieces } from './posted-adjustments.ts';
-import { checkResearchable, type Research, type ResearchedLine, readLedger } from './research-line.ts';
+import { checkResearchable, type LineResearch, type ResearchedLine, readLedger } from './research-line.ts';
 
 // Working a correction or an undo out, with every check that can refuse it. Nothing here writes.
 
@@ -107,7 +107,7 @@ function asUnexplained({ on: { line, history, findings }, finding }: Target): Un
 
 /** The findings that a request resolves, and what it asks the researcher to vouch for beyond their causes. */
 function targetsOf(
-  research: Research,
+  research: LineResearch,
   request: CorrectionRequest,
 ): { targets: Target[]; vouched: string[]; unitsAtStake: number } {
   const { run, own, lines, opposites, ledger } = research;
@@ -162,7 +162,7 @@ function sentenceOf(vouched: readonly string[], confirmations: readonly (string 
 /** `research` must be refreshed: E-024P 5a has one look at what was posted since the cutoff before posting anything. */
 export async function draftCorrection(
   desk: Desk<BooksTx>,
-  research: Research,
+  research: LineResearch,
   request: CorrectionRequest,
 ): Promise<Draft> {
   const { db } = desk;

@@ -14,12 +14,18 @@ import { datesOf, type RunDates } from '../../runs/result.ts';
 import { linesOfCase } from './case-lines.ts';
 import { type Case, caseOfLine } from './cases.ts';
 import { Desk } from './desk.ts';
-import { type LineName, type Pairing, type Research, researchLine, type StoredCorrection } from './research-line.ts';
+import {
+  type LineName,
+  type LineResearch,
+  type Pairing,
+  researchLine,
+  type StoredCorrection,
+} from './research-line.ts';
 
 export interface ShownFinding extends ExplainedFinding, HandFinding, KeptFinding {
   correctionId: number | null;
-  /** The same finding as it shows on the line of another condition. */
-  opposite?: { condition: string; findingId: string };
+  /** The same finding as it shows on the line of another condition, and the advice for the two together. */
+  opposite?: { condition: string; findingId: string; summary: string; steps: string[] };
 }
 
 /** A line with all that a researcher is shown about it. */
@@ -40,12 +46,14 @@ const MOST_RECORDS = 1000;
 const gistOf = (findings: readonly Finding[]): string =>
   findings.map(({ id, cause, quantity }) => `${id} ${cause} ${quantity}`).join();
 
-function show({ run, own, ledger, opposites }: Research, finding: HandFinding): ShownFinding {
+function show({ run, own, ledger, opposites }: LineResearch, finding: HandFinding): ShownFinding {
   const other = opposites.get(finding);
   const explained = explainFinding(own.line, finding);
   return {
-    ...(other ? explainOpposite(explained, other) : explained),
-    ...(other && { opposite: { condition: other.condition, findingId: other.finding.id } }),
+    ...explained,
+    ...(other && {
+      opposite: { condition: other.condition, findingId: other.finding.id, ...explainOpposite(explained, other) },
+    }),
     correctionId: correctionOf(finding, ledger, { runId: run.id, condition: own.condition }),
   };
 }
@@ -53,7 +61,7 @@ function show({ run, own, ledger, opposites }: Research, finding: HandFinding): 
 /** What earlier runs found on a line in condition L, and nobody had corrected by this run's cutoff. */
 async function keptFindings(
   desk: Desk,
-  { run, own }: Research,
+  { run, own }: LineResearch,
   found: Case,
   refresh: boolean,
 ): Promise<ShownFinding[]> {

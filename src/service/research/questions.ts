@@ -106,7 +106,9 @@ export function askDepot(
     const [missing = null] = finding?.evidence ?? [];
     const text = asking.text ?? wordsFor(missing as Posting);
     const open = await listQuestions(tx, { caseId, status: 'open' }, 1000);
-    const same = open.find((each) => each.text === text && each.record?.image === missing?.image);
+    const same = open.find((each) =>
+      finding ? each.findingId === finding.id && each.record?.image === missing?.image : each.text === text,
+    );
     if (same) return { question: same, created: false };
     const { ric } = found;
     const due = asking.due ?? toIso(today() + DAYS_TO_ANSWER);

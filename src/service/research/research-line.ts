@@ -68,7 +68,7 @@ export interface ResearchedLine extends Omit<DrillDown, 'findings'> {
   findings: HandFinding[];
 }
 
-export interface Research {
+export interface LineResearch {
   run: CompleteRun;
   item: Item | undefined;
   ledger: StoredCorrection[];
@@ -84,7 +84,7 @@ export async function researchLine(
   desk: Desk,
   { runId, nsn, condition }: LineName,
   refresh: boolean,
-): Promise<Research> {
+): Promise<LineResearch> {
   const { db } = desk;
   const run = await desk.run(runId);
   const { terms } = run;

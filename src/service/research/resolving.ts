@@ -3,7 +3,7 @@ import { Refusal, refusal } from '../../records/refusal.ts';
 import { correctionOf } from '../../research/by-hand.ts';
 import type { Desk } from './desk.ts';
 import { type CorrectionOptions, type CorrectionRequest, type Draft, draftCorrection } from './drafts.ts';
-import { checkResearchable, type Research, type StoredCorrection } from './research-line.ts';
+import { checkResearchable, type LineResearch, type StoredCorrection } from './research-line.ts';
 
 export interface Resolved {
   made: StoredCorrection[];
@@ -14,7 +14,7 @@ export interface Resolved {
 /** Resolves each open finding of a line that needs nobody's word. `enter` stores a draft, or refuses it. */
 export async function resolveLine(
   desk: Desk<BooksTx>,
-  research: Research,
+  research: LineResearch,
   options: Pick<CorrectionOptions, 'date' | 'acknowledge' | 'note'>,
   enter: (draft: Draft, request: CorrectionRequest) => Promise<StoredCorrection[]>,
 ): Promise<Resolved> {

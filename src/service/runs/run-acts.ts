@@ -41,7 +41,7 @@ export function voidingOf(run: CompleteRun, reason: string, date: string | undef
   return {
     ...actOn(run),
     action: 'void',
-    summary: `Void ${describe(run)}${date ? `, as of ${date}` : ''}. Reason: ${reason}`,
+    summary: `Void ${describe(run)}${date ? `, as of ${date}` : ''}. Reason: “${reason}”`,
     results: [run.id, date],
     request: { reason, date },
   };

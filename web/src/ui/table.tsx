@@ -17,7 +17,8 @@ export interface Column<Row> {
   /** Shown in place of the header's text. */
   heading?: ReactNode;
   cell(row: Row): ReactNode;
-  kind?: 'number' | 'wrap' | 'record' | 'action' | 'choice';
+  /** `wrap` stays wide on a phone, and the table scrolls. `prose` gives way to the columns beside it. */
+  kind?: 'number' | 'wrap' | 'prose' | 'record' | 'action' | 'choice';
   /** Left out on a phone, to make room for what matters more. */
   minor?: boolean;
   /** The service sorts by this name. */

@@ -2,22 +2,22 @@ import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { useApi } from '../../api/client.ts';
-import { moment, money, prose } from '../../lib/format.ts';
+import { moment, money } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { APPROVAL_STATUSES } from '../../lib/vocabulary.ts';
 import { Badge } from '../../ui/codes.tsx';
 import { ActivityFilter, Filter, Filters } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { type Column, PagedTable } from '../../ui/table.tsx';
-import { type Approval, pathOf } from './steps.tsx';
+import { type Approval, pathOf, summaryOf } from './steps.tsx';
 
 export const approvalColumns: Column<Approval>[] = [
   {
     header: 'Change',
-    kind: 'wrap',
+    kind: 'prose',
     cell: (approval) => (
       <>
-        <Link to={pathOf(approval)}>{prose(approval.summary)}</Link>
+        <Link to={pathOf(approval)}>{summaryOf(approval)}</Link>
         <small>
           {approval.askedBy && `Asked by ${approval.askedBy}, ${moment(approval.askedAt)}. `}
           {approval.note && `${approval.decidedBy}: ${approval.note}`}
@@ -26,7 +26,7 @@ export const approvalColumns: Column<Approval>[] = [
     ),
   },
   { header: 'Activity', minor: true, cell: ({ ric }) => ric },
-  { header: 'Value', kind: 'number', cell: ({ value }) => money(value) },
+  { header: 'Value', kind: 'number', minor: true, cell: ({ value }) => money(value) },
   {
     header: 'Status',
     cell: ({ status, decidedBy }) => (

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { api, dataOf, type Schemas } from '../../api/client.ts';
 import { useMay } from '../../api/session.ts';
-import { linePath, moment, money, plural, prose, sumMoney } from '../../lib/format.ts';
+import { linePath, moment, money, nsn, plural, prose, sumMoney } from '../../lib/format.ts';
 import { ActionDialog } from '../../ui/dialog.tsx';
 import { Button, Input } from '../../ui/fields.tsx';
 import { Notice } from '../../ui/notices.tsx';
@@ -12,6 +12,9 @@ export const isOpen = ({ status }: Approval): boolean => status === 'waiting' ||
 
 export const pathOf = ({ runId, nsn, condition }: Approval): string =>
   nsn === null || condition === null ? `/runs/${runId}` : linePath(runId, { nsn, condition });
+
+export const summaryOf = ({ summary, nsn: stockNumber }: Approval): string =>
+  prose(stockNumber ? summary.replace(stockNumber, nsn(stockNumber)) : summary);
 
 const STEPS = {
   approve: {
@@ -58,9 +61,7 @@ export function Step({ step, approvals, after }: StepProps): ReactNode {
       act={(values) => take(values.text('note'))}
     >
       <p className="written">
-        {isOne
-          ? prose(first.summary)
-          : `Together they come to ${money(sumMoney(approvals.map(({ value }) => value)))}.`}
+        {isOne ? summaryOf(first) : `Together they come to ${money(sumMoney(approvals.map(({ value }) => value)))}.`}
       </p>
       {isOne && first.grounds.length > 0 && <Notice tone="info">{first.grounds.join(' ')}</Notice>}
       {step !== 'carry-out' && (
@@ -95,7 +96,7 @@ function titleOf({ status, next, askedBy, decidedBy, decidedAt }: Approval): str
 
 /** On the page of what it is about. With `quiet`, that page has its own button for carrying it out. */
 export function ApprovalNotice({ approval, quiet }: { approval: Approval; quiet?: boolean }): ReactNode {
-  const { status, next, summary, grounds, note } = approval;
+  const { status, next, grounds, note } = approval;
   const acts = useMay()('POST /v1/approvals/bulk') && (next === 'decide' || (next && !quiet));
   return (
     <Notice
@@ -109,9 +110,8 @@ export function ApprovalNotice({ approval, quiet }: { approval: Approval; quiet?
         )
       }
     >
-      <p className="written">
-        {prose(summary.replace(/([^.])$/, '$1.'))} {status === 'waiting' && grounds.join(' ')}
-      </p>
+      <p className="written">{summaryOf(approval)}</p>
+      {status === 'waiting' && <small>{grounds.join(' ')}</small>}
       {note && <p className="written">Note: {note}</p>}
     </Notice>
   );

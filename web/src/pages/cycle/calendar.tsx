@@ -111,7 +111,7 @@ export function Calendar(): ReactNode {
                     order: (cycle) => cycle.state,
                     cell: (cycle) => <Badge of={CYCLE_STATES[cycle.state]} />,
                   },
-                  { header: 'Arrived', kind: 'wrap', cell: (cycle) => <Files cycle={cycle} /> },
+                  { header: 'Arrived', kind: 'wrap', minor: Boolean(own), cell: (cycle) => <Files cycle={cycle} /> },
                   !own && { header: 'Run', kind: 'action', cell: (cycle) => <NextStep cycle={cycle} /> },
                 ]}
               />

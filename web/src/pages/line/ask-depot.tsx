@@ -24,7 +24,7 @@ export function AskDepot({ line, finding }: { line: Line; finding?: Finding }): 
     <ActionDialog
       title={`Ask ${run.ric} ${run.name}`}
       about="The question goes to the depot's inbox, and the case waits for the answer."
-      trigger={<Button>{finding ? 'Ask the depot about it' : 'Ask depot'}</Button>}
+      trigger={<Button>{finding ? 'Ask the depot about it' : 'Ask the depot'}</Button>}
       verb="Ask"
       done="The depot has been asked"
       act={ask}

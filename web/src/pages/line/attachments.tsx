@@ -28,7 +28,8 @@ export function Attach({ caseId }: { caseId: number }): ReactNode {
         title="A file stays with the case for good"
         onClick={() => input.current?.click()}
       >
-        Attach
+        <Paperclip aria-hidden />
+        Attach a file
       </Button>
     </>
   );

@@ -38,7 +38,7 @@ function Close({ found: { id, remaining, remainingValue, errorClass, mandatory }
   );
 }
 
-function CaseForm({ found, line }: { found: Case; line: Line }): ReactNode {
+function CaseForm({ found }: { found: Case }): ReactNode {
   const me = useMyName();
   const people = usePeople();
   const classes = useErrorClasses();
@@ -103,8 +103,6 @@ function CaseForm({ found, line }: { found: Case; line: Line }): ReactNode {
         <Button type="submit" busy={saving.isPending}>
           Save case
         </Button>
-        <Attach caseId={found.id} />
-        {isActive(found) && <AskDepot line={line} />}
         {isActive(found) && <Close found={found} />}
       </div>
     </Form>
@@ -174,7 +172,13 @@ function OpenCase({ found, line }: { found: Case; line: Line }): ReactNode {
       )}
       <Loaded query={detail}>{(file) => <Record file={file} />}</Loaded>
       {may('PATCH /v1/cases/{id}') && line.run.status !== 'voided' ? (
-        <CaseForm {...{ found, line }} />
+        <>
+          <div className="row actions">
+            <Attach caseId={found.id} />
+            {isActive(found) && <AskDepot line={line} />}
+          </div>
+          <CaseForm found={found} />
+        </>
       ) : (
         <Facts
           facts={{

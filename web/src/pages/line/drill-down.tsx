@@ -89,7 +89,7 @@ function Workings({ line }: { line: Line }): ReactNode {
       <Standing line={line} />
       <Requests line={line} />
       <Arithmetic line={line} />
-      <div className="workings">
+      <div className={everything ? 'workings long' : 'workings'}>
         <div className="stack">
           {isInDoubt && <RollForward line={line} />}
           <Card

@@ -35,7 +35,8 @@ interface Props {
 }
 
 /** The service ends the summary with the split in a sentence. Here it is laid out as a sum instead. */
-function Summary({ finding: { summary, split } }: { finding: Finding }): ReactNode {
+function Summary({ finding }: { finding: Finding }): ReactNode {
+  const [{ split }, { summary }] = [finding, finding.opposite ?? finding];
   if (!split) return <p>{prose(summary)}</p>;
   // The adjustment is the depot's balance less the owner's, so an owner's balance that fell by 7 adds +7 to it.
   const parts: [string, number][] = [
@@ -143,7 +144,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
             <div>
               <h4>What to do {finding.reference && <span className="muted">· E-024P {finding.reference}</span>}</h4>
               <ol>
-                {finding.steps.map((step) => (
+                {(opposite ?? finding).steps.map((step) => (
                   <li key={step}>{prose(step)}</li>
                 ))}
               </ol>

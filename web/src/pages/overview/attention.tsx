@@ -39,7 +39,7 @@ const byUrgency = (a: Depot, b: Depot): number => URGENCY.map((weigh) => weigh(b
 function NextCutoff({ cycle }: { cycle: Schemas['Cycle'] }): ReactNode {
   const { today } = useMe();
   return (
-    <div className="row unbroken">
+    <div className="row">
       <span>
         <Badge of={CYCLE_STATES[cycle.state]} />
         <small>{cycle.late ? `DZH due ${fromToday(cycle.due, today)}` : date(cycle.cutoff)}</small>

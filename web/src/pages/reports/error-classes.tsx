@@ -45,22 +45,31 @@ export function ErrorClasses(): ReactNode {
               rows={items}
               columns={[
                 { header: 'Activity', order: ({ ric }) => ric, cell: ({ ric }) => ric },
-                { header: 'Class', kind: 'wrap', order: ({ name }) => name, cell: ({ name }) => name },
+                { header: 'Class', kind: 'prose', order: ({ name }) => name, cell: ({ name }) => name },
                 {
                   header: 'Closed',
+                  minor: true,
                   kind: 'number',
                   order: ({ closed }) => closed,
                   cell: ({ closed }) => count(closed),
                 },
                 {
                   header: 'Resolved',
+                  minor: true,
                   kind: 'number',
                   order: ({ resolved }) => resolved,
                   cell: ({ resolved }) => count(resolved),
                 },
-                { header: 'Finished late', kind: 'number', order: ({ late }) => late, cell: ({ late }) => count(late) },
+                {
+                  header: 'Finished late',
+                  minor: true,
+                  kind: 'number',
+                  order: ({ late }) => late,
+                  cell: ({ late }) => count(late),
+                },
                 {
                   header: 'As posted',
+                  minor: true,
                   kind: 'number',
                   order: ({ value }) => Number(value),
                   cell: ({ value }) => money(value),

@@ -74,7 +74,7 @@ export function BulkBar({ filters, chosen }: { filters: Filters; chosen: Selecti
               <button type="button" className="link" onClick={() => chosen.set([])}>
                 Select none
               </button>
-              <div className="row end grow">
+              <div className="row unbroken">
                 <Button onClick={() => setTask('assign')}>Assign</Button>
                 <Button onClick={() => setTask('close')}>Close</Button>
                 {mayResolve && <Button onClick={() => setTask('resolve')}>Resolve</Button>}

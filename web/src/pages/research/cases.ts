@@ -15,7 +15,8 @@ export function caseFilters(search: string): Filters {
   const whose = { no: { assignee: '' }, me: { mine: true } }[params.get('assigned') ?? ''];
   // The queue has no order from the latest due to the soonest.
   if (given.sort === '-due') delete given.sort;
-  return { ...given, ...whose, status: status === 'all' ? undefined : status } as Filters;
+  const standing = { all: {}, waiting: { waiting: true } }[status] ?? { status };
+  return { ...given, ...whose, ...standing } as Filters;
 }
 
 /** The link carries the queue that it came from, for the next and previous case. */

@@ -86,7 +86,12 @@ export function Queue({ mine = false }: { mine?: boolean }): ReactNode {
       }
     >
       <Filters>
-        <Filter name="status" label="Status" blank="Still to do" choices={{ ...CASE_STATUSES, all: 'All' }} />
+        <Filter
+          name="status"
+          label="Status"
+          blank="Still to do"
+          choices={{ ...CASE_STATUSES, waiting: 'Waits on depot', all: 'All' }}
+        />
         <ActivityFilter />
         <Filter name="cause" label="Cause" choices={CAUSES} />
         <Filter name="control" label="Control" choices={CONTROLS} />
@@ -108,7 +113,6 @@ export function Queue({ mine = false }: { mine?: boolean }): ReactNode {
             }
           />
         )}
-        <Filter name="waiting" label="Depot" blank="Either" choices={{ true: 'Waits on it', false: 'Does not wait' }} />
         <TypedFilter name="leastValue" label="Value from, $" clean={dollarsIn} />
         <TypedFilter name="mostValue" label="Value up to, $" clean={dollarsIn} />
         <DateFilter name="dueBy" label="Due by" />

@@ -60,10 +60,7 @@ function NamelessKeys(): ReactNode {
     [];
   if (nameless.length === 0) return null;
   return (
-    <Notice
-      tone="warn"
-      title={`${plural(nameless.length, 'key')} that can approve ${nameless.length === 1 ? 'names' : 'name'} nobody`}
-    >
+    <Notice tone="warn" title={`${plural(nameless.length, 'key has', 'keys have')} no person, and can approve`}>
       Such a key counts as a person of its own, so whoever holds it and another can approve their own work.{' '}
       <Link to="/settings/keys">See the keys</Link>
     </Notice>
@@ -83,8 +80,8 @@ export function ControlsPage(): ReactNode {
           >
             <p>
               Above this value, another person must approve posting or voiding a run, a correction or its undoing, and
-              closing a mandatory case. So they must for any run with a policy of its own, or of an activity that has
-              changed. Closing a case always takes a reason and an error class.
+              closing a mandatory case. They must also approve any run with a policy of its own, or of an activity that
+              has changed. Closing a case always takes a reason and an error class.
             </p>
             {approvalValue !== null && <NamelessKeys />}
           </Control>

@@ -114,11 +114,11 @@ export function Keys(): ReactNode {
           columns={[
             {
               header: 'Name',
-              kind: 'wrap',
+              kind: 'prose',
               cell: ({ id, name, person }) => (
                 <>
                   <strong>{name}</strong> {id === me.id && <span className="muted">(yours)</span>}
-                  <small>{person ?? 'Names nobody'}</small>
+                  <small>{person === name ? "This person's own" : (person ?? 'No person')}</small>
                 </>
               ),
             },
