@@ -23,14 +23,14 @@ afterAll(async () => {
 });
 
 test('a backup of a running service restores to the same answers, keys and further work', async () => {
-  const monitor = await service.api.as('monitor');
+  const admin = await service.api.as('admin');
   const [file, copy] = [join(folder, 'a.qlrbackup'), join(folder, 'copy')];
   expect(await qlr(['backup', file, '--data', data])).toMatchObject({ code: 0 });
   expect(await qlr(['restore', file, '--data', copy])).toMatchObject({ code: 0 });
   const restored = await startService(['--data', copy]);
   onTestFinished(async () => void (await restored.stop()));
-  const api = new Api(restored.api.url, monitor.key);
-  expect(await readBooks(api)).toEqual(await readBooks(service.api));
+  const api = new Api(restored.api.url, admin.key);
+  expect(await readBooks(api)).toEqual(await readBooks(admin));
   expect(await api.all('/v1/audit')).toEqual(await service.api.all('/v1/audit'));
   expect(await api.load('supply-classes', 'fsc,manager_ric\n5305,S9C\n')).toMatchObject({ status: 'loaded' });
 });

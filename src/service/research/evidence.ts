@@ -56,13 +56,13 @@ function sourceReport({ run, sources }: Dossier): Report {
   };
 }
 
-type ZippedFile = [name: string, content: Buffer];
-const json = (name: string, value: unknown): ZippedFile => [
+type EvidenceFile = [name: string, content: Buffer];
+const json = (name: string, value: unknown): EvidenceFile => [
   name,
   Buffer.from(`${JSON.stringify(value ?? null, null, 2)}\n`),
 ];
 
-async function* entriesOf(db: Db, dossier: Dossier): AsyncGenerator<ZippedFile> {
+async function* entriesOf(db: Db, dossier: Dossier): AsyncGenerator<EvidenceFile> {
   const { run, line, file, sources, approvals, trail } = dossier;
   const { corrections, pairings, case: _case, history, ...worked } = line;
   yield ['summary.txt', Buffer.from(summarise(dossier))];
@@ -80,7 +80,7 @@ async function* entriesOf(db: Db, dossier: Dossier): AsyncGenerator<ZippedFile> 
 }
 
 /** Ends with the digest of each entry, in the form that `sha256sum -c` checks. */
-async function* withDigests(entries: AsyncIterable<ZippedFile>): AsyncGenerator<ZippedFile> {
+async function* withDigests(entries: AsyncIterable<EvidenceFile>): AsyncGenerator<EvidenceFile> {
   let digests = '';
   for await (const [name, content] of entries) {
     digests += `${createHash('sha256').update(content).digest('hex')}  ${name}\n`;
@@ -89,7 +89,7 @@ async function* withDigests(entries: AsyncIterable<ZippedFile>): AsyncGenerator<
   yield ['SHA256SUMS', Buffer.from(digests)];
 }
 
-async function* zipped(entries: AsyncIterable<ZippedFile>): AsyncGenerator<Uint8Array> {
+async function* zipped(entries: AsyncIterable<EvidenceFile>): AsyncGenerator<Uint8Array> {
   const written: Uint8Array[] = [];
   const zip = new Zip((error, piece) => {
     if (error) throw error;
