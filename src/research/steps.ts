@@ -212,7 +212,11 @@ export function explainOpposite(own: ExplainedFinding, { condition, finding }: O
       steps: [name, ...own.steps],
     };
   }
-  if (!isMisplaced(own, finding)) return { summary: `${other} for the same reason. ${own.summary}`, steps: own.steps };
+  if (!isMisplaced(own, finding))
+    return {
+      summary: `This shows in condition ${condition} too, as ${signed(finding.quantity)}. ${own.summary}`,
+      steps: own.steps,
+    };
   return {
     summary: `${other}, because the two sides posted one document in different conditions. ${own.summary}`,
     steps: [
