@@ -280,6 +280,7 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
     await dialog.getByLabel('Name').fill('Auditor');
     await button(dialog, 'Make key').click();
     const auditor = await open({ url: api.url, key: await page.getByLabel('Copy it now').inputValue() }, '/codes');
+    await settled(auditor);
     await button(page, 'Revoke Auditor').click();
     await button(dialog, 'Revoke').click();
     await textOf(page.locator('.toasts')).toBe('Key revoked');

@@ -222,8 +222,10 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
     await page.goto(`/runs/${june.id}`);
     await textOf(panel(page)).toContain('2 records outstanding');
     await page.goto(`/?range=all&ric=${world.ric}`);
-    await textOf(page.locator('.stat', { hasText: 'Outstanding records' }).locator('.figure')).toBe('2');
-    await link(page, 'Outstanding records').click();
+    await page
+      .locator('.stat', { hasText: 'Outstanding records' })
+      .getByRole('link', { name: '2', exact: true })
+      .click();
     await countOf(listed).toBe(2);
     await isSound(page);
 

@@ -80,7 +80,7 @@ describe.skipIf(!browserAvailable)('signing in through a provider', () => {
     expect(await me(page)).toMatchObject({ id: 0, role: 'depot', ric: 'SMA' });
     await page.getByRole('navigation', { name: 'Main' }).waitFor();
     await inDatabase("update sessions set expires_at = now() where ric = 'SMA'");
-    await link(page, 'Calendar').click();
+    await page.goto(new URL('/calendar', page.url()).href);
     await link(page, 'Sign in with your account').click();
     await page.getByRole('heading', { name: 'Calendar' }).waitFor();
 

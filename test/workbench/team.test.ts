@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { unzipSync } from 'fflate';
 import type { Locator } from 'playwright-core';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { DELIVERY, GAIN, JUNE, MAY, World } from '../proof/world.ts';
 import { Activity, type Balances, type Entry, FEB, nsn } from '../service/support.ts';
 import { startProvider } from '../support/provider.ts';
@@ -66,6 +66,7 @@ describe.skipIf(!browserAvailable)('a team in the workbench', () => {
     const { api } = service;
     const depot = await sendBooks();
     await api.call('PUT', '/v1/controls', { approvalValue: 1000 });
+    onTestFinished(async () => void (await api.call('PUT', '/v1/controls', { approvalValue: null })));
     const page = await openAs('preparer', api.url, provider.issuer, '/runs');
     const dialog = page.getByRole('dialog');
     await button(page, 'Start a run').click();
@@ -73,7 +74,6 @@ describe.skipIf(!browserAvailable)('a team in the workbench', () => {
     await dialog.getByLabel('Cutoff', { exact: true }).fill(FEB);
     await button(dialog, 'Start').click();
     await button(page, 'Ask for approval').click();
-    await dialog.getByLabel('I have read the warnings').check();
     await button(dialog, 'Ask').click();
     await textOf(page.locator('main')).toContain('Waiting for another person to approve');
     expect([await button(page, 'Post run').isDisabled(), await button(page, 'Approve').count()]).toEqual([true, 0]);
@@ -89,7 +89,6 @@ describe.skipIf(!browserAvailable)('a team in the workbench', () => {
 
     await page.reload();
     await button(page, 'Post run').click();
-    await dialog.getByLabel('I have read the warnings').check();
     await button(dialog, 'Post').click();
     await textOf(page.locator('.facts').last()).toMatch(
       /Posted .* by preparer@example.test Approved .* by reviewer@example.test/,
@@ -161,7 +160,6 @@ describe.skipIf(!browserAvailable)('a team in the workbench', () => {
       ', line 1)',
     ])
       expect(summary).toContain(words);
-    await api.call('PUT', '/v1/controls', { approvalValue: null });
   });
 
   test('a researcher pairs records, names a cause and resolves condition L, and no typed note is lost', async () => {
