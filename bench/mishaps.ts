@@ -7,17 +7,14 @@
  * the first depot, and with no MISHAPS the only one. `--explain` prints each fault with its line's true books. Build the
  * service first.
  */
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+
 import { parseArgs } from 'node:util';
-import { startEmbeddedPostgres } from '../db/embedded.ts';
 import type { DepotKind } from '../src/simulator/daily/habits.ts';
 import type { DepotPlan } from '../test/mishaps/scene.ts';
 import { Score } from '../test/mishaps/score.ts';
 import { playYear, setStage } from '../test/mishaps/year.ts';
-import { type Api, startService } from '../test/support/service.ts';
 import { printFaults, printScore } from './mishaps-report.ts';
+import { withService } from './untimed.ts';
 
 /** The test uses lower seeds. A seed also gives the depot its RIC, which leaves room for no more than the last. */
 const SEEDS = { first: 100, last: 1295 };
@@ -49,19 +46,6 @@ if (!(wanted >= 1) || !Number.isInteger(firstSeed) || firstSeed < 0 || firstSeed
 function planOf(seed: number): DepotPlan {
   const kind = KINDS[seed % KINDS.length] as DepotKind;
   return { seed, habits: { kind }, mishaps: MIXES[seed % MIXES.length] as DepotPlan['mishaps'] };
-}
-
-/** On a PostgreSQL that does not wait for the disk, since nothing here is timed. */
-async function withService(work: (api: Api) => Promise<void>): Promise<void> {
-  const folder = mkdtempSync(join(tmpdir(), 'qlr-mishaps-'));
-  const database = await startEmbeddedPostgres(folder, { durable: false });
-  try {
-    const service = await startService([], { DATABASE_URL: database.url, QLR_LOG_LEVEL: 'warn' });
-    await work(service.api).finally(() => service.stop());
-  } finally {
-    await database.stop();
-    rmSync(folder, { recursive: true, force: true });
-  }
 }
 
 async function play(seeds: readonly number[], mishaps: number): Promise<Score> {

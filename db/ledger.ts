@@ -1,5 +1,5 @@
 import { bucketOf } from '../src/chunks/hash.ts';
-import { type SentRecord, sentOn, type Unapplied } from '../src/ledger/sent.ts';
+import { type Original, type SentRecord, sentOn, type Unapplied } from '../src/ledger/sent.ts';
 import type { Day } from '../src/records/dates.ts';
 import { LAYOUTS } from '../src/records/layouts.ts';
 import type { Outbound } from '../src/records/result.ts';
@@ -16,6 +16,7 @@ export interface FeedEntry {
   date: string;
   dueOn: string;
   sentAfter: string;
+  original?: Original;
 }
 
 const COLUMNS =
@@ -36,11 +37,12 @@ export async function enterRunRecords(tx: Db, entry: FeedEntry): Promise<void> {
 
 export function enterRecords(tx: Db, entry: FeedEntry, records: readonly Outbound[]): Promise<void> {
   const { feedSeq, source, runId, correctionId, ric, date, dueOn, sentAfter } = entry;
+  const original = entry.original && JSON.stringify(entry.original);
   const rows = records.map(({ nsn, condition, dic, quantity = 0, reversal, remarks, image }) => {
-    const own = [bucketOf(nsn), nsn, condition, dic, reversal ? -quantity : quantity, remarks, image];
+    const own = [bucketOf(nsn), nsn, condition, dic, reversal ? -quantity : quantity, remarks, image, original];
     return [feedSeq, source, runId, correctionId, ric, date, dueOn, sentAfter, ...own].map(field).join('\t');
   });
-  return copyText(tx, `ledger (${COLUMNS})`, rows);
+  return copyText(tx, `ledger (${COLUMNS}, original)`, rows);
 }
 
 /** One stock number, or a range of buckets. */
@@ -68,9 +70,22 @@ interface SentRow extends Omit<StoredSent, 'transaction'> {
 
 /** Field by field: copying with `...` takes several times as long, and a run reads tens of thousands. */
 function toSentRecord(row: SentRow): StoredSent {
-  const { id, entry, source, runId, correctionId, remarks, sentAfter, dueOn, sentAgainOn, calledOff } = row;
+  const { id, entry, source, runId, correctionId, remarks, sentAfter, dueOn, sentAgainOn, calledOff, original } = row;
   const transaction = sentOn(row.day, row.image);
-  return { id, entry, source, runId, correctionId, remarks, sentAfter, dueOn, sentAgainOn, calledOff, transaction };
+  return {
+    id,
+    entry,
+    source,
+    runId,
+    correctionId,
+    remarks,
+    sentAfter,
+    dueOn,
+    sentAgainOn,
+    calledOff,
+    original,
+    transaction,
+  };
 }
 
 const ALL = 2 ** 31 - 1;
@@ -82,7 +97,7 @@ export async function readSent(db: Db, reach: Reach, filter: SentFilter): Promis
   const [first, end] = bucketsOf(reach);
   const from = sql`date '1970-01-01' + ${since}::int`;
   const rows = await sql<SentRow[]>`
-    select l.id, l.feed_seq as entry, l.source, l.run_id as "runId", l.correction_id as "correctionId", l.remarks, l.image,
+    select l.id, l.feed_seq as entry, l.source, l.run_id as "runId", l.correction_id as "correctionId", l.remarks, l.image, l.original,
       l.date - date '1970-01-01' as day,
       l.sent_after - date '1970-01-01' as "sentAfter",
       coalesce(a.sent_again_on, l.due_on) - date '1970-01-01' as "dueOn",
@@ -156,4 +171,16 @@ export function readSentUnder(
     where substr(image, ${from}::int, ${start.length}::int) = ${start}
     order by id desc
     limit ${limit}`;
+}
+
+/** The stock numbers for which a transaction, and not only a gain or a loss, has been sent since a day. */
+export async function readCorrectedStock(db: Db, ric: string, reach: Reach, since: Day): Promise<string[]> {
+  const [first, end] = bucketsOf(reach);
+  const rows = await raw(db)<{ nsn: string }[]>`
+    select distinct nsn
+    from ledger
+    where ric = ${ric} and bucket >= ${first}::int and bucket < ${end}::int
+      and date >= date '1970-01-01' + ${since}::int
+      and (source = 'watch' or source = 'correction' and dic not in ('D8B', 'D9B'))`;
+  return rows.map(({ nsn }) => nsn);
 }

@@ -2,8 +2,8 @@ import { type Db, raw } from './client.ts';
 import { TASK_KINDS, type TaskKind } from './schema/index.ts';
 
 /**
- * What each kind of task waits for. `b` is the task's batch, `r` its run, and `pending` the batches that have not
- * finished loading.
+ * What each kind of task waits for. `b` is the task's batch, `r` its run, `w` its watch, and `pending` the batches
+ * that have not finished loading.
  */
 const WAITS_WHILE: Record<TaskKind, string> = {
   // A batch is checked against the activities, and compared with the batches of its kind, that came before it.
@@ -34,6 +34,19 @@ const WAITS_WHILE: Record<TaskKind, string> = {
     exists (
       select from pending e
       where coalesce(e.only_ric, r.ric) = r.ric)`,
+  // An activity's watches take turns, so that each finds the items as the one before left them.
+  'watch-plan': `
+    exists (
+      select from pending e
+      where e.seq <= w.after_seq and coalesce(e.only_ric, w.ric) = w.ric)
+    or exists (
+      select from watches e
+      where e.ric = w.ric and e.id < w.id and e.status in ('queued', 'running'))`,
+  'watch-shard': 'false',
+  'watch-finish': `
+    exists (
+      select from tasks s
+      where s.watch_id = t.watch_id and s.kind = 'watch-shard')`,
 };
 
 const IS_WAITING = `case t.kind ${TASK_KINDS.map((kind) => `when '${kind}' then ${WAITS_WHILE[kind]}`).join(' ')} end`;
@@ -50,6 +63,7 @@ export async function runnableTasks(db: Db): Promise<number[]> {
     from tasks t
     left join pending b on b.id = t.batch_id
     left join runs r on r.id = t.run_id
+    left join watches w on w.id = t.watch_id
     where t.not_before <= now() and not ${sql.unsafe(IS_WAITING)}
     order by t.id
     limit 300`;

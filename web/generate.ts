@@ -14,6 +14,8 @@ interface Node {
 /** The generator loses the keys of a record that names them all, and its read-only lists defeat the client's types. */
 function simplified(key: string, node: Node | null): unknown {
   if (key === 'readOnly') return undefined;
+  // The client reads only JSON. Files are fetched apart.
+  if (key === 'content' && node && 'application/json' in node) return { 'application/json': node['application/json'] };
   if (!node?.propertyNames || !node.required) return node;
   const { additionalProperties, propertyNames: _, ...rest } = node;
   return { ...rest, properties: Object.fromEntries(node.required.map((name) => [name, additionalProperties])) };

@@ -10,7 +10,7 @@ export const controls = pgTable('controls', {
   createdAt: now(),
 });
 
-export const APPROVAL_ACTIONS = ['post', 'void', 'correct', 'undo', 'close'] as const;
+export const APPROVAL_ACTIONS = ['post', 'void', 'correct', 'undo', 'close', 'send'] as const;
 export type ApprovalAction = (typeof APPROVAL_ACTIONS)[number];
 
 export const APPROVAL_STATUSES = ['waiting', 'approved', 'declined', 'used', 'lapsed'] as const;

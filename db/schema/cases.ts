@@ -3,6 +3,7 @@ import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, te
 import { CAUSES, type Finding, type LineList, type Posting } from '../../src/records/result.ts';
 import { bytea, code, dollars, id, moment, now, quantity } from './columns.ts';
 import { runId } from './runs.ts';
+import { watchItems } from './watches.ts';
 
 export const CASE_STATUSES = ['open', 'in-progress', 'resolved', 'closed'] as const;
 
@@ -105,14 +106,15 @@ export const pairings = pgTable(
 export const QUESTION_STATUSES = ['open', 'answered', 'withdrawn'] as const;
 export const ANSWERS = ['posted', 'will-post', 'did-not-happen', 'other'] as const;
 
-/** What a depot has been asked about a case. */
+/** What a depot has been asked about a case, or about a watch item. An item's questions go on into its case. */
 export const questions = pgTable(
   'questions',
   {
     id: id(),
-    caseId: caseId(),
+    caseId: integer().references(() => cases.id),
+    watchItemId: integer().references(() => watchItems.id),
     ric: code().notNull(),
-    /** The owner's record that the depot lacks, if it is about one. */
+    /** The record that only one side has, if it is about one. */
     record: jsonb().$type<Posting>(),
     findingId: text(),
     text: text().notNull(),
@@ -125,5 +127,9 @@ export const questions = pgTable(
     answeredBy: text(),
     answeredAt: moment(),
   },
-  (t) => [index('questions_case').on(t.caseId), index('questions_activity').on(t.ric, t.id)],
+  (t) => [
+    index('questions_case').on(t.caseId),
+    index('questions_activity').on(t.ric, t.id),
+    index('questions_watch_item').on(t.watchItemId),
+  ],
 );

@@ -17,7 +17,7 @@ import type { Correction } from '../../src/research/correction-entries.ts';
 import { code, dollars, id, now, quantity } from './columns.ts';
 import { runId } from './runs.ts';
 
-export const FEED_SOURCES = ['run', 'correction', 'cancellation', 'void', 'resend'] as const;
+export const FEED_SOURCES = ['run', 'correction', 'cancellation', 'void', 'resend', 'watch'] as const;
 
 /** What has been posted, in the order of commit. */
 export const feed = pgTable(

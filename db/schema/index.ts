@@ -6,3 +6,6 @@ export * from './ledger.ts';
 export * from './people.ts';
 export * from './runs.ts';
 export * from './settings.ts';
+export * from './tasks.ts';
+export * from './watches.ts';
+export * from './webhooks.ts';

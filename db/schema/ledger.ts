@@ -1,6 +1,6 @@
 import { sql } from 'drizzle-orm';
-import { boolean, date, index, integer, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
-import { SENT_BY } from '../../src/ledger/sent.ts';
+import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
+import { type Original, SENT_BY } from '../../src/ledger/sent.ts';
 import { code, id, now, quantity } from './columns.ts';
 import { runId } from './runs.ts';
 
@@ -11,7 +11,7 @@ export const ledger = pgTable(
     id: id(),
     feedSeq: integer().notNull(),
     source: text({ enum: SENT_BY }).notNull(),
-    /** The run that made it, that it corrects, or whose voiding made it. */
+    /** The run that made it, that it corrects, or whose voiding made it. For a watch, the last that was posted. */
     runId: integer().notNull(),
     correctionId: integer(),
     ric: code().notNull(),
@@ -27,13 +27,15 @@ export const ledger = pgTable(
     date: date().notNull(),
     /** When the owner could be expected to have it: `date`, or the day of posting if that came first. */
     dueOn: date().notNull(),
-    /** The last cutoff that had been reconciled when it was sent. */
+    /** It cannot be in this day's balance. */
     sentAfter: date().notNull(),
+    original: jsonb().$type<Original>(),
   },
   (t) => [
     index('ledger_stock').on(t.ric, t.bucket, t.date),
     // Only a void's records are read from here by the feed.
     index('ledger_voids').on(t.feedSeq, t.id).where(sql`${t.source} = 'void'`),
+    index('ledger_watches').on(t.ric, t.id).where(sql`${t.source} = 'watch'`),
   ],
 );
 

@@ -213,18 +213,3 @@ export const runFindings = pgTable(
   },
   (t) => [primaryKey({ columns: [t.runId, t.nsn, t.condition, t.cause, t.dic] })],
 );
-
-export const TASK_KINDS = ['load', 'plan', 'shard', 'finish', 'resolve'] as const;
-export type TaskKind = (typeof TASK_KINDS)[number];
-
-/** The work that is not finished. The queue only carries these rows' ids, so losing the queue loses nothing. */
-export const tasks = pgTable('tasks', {
-  id: id(),
-  kind: text({ enum: TASK_KINDS }).notNull(),
-  batchId: integer().references(() => batches.id, { onDelete: 'cascade' }),
-  runId: integer().references(() => runs.id, { onDelete: 'cascade' }),
-  shard: integer(),
-  /** Each start adds one, and only the worker that made the latest start may write. */
-  attempts: integer().notNull().default(0),
-  notBefore: now(),
-});

@@ -63,4 +63,5 @@ export const activitySettings = pgTable('activity_settings', {
   months: jsonb().$type<number[]>(),
   layouts: jsonb().$type<LayoutOverrides>(),
   autoRun: text({ enum: AUTO_RUNS }).notNull().default('off'),
+  autoWatch: boolean().notNull().default(false),
 });

@@ -2,21 +2,17 @@ import { randomUUID } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import cors from '@fastify/cors';
 import helmet from '@fastify/helmet';
 import fastifyStatic from '@fastify/static';
-import swagger from '@fastify/swagger';
-import swaggerUi from '@fastify/swagger-ui';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRequest } from 'fastify';
-import {
-  jsonSchemaTransform,
-  jsonSchemaTransformObject,
-  validatorCompiler,
-  type ZodTypeProvider,
-} from 'fastify-type-provider-zod';
+import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type * as z from 'zod';
 import { refusal } from '../records/refusal.ts';
 import { guard } from './access.ts';
 import { acceptJson } from './bodies.ts';
+import { bindCursors } from './cursors.ts';
+import { describe } from './openapi/describe.ts';
 import { sendProblem } from './problems.ts';
 import type { Context } from './route.ts';
 import { approvalRoutes } from './routes/approvals.ts';
@@ -24,6 +20,7 @@ import { batchRoutes } from './routes/batches.ts';
 import { caseRoutes } from './routes/cases.ts';
 import { cycleRoutes } from './routes/cycle.ts';
 import { evidenceRoutes } from './routes/evidence.ts';
+import { CURSOR_HEADER, feedRoutes } from './routes/feed.ts';
 import { itemRoutes } from './routes/items.ts';
 import { lineRoutes } from './routes/lines.ts';
 import { mappingRoutes } from './routes/mappings.ts';
@@ -37,7 +34,8 @@ import { researchRoutes } from './routes/research.ts';
 import { runRoutes } from './routes/runs.ts';
 import { settingRoutes } from './routes/settings.ts';
 import { signInRoutes } from './routes/sign-in.ts';
-import { problem } from './schemas/common.ts';
+import { watchRoutes } from './routes/watches.ts';
+import { webhookRoutes } from './routes/webhooks.ts';
 
 const require = createRequire(import.meta.url);
 const WORKBENCH = join(dirname(require.resolve('qlr/package.json')), 'dist/web');
@@ -54,49 +52,11 @@ const STRICT_POLICY = {
   frameAncestors: ["'none'"],
 };
 
-async function describe(app: FastifyInstance): Promise<void> {
-  await app.register(swagger, {
-    openapi: {
-      openapi: '3.1.0',
-      info: {
-        title: 'qlr',
-        version: require('qlr/package.json').version,
-        description: "Location reconciliation of an owner's books with its depots'.",
-      },
-      components: { securitySchemes: { key: { type: 'http', scheme: 'bearer' } } },
-    },
-    transform: ({ schema, ...route }) => {
-      const roles = schema?.['x-roles'];
-      const failure = {
-        description: 'A problem document',
-        content: { 'application/problem+json': { schema: problem } },
-      };
-      const guarded = roles && {
-        security: [{ key: [] }],
-        description: `${schema.description ?? ''}\n\nRoles: ${roles.join(', ')}.`.trim(),
-      };
-      const response = { ...(schema?.response as object), default: failure };
-      return jsonSchemaTransform({ ...route, schema: { ...schema, ...guarded, response } });
-    },
-    transformObject: (document) => withBodies(jsonSchemaTransformObject(document)),
-  });
-  const policy = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
-  await app.register(swaggerUi, { routePrefix: '/docs', staticCSP: policy });
-  app.get('/openapi.json', { schema: { hide: true } }, async () => app.swagger());
-}
-
-/** What the routes' schemas cannot say of their bodies. */
-function withBodies<Document extends object>(document: Document): Document {
-  const { paths } = document as { paths: Record<string, { post: { requestBody?: object } }> };
-  Object.assign(paths['/v1/runs/{id}/retry']?.post.requestBody ?? {}, { required: false });
-  // A file is streamed past validation, so its route has no body schema to describe it from.
-  const file = { type: 'string', format: 'binary' };
-  const form = { type: 'object', properties: { file }, required: ['file'] };
-  const content = { 'application/octet-stream': { schema: file }, 'multipart/form-data': { schema: form } };
-  for (const path of ['/v1/batches/{kind}', '/v1/inspect', '/v1/glance', '/v1/cases/{id}/attachments'])
-    Object.assign(paths[path]?.post ?? {}, { requestBody: { required: true, content } });
-  return document;
-}
+const CROSS_ORIGIN = {
+  methods: ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'],
+  exposedHeaders: ['content-disposition', 'location', 'retry-after', 'x-request-id', CURSOR_HEADER],
+  maxAge: 600,
+};
 
 async function serveWorkbench(app: FastifyInstance): Promise<void> {
   const built = existsSync(join(WORKBENCH, 'index.html'));
@@ -119,7 +79,7 @@ async function serveWorkbench(app: FastifyInstance): Promise<void> {
 /** The API and the workbench, not yet listening. */
 export async function buildApp(
   context: Context,
-  settings: { log: FastifyBaseLogger; rateLimit: number },
+  settings: { log: FastifyBaseLogger; rateLimit: number; corsOrigins?: string[] },
 ): Promise<FastifyInstance> {
   // The route's pattern and not the address, which holds whatever a user typed.
   const serializers = {
@@ -150,8 +110,11 @@ export async function buildApp(
     contentSecurityPolicy: { useDefaults: false, directives: STRICT_POLICY },
     strictTransportSecurity: false,
   });
+  // No cookie goes with such a request, so a page needs a key of its own.
+  if (settings.corsOrigins?.length) await app.register(cors, { ...CROSS_ORIGIN, origin: settings.corsOrigins });
   await guard(app, context, settings.rateLimit);
-  await describe(app);
+  bindCursors(app);
+  await describe(app, require('qlr/package.json').version);
   const typed = app.withTypeProvider<ZodTypeProvider>();
   const groups = [
     operationRoutes,
@@ -166,10 +129,13 @@ export async function buildApp(
     questionRoutes,
     evidenceRoutes,
     approvalRoutes,
+    watchRoutes,
     cycleRoutes,
+    feedRoutes,
     outstandingRoutes,
     itemRoutes,
     settingRoutes,
+    webhookRoutes,
     peopleRoutes,
     signInRoutes,
   ];

@@ -7,7 +7,7 @@ import { ROLES, type Role } from '../../db/schema/index.ts';
 import { refusal } from '../records/refusal.ts';
 import type { Heading } from '../reports/listings.ts';
 import { FILE_FORMATS, type FileFormat, render } from '../reports/render.ts';
-import type { Report, Sequence } from '../reports/table.ts';
+import { inPieces, type Report, type Sequence } from '../reports/table.ts';
 import { today } from '../runs/today.ts';
 import type { Actor } from '../service/admin/audit.ts';
 import type { Principal } from '../service/admin/keys.ts';
@@ -34,6 +34,7 @@ export interface Context {
   idleSeconds: number;
   /** Undefined where only keys are used. */
   provider: Provider | undefined;
+  webhookHosts: readonly string[];
 }
 
 declare module 'fastify' {
@@ -52,6 +53,7 @@ export const WHO = {
   senders: ['depot', 'owner-feed', 'monitor', 'admin'],
   ownerSenders: ['owner-feed', 'monitor', 'admin'],
   monitors: ['monitor', 'admin'],
+  watchers: ['owner-feed', 'monitor', 'researcher', 'admin'],
   researchers: ['researcher', 'admin'],
   caseWorkers: ['monitor', 'researcher', 'admin'],
   answerers: ['depot', 'monitor', 'admin'],
@@ -108,4 +110,17 @@ export function sendStream(reply: Reply, type: string, name: string, content: Se
 export function sendTable(reply: Reply, table: Report, format: FileFormat, about = ''): never {
   const { type, extension } = FILE_FORMATS[format];
   return sendStream(reply, type, `${table.id}${about && `-${about}`}.${extension}`, render(table, format));
+}
+
+/** 80-column records, a line each. */
+export function sendImages<Item>(
+  reply: Reply,
+  name: string,
+  pages: AsyncIterable<Item[]>,
+  imageOf: (item: Item) => string,
+): never {
+  async function* lines(): AsyncGenerator<string> {
+    for await (const items of pages) yield items.map((item) => `${imageOf(item)}\n`).join('');
+  }
+  return sendStream(reply, FILE_FORMATS.text.type, name, inPieces(lines()));
 }

@@ -7,6 +7,8 @@ export interface Rows {
   readonly slots: Uint16Array;
   readonly days: Uint16Array;
   byte(index: number, column: number): number;
+  /** Writes every row's byte in one column to the start of `out`. */
+  column(column: number, out: Uint8Array): void;
   /** The rows from `first` up to but not including `end`, as Latin-1 text. */
   text(first: number, end: number): string;
 }
@@ -82,6 +84,10 @@ export class PlainRows implements Rows {
 
   byte(index: number, column: number): number {
     return this.bytes[(this.places[index] as number) * ROW_WIDTH + column] as number;
+  }
+
+  column(column: number, out: Uint8Array): void {
+    for (let index = 0; index < this.places.length; index++) out[index] = this.byte(index, column);
   }
 
   text(first: number, end: number): string {

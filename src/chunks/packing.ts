@@ -140,6 +140,18 @@ export class PackedRows implements Rows {
     return view.getUint8(values + readCode(view, columns[3 * column + 1] as number, index * bits, bits));
   }
 
+  column(column: number, out: Uint8Array): void {
+    const { view, columns } = this;
+    const count = this.slots.length;
+    const values = columns[3 * column] as number;
+    const codes = columns[3 * column + 1] as number;
+    const bits = columns[3 * column + 2] as number;
+    if (bits === 0) out.fill(view.getUint8(values), 0, count);
+    else
+      for (let i = 0, bit = 0; i < count; i++, bit += bits)
+        out[i] = view.getUint8(values + readCode(view, codes, bit, bits));
+  }
+
   text(first: number, end: number): string {
     const { view, columns, varying } = this;
     const length = (end - first) * ROW_WIDTH;

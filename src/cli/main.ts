@@ -37,6 +37,7 @@ const workerOptions = (): Option[] => [
   SETTINGS.redisUrl(),
   SETTINGS.shards(),
   SETTINGS.lockSeconds(),
+  SETTINGS.webhookHosts(),
 ];
 const serveOptions = (): Option[] => [
   ...[
@@ -46,6 +47,7 @@ const serveOptions = (): Option[] => [
     SETTINGS.workers(),
     SETTINGS.rateLimit(),
     SETTINGS.idleSeconds(),
+    SETTINGS.corsOrigins(),
   ],
   ...ownerOptions(),
 ];
@@ -108,6 +110,7 @@ command(
   'serve a simulated year of several depots',
   ...serveOptions(),
   SETTINGS.lockSeconds(),
+  SETTINGS.webhookHosts(),
   SETTINGS.logLevel('warn'),
 )
   .option('--data <dir>', 'keep the demo there (default: a temporary folder)')

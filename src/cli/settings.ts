@@ -16,6 +16,28 @@ export function wholeNumber(least: number, most: number): (value: string) => num
   };
 }
 
+/** A list parted by commas. `read` gives an entry in its usual form, or nothing if it is not one. */
+function listOf(rule: string, read: (entry: string) => string | undefined): (value: string) => string[] {
+  return (value) =>
+    value
+      .split(/[\s,]+/)
+      .filter(Boolean)
+      .map((entry) => {
+        const known = read(entry);
+        if (known === undefined) throw new InvalidArgumentError(`${entry} is not ${rule}.`);
+        return known;
+      });
+}
+
+function readHost(entry: string): string | undefined {
+  const [, name, port] = /^([^:/?#@*\\]+|\[[\da-f:.]+\])(?::(\d+))?$/i.exec(entry) ?? [];
+  if (!name || !URL.canParse(`http://${entry}`)) return undefined;
+  return `${new URL(`http://${name}`).hostname}${port ? `:${Number(port)}` : ''}`;
+}
+
+const readOrigin = (entry: string): string | undefined =>
+  /^https?:\/\/[^/?#@*]+\/?$/i.test(entry) && URL.canParse(entry) ? new URL(entry).origin : undefined;
+
 const option = (flags: string, description: string, variable: string): Option =>
   new Option(flags, description).env(variable);
 
@@ -56,6 +78,16 @@ export const SETTINGS = {
     option('--idle-seconds <n>', 'how long an upload may stall', 'QLR_IDLE_SECONDS')
       .default(60)
       .argParser(wholeNumber(1, 3600)),
+  webhookHosts: () =>
+    option('--webhook-hosts <hosts>', 'the only hosts that webhooks may go to', 'QLR_WEBHOOK_HOSTS').argParser(
+      listOf('a host, such as hooks.example.org or 10.0.0.5:9000', readHost),
+    ),
+  corsOrigins: () =>
+    option(
+      '--cors-origins <origins>',
+      'the web pages that may call the API from a browser',
+      'QLR_CORS_ORIGINS',
+    ).argParser(listOf('an origin, such as https://dashboard.example.org', readOrigin)),
   logLevel: (level = 'info') =>
     option('--log-level <level>', 'what is logged to standard error', 'QLR_LOG_LEVEL')
       .default(level)
@@ -93,6 +125,7 @@ export interface WorkerFlags {
   redisUrl?: string;
   shards?: number;
   lockSeconds: number;
+  webhookHosts?: string[];
   logLevel: string;
 }
 
@@ -116,6 +149,7 @@ export interface ServeFlags extends OwnerFlags, WorkerFlags {
   workers?: number;
   rateLimit: number;
   idleSeconds: number;
+  corsOrigins?: string[];
 }
 
 export interface ClientFlags {

@@ -4,7 +4,14 @@ import type { Transaction } from '../records/model.ts';
 import { decodeTransaction, ROW_WIDTH } from '../records/rows.ts';
 
 /** What can put a record that changes the owner's balance into the ledger. An undo is a correction. */
-export const SENT_BY = ['run', 'correction', 'void'] as const;
+export const SENT_BY = ['run', 'correction', 'void', 'watch'] as const;
+
+/** The depot's transaction that a watch found missing at the owner, and that was sent in its place. */
+export interface Original {
+  day: Day;
+  /** How many records just like the one sent the owner already had, or had been sent. */
+  alike: number;
+}
 
 /** A record that was sent to the owner and changes its balance. */
 export interface SentRecord {
@@ -15,7 +22,10 @@ export interface SentRecord {
   correctionId: number | null;
   /** Dated as its request named, or else on the day on which it really was posted. */
   transaction: Transaction;
-  /** The last cutoff that had been reconciled when it was sent. It cannot be in that cutoff's balance. */
+  /**
+   * It cannot be in this day's balance. The day is the last cutoff that had been reconciled when it was sent, or a later
+   * one by which a watch had shown the owner to lack it.
+   */
   sentAfter: Day;
   /** From this day on the owner could be expected to have it. */
   dueOn: Day;
@@ -23,6 +33,8 @@ export interface SentRecord {
   sentAgainOn: Day | null;
   /** A monitor has said that the owner will not apply it. */
   calledOff: boolean;
+  /** Only on what a watch sent. */
+  original?: Original | null;
 }
 
 /** A sent record as it bears on one line. */
@@ -47,4 +59,4 @@ export const sentOn = (day: Day, image: string): Transaction =>
 
 /** Whether a record is under a document number of our own. Otherwise it is a transaction that the owner lacked. */
 export const isAdjustment = ({ source, transaction: { dic } }: SentRecord): boolean =>
-  source !== 'correction' || dic === 'D8B' || dic === 'D9B';
+  source === 'run' || source === 'void' || (source === 'correction' && (dic === 'D8B' || dic === 'D9B'));

@@ -1,11 +1,20 @@
 import { pairByDates } from '../infloat/equals.ts';
-import { dayOfYearIn, inOrder, isCompared, type Leg, offLoadedOn } from '../infloat/legs.ts';
+import { dayOfYearIn, inOrder, isCompared, isUndatedReceipt, type Leg, offLoadedOn } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import { isAdjustment, type SentLeg } from './sent.ts';
 
 const identityOf = ({ transaction: t, effect }: Leg): string =>
   `${t.dic}|${t.documentNumber}|${t.suffix}|${t.lineItem}|${effect}`;
+
+/** The owner's legs that cannot be told from a copy of this sent one. */
+export const lookAlikesOf = (sent: Leg, legs: readonly Leg[]): Leg[] =>
+  legs.filter(
+    (leg) =>
+      leg.side === 'owner' &&
+      identityOf(leg) === identityOf(sent) &&
+      dayOfYearIn(leg.transaction) === dayOfYearIn(sent.transaction),
+  );
 
 function copyOn(day: Day, { transaction, side, condition, effect, matchAs, lineItem }: Leg): Leg {
   return { transaction, side, day, condition, effect, matchAs, lineItem, key: '' };
@@ -63,6 +72,12 @@ export function findShown(
   assign(({ record }, copy) => isAdjustment(record) && copy.day > record.sentAfter);
   findRenumbered(found, [...free.values()].flat());
   if (found.every(({ record, shown }) => shown || isAdjustment(record))) return found;
+
+  // A receipt that comes back with no posting date is dated by its off-loading, so only the count shows that it is new.
+  assign(({ record: { original }, leg }, copy) => {
+    const alike = original && isUndatedReceipt(copy) ? lookAlikesOf(leg, history) : [];
+    return alike.includes(copy) && alike.length > (original?.alike ?? 0);
+  });
 
   // The owner may have put its own date on a transaction that we sent. Another delivery looks much the same.
   const hasPartner = new Set<Leg>(pairByDates(history.filter(isCompared), infloatDays).pairs.flat());

@@ -20,7 +20,7 @@ export const isWorkingDay = (day: Day): boolean => kindOf(day) !== SUNDAY && kin
 
 const daysIn = ({ from, to }: Gap): Day[] => Array.from({ length: to - from + 1 }, (_, at) => from + at);
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   const sorted = values.toSorted((a, b) => a - b);
   return ((sorted[(sorted.length - 1) >> 1] ?? 0) + (sorted[sorted.length >> 1] ?? 0)) / 2;
 }

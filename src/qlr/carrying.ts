@@ -74,18 +74,18 @@ export function reversedByHand(
   history: StockHistory,
   { condition, owner, depot }: SentBalances,
   sent: readonly SentLeg[],
-  setAside: ReadonlySet<Leg>,
+  { setAside, mended }: Pick<LineLedger, 'setAside' | 'mended'>,
 ): Leg[] {
   if (depot === null || depot === owner) return [];
   const reversals = reversedByHandAmong(history.legs('after', condition), sent);
   if (reversals.length === 0 || !terms.activity.accountable) return reversals;
 
-  const comparison = compareHistories(terms, history, condition, { setAside });
+  const comparison = compareHistories(terms, history, condition, { setAside, mended });
   if (differenceOf(owner, depot, comparison) === 0) return [];
   const legs = history
     .everyLeg(condition)
     .filter(isCompared)
-    .filter((leg) => !setAside.has(leg));
+    .filter((leg) => !setAside.has(leg) && !mended.has(leg));
   const tooLate = (leg: ComparedLeg): boolean => leg.day > terms.cutoff || comparison.infloat.has(leg);
   return withoutWashes(reversals, legs, tooLate, { ...terms, infloatDays: terms.policy.infloatDays });
 }

@@ -10,6 +10,7 @@ import {
   offLoadedOn,
 } from '../infloat/legs.ts';
 import { type Matching, matchLegs } from '../infloat/match.ts';
+import { type Mended, NOTHING_MENDED } from './mended.ts';
 import type { StockHistory } from './stock-history.ts';
 import { predatesProof, type Terms } from './terms.ts';
 
@@ -19,6 +20,8 @@ export const NO_LEGS: ReadonlySet<Leg> = new Set();
 export interface Exceptions {
   /** Legs that corrections account for. They stay unmatched, and are not backed out. */
   setAside?: ReadonlySet<Leg>;
+  /** Legs that a watch has paired. They are left out altogether. */
+  mended?: Mended;
   /** Receipts that were posted after the cutoff. They are left out altogether. */
   postedLater?: ReadonlySet<Leg> | undefined;
   /** With `apart`, a receipt in the window is not matched with one whose dates show it to be another delivery. */
@@ -47,18 +50,18 @@ export function compareHistories(
   condition: string,
   exceptions: Exceptions = {},
 ): Comparison {
-  const { setAside = NO_LEGS, postedLater = NO_LEGS, otherDeliveries } = exceptions;
+  const { setAside = NO_LEGS, mended = NOTHING_MENDED, postedLater = NO_LEGS, otherDeliveries } = exceptions;
   const { periodStart, windowStart, policy } = terms;
-  const isFree = (leg: Leg): leg is ComparedLeg => isCompared(leg) && !setAside.has(leg);
+  const isFree = (leg: Leg): leg is ComparedLeg => isCompared(leg) && !setAside.has(leg) && !mended.has(leg);
   const before = (): ComparedLeg[] => history.legs('before', condition).filter(isFree);
   const legs = history
     .legs('period', condition)
-    .filter((leg): leg is ComparedLeg => isCompared(leg) && !postedLater.has(leg));
+    .filter((leg): leg is ComparedLeg => isCompared(leg) && !postedLater.has(leg) && !mended.has(leg));
 
   const match = (): Matching => {
     if (predatesProof(terms)) return matchLegs(legs);
     const { infloatDays } = policy;
-    if (setAside.size === 0 && !otherDeliveries) {
+    if (setAside.size + mended.size === 0 && !otherDeliveries) {
       const earlier = (like: readonly Leg[]): ComparedLeg[] => history.earlierLike(like, condition).filter(isCompared);
       return matchAmongEquals(legs, { periodStart, infloatDays, earlier });
     }

@@ -108,6 +108,7 @@ export function checkNotCalledOff(
   const calledOff = sent.some(
     (record) =>
       record.calledOff &&
+      record.source !== 'watch' &&
       record.transaction.condition === condition &&
       parts.some(({ runId }) => runId === record.runId) &&
       (record.correctionId === null || isUndo(record.correctionId)),

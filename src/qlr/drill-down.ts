@@ -131,7 +131,7 @@ function refreshFindings(
   const { condition, rollForward } = line;
   const now = current.history.everyLeg(condition);
   // What the ledger itself has sent is no sign that someone else has posted a missing transaction.
-  const sentSince = current.sent.filter(({ sentAfter }) => sentAfter >= terms.cutoff);
+  const sentSince = current.sent.filter(({ sentAfter, original }) => sentAfter >= terms.cutoff || original);
   const ours = new Set(sentLegsOf(terms, current.history, sentSince, condition).flatMap(({ shown }) => shown ?? []));
   // A receipt that we sent may come back with no posting date, and so be dated in the period by its off-loading.
   const sentImages = groupBy(sentSince, ({ transaction }) => transaction.image);
@@ -164,6 +164,7 @@ function refreshFindings(
 }
 
 const POSTED_LATER = 'It has no posting date, and the balances show that it was posted after the cutoff.';
+const SENT_BY_WATCH = 'A watch found it missing at the owner, and it was sent.';
 
 /**
  * Works a line through again from the histories that its run pinned. Given `current`, its findings take in what has
@@ -185,6 +186,7 @@ export function drillDown(books: StockBooks, line: Line, current?: Current): Dri
   const ids = new Map(legs.map((leg, index) => [leg, `${leg.side}-${index + 1}`]));
   const numbers = new Map(arithmetic.historiesCompared ? comparison.unmatched.map((leg, at) => [leg, at + 1]) : []);
   const partners = partnersOf(comparison);
+  const { mended } = books.ledgerOf(condition);
   // History that arrived late, but is dated in the period, is part of the period.
   const lateLegs = [...late]
     .filter(isCompared)
@@ -198,6 +200,8 @@ export function drillDown(books: StockBooks, line: Line, current?: Current): Dri
     if (postedLater.includes(leg)) return { ...entry, note: POSTED_LATER, status: 'after-cutoff' };
     if (!isCompared(leg))
       return { ...entry, ...note, status: history.table.ruleFor(leg.transaction) ? 'never-compared' : 'unknown-dic' };
+    if (mended.has(leg))
+      return { ...entry, note: SENT_BY_WATCH, status: 'matched', partner: ids.get(mended.get(leg) as Leg) ?? null };
     const partner = partners.get(leg);
     if (partner) return { ...entry, ...note, status: 'matched', partner: ids.get(partner) as string };
     const { infloat, ...unmatched } = toUnmatched(leg, comparison);

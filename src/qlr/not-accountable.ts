@@ -150,7 +150,7 @@ export class CorrectiveActions {
   }
 
   private totalOnHand(): number {
-    const conditions = [...this.lines.map(({ line }) => line.condition), ...this.books.history.conditionsAfterCutoff()];
+    const conditions = [...this.lines.map(({ line }) => line.condition), ...this.books.history.conditionsIn('after')];
     return sum(new Set(conditions), (condition) => this.onHand(condition));
   }
 }

@@ -4,6 +4,7 @@ import type { Opening } from '../proof/opening.ts';
 import type { Transaction } from '../records/model.ts';
 import type { PastCorrection } from '../research/earlier.ts';
 import { NO_LEGS } from './compare.ts';
+import { type Mended, NOTHING_MENDED } from './mended.ts';
 import type { StockHistory } from './stock-history.ts';
 
 /** What the ledger says of one line at this cutoff. */
@@ -14,7 +15,9 @@ export interface LineLedger {
   carriedInHistory: Leg[];
   /** The transactions that corrections account for. They are never backed out, and pair with no other delivery. */
   setAside: ReadonlySet<Leg>;
-  /** Those that are in the owner's balance, or carried into it. */
+  /** What a watch sent, and the depot's transactions that it stands for. */
+  mended: Mended;
+  /** The corrections that are in the owner's balance, or carried into it. */
   corrections: PastCorrection[];
   /** Earlier runs' adjustments, whether or not the owner's history shows them. */
   adjustments: Transaction[];
@@ -29,6 +32,7 @@ export const NOTHING_SENT: LineLedger = {
   carried: [],
   carriedInHistory: [],
   setAside: NO_LEGS,
+  mended: NOTHING_MENDED,
   corrections: [],
   adjustments: [],
   voided: [],

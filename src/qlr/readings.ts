@@ -25,17 +25,20 @@ export function researchOf(
   comparison: Comparison,
 ): Research {
   const { terms, history } = books;
+  const { mended, corrections } = books.ledgerOf(condition);
+  const unmended = (legs: Leg[]): Leg[] => (mended.size > 0 ? legs.filter((leg) => !mended.has(leg)) : legs);
   return {
     adjustment,
     comparison,
     periodStart: terms.periodStart,
     previousCutoff: terms.previousCutoff,
-    before: (like) => (like ? history.earlierLike(like, condition) : history.legs('before', condition)),
-    after: books.after(condition),
+    before: (like) =>
+      like && mended.size === 0 ? history.earlierLike(like, condition) : unmended(history.legs('before', condition)),
+    after: unmended(books.after(condition)),
     infloatDays: predatesProof(terms) ? undefined : terms.policy.infloatDays,
     gainsAndLosses: () => books.gainsAndLosses(condition),
     violations: history.legs('violations', condition),
-    corrections: books.ledgerOf(condition).corrections,
+    corrections,
   };
 }
 

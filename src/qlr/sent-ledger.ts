@@ -8,6 +8,7 @@ import { sum } from '../records/collections.ts';
 import { LAST_DAY } from '../records/dates.ts';
 import type { LedgerCorrection } from '../research/awaited.ts';
 import { carryCorrections, reversedByHand } from './carrying.ts';
+import { findMended, isStillInFlight } from './mended.ts';
 import { type Ledger, type LineLedger, NOTHING_SENT, type Past, type SentBalances } from './past.ts';
 import { sideBooksOf } from './side-books.ts';
 import type { StockHistory } from './stock-history.ts';
@@ -78,14 +79,16 @@ export class SentLedger implements Ledger {
     const verdicts = wereApplied(sent, terms.cutoff, evidence);
     const pending = verdicts.filter(({ applied }) => !applied);
     const made = ledger.corrections.filter((correction) => correction.condition === condition);
-    const { carried, awaited, setAside, corrections } = carryCorrections(terms, history, condition, made, verdicts);
+    const bearing = verdicts.filter((verdict) => !isStillInFlight(terms, verdict));
+    const { carried, awaited, setAside, corrections } = carryCorrections(terms, history, condition, made, bearing);
+    const mended = findMended(terms, history, verdicts);
     const legs = [...carried.map(({ leg }) => leg), ...awaited];
     const byHand = reversedByHand(
       terms,
       history,
       { ...line, owner: line.owner + sum(legs, ({ effect }) => effect) },
       sent,
-      setAside,
+      { setAside, mended },
     );
     const voided = sent.flatMap(({ record }) => (record.source === 'void' ? record.transaction.documentNumber : []));
     return {
@@ -95,6 +98,7 @@ export class SentLedger implements Ledger {
         ...byHand,
       ],
       setAside,
+      mended,
       corrections,
       adjustments: sent.flatMap(({ record }) => (record.source === 'run' ? record.transaction : [])),
       voided,

@@ -61,9 +61,9 @@ export class StockBooks {
   }
 
   compare(condition: string, otherDeliveries?: 'apart'): Comparison {
-    const { setAside } = this.ledgerOf(condition);
+    const { setAside, mended } = this.ledgerOf(condition);
     const postedLater = this.redated?.get(condition);
-    return compareHistories(this.terms, this.history, condition, { setAside, postedLater, otherDeliveries });
+    return compareHistories(this.terms, this.history, condition, { setAside, mended, postedLater, otherDeliveries });
   }
 
   /** Whether the owner's balances give one purpose and quantity twice on this line. */

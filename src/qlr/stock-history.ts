@@ -79,8 +79,8 @@ export class StockHistory {
     return SIDES.some((side) => this.histories[side].conflicts(this.nsn, from, to).some(isOnLine));
   }
 
-  conditionsAfterCutoff(): string[] {
-    return [...new Set(this.all('after').map((leg) => leg.condition))];
+  conditionsIn(stretch: Stretch): string[] {
+    return [...new Set(this.all(stretch).map((leg) => leg.condition))];
   }
 
   /** The owner's gains and losses (D8_, D9_) from the start of the look-back. The rest are not decoded. */

@@ -102,6 +102,14 @@ export const STATUS_OF = {
   'case-not-active': 409,
   'already-answered': 409,
 
+  // Watches and webhooks
+  'cannot-watch': 422,
+  'watch-not-ready': 409,
+  'too-many-items': 422,
+  'cannot-send': 422,
+  'item-closed': 409,
+  'host-not-allowed': 422,
+
   // Outstanding records, inventory requests and keys
   'not-outstanding': 409,
   'already-sent-again': 409,

@@ -11,10 +11,11 @@ import type { Resolution } from './resolution.ts';
 import { needsLitigationSteps } from './steps.ts';
 
 export const UNDONE = 'CORRECTION UNDONE';
+export const MISSING = 'MISSING TRANSACTION';
 
 /** A DZK or an owner transaction, written as the owner would post it today. */
-function postedToday(
-  terms: AdjustmentTerms,
+export function postedToday(
+  terms: Pick<AdjustmentTerms, 'owner' | 'postingDate'>,
   source: Pick<Outbound, 'dic' | 'image'>,
   quantity: number,
   remarks: string,
@@ -45,7 +46,7 @@ export function companionOf({ terms, runId, line, finding, reverseOwnerTransacti
     );
   }
   const copy = line.unmatched.slice(0, Number(finding.id)).filter(({ image }) => image === record.image).length;
-  const remarks = lacking ? 'MISSING TRANSACTION' : 'TRANSACTION REVERSED';
+  const remarks = lacking ? MISSING : 'TRANSACTION REVERSED';
   return {
     id: `${runId} ${record.date} ${copy} ${record.image}`,
     record: postedToday(terms, record, lacking ? quantity : -quantity, remarks),

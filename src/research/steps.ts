@@ -19,7 +19,7 @@ interface FindingFacts {
   reverse: string;
 }
 
-function kindOf(dic: string): Kind {
+export function kindOf(dic: string): Kind {
   if (isReceipt(dic)) return 'receipt';
   if (/^(D7|A5|A6|AG6|AR)/.test(dic)) return 'issue';
   if (/^(DAC|D8C|D9C)/.test(dic)) return 'condition transfer';
@@ -150,10 +150,12 @@ function litigationSteps(dic: string): string[] {
   return [contract, ...(dic === 'D8A' ? gain : loss), NOT_POSTED];
 }
 
+export const isInventoryAdjustment = (dic: string): boolean => /^D[89]A$/.test(dic);
+
 export const needsLitigationSteps = (line: Line, finding: Finding): boolean =>
   line.outcome === 'litigation' &&
   finding.cause === 'missing-at-owner' &&
-  /^D[89]A$/.test(finding.evidence[0]?.dic ?? '');
+  isInventoryAdjustment(finding.evidence[0]?.dic ?? '');
 
 function describeSplit({ ownerBreak, depotBreak, atOpening }: NonNullable<Finding['split']>): string {
   return ` Of that, ${signed(ownerBreak)} is the owner's break, ${signed(depotBreak)} is the depot's, and ${signed(atOpening)} was already there at the opening.`;

@@ -1,6 +1,5 @@
 import type { Logger } from 'pino';
-import { type Db, describeError } from '../../db/client.ts';
-import { runnableTasks } from '../../db/tasks.ts';
+import { describeError } from '../../db/client.ts';
 import type { TaskQueue } from './queue.ts';
 
 /** Runs some work on a timer and on demand, never twice at once. A demand made meanwhile is met afterwards. */
@@ -52,13 +51,13 @@ export class Repeater {
 const TICK_MS = 1000;
 
 /** Keeps the queue holding whatever PostgreSQL says can be worked on, so that an emptied queue fills again. */
-export function startDispatcher(db: Db, queue: TaskQueue, log: Logger): Repeater {
+export function startDispatcher(readDue: () => Promise<number[]>, queue: TaskQueue, log: Logger): Repeater {
   // Every finished task nudges, and would otherwise offer the queue all the waiting ones again.
   let offered = new Set<number>();
   let since = 0;
   async function dispatch(): Promise<void> {
     if (performance.now() - since > TICK_MS) [offered, since] = [new Set(), performance.now()];
-    const fresh = (await runnableTasks(db)).filter((id) => !offered.has(id));
+    const fresh = (await readDue()).filter((id) => !offered.has(id));
     await queue.add(fresh);
     for (const id of fresh) offered.add(id);
   }

@@ -41,7 +41,7 @@ class QuietClient extends pg.Client {
   }
 }
 
-/** BullMQ, on Redis or on PostgreSQL. A job is a task's id and nothing more. */
+/** BullMQ, on Redis or on PostgreSQL. A job is the id of a task or a delivery, and nothing more. */
 export class TaskQueue {
   private producer: Producer;
   private consumer: Consumer | undefined;
@@ -73,10 +73,10 @@ export class TaskQueue {
     return withDeadline(this.producer.getWaitingCount());
   }
 
-  /** One job at a time: the work is computing, so more would only share one core. */
-  consume(work: (taskId: number) => Promise<void>, lockSeconds: number): void {
+  /** By default one job at a time: where the work is computing, more would only share one core. */
+  consume(work: (taskId: number) => Promise<void>, lockSeconds: number, concurrency = 1): void {
     const options = {
-      concurrency: 1,
+      concurrency,
       autorun: false,
       runRetryDelay: RETRY_MS,
       lockDuration: lockSeconds * 1000,

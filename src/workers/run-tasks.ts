@@ -18,6 +18,7 @@ import { getRun, type PlannedRun } from '../service/runs/runs.ts';
 import { reserveSerials } from '../service/runs/serials.ts';
 import { readPlan, reconcileShard, shardCount } from '../service/runs/shards.ts';
 import { sideDoorsOf } from '../service/runs/side-doors.ts';
+import { publish } from '../service/webhooks/events.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 async function queueShards(tx: Db, runId: number, shards: number): Promise<void> {
@@ -92,7 +93,7 @@ function workThroughAgain(db: Db, task: Task, runId: number, plan: Plan, shards:
 
 /** Adds up the shards, draws the sample and numbers the adjustments. Then the run is ready, or posted if that was asked. */
 export async function finishTask(db: Db, task: Task): Promise<void> {
-  const { id, autoPost } = await getRun(db, task.runId as number);
+  const { id, ric, cutoff, autoPost } = await getRun(db, task.runId as number);
   const plan = await readPlan(db, id);
   const shards = await db.select().from(runShards).where(eq(runShards.runId, id));
   const totals = shards.map(({ tally, candidates }) => ({ tally: tallyFromJson(tally), candidates }));
@@ -114,6 +115,7 @@ export async function finishTask(db: Db, task: Task): Promise<void> {
       .update(runs)
       .set({ status: 'ready', tally: tallyToJson(tally), serials, serialsBefore, warnings })
       .where(eq(runs.id, id));
+    await publish(tx, 'run.ready', { id, ric, cutoff, warnings });
     try {
       if (autoPost) await post(tx, SERVICE, id, false);
     } catch (error) {

@@ -1,16 +1,19 @@
 import type { Logger } from 'pino';
 import { type Db, describeError, isUnavailable } from '../../db/client.ts';
+import { runnableTasks } from '../../db/tasks.ts';
 import { Refusal } from '../records/refusal.ts';
 import { Stopped } from '../runs/stopped.ts';
 import { sweep } from '../service/admin/sweep.ts';
 import { ArrivalCounter } from '../service/cycle/arrivals.ts';
 import { startDueRuns } from '../service/cycle/auto-runs.ts';
+import { startDueWatches } from '../service/watch/auto-watches.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
 import { resolveTask } from './resolve-task.ts';
 import { finishTask, planTask, shardTask } from './run-tasks.ts';
 import { claimTask, failTask, MOST_ATTEMPTS, postponeTask, Superseded, type Task } from './tasks.ts';
+import { finishWatchTask, planWatchTask, watchShardTask } from './watch-tasks.ts';
 
 export interface TaskSettings {
   shards?: number | undefined;
@@ -25,6 +28,9 @@ const PERFORMERS: Record<Task['kind'], (db: Db, task: Task, settings: TaskSettin
   shard: shardTask,
   finish: finishTask,
   resolve: resolveTask,
+  'watch-plan': (db, task, { shards }) => planWatchTask(db, task, shards),
+  'watch-shard': watchShardTask,
+  'watch-finish': finishWatchTask,
 };
 
 function gaveUp(task: Task, why: string): { code: string; message: string } {
@@ -61,11 +67,17 @@ export function startTaskRunner(
   settings: TaskSettings,
   log: Logger,
 ): { stop(): Promise<void> } {
-  const dispatcher = startDispatcher(db, queue, log);
+  const dispatcher = startDispatcher(() => runnableTasks(db), queue, log);
   const counter = new ArrivalCounter();
   const autoRuns = new Repeater(
     'starting due runs',
     async () => (await startDueRuns(db, counter)) && dispatcher.nudge(),
+    10_000,
+    log,
+  );
+  const autoWatches = new Repeater(
+    'starting due watches',
+    async () => (await startDueWatches(db)) && dispatcher.nudge(),
     10_000,
     log,
   );
@@ -75,9 +87,10 @@ export function startTaskRunner(
     try {
       const task = await claimTask(db, taskId);
       if (!task) return;
-      const { kind, batchId, runId, shard, attempts } = task;
-      await attempt(db, task, settings, log.child({ taskId, kind, batchId, runId, shard, attempts }));
+      const { kind, batchId, runId, watchId, shard, attempts } = task;
+      await attempt(db, task, settings, log.child({ taskId, kind, batchId, runId, watchId, shard, attempts }));
       if (kind === 'load' || kind === 'finish') autoRuns.nudge();
+      if (kind === 'load' || kind === 'watch-finish') autoWatches.nudge();
     } catch (error) {
       // The task is still in the database, so the dispatcher queues it again.
       if (!(error instanceof Superseded)) log.warn({ taskId, error: describeError(error) }, 'task interrupted');
@@ -88,7 +101,7 @@ export function startTaskRunner(
 
   return {
     async stop() {
-      await Promise.all([dispatcher.stop(), autoRuns.stop(), sweeper.stop()]);
+      await Promise.all([dispatcher.stop(), autoRuns.stop(), autoWatches.stop(), sweeper.stop()]);
       await queue.close(GRACE_MS);
     },
   };

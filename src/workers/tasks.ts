@@ -1,8 +1,9 @@
 import { and, eq, sql } from 'drizzle-orm';
-import { type Db, withBooksLock } from '../../db/client.ts';
-import { batches, runs, tasks } from '../../db/schema/index.ts';
+import { type Db, only, withBooksLock } from '../../db/client.ts';
+import { batches, runs, tasks, watches, watchShards } from '../../db/schema/index.ts';
 import type { Warning } from '../records/result.ts';
 import { record, SERVICE } from '../service/admin/audit.ts';
+import { ofBatch, ofRun, ofWatch, publish } from '../service/webhooks/events.ts';
 
 export type Task = typeof tasks.$inferSelect;
 
@@ -47,21 +48,34 @@ export async function postponeTask(db: Db, task: Task): Promise<void> {
     .where(mine(task));
 }
 
-/** Ends the task's batch or run as failed. A run that is posted stays so. */
+/** Ends the task's batch, run or watch as failed. A run that is posted stays so. */
 export function failTask(db: Db, task: Task, error: Warning): Promise<void> {
   return withBooksLock(db, async (tx) => {
     await completeTask(tx, task);
     if (task.batchId) {
       const rejected = sql<number>`(select count(*) from rejects where batch_id = ${task.batchId})`;
-      await tx
+      const failed = await tx
         .update(batches)
         .set({ status: 'failed', error, rejected, updatedAt: new Date() })
-        .where(eq(batches.id, task.batchId));
+        .where(eq(batches.id, task.batchId))
+        .returning();
+      await publish(tx, 'batch.failed', { ...ofBatch(only(failed)), error });
+    }
+    if (task.watchId) {
+      await tx.delete(tasks).where(eq(tasks.watchId, task.watchId));
+      await tx.delete(watchShards).where(eq(watchShards.watchId, task.watchId));
+      const failed = await tx
+        .update(watches)
+        .set({ status: 'failed', error, work: null })
+        .where(eq(watches.id, task.watchId))
+        .returning();
+      await publish(tx, 'watch.failed', { ...ofWatch(only(failed)), error });
     }
     if (task.kind === 'resolve') await record(tx, SERVICE, 'run.rule-failed', `runs/${task.runId}`, error);
     else if (task.runId) {
       await tx.delete(tasks).where(eq(tasks.runId, task.runId));
-      await tx.update(runs).set({ status: 'failed', error }).where(eq(runs.id, task.runId));
+      const failed = await tx.update(runs).set({ status: 'failed', error }).where(eq(runs.id, task.runId)).returning();
+      await publish(tx, 'run.failed', { ...ofRun(only(failed)), error });
     }
   });
 }

@@ -87,7 +87,7 @@ export class Researcher {
 const isResolvable = ({ cause, quantity }: Json) => cause !== 'unexplained' && quantity !== 0;
 
 /** The true event behind a finding, if a side really lost the record. Among equals, the one of the record's day. */
-function movementOf(stock: SimulatedStock, { evidence: [record] }: Json, today: Day): Movement | undefined {
+export function movementOf(stock: SimulatedStock, { evidence: [record] }: Json, today: Day): Movement | undefined {
   if (!record) return undefined;
   const like = readEntry(record.image, today);
   const found = lossesOf(stock, record.side === 'depot' ? 'owner' : 'depot', like).filter(({ loss }) =>

@@ -15,6 +15,8 @@ export const FAULTS = {
   apart: 'Lines still apart after mending and quiet cycles',
   'false-alarm': 'Warnings on clean depots',
   'false-hold': 'Lines not compared on clean depots',
+  'false-item': 'Watch items that no side had lost',
+  'item-of-lost-file': '  apart from those: with no warning, after a daily file was lost or cut short',
 } as const;
 
 export type FaultKind = keyof typeof FAULTS;

@@ -89,7 +89,7 @@ function drawMishaps({ plan, random }: Scene, before: string[]): string[] {
   return wouldMeet ? [] : [mishap];
 }
 
-function planCycles(scene: Scene): Cycle[] {
+export function planCycles(scene: Scene): Cycle[] {
   const { activity, cutoffs, random } = scene;
   const opening = cutoffs[0] as Day;
   const cycles: Cycle[] = [];

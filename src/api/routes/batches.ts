@@ -24,6 +24,7 @@ import { acceptFiles, fileOf } from '../bodies.ts';
 import { type App, about, actorOf, type Context, sendStream, WHO } from '../route.ts';
 import {
   day,
+  download,
   flag,
   idParams,
   integer,
@@ -255,7 +256,13 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
 
   app.get(
     '/v1/batches/:id/file',
-    { schema: { ...about('Batches', WHO.anyone, 'The file as it was sent'), params: idParams } },
+    {
+      schema: {
+        ...about('Batches', WHO.anyone, 'The file as it was sent'),
+        params: idParams,
+        response: download('application/octet-stream'),
+      },
+    },
     async (request, reply) => {
       const { id, name } = await getBatch(db, request.params.id, request.principal.ric);
       return sendStream(reply, 'application/octet-stream', name ?? `batch-${id}`, readUpload(db, id));

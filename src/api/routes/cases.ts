@@ -6,6 +6,7 @@ import { describeError } from '../../../db/client.ts';
 import { CASE_STATUSES } from '../../../db/schema/index.ts';
 import { toIso } from '../../records/dates.ts';
 import { today } from '../../runs/today.ts';
+import { caseList } from '../../service/inquiry/exports.ts';
 import {
   BULK_OUTCOMES,
   type BulkAnswer,
@@ -15,13 +16,23 @@ import {
 } from '../../service/research/bulk.ts';
 import { changeCase } from '../../service/research/case-changes.ts';
 import { readCaseFile } from '../../service/research/case-file.ts';
-import { CASE_ORDERS, type CaseFilter, listCases, queuePosition, totalCases } from '../../service/research/cases.ts';
+import {
+  CASE_ORDERS,
+  type Case,
+  type CaseFilter,
+  listCases,
+  type QueuePosition,
+  queuePosition,
+  totalCases,
+} from '../../service/research/cases.ts';
 import { openCase } from '../../service/research/opening-cases.ts';
-import { type App, about, actorOf, type Context, checkRole, WHO } from '../route.ts';
+import { everyItem } from '../../service/runs/results.ts';
+import { type App, about, actorOf, type Context, checkRole, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   amount,
   conditionSchema,
   flag,
+  formats,
   identifier,
   idParams,
   isoDate,
@@ -36,12 +47,12 @@ import {
   ricSchema,
   words,
 } from '../schemas/common.ts';
-import { attachment, question, researchCase, showCase } from '../schemas/research.ts';
+import { attachment, question, researchCase, showCase, writtenNote } from '../schemas/research.ts';
 import { cause, control, lineList, outbound } from '../schemas/results.ts';
 
 const caseDetail = researchCase
   .extend({
-    notes: z.array(z.object({ id: z.int(), author: z.string(), text: z.string(), createdAt: z.date() })),
+    notes: z.array(writtenNote),
     attachments: z.array(attachment),
     questions: z.array(question),
   })
@@ -182,21 +193,22 @@ export function caseRoutes(app: App, context: Context): void {
         ...about('Research', WHO.readers, 'The research queue; by default, by due date, control and value'),
         querystring: z.strictObject({
           ...paging,
+          ...formats,
           ...caseFilters,
           sort: z.enum(CASE_ORDERS).optional().describe('By value is by what remains'),
         }),
         response: { 200: page(researchCase) },
       },
     },
-    async (request) => {
-      const filter = filterOf(request, request.query);
+    async (request, reply) => {
+      const { query } = request;
+      const filter = filterOf(request, query);
+      const read = (limit: number, after?: QueuePosition): Promise<Case[]> => listCases(db, filter, limit, after);
+      const positionOf = (last: Case): QueuePosition => queuePosition(filter, last);
+      if (query.format !== 'json')
+        return sendTable(reply, caseList(await reportHeading(db), everyItem(read, positionOf)), query.format);
       const position = z.tuple([isoDate, z.int().min(0).max(9), POSITIONS.decimal, POSITIONS.id]);
-      const found = await readPage(
-        request.query,
-        position,
-        (limit, after) => listCases(db, filter, limit, after),
-        (last) => queuePosition(filter, last),
-      );
+      const found = await readPage(query, position, read, positionOf);
       return { ...found, items: found.items.map(showCase) };
     },
   );

@@ -1,30 +1,24 @@
 import * as z from 'zod';
-import { FEED_SOURCES, RUN_STATUSES } from '../../../db/schema/index.ts';
+import { RUN_STATUSES } from '../../../db/schema/index.ts';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import { refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { CYCLE_STATES, INPUT_NAMES, readCalendar } from '../../service/cycle/calendar.ts';
-import { type FeedPosition, readFeed } from '../../service/cycle/feed.ts';
 import { cancelFollowUp, FOLLOW_UP_STATUSES, listFollowUps } from '../../service/cycle/follow-ups.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import {
   day,
-  encodeCursor,
-  flag,
   idParams,
   isoDate,
   nsnSchema,
-  POSITIONS,
   page,
   paging,
   period,
-  readPage,
   readPageById,
   ricSchema,
   slicePage,
   words,
 } from '../schemas/common.ts';
-import { outbound } from '../schemas/results.ts';
 
 const DAYS_AROUND = 100;
 const MOST_DAYS = 3660;
@@ -67,16 +61,6 @@ const followUp = z
   })
   .meta({ id: 'FollowUp' });
 
-const feedRecord = outbound
-  .extend({
-    id: z.string().describe('Never changes and is never reused. It is also the cursor that resumes after this record'),
-    source: z.enum(FEED_SOURCES),
-    ric: z.string(),
-    runId: z.int(),
-    postedAt: z.date(),
-  })
-  .meta({ id: 'FeedRecord' });
-
 export function cycleRoutes(app: App, { db, counter }: Context): void {
   const asOf = isoDate.optional().describe('Default: today');
 
@@ -102,43 +86,6 @@ export function cycleRoutes(app: App, { db, counter }: Context): void {
         query,
         await readCalendar(db, counter, { ric: principal.ric ?? query.ric, from, to, asOf: now }),
       );
-    },
-  );
-
-  app.get(
-    '/v1/feed',
-    {
-      schema: {
-        ...about(
-          'Cycle',
-          ['depot', 'owner-feed', 'monitor', 'admin'],
-          'Posted records in the order of posting. A depot gets those addressed to it',
-        ),
-        querystring: z.strictObject({
-          ...paging,
-          latestFirst: flag.optional().describe('For people to read. A system that applies the feed must not use it'),
-        }),
-        response: {
-          200: page(feedRecord).extend({
-            cursor: z.string().nullable().describe('Where to resume later, even when `next` is null'),
-          }),
-        },
-      },
-    },
-    async ({ query, principal }) => {
-      const position: z.ZodType<FeedPosition> = z.tuple([
-        POSITIONS.id,
-        POSITIONS.text,
-        z.union([POSITIONS.id, POSITIONS.text]),
-      ]);
-      const found = await readPage(
-        query,
-        position,
-        (limit, after) => readFeed(db, principal.ric, limit, after, query.latestFirst),
-        (record) => record.position,
-      );
-      const items = found.items.map((record) => ({ ...record, id: encodeCursor(record.position) }));
-      return { items, next: found.next, cursor: items.at(-1)?.id ?? query.cursor ?? null };
     },
   );
 

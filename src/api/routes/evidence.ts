@@ -5,7 +5,7 @@ import { readEvidence } from '../../service/research/evidence.ts';
 import { readSources } from '../../service/research/sources.ts';
 import { acceptFiles, fileOf } from '../bodies.ts';
 import { type App, about, actorOf, type Context, sendStream, WHO } from '../route.ts';
-import { day, identifier, idParams, words } from '../schemas/common.ts';
+import { day, download, identifier, idParams, words } from '../schemas/common.ts';
 import { attachment } from '../schemas/research.ts';
 import { lineIn, lineParams } from './lines.ts';
 
@@ -35,10 +35,6 @@ const sources = z
     ),
   })
   .meta({ id: 'Sources' });
-
-const download = (type: string) => ({
-  200: { description: 'A file', content: { [type]: { schema: z.string().meta({ format: 'binary' }) } } },
-});
 
 export async function evidenceRoutes(app: App, { db, idleSeconds }: Context): Promise<void> {
   await app.register(async (scope) => {

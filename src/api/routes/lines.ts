@@ -4,7 +4,6 @@ import { type LineFilter, positionOf } from '../../../db/run-lines.ts';
 import { readRecords } from '../../../db/run-records.ts';
 import type { ExplainedFinding, Line } from '../../records/result.ts';
 import { noF024E, RUN_REPORTS, summariesOf } from '../../reports/run-reports.ts';
-import { inPieces } from '../../reports/table.ts';
 import { explainLine } from '../../research/steps.ts';
 import { readDrillDown } from '../../service/research/drill-down.ts';
 import type { LineName } from '../../service/research/research-line.ts';
@@ -17,7 +16,7 @@ import {
   storedReport,
 } from '../../service/runs/results.ts';
 import { getCompleteRun } from '../../service/runs/runs.ts';
-import { type App, about, type Context, sendStream, sendTable, WHO } from '../route.ts';
+import { type App, about, type Context, sendImages, sendTable, WHO } from '../route.ts';
 import {
   conditionSchema,
   day,
@@ -25,6 +24,7 @@ import {
   formats,
   identifier,
   idParams,
+  imageFormats,
   nsnSchema,
   type Page,
   POSITIONS,
@@ -181,7 +181,7 @@ export function lineRoutes(app: App, { db }: Context): void {
       schema: {
         ...about('Results', WHO.readers, "A run's outbound records: the corrective ones, then the zero marks"),
         params: idParams,
-        querystring: z.strictObject({ ...paging, format: z.enum(['json', 'text']).default('json') }),
+        querystring: z.strictObject({ ...paging, ...imageFormats }),
         response: { 200: page(result.outbound) },
       },
     },
@@ -193,16 +193,8 @@ export function lineRoutes(app: App, { db }: Context): void {
         const found = await readPage(query, outboundPosition, read, (placed) => placed.position);
         return { ...found, items: found.items.map((placed) => placed.record) };
       }
-      async function* images(): AsyncGenerator<string> {
-        for await (const placed of everyPage(read, ({ position }) => position))
-          yield placed.map(({ record }) => `${record.image}\n`).join('');
-      }
-      return sendStream(
-        reply,
-        'text/plain; charset=utf-8',
-        `transactions-${run.ric}-${run.cutoff}.txt`,
-        inPieces(images()),
-      );
+      const pages = everyPage(read, ({ position }) => position);
+      return sendImages(reply, `transactions-${run.ric}-${run.cutoff}.txt`, pages, ({ record }) => record.image);
     },
   );
 }

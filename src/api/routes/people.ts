@@ -9,9 +9,12 @@ import { listPeople } from '../../service/admin/people.ts';
 import { closeSessionsOf } from '../../service/admin/sessions.ts';
 import { readOwner } from '../../service/admin/settings.ts';
 import { readControls } from '../../service/approvals/controls.ts';
-import { type App, about, actorOf, type Context, WHO } from '../route.ts';
+import { auditList } from '../../service/inquiry/exports.ts';
+import { everyItem } from '../../service/runs/results.ts';
+import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,
+  formats,
   idParams,
   isoDate,
   money,
@@ -163,6 +166,7 @@ export function peopleRoutes(app: App, context: Context): void {
         ...about('People', WHO.monitors, 'Who changed what, latest first'),
         querystring: z.strictObject({
           ...paging,
+          ...formats,
           subject: words(100).optional().describe('Such as runs/12'),
           person: words(200).optional().describe("A person, or a key's name"),
           action: z
@@ -175,9 +179,19 @@ export function peopleRoutes(app: App, context: Context): void {
         response: { 200: page(auditEntry) },
       },
     },
-    ({ query }) => {
+    async ({ query }, reply) => {
       const filter = { ...query, subjects: query.subject ? [query.subject] : undefined };
-      return readPageById(query, (limit, before) => listAudit(db, filter, limit, before));
+      const read = (limit: number, before?: number): ReturnType<typeof listAudit> =>
+        listAudit(db, filter, limit, before);
+      if (query.format === 'json') return readPageById(query, read);
+      return sendTable(
+        reply,
+        auditList(
+          await reportHeading(db),
+          everyItem(read, ({ id }) => id),
+        ),
+        query.format,
+      );
     },
   );
 }

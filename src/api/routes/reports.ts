@@ -7,6 +7,7 @@ import { explainLine } from '../../research/steps.ts';
 import { today } from '../../runs/today.ts';
 import { listRejects } from '../../service/batches/rejects.ts';
 import { quarterOf, readEffectiveness, readMeasured, rollUpErrorClasses } from '../../service/inquiry/accuracy.ts';
+import { accuracyList } from '../../service/inquiry/exports.ts';
 import { FIGURE_NAMES, linesBehind } from '../../service/inquiry/figures.ts';
 import { countDzh, dzhListing, dzkListing } from '../../service/inquiry/received.ts';
 import { everyItem } from '../../service/runs/results.ts';
@@ -69,7 +70,7 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
     {
       schema: {
         ...about('Reports', WHO.readers, 'Accuracy for each posted run in order of cutoff, with weighted roll-ups'),
-        querystring: z.strictObject({ ...paging, ...period }),
+        querystring: z.strictObject({ ...paging, ...formats, ...period }),
         response: {
           200: page(ofActivity.extend({ runId: z.int(), cutoff: day }).meta({ id: 'RunAccuracy' })).extend({
             activities: z
@@ -80,8 +81,10 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
         },
       },
     },
-    async ({ query }) => {
+    async ({ query }, reply) => {
       const measured = await readMeasured(db, query);
+      if (query.format !== 'json')
+        return sendTable(reply, accuracyList(await reportHeading(db), measured), query.format);
       const found = slicePage(query, measured);
       return {
         ...found,

@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { causeReport } from '../../reports/causes.ts';
+import { correctionList } from '../../service/inquiry/exports.ts';
 import { CAUSE_DIMENSIONS, rollUpCauses } from '../../service/research/causes.ts';
 import { correctFinding, listCorrections, undoCorrection } from '../../service/research/corrections.ts';
 import { pairRecords, withdrawPairing } from '../../service/research/pairings.ts';
+import { everyItem } from '../../service/runs/results.ts';
 import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,
@@ -184,6 +186,7 @@ export function researchRoutes(app: App, context: Context): void {
         ...about('Research', WHO.readers, 'The ledger, latest first'),
         querystring: z.strictObject({
           ...paging,
+          ...formats,
           runId: identifier.optional(),
           ric: ricSchema.optional(),
           nsn: nsnSchema.optional(),
@@ -191,7 +194,19 @@ export function researchRoutes(app: App, context: Context): void {
         response: { 200: page(correction) },
       },
     },
-    ({ query }) => readPageById(query, (limit, before) => listCorrections(db, query, limit, before)),
+    async ({ query }, reply) => {
+      const read = (limit: number, before?: number): ReturnType<typeof listCorrections> =>
+        listCorrections(db, query, limit, before);
+      if (query.format === 'json') return readPageById(query, read);
+      return sendTable(
+        reply,
+        correctionList(
+          await reportHeading(db),
+          everyItem(read, ({ id }) => id),
+        ),
+        query.format,
+      );
+    },
   );
 
   const dimension = `(${CAUSE_DIMENSIONS.join('|')})`;

@@ -16,6 +16,7 @@ const activityFields = z.strictObject({
   dds: z.boolean(),
   months: monthsSchema.nullable().describe('Its own reconciliation months; null for the standard schedule'),
   autoRun: z.enum(AUTO_RUNS).describe('What happens by itself once its inputs are complete'),
+  autoWatch: z.boolean().describe('Whether a watch starts by itself as its history loads'),
 });
 
 const activity = z

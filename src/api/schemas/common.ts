@@ -52,8 +52,13 @@ export const period = { ric: ricSchema.optional(), from: isoDate.optional(), to:
 export const formats = {
   format: z.enum(['json', 'text', 'csv', 'xlsx']).default('json').describe('Only JSON is paged'),
 };
+export const imageFormats = { format: z.enum(['json', 'text']).default('json').describe('Only JSON is paged') };
 export const page = <Item extends z.ZodType>(item: Item) =>
   z.object({ items: z.array(item), next: z.string().nullable() });
+
+export const download = (type: string) => ({
+  200: { description: 'A file', content: { [type]: { schema: z.string().meta({ format: 'binary' }) } } },
+});
 
 export const encodeCursor = (position: unknown): string => Buffer.from(JSON.stringify(position)).toString('base64url');
 

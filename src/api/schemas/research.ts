@@ -88,17 +88,20 @@ export const attachment = z
   })
   .meta({ id: 'Attachment' });
 
+export const writtenNote = z.object({ id: z.int(), author: z.string(), text: z.string(), createdAt: z.date() });
+
 export const question = z
   .object({
     id: z.int(),
-    caseId: z.int(),
-    runId: z.int(),
+    watchItemId: z.int().nullable().describe('The watch item that it is about, if any'),
+    caseId: z.int().nullable().describe('This, `runId` and `cutoff` are null until such an item has a case'),
+    runId: z.int().nullable(),
     ric: z.string(),
-    cutoff: day,
+    cutoff: day.nullable(),
     nsn: z.string(),
     condition: z.string(),
     name: z.string(),
-    record: posting.nullable().describe("The owner's record that the depot lacks"),
+    record: posting.nullable().describe('The record that only one side has'),
     findingId: z.string().nullable(),
     text: z.string(),
     due: day,

@@ -2,6 +2,7 @@ import type { AddressInfo } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { connect, type Db } from '../../../db/client.ts';
 import { startEmbeddedPostgres } from '../../../db/embedded.ts';
+import { runnableTasks } from '../../../db/tasks.ts';
 import { buildApp } from '../../api/app.ts';
 import { Provider } from '../../api/provider.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
@@ -32,6 +33,7 @@ function workerLaunch(flags: WorkerFlags): WorkerLaunch {
     REDIS_URL: flags.redisUrl,
     QLR_SHARDS: flags.shards?.toString(),
     QLR_LOCK_SECONDS: String(flags.lockSeconds),
+    QLR_WEBHOOK_HOSTS: flags.webhookHosts?.join(),
     QLR_LOG_LEVEL: flags.logLevel,
   };
   return { program: new URL('../main.js', import.meta.url), args: ['worker'], env };
@@ -73,10 +75,10 @@ export async function startService(flags: ServeFlags, running: Running, provider
     log,
   );
   running.add(() => queue.close(0));
-  const dispatcher = startDispatcher(db, queue, log);
+  const dispatcher = startDispatcher(() => runnableTasks(db), queue, log);
   running.add(() => dispatcher.stop());
 
-  const { idleSeconds, rateLimit, host, port } = flags;
+  const { idleSeconds, rateLimit, host, port, webhookHosts = [], corsOrigins = [] } = flags;
   const context = {
     db,
     counter: new ArrivalCounter(),
@@ -84,8 +86,9 @@ export async function startService(flags: ServeFlags, running: Running, provider
     queueDepth: () => queue.waiting(),
     idleSeconds,
     provider,
+    webhookHosts,
   };
-  const app = await buildApp(context, { log, rateLimit });
+  const app = await buildApp(context, { log, rateLimit, corsOrigins });
   running.add(async () => {
     // Requests in hand may finish. A connection that they leave idle is closed at once, and any other in the end.
     const idle = setInterval(() => app.server.closeIdleConnections(), 100);

@@ -4,6 +4,7 @@ import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '..
 import { tuneForReconciling } from '../../hosting/v8-settings.ts';
 import { refusal } from '../../records/refusal.ts';
 import { readInstallationId } from '../../service/admin/settings.ts';
+import { startCourier } from '../../workers/courier.ts';
 import { TaskQueue } from '../../workers/queue.ts';
 import { startTaskRunner } from '../../workers/task-runner.ts';
 import type { WorkerFlags } from '../settings.ts';
@@ -34,9 +35,10 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
       if (!name) log.info('waiting for qlr serve to start on this database');
       for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
       if (!name) return;
-      running.add(
-        startTaskRunner(db, new TaskQueue({ databaseUrl, redisUrl: flags.redisUrl, name }, log), flags, log).stop,
-      );
+      const queue = { databaseUrl, redisUrl: flags.redisUrl, name };
+      running.add(startTaskRunner(db, new TaskQueue(queue, log), flags, log).stop);
+      const { webhookHosts = [] } = flags;
+      if (webhookHosts.length > 0) running.add(startCourier(db, queue, { ...flags, webhookHosts }, log).stop);
       log.info('worker started');
       process.send?.('started');
       await stopped;

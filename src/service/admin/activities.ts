@@ -15,7 +15,16 @@ export function saveActivity(db: Db, actor: Actor, ric: string, changes: Activit
   if (changes.layouts) checkLayoutOverrides(changes.layouts);
   return withBooksLock(db, async (tx) => {
     const known = (await readActivities(tx)).get(ric);
-    const { name = ric, accountable, operator, dds = false, months, layouts, autoRun } = { ...known, ...changes };
+    const {
+      name = ric,
+      accountable,
+      operator,
+      dds = false,
+      months,
+      layouts,
+      autoRun,
+      autoWatch = false,
+    } = { ...known, ...changes };
     if (accountable === undefined || operator === undefined) {
       throw refusal('invalid-request', `${ric} is a new activity, so it needs accountable and operator.`);
     }
@@ -33,7 +42,7 @@ export function saveActivity(db: Db, actor: Actor, ric: string, changes: Activit
         JSON.stringify([{ ric, name, accountable, operator, dds }]),
       );
     }
-    const settings = { months: months ?? null, layouts: layouts ?? null, autoRun: autoRun ?? 'off' };
+    const settings = { months: months ?? null, layouts: layouts ?? null, autoRun: autoRun ?? 'off', autoWatch };
     await tx
       .insert(activitySettings)
       .values({ ric, ...settings })

@@ -65,7 +65,8 @@ const PREDICATES = {
   'person.signed-out': (_, { person }) => (person ? `ended the sessions of ${person}` : 'signed out'),
   'policy.changed': (_, { changes, from }) =>
     `${from === 'defaults' ? 'replaced' : 'changed'} the policy${clause(settings(changes), (text) => `, setting ${text}`)}`,
-  'question.asked': (it, { ric, caseId, text }) => `asked ${ric} ${it} about case ${caseId}${because(text)}`,
+  'question.asked': (it, { ric, caseId, watchItemId, text }) =>
+    `asked ${ric} ${it} about ${caseId ? `case ${caseId}` : `watch item ${watchItemId}`}${because(text)}`,
   'question.answered': (it, { answer, text }) =>
     `answered ${it}${answer === 'other' ? '' : ` with ${answer}`}${because(text)}`,
   'question.withdrawn': (it) => `withdrew ${it}`,
@@ -84,12 +85,26 @@ const PREDICATES = {
   'run.rule-applied': (it, { lines }) =>
     `resolved ${plural(Number(lines), 'line')} of ${it} by the rule for small findings`,
   'run.rule-failed': (it, { message }) => `could not finish the rule for small findings on ${it}${because(message)}`,
+  'watch.started': (it, { ric, asOf }) => `started ${it} of ${ric} as of ${asOf}`,
+  'watch.item-changed': (it, { status, note }) =>
+    `${status === undefined ? 'noted on' : status === 'open' ? 'reopened' : 'set aside'} ${it}${because(note)}`,
+  'watch.item-sent': (it, detail) =>
+    `sent ${it} to the owner, ${detail.dic} ${detail.documentNumber} on ${detail.nsn}${approved(detail)}${clause(detail.acknowledged, (codes) => `, with the warnings ${codes}`)}`,
+  'webhook.created': (it, { host, events }) => `made ${it}, which tells ${host} of ${clause(events, String)}`,
+  'webhook.changed': (it, detail) => `saved ${it}${clause(settings(detail), (text) => `, setting ${text}`)}`,
+  'webhook.deleted': (it, { host }) => `deleted ${it}, which went to ${host}`,
 } satisfies Record<string, Predicate>;
 
 export type AuditAction = keyof typeof PREDICATES;
 export const AUDIT_ACTIONS = Object.keys(PREDICATES) as AuditAction[];
 
-const NOUNS: Record<string, string> = { activities: 'activity', batches: 'batch', outstanding: 'outstanding record' };
+const NOUNS: Record<string, string> = {
+  activities: 'activity',
+  batches: 'batch',
+  outstanding: 'outstanding record',
+  watches: 'watch',
+  'watch-items': 'watch item',
+};
 
 /** `runs/12` as "run 12". */
 function inWords(subject: string): string {

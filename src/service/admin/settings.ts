@@ -60,7 +60,7 @@ export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current
 }
 
 export type AutoRun = (typeof AUTO_RUNS)[number];
-export type KnownActivity = Required<Activity> & { autoRun: AutoRun; batchId: number };
+export type KnownActivity = Required<Activity> & { autoRun: AutoRun; autoWatch: boolean; batchId: number };
 
 /** A re-entered reject takes the place of the batch that it came from. */
 export const IN_BATCH_ORDER = [
@@ -86,8 +86,8 @@ export async function readActivities(db: Db): Promise<Map<string, KnownActivity>
   const settings = new Map((await db.select().from(activitySettings)).map((row) => [row.ric, row]));
   const all = (await loadedFacts(db, 'activities')).flatMap(({ batchId, activities }) =>
     activities.map((activity): KnownActivity => {
-      const { months = null, layouts = null, autoRun = 'off' } = settings.get(activity.ric) ?? {};
-      return { ...activity, months, layouts, autoRun, batchId };
+      const { months = null, layouts = null, autoRun = 'off', autoWatch = false } = settings.get(activity.ric) ?? {};
+      return { ...activity, months, layouts, autoRun, autoWatch, batchId };
     }),
   );
   return mergeActivities(all.sort((a, b) => compareText(a.ric, b.ric)));

@@ -7,6 +7,7 @@ import { correctFinding, undoCorrection } from '../research/corrections.ts';
 import type { CorrectionOptions, CorrectionRequest } from '../research/drafts.ts';
 import { postRun } from '../runs/posting.ts';
 import { voidRun } from '../runs/voiding.ts';
+import { type SendOptions, sendItem } from '../watch/sending.ts';
 import { type Caller, checkMay, getApproval } from './deciding.ts';
 import { type Approval, lapse } from './gate.ts';
 
@@ -30,6 +31,7 @@ const REPEATS: Record<ApprovalAction, (db: Db, caller: Caller, approval: Approva
     ),
   undo: (db, caller, approval) => undoCorrection(db, caller, idIn(approval), approval.request as CorrectionOptions),
   close: (db, caller, approval) => changeCase(db, caller, idIn(approval), approval.request as CaseChanges),
+  send: (db, caller, approval) => sendItem(db, caller, idIn(approval), approval.request as SendOptions),
 };
 
 /** Makes the change that was approved. Repeating it changes nothing. */

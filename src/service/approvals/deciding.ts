@@ -3,6 +3,7 @@ import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.t
 import { APPROVAL_ACTIONS, type ApprovalAction, approvals, type Role } from '../../../db/schema/index.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, identityOf, record } from '../admin/audit.ts';
+import { ofApproval, publish } from '../webhooks/events.ts';
 import type { Approval } from './gate.ts';
 
 /** Who may approve each kind of change, and who may make it. */
@@ -12,6 +13,7 @@ export const ROLES_FOR: Record<ApprovalAction, Record<'deciding' | 'acting', rea
   correct: { deciding: ['monitor', 'researcher', 'admin'], acting: ['researcher', 'admin'] },
   undo: { deciding: ['monitor', 'researcher', 'admin'], acting: ['researcher', 'admin'] },
   close: { deciding: ['monitor', 'researcher', 'admin'], acting: ['monitor', 'researcher', 'admin'] },
+  send: { deciding: ['monitor', 'researcher', 'admin'], acting: ['monitor', 'researcher', 'admin'] },
 };
 
 export type Caller = Actor & { roles: readonly Role[] };
@@ -127,6 +129,7 @@ export async function decide(
   };
   const action = status === 'approved' ? 'approval.given' : 'approval.declined';
   await record(tx, caller, action, `approvals/${id}`, { for: subject, summary, note, digest: approval.digest });
+  await publish(tx, action, ofApproval(approval, caller.name));
   return only(await tx.update(approvals).set(decided).where(eq(approvals.id, id)).returning());
 }
 

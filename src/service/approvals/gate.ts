@@ -6,6 +6,7 @@ import { type Cents, dollars, toCents, toDecimal } from '../../records/money.ts'
 import { Refusal, refusal } from '../../records/refusal.ts';
 import { STATUS_OF } from '../../records/refusal-codes.ts';
 import { type Actor, identityOf, record } from '../admin/audit.ts';
+import { ofApproval, publish } from '../webhooks/events.ts';
 import { type Controls, readControls } from './controls.ts';
 
 export type Approval = typeof approvals.$inferSelect;
@@ -92,8 +93,9 @@ export async function fileRequest(tx: BooksTx, asker: Actor | null, act: Act, gr
     status: 'waiting' as const,
   };
   const filed = only(await tx.insert(approvals).values(row).returning());
-  if (asker)
-    await record(tx, asker, 'approval.asked', `approvals/${filed.id}`, { for: act.subject, summary: act.summary });
+  if (!asker) return filed;
+  await record(tx, asker, 'approval.asked', `approvals/${filed.id}`, { for: act.subject, summary: act.summary });
+  await publish(tx, 'approval.asked', ofApproval(filed, asker.name));
   return filed;
 }
 

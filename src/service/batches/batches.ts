@@ -23,6 +23,7 @@ import { notFound, type Refusal, refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { reopenFollowUps } from '../cycle/follow-ups.ts';
+import { ofBatch, publish } from '../webhooks/events.ts';
 import { isSuperseded } from './superseded.ts';
 
 export type Batch = BatchRow & { parts: Part[] };
@@ -207,5 +208,6 @@ export function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string 
         .where(and(eq(rejects.batchId, batch.parentId), eq(rejects.reenteredIn, id)));
     if (batch.kind === 'owner-history') await reopenFollowUps(tx);
     await record(tx, actor, 'batch.withdrawn', `batches/${id}`);
+    await publish(tx, 'batch.withdrawn', ofBatch(batch));
   });
 }

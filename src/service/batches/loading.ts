@@ -20,6 +20,7 @@ import { BATCH_SHORT, describeShortfall, isShort } from '../../runs/short-batche
 import type { Actor } from '../admin/audit.ts';
 import { readActivities, readOwner, readPolicy } from '../admin/settings.ts';
 import { closeFollowUps } from '../cycle/follow-ups.ts';
+import { ofBatch, publish } from '../webhooks/events.ts';
 import { countAlreadyHeld } from './already-held.ts';
 import { type BatchParameters, NEXT_SEQ, openBatch } from './batches.ts';
 import { replacedBalances } from './replaced-balances.ts';
@@ -126,6 +127,7 @@ export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResul
   if (loaded.covers.length > 0)
     await tx.update(batches).set({ coveredBy: id }).where(inArray(batches.id, loaded.covers));
   if (kind === 'owner-history') await closeFollowUps(tx, { batchId: id });
+  await publish(tx, 'batch.loaded', { ...ofBatch(batch), accepted, rejected, warnings: [...warnings, ...more] });
 }
 
 /** Stores and loads a batch of one good record at once, or refuses it and stores nothing. */

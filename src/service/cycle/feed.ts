@@ -1,12 +1,13 @@
-import { and, desc, eq, gt, gte, lte, sql } from 'drizzle-orm';
-import type { Db } from '../../../db/client.ts';
+import { and, desc, eq, gt, gte, lte, max, sql } from 'drizzle-orm';
+import { type Db, only } from '../../../db/client.ts';
 import { toOutbound } from '../../../db/ledger.ts';
 import { feed, ledger, runs } from '../../../db/schema/index.ts';
 import type { Terms } from '../../qlr/terms.ts';
 import type { Outbound } from '../../records/result.ts';
 import { type OutboundPosition, type PlacedOutbound, readOutbound } from '../runs/results.ts';
 
-export type FeedPosition = [seq: number, ...OutboundPosition];
+/** Just after one record, or after a whole entry. */
+export type FeedPosition = [seq: number, ...OutboundPosition] | [seq: number];
 
 export interface FeedRecord extends Outbound {
   position: FeedPosition;
@@ -17,29 +18,44 @@ export interface FeedRecord extends Outbound {
 }
 
 const ENTRIES_AT_ONCE = 200;
+const LAST_SEQ = 2 ** 31 - 1;
+
+export async function feedEnd(db: Db): Promise<number> {
+  return only(await db.select({ seq: max(feed.seq) }).from(feed)).seq ?? 0;
+}
+
+export interface FeedFilter {
+  /** Only the records addressed to it. */
+  depot: string | null;
+  /** It turns the entries round, but not the records within one. */
+  latestFirst?: boolean;
+  /** The last entry to read. */
+  through?: number;
+}
 
 /**
- * Posted records in the order of posting. Entries are made under the books lock, so none can appear behind a position that a client
- * has already passed. With `depot`, only the records addressed to it. `latestFirst` turns the postings round, but not the
- * records within one.
+ * Posted records in the order of posting. Entries are made under the books lock, so none can appear behind a position
+ * that a client has already passed.
  */
 export async function readFeed(
   db: Db,
-  depot: string | null,
+  { depot, latestFirst = false, through = LAST_SEQ }: FeedFilter,
   limit: number,
   after?: FeedPosition,
-  latestFirst = false,
 ): Promise<FeedRecord[]> {
   const found: FeedRecord[] = [];
-  const [startSeq = latestFirst ? 2 ** 31 - 1 : 0, ...start] = after ?? [];
+  const [startSeq = latestFirst ? LAST_SEQ : 0, ...start] = after ?? [];
   for (let from = startSeq; ; ) {
     const entries = await db
       .select()
       .from(feed)
-      .where(and((latestFirst ? lte : gte)(feed.seq, from), depot ? eq(feed.ric, depot) : undefined))
+      .where(
+        and((latestFirst ? lte : gte)(feed.seq, from), lte(feed.seq, through), depot ? eq(feed.ric, depot) : undefined),
+      )
       .orderBy(latestFirst ? desc(feed.seq) : feed.seq)
       .limit(ENTRIES_AT_ONCE);
     for (const { seq, records, ...entry } of entries) {
+      if (seq === startSeq && start.length === 0) continue;
       const resume = seq === startSeq ? (start as OutboundPosition) : undefined;
       const room = limit - found.length;
       const placed = records

@@ -19,6 +19,7 @@ import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { getCompleteRun } from '../runs/runs.ts';
+import { reopenSentItems } from '../watch/closing.ts';
 
 export type Outstanding = OutstandingFacts & Outbound;
 
@@ -76,7 +77,8 @@ async function withItsEntry(db: Db, id: number): Promise<[OutstandingRow, ...Out
       `Record ${id} is not outstanding: the owner has applied it, or it was called off.`,
     );
   const goesWith = ({ entry, condition }: OutstandingRow): boolean =>
-    entry === named.entry && (named.source === 'correction' || condition === named.condition);
+    entry === named.entry &&
+    (named.source === 'correction' || named.source === 'watch' || condition === named.condition);
   const ofStock = await readFoundOutstanding(db, { ric: named.ric, nsn: named.nsn }, MOST_TOGETHER, 0);
   return (await notShownSince(db, ofStock.filter(goesWith))) as [OutstandingRow, ...OutstandingRow[]];
 }
@@ -127,6 +129,7 @@ export function callOff(db: Db, actor: Actor, id: number, reason: string): Promi
   return withBooksLock(db, async (tx) => {
     const rows = await withItsEntry(tx, id);
     await enterAction(tx, actor, rows, 'call-off', reason, toIso(today()));
+    if (rows[0].source === 'watch') await reopenSentItems(tx, rows[0].nsn, rows[0].entry);
     return rows.map(show);
   });
 }

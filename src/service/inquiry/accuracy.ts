@@ -1,5 +1,5 @@
 import { lastDayOfQuarter } from 'date-fns/lastDayOfQuarter';
-import { sql } from 'drizzle-orm';
+import { and, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { readClassTotals, readCorrectionTotals } from '../../../db/research.ts';
 import { runs } from '../../../db/schema/index.ts';
@@ -23,14 +23,15 @@ export interface MeasuredRun {
   tally: Tally;
 }
 
-/** Posted runs in order of cutoff, each with the goal that held when it was made. */
-export async function readMeasured(db: Db, filter: PeriodFilter): Promise<MeasuredRun[]> {
+/** Posted runs in order of cutoff, each with the goal that held when it was made. With `latest`, each activity's last. */
+export async function readMeasured(db: Db, filter: PeriodFilter & { latest?: boolean }): Promise<MeasuredRun[]> {
+  const isLast = sql`not exists (select from runs later where later.ric = runs.ric and later.status = 'posted' and later.cutoff > runs.cutoff)`;
   const activity = sql<Activity>`${runs.terms}->'activity'`;
   const accuracyGoals = sql<Policy['accuracyGoals']>`${runs.terms}->'policy'->'accuracyGoals'`;
   const rows = await db
     .select({ runId: runs.id, ric: runs.ric, cutoff: runs.cutoff, tally: runs.tally, activity, accuracyGoals })
     .from(runs)
-    .where(postedIn(filter))
+    .where(and(postedIn(filter), filter.latest ? isLast : undefined))
     .orderBy(runs.cutoff, runs.ric);
   return rows.map(({ runId, ric, cutoff, tally, ...terms }) => ({
     ...{ runId, ric, cutoff, name: terms.activity.name, accountable: terms.activity.accountable },

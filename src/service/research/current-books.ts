@@ -35,8 +35,8 @@ export class CurrentBooks {
     this.buckets = new LastBucket(new DatabaseSource(db, pins, extentOf(terms)));
   }
 
-  static async open(db: Db, terms: Terms): Promise<CurrentBooks> {
-    return new CurrentBooks(db, terms, await currentPins(db, extentOf(terms)));
+  static async open(db: Db, terms: Terms, pins?: Pins): Promise<CurrentBooks> {
+    return new CurrentBooks(db, terms, pins ?? (await currentPins(db, extentOf(terms))));
   }
 
   /** Reads one stock number, or one bucket. `also` names ledger records that may be older than the look-back. */

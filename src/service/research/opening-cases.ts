@@ -2,6 +2,7 @@ import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
 import { insertCases, readLastingCases, readResearchedTwice } from '../../../db/research.ts';
 import { readLinesOf } from '../../../db/run-lines.ts';
 import { caseLines, caseNotes } from '../../../db/schema/index.ts';
+import { handItemsToCases } from '../../../db/watch-items.ts';
 import { groupBy, signed } from '../../records/collections.ts';
 import { toIso } from '../../records/dates.ts';
 import type { Line } from '../../records/result.ts';
@@ -69,6 +70,7 @@ async function ensureCase(tx: BooksTx, run: CompleteRun, line: Line): Promise<Ca
   const pair = linesSharingCase(caseless).find((both) => both.some(({ condition }) => condition === line.condition));
   await insertCases(tx, openingOf(run), [], pair?.[0] ?? line);
   if (pair) await share(tx, run.id, pair);
+  await handItemsToCases(tx, run.id, line.nsn);
   return { ...((await caseOfLine(tx, run.id, line)) as Case), created: true };
 }
 

@@ -1,6 +1,6 @@
-import { and, desc, eq, getTableColumns, lt } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
-import { type ANSWERS, cases, questions } from '../../../db/schema/index.ts';
+import { and, desc, eq, getTableColumns, lt, type SQL, sql } from 'drizzle-orm';
+import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type ANSWERS, cases, questions, watchItems } from '../../../db/schema/index.ts';
 import { toIso } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import type { Finding, Posting } from '../../records/result.ts';
@@ -12,11 +12,13 @@ import { type CaseRow, getCase, isActive } from './cases.ts';
 import { Desk } from './desk.ts';
 import { researchLine } from './research-line.ts';
 
-export type Question = typeof questions.$inferSelect & Pick<CaseRow, 'nsn' | 'condition' | 'name' | 'runId' | 'cutoff'>;
+export type Question = typeof questions.$inferSelect &
+  Pick<CaseRow, 'nsn' | 'condition' | 'name'> & { runId: number | null; cutoff: string | null };
 
 export interface QuestionFilter {
   id?: number;
   caseId?: number | undefined;
+  watchItemId?: number | undefined;
   ric?: string | undefined;
   status?: Question['status'] | undefined;
 }
@@ -24,22 +26,33 @@ export interface QuestionFilter {
 /** Latest first. */
 export function listQuestions(
   db: Db,
-  { id, caseId, ric, status }: QuestionFilter,
+  { id, caseId, watchItemId, ric, status }: QuestionFilter,
   limit: number,
   before?: number,
 ): Promise<Question[]> {
-  const { nsn, condition, name, runId, cutoff } = cases;
+  const { runId, cutoff } = cases;
+  const either = (field: 'nsn' | 'condition' | 'name'): SQL<string> =>
+    sql`coalesce(${watchItems[field]}, ${cases[field]})`;
   const where = and(
     id ? eq(questions.id, id) : undefined,
     caseId ? eq(questions.caseId, caseId) : undefined,
+    watchItemId ? eq(questions.watchItemId, watchItemId) : undefined,
     ric ? eq(questions.ric, ric) : undefined,
     status && eq(questions.status, status),
     before ? lt(questions.id, before) : undefined,
   );
   return db
-    .select({ ...getTableColumns(questions), nsn, condition, name, runId, cutoff })
+    .select({
+      ...getTableColumns(questions),
+      nsn: either('nsn'),
+      condition: either('condition'),
+      name: either('name'),
+      runId,
+      cutoff,
+    })
     .from(questions)
-    .innerJoin(cases, eq(cases.id, questions.caseId))
+    .leftJoin(cases, eq(cases.id, questions.caseId))
+    .leftJoin(watchItems, eq(watchItems.id, questions.watchItemId))
     .where(where)
     .orderBy(desc(questions.id))
     .limit(limit);
@@ -87,9 +100,33 @@ async function missingAtDepot(db: Db, found: CaseRow, asking: Asking): Promise<F
   );
 }
 
-function wordsFor({ dic, documentNumber, effect, date }: Posting): string {
+export function wordsFor({ side, dic, documentNumber, effect, date }: Posting): string {
   const record = `${dic} ${documentNumber} for ${Math.abs(effect)} on ${date}`;
-  return `The owner posted ${record}, and your history does not show it. Did it happen, and have you posted it?`;
+  return side === 'owner'
+    ? `The owner posted ${record}, and your history does not show it. Did it happen, and have you posted it?`
+    : `You posted ${record}, and the owner has no record of it. Did it happen, and is the stock the owner's?`;
+}
+
+type NewQuestion = Pick<
+  typeof questions.$inferInsert,
+  'caseId' | 'watchItemId' | 'ric' | 'record' | 'findingId' | 'text'
+>;
+
+export async function fileQuestion(
+  tx: BooksTx,
+  actor: Actor,
+  asked: NewQuestion,
+  due = toIso(today() + DAYS_TO_ANSWER),
+): Promise<Question> {
+  const { ric, caseId, watchItemId, text } = asked;
+  const { id } = only(
+    await tx
+      .insert(questions)
+      .values({ ...asked, due, askedBy: actor.name })
+      .returning(),
+  );
+  await record(tx, actor, 'question.asked', `questions/${id}`, { ric, caseId, watchItemId, text });
+  return getQuestion(tx, id);
 }
 
 /** The case then waits on the depot. The same question asked again while it is open is that question. */
@@ -107,16 +144,14 @@ export function askDepot(
     const text = asking.text ?? wordsFor(missing as Posting);
     const open = await listQuestions(tx, { caseId, status: 'open' }, 1000);
     const same = open.find((each) =>
-      finding ? each.findingId === finding.id && each.record?.image === missing?.image : each.text === text,
+      finding
+        ? (each.findingId ?? finding.id) === finding.id && each.record?.image === missing?.image
+        : each.text === text,
     );
     if (same) return { question: same, created: false };
-    const { ric } = found;
-    const due = asking.due ?? toIso(today() + DAYS_TO_ANSWER);
-    const row = { caseId, ric, record: missing, findingId: finding?.id, text, due, askedBy: actor.name };
-    const { id } = only(await tx.insert(questions).values(row).returning());
     await tx.update(cases).set({ status: 'in-progress' }).where(eq(cases.id, caseId));
-    await record(tx, actor, 'question.asked', `questions/${id}`, { ric, caseId, text });
-    return { question: await getQuestion(tx, id), created: true };
+    const asked = { caseId, ric: found.ric, record: missing, findingId: finding?.id, text };
+    return { question: await fileQuestion(tx, actor, asked, asking.due), created: true };
   });
 }
 

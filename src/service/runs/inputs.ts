@@ -8,6 +8,7 @@ import { changePolicy, type Policy } from '../../qlr/policy.ts';
 import type { RunRequest } from '../../qlr/request.ts';
 import { settleTerms, type Terms, unknownActivity } from '../../qlr/terms.ts';
 import { toDay } from '../../records/dates.ts';
+import type { Activity } from '../../records/model.ts';
 import { STREAMS } from '../../records/streams.ts';
 import {
   announcedCount,
@@ -36,6 +37,14 @@ export async function currentPins(db: Db, extent: Extent): Promise<Pins> {
   return pinBatches(knownBatches(await loadedParts(db, { ric: extent.ric, from: extent.lookbackStart })), extent);
 }
 
+/** An activity as the engine knows it, and the batch that last named it. */
+export async function activityOf(db: Db, ric: string): Promise<{ activity: Activity; activityBatch: number }> {
+  const known = (await readActivities(db)).get(ric);
+  if (!known) throw unknownActivity(ric);
+  const { autoRun: _autoRun, autoWatch: _autoWatch, batchId: activityBatch, ...activity } = known;
+  return { activity, activityBatch };
+}
+
 export interface Gathered {
   terms: Terms;
   inputs: Inputs;
@@ -51,9 +60,7 @@ export async function gatherInputs(
   request: RunRequest & { postingDate: string },
   policy?: Policy,
 ): Promise<Gathered> {
-  const known = (await readActivities(db)).get(request.ric);
-  if (!known) throw unknownActivity(request.ric);
-  const { autoRun: _autoRun, batchId: activityBatch, ...activity } = known;
+  const { activity, activityBatch } = await activityOf(db, request.ric);
   const posted = await lastPostedRun(db, request.ric, request.cutoff);
   const terms = settleTerms(request, {
     owner: await readOwner(db),

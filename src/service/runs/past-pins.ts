@@ -35,6 +35,20 @@ async function lastThatBears(db: Db, terms: Terms): Promise<number> {
   return later.find((entry) => netEffects(entry.records, table).size > 0)?.id ?? dated;
 }
 
+/** The last record that a watch sent for a transaction from before the window. A later one's is in flight anyway. */
+async function lastMended(db: Db, { activity, windowStart }: Terms): Promise<number | null> {
+  const bears = and(
+    and(eq(ledger.ric, activity.ric), sql`${ledger.source} = 'watch'`),
+    sql`(${ledger.original}->>'day')::int < ${windowStart}`,
+  );
+  return only(
+    await db
+      .select({ id: max(ledger.id) })
+      .from(ledger)
+      .where(bears),
+  ).id;
+}
+
 async function ledgerPositions(
   db: Db,
   ric: string,
@@ -97,6 +111,6 @@ export async function pinPast(db: Db, terms: Terms, batches: readonly KnownBatch
     opening: last
       ? { source: 'posted-run', cutoff: last.cutoff, runId: last.id }
       : loaded && { source: 'loaded-balances', cutoff: terms.previousCutoff },
-    decisive: [earlier, loaded, voided, calledOff, await lastThatBears(db, terms)],
+    decisive: [earlier, loaded, voided, calledOff, await lastThatBears(db, terms), await lastMended(db, terms)],
   };
 }

@@ -1,4 +1,4 @@
-import { and, eq, inArray, isNull, lte, ne, or } from 'drizzle-orm';
+import { and, eq, inArray, lte, ne } from 'drizzle-orm';
 import type { BooksTx, Db } from '../../../db/client.ts';
 import { insertCauseTotals } from '../../../db/research.ts';
 import { approvals, batches, runInputs, runs, tasks } from '../../../db/schema/index.ts';
@@ -10,9 +10,12 @@ import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { readControls } from '../approvals/controls.ts';
 import { lapse, pass, withApproval } from '../approvals/gate.ts';
+import { isLoadingFor } from '../batches/pending.ts';
 import { openFollowUps } from '../cycle/follow-ups.ts';
 import { send } from '../cycle/sending.ts';
 import { openCases } from '../research/opening-cases.ts';
+import { closeItemsAtCutoff } from '../watch/closing.ts';
+import { ofRun, publish } from '../webhooks/events.ts';
 import { itemsHaveChanged } from './catalog-changes.ts';
 import { gatherInputs } from './inputs.ts';
 import { lastPostedRun } from './last-posted.ts';
@@ -45,11 +48,7 @@ export async function obstacleToPosting(db: Db, run: CompleteRun): Promise<Refus
       `Run ${later.id} is posted for ${run.ric} at the cutoff of ${later.cutoff}. Runs post once, in cutoff order.`,
     );
   }
-  const pending = and(
-    inArray(batches.status, ['queued', 'loading']),
-    or(isNull(batches.onlyRic), eq(batches.onlyRic, run.ric)),
-  );
-  if ((await db.$count(batches, pending)) > 0) {
+  if (await isLoadingFor(db, run.ric)) {
     return refusal('batches-loading', 'A batch that may bear on this run is still loading. Post it when that is done.');
   }
   if (!(await isOutdated(db, run))) return undefined;
@@ -91,6 +90,7 @@ export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: b
   const date = toIso(run.dateDefaulted ? Math.max(today(), run.terms.postingDate) : run.terms.postingDate);
   await send(tx, { source: 'run', ric: run.ric, runId: id, date });
   await openCases(tx, run);
+  await closeItemsAtCutoff(tx, run);
   await insertCauseTotals(
     tx,
     id,
@@ -104,6 +104,7 @@ export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: b
     acknowledged: run.warnings.map(({ code }) => code),
     ...approval,
   });
+  await publish(tx, 'run.posted', { ...ofRun(run), by: actor.name });
 }
 
 export function postRun(db: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {

@@ -1,37 +1,30 @@
-import { and, desc, eq, getTableColumns, inArray, lt, max, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, lt, sql } from 'drizzle-orm';
 import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
 import { deleteRunRows } from '../../../db/run-lines.ts';
-import { approvals, batches, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
+import { approvals, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
 import { changePolicy } from '../../qlr/policy.ts';
 import type { Release, RunRequest } from '../../qlr/request.ts';
 import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
-import { settleTerms, type Terms, unknownActivity } from '../../qlr/terms.ts';
+import { settleTerms, type Terms } from '../../qlr/terms.ts';
 import { toIso } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
-import { readActivities, readOwner, readPolicy } from '../admin/settings.ts';
+import { readOwner, readPolicy } from '../admin/settings.ts';
 import { lapse } from '../approvals/gate.ts';
+import { awaitedActivity, latestSeq } from '../batches/pending.ts';
 
 export type Run = typeof runs.$inferSelect & { shardsDone: number };
 export type PlannedRun = Run & { terms: Terms; pins: Pins; past: PastPins; shards: number };
 /** Ready, posted or voided. */
 export type CompleteRun = Omit<PlannedRun, 'tally'> & { tally: Tally; serials: number };
 
-const PENDING = inArray(batches.status, ['queued', 'loading']);
-
 /** Refuses at once what needs no data to be refused. */
 async function checkRequest(db: Db, request: RunRequest & { postingDate: string }): Promise<void> {
   const policy = changePolicy(await readPolicy(db), request.policy);
-  const activity = (await readActivities(db)).get(request.ric);
+  const activity = await awaitedActivity(db, request.ric);
   if (activity) settleTerms(request, { owner: await readOwner(db), activity, policy });
-  else if ((await db.$count(batches, and(eq(batches.kind, 'activities'), PENDING))) === 0)
-    throw unknownActivity(request.ric);
-}
-
-async function latestSeq(db: Db): Promise<number> {
-  return only(await db.select({ seq: max(batches.seq) }).from(batches)).seq ?? 0;
 }
 
 /** The same request made again while its run is still at work is that run. */

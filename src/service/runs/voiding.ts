@@ -1,6 +1,7 @@
 import { eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { approvals, corrections, runs } from '../../../db/schema/index.ts';
+import { reopenWatchItems } from '../../../db/watch-items.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { voidRecords } from '../../qlr/void-records.ts';
 import { groupBy, plural } from '../../records/collections.ts';
@@ -17,6 +18,7 @@ import { send } from '../cycle/sending.ts';
 import { releaseCases } from '../research/case-lines.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { undoRule } from '../research/small-findings.ts';
+import { ofRun, publish } from '../webhooks/events.ts';
 import { lastPostedRun } from './last-posted.ts';
 import { voidingOf } from './run-acts.ts';
 import { type CompleteRun, getCompleteRun } from './runs.ts';
@@ -82,6 +84,7 @@ export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?
     const { records, notReversed } = await reversalsOf(tx, run, day);
     await send(tx, { source: 'void', ric: run.ric, runId: id, date, records });
     const cancelled = await cancelFollowUpsOf(tx, id, `Run ${id} was voided: ${reason}`, date);
+    await reopenWatchItems(tx, id);
     const closed = await releaseCases(tx, actor, run, `The run was voided: ${reason}`);
     const voiding = {
       date,
@@ -103,5 +106,6 @@ export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?
       closed,
       ...approval,
     });
+    await publish(tx, 'run.voided', { ...ofRun(run), by: actor.name, reason });
   });
 }

@@ -1,0 +1,87 @@
+import * as z from 'zod';
+import { FEED_SOURCES } from '../../../db/schema/index.ts';
+import { refusal } from '../../records/refusal.ts';
+import { type FeedPosition, feedEnd, readFeed } from '../../service/cycle/feed.ts';
+import { everyPage } from '../../service/runs/results.ts';
+import { markCursor } from '../cursors.ts';
+import { type App, about, type Context, sendImages } from '../route.ts';
+import {
+  decodeCursor,
+  encodeCursor,
+  flag,
+  imageFormats,
+  POSITIONS,
+  page,
+  paging,
+  readPage,
+} from '../schemas/common.ts';
+import { outbound } from '../schemas/results.ts';
+
+export const CURSOR_HEADER = 'qlr-cursor';
+
+const feedRecord = outbound
+  .extend({
+    id: z.string().describe('Never changes and is never reused. It is also the cursor that resumes after this record'),
+    source: z.enum(FEED_SOURCES),
+    ric: z.string(),
+    runId: z.int(),
+    postedAt: z.date(),
+  })
+  .meta({ id: 'FeedRecord' });
+
+const position: z.ZodType<FeedPosition> = z.union([
+  z.tuple([POSITIONS.id, POSITIONS.text, z.union([POSITIONS.id, POSITIONS.text])]),
+  z.tuple([POSITIONS.id]),
+]);
+
+export function feedRoutes(app: App, { db }: Context): void {
+  app.get(
+    '/v1/feed',
+    {
+      // Clients keep this list's cursors for years, so no later parameter may come into their mark.
+      config: { cursorScope: ({ latestFirst }) => Boolean(latestFirst) },
+      schema: {
+        ...about(
+          'Cycle',
+          ['depot', 'owner-feed', 'monitor', 'admin'],
+          'Posted records in the order of posting. A depot gets those addressed to it',
+        ),
+        description: `As text it is every record after the cursor, 80 columns each, and the \`${CURSOR_HEADER}\` header is where to resume.`,
+        querystring: z.strictObject({
+          ...paging,
+          ...imageFormats,
+          latestFirst: flag.optional().describe('For people to read. A system that applies the feed must not use it'),
+        }),
+        response: {
+          200: page(feedRecord).extend({
+            cursor: z.string().nullable().describe('Where to resume later, even when `next` is null'),
+          }),
+        },
+      },
+    },
+    async (request, reply) => {
+      const { query, principal } = request;
+      const { latestFirst = false } = query;
+      if (query.format === 'text') {
+        if (latestFirst) throw refusal('invalid-request', 'As text, the feed comes only in the order of posting.');
+        const start = decodeCursor(query.cursor, position);
+        const through = Math.max(await feedEnd(db), start?.[0] ?? 0);
+        reply.header(CURSOR_HEADER, encodeCursor([through]));
+        const read = (limit: number, after = start): ReturnType<typeof readFeed> =>
+          readFeed(db, { depot: principal.ric, through }, limit, after);
+        return sendImages(
+          reply,
+          'feed.txt',
+          everyPage(read, (record) => record.position),
+          ({ image }) => image,
+        );
+      }
+      const read = (limit: number, after?: FeedPosition): ReturnType<typeof readFeed> =>
+        readFeed(db, { depot: principal.ric, latestFirst }, limit, after);
+      const found = await readPage(query, position, read, (record) => record.position);
+      const items = found.items.map((record) => ({ ...record, id: encodeCursor(record.position) }));
+      const cursor = items.at(-1)?.id ?? query.cursor ?? null;
+      return { items, next: found.next, cursor: cursor && latestFirst ? markCursor(request, cursor) : cursor };
+    },
+  );
+}
