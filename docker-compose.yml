@@ -22,6 +22,8 @@ x-settings: &settings
   # Passed on only when set.
   QLR_OWNER_RIC:
   QLR_OWNER_ADDRESS:
+  QLR_WEBHOOK_HOSTS:
+  QLR_CORS_ORIGINS:
 
 services:
   api:

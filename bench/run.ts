@@ -1,4 +1,4 @@
-// npm run bench -- [usual] [workers] [year] [proof] [skew] [bulk] [large] [--rounds N] [--against RELEASE]
+// npm run bench -- [usual] [workers] [year] [proof] [watch] [skew] [bulk] [large] [--rounds N] [--against RELEASE]
 
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -6,10 +6,11 @@ import { measureBulk } from './bulk.ts';
 import { measureProof } from './proof.ts';
 import { measureSkew } from './skew.ts';
 import { measureLarge, measureUsual } from './throughput.ts';
+import { measureWatch } from './watch.ts';
 import { measureWorkers } from './workers.ts';
 import { measureYear } from './year.ts';
 
-const PARTS = ['usual', 'workers', 'year', 'proof', 'skew', 'bulk', 'large'];
+const PARTS = ['usual', 'workers', 'year', 'proof', 'watch', 'skew', 'bulk', 'large'];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { rounds: { type: 'string', default: '5' }, against: { type: 'string' } },
@@ -29,6 +30,7 @@ const usual = wanted('usual') ? await measureUsual(rounds) : undefined;
 if (wanted('workers')) await measureWorkers(rounds);
 if (wanted('year')) await measureYear(rounds);
 if (wanted('proof')) await measureProof(rounds, values.against);
+if (wanted('watch')) await measureWatch(rounds);
 if (wanted('skew')) await measureSkew(rounds);
 if (wanted('bulk')) await measureBulk();
 if (wanted('large')) await measureLarge(rounds, usual);

@@ -9,6 +9,7 @@ export default defineConfig({
       'test/proof/{equals,files,first-run}.test.ts',
       'test/simulation/{causes,examples,invariance,simulator}.test.ts',
       'test/storage/{chunks,copies}.test.ts',
+      'test/watch/sieve.test.ts',
     ],
     exclude: ['test/intake/processes.test.ts'],
     testTimeout: 120_000,

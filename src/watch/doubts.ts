@@ -39,7 +39,8 @@ function gapsOf(plan: WatchPlan, { side, records, lacks }: SideDays, firstDay: D
   // An idle day looks just like a lost one, until the other side's transactions around it are old enough to tell.
   const isLost = (gap: Gap & { days: number }): boolean =>
     around(gap, plan).to >= plan.windowStart || 2 * total(lacks, around(gap, plan)) >= busyDay * gap.days;
-  const gaps: Gap[] = gapsIn(Object.fromEntries(records), { from: firstDay, to: reach })
+  // A file that is sent in the morning has nothing yet for its own day.
+  const gaps: Gap[] = gapsIn(Object.fromEntries(records), { from: firstDay, to: reach - 1 })
     .filter((gap) => around(gap, plan).to >= plan.periodStart)
     .filter(isLost);
   // Where traffic is too thin for that, a history has stopped if the other side goes on unanswered.

@@ -2,6 +2,7 @@ import { ACTIVITIES, type SimulatedCycle, World } from '../../src/simulator/inde
 import { send } from '../faults/scenario.ts';
 import { GAIN, ISSUE, JULY, JUNE, MAY, SHIPMENT, World as TrueBooks } from '../proof/world.ts';
 import type { Api, Json } from '../support/service.ts';
+import { sendAndWatch, trySend, watchedWorld } from '../watch/support.ts';
 
 export const [ACCOUNTABLE, NOT_ACCOUNTABLE] = [ACTIVITIES.quarterly.ric, ACTIVITIES.service.ric];
 
@@ -35,6 +36,21 @@ async function keepDoubts(api: Api): Promise<void> {
   await world.owner.pull('06-12');
   await world.void(await world.cycle(JULY), '07-17');
   await world.run(JULY, { on: '07-17' });
+}
+
+/** Watch items that have been sent, have reached a cutoff with a note and a question, and are open. */
+async function keepWatch(api: Api): Promise<void> {
+  const world = await watchedWorld(api, { stock: { 1: 100, 2: 10_000, 3: 100 } });
+  world.depot.post('05-15', GAIN);
+  world.owner.post('05-16', ['D7A', 5000, ISSUE[2]], { line: 2 });
+  const [sent, asked] = (await sendAndWatch(world, '05-25')).listed;
+  await trySend(world, sent, '05-25', { acknowledge: true });
+  await api.post(`/v1/watch-items/${asked.id}/questions`, { due: '2026-06-01' });
+  await api.call('PATCH', `/v1/watch-items/${asked.id}`, { status: 'set-aside', note: 'The depot is looking.' });
+  await world.owner.pull('05-26');
+  await world.cycle(JUNE);
+  world.depot.post('06-15', SHIPMENT, { line: 3 });
+  await sendAndWatch(world, '06-25');
 }
 
 /** People, approvals that were used and that wait, a pairing, a named cause, a shared case, a question and a file. */
@@ -104,6 +120,7 @@ export async function keepBooks(api: Api): Promise<void> {
   await keepDoubts(api);
   await api.call('PUT', '/v1/mappings/classes?kind=supply-classes', { fsc: 'Group', manager_ric: { value: 'S9C' } });
   await api.load('supply-classes', 'Group,Title\n9999,Miscellaneous\n', { mapping: 'classes' });
+  await keepWatch(api);
   await keepTeamwork(api);
 }
 
@@ -132,6 +149,8 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     'questions',
     'people',
     'controls',
+    'watches',
+    'watch-items',
   ])
     await keep(`/v1/${list}`);
   await keep('/v1/follow-ups?asOf=2026-06-01');

@@ -1,4 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
+import type { Stage } from '../mishaps/scene.ts';
 import { Score } from '../mishaps/score.ts';
 import { setStage } from '../mishaps/year.ts';
 import { sharedService } from '../service/support.ts';
@@ -7,7 +8,7 @@ import { playWatchedYear, type WatchedDepot } from './year.ts';
 // A few months of each. bench/watched-year.ts plays whole years, against depots that nobody watches.
 
 const service = sharedService(null);
-let stage;
+let stage: Stage;
 beforeAll(async () => {
   stage = await setStage(service.api);
 });

@@ -103,7 +103,9 @@ class Mornings {
     const { business, random, today, score } = scene;
     const stock = business.stocks.get(item.nsn) as SimulatedStock;
     if (this.#seen.has(item.id)) return;
-    const movement = movementOf(stock, { evidence: [item] }, today);
+    // A late posting is on the side that had lost it.
+    const side = item.cause === 'late-posting' ? otherSide(item.side) : item.side;
+    const movement = movementOf(stock, { evidence: [{ ...item, side }] }, today);
     const isDoubted = item.caution !== null || watch.warnings.length > 0;
     // A careful person waits for the files to be put right.
     if (isDoubted && (this.#damaged.length > 0 || this.#held.length > 0)) return;

@@ -25,6 +25,8 @@ const PAGES = {
   '/intake': 'Drop files here',
   '/intake/rejects': 'positions 25-29',
   '/intake/batches/1': 'Accepted',
+  '/watch': 'No activity has been watched yet',
+  '/settings/webhooks': 'QLR_WEBHOOK_HOSTS',
   '/runs': 'Run 2',
   '/runs/1': 'Largest adjustments',
   '/runs/1/lines': '5305-00-000-0115',

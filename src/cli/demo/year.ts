@@ -18,6 +18,7 @@ import { Progress } from '../progress.ts';
 import { asErpExports, saveErpMapping } from './erp.ts';
 import { voidRun, withAdjustmentsLost, withBalancesCutShort } from './mishaps.ts';
 import { CLOSING } from './team.ts';
+import { historySoFar, watch } from './watch.ts';
 
 export const DEMO_SENDER = 'simulator (made-up data)';
 
@@ -154,7 +155,7 @@ async function playCycle(client: Client, depot: Depot): Promise<void> {
   if (today() - posted > RESEARCH_DAYS && mishap !== 'feed-lost') await research(client, depot, id, toIso(posted + 5));
 }
 
-/** Plays a year up to today through the public API, and leaves one run as a preview with held lines and rejects. */
+/** Plays a year up to today through the public API, and leaves a watch, and a preview with held lines and rejects. */
 export async function playYear(client: Client, owner: string): Promise<void> {
   const activities = [...Object.values(ACTIVITIES), STEADY];
   const world = new World({ seed: SEED, start: toIso(today() - YEAR), stockNumbers: 300, activities, owner });
@@ -166,6 +167,13 @@ export async function playYear(client: Client, owner: string): Promise<void> {
     const left = today() - toDay(depot.coming.postingDate);
     progress.show('Simulating a year of five depots', 1 - left / YEAR);
     await playCycle(client, depot);
+  }
+  for (const { ric } of activities.filter(({ accountable }) => accountable)) {
+    const { batches } = world
+      .depot(ric)
+      .next({ faultRate: 0.06, causes: ['missing-at-owner', 'missing-at-depot', 'violated'] });
+    await send(client, historySoFar(batches, today()));
+    await watch(client, ric);
   }
   progress.clear();
 }

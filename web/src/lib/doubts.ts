@@ -36,7 +36,7 @@ export const REASONS: Record<string, Meaning> = {
   'other-unit': ['Another unit of issue', "A balance or a transaction is in another unit than the catalog's."],
 };
 
-/** What else a run or a batch warns of. */
+/** What else a run, a watch or a batch warns of. */
 export const WARNINGS: Record<string, Meaning> = {
   'own-policy': ['A policy of its own', 'Whoever started the run changed some of the policy for it.'],
   'activity-changed': ['The activity has changed', 'It is reconciled by other rules than before.'],
@@ -44,7 +44,12 @@ export const WARNINGS: Record<string, Meaning> = {
   'no-history': ['No history', 'Lines differ, and neither side has history since the previous cutoff.'],
   'one-sided-history': ['History from one side', 'One side has history in the period, and the other has none.'],
   'history-stops-early': ['History stops early', "A side's history ends before the cutoff."],
-  'history-gap': ['Gap in the history', 'A side has nothing for days of the window on which it is usually busy.'],
+  'history-gap': ['Gap in the history', 'A side has nothing for days on which it is usually busy.'],
+  'history-behind': ['History behind', "A side's history ends before the day watched."],
+  'many-unmatched': ['Many unmatched', "Far more of one day's transactions are unmatched than usual."],
+  'same-document': ['Same document', 'The other side has the document in another form, which is unmatched too.'],
+  'record-twice': ['A record twice', "One side's history has the same record twice on one day."],
+  uncatalogued: ['Not catalogued', 'A watch item is on a stock number that the catalog lacks.'],
   'history-doubled': ['History doubled', 'On most adjusted lines, a side has a transaction twice.'],
   'undated-receipts': [
     'Undated receipts',
@@ -95,6 +100,7 @@ export const REFUSALS: Record<string, Meaning> = {
   'adjusted-again': ['It would part the books', 'A later run has brought the line into agreement.'],
   'unit-changed': ['The unit of issue has changed', 'No record goes out in a unit that the item no longer has.'],
   'called-off': ['The adjustment was called off', 'The owner never applied it, so there is nothing to reverse.'],
+  'cannot-send': ['It cannot be sent', 'The transaction has to be put right in another way.'],
   'not-outstanding': ['It is no longer outstanding', 'The owner has applied the record, or it was called off.'],
   'already-sent-again': ['It has been sent again', 'The next run will show whether the owner has applied it.'],
 };

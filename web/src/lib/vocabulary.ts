@@ -88,6 +88,7 @@ export const FEED_SOURCES: Table<Schemas['FeedRecord']['source']> = {
   cancellation: ['Cancellation', 'An inventory request was cancelled.'],
   void: ['Voiding', 'A run was voided, and this reverses one of its adjustments.'],
   resend: ['Sent again', 'The owner had not applied it, and a monitor had it sent a second time.'],
+  watch: ['Watch', 'A watch found it missing at the owner, and it was sent before any run adjusted for it.'],
 };
 
 export const BATCH_STATUSES: Table<Schemas['Batch']['status']> = {
@@ -117,6 +118,37 @@ export const APPROVAL_STATUSES: Table<Schemas['Approval']['status']> = {
   declined: ['Declined', undefined, 'bad'],
   used: ['Carried out', undefined, 'good'],
   lapsed: ['Lapsed', 'What it was for has changed since.'],
+};
+
+export const WATCH_ITEM_STATUSES: Table<Schemas['WatchItem']['status']> = {
+  open: ['Open', 'Unless it is mended, the next run adjusts for it.', 'warn'],
+  'set-aside': ['Set aside', 'Nothing more is to be done now. The next run still adjusts for it.'],
+  sent: ['Sent', 'The transaction has gone to the owner on the feed.', 'good'],
+  mended: ['Mended', 'Both sides now have it.', 'good'],
+  'reached-cutoff': ['Reached the cutoff', 'A run has dealt with its line, so it is researched there.'],
+};
+
+export const DELIVERY_STATUSES: Table<Schemas['Delivery']['status']> = {
+  waiting: ['Waiting', 'It is tried again, at longer and longer intervals.', 'warn'],
+  delivered: ['Delivered', undefined, 'good'],
+  failed: ['Failed', 'It was tried for three days. It is kept, and can be tried again.', 'bad'],
+};
+
+export const EVENT_TYPES: Table<Schemas['EventType']> = {
+  'batch.loaded': ['A batch has loaded'],
+  'batch.failed': ['A batch has failed'],
+  'batch.withdrawn': ['A batch is withdrawn'],
+  'run.ready': ['A preview is ready'],
+  'run.failed': ['A run has failed'],
+  'run.posted': ['A run is posted'],
+  'run.voided': ['A run is voided'],
+  'approval.asked': ['Approval is asked for'],
+  'approval.given': ['Approval is given'],
+  'approval.declined': ['Approval is declined'],
+  'depot.late': ["A depot's DZH are late"],
+  'case.overdue': ['Cases are past due'],
+  'watch.ready': ['A watch is ready'],
+  'watch.failed': ['A watch has failed'],
 };
 
 export const QUESTION_STATUSES: Table<Schemas['Question']['status']> = {

@@ -32,9 +32,15 @@ import { RunSummary } from '../pages/runs/summary.tsx';
 import { Activities } from '../pages/settings/activities.tsx';
 import { Audit } from '../pages/settings/audit.tsx';
 import { ControlsPage } from '../pages/settings/controls.tsx';
+import { Deliveries } from '../pages/settings/deliveries.tsx';
 import { Keys } from '../pages/settings/keys.tsx';
 import { PolicyPage } from '../pages/settings/policy.tsx';
 import { Settings } from '../pages/settings/settings.tsx';
+import { Webhooks } from '../pages/settings/webhooks.tsx';
+import { Interfaces } from '../pages/watch/interfaces.tsx';
+import { WatchItemPage } from '../pages/watch/item.tsx';
+import { WatchItems } from '../pages/watch/items.tsx';
+import { WatchPage } from '../pages/watch/watch.tsx';
 import { Card, Page } from '../ui/layout.tsx';
 import { Empty } from '../ui/states.tsx';
 
@@ -74,6 +80,11 @@ export function Pages(): ReactNode {
       <Route element={<Needs operation="GET /v1/runs" />}>
         <Route path="lines" element={<LinesBehind />} />
         <Route path="search" element={<FoundPage />} />
+        <Route path="watch" element={<WatchPage />}>
+          <Route index element={<WatchItems />} />
+          <Route path="interfaces" element={<Interfaces />} />
+        </Route>
+        <Route path="watch/items/:id" element={<WatchItemPage />} />
         <Route path="runs" element={<Runs />} />
         <Route path="runs/:id" element={<RunPage />}>
           <Route index element={<RunSummary />} />
@@ -112,6 +123,8 @@ export function Pages(): ReactNode {
         <Route path="settings" element={<Settings />}>
           <Route path="keys" element={<Keys />} />
           <Route path="controls" element={<ControlsPage />} />
+          <Route path="webhooks" element={<Webhooks />} />
+          <Route path="webhooks/:id" element={<Deliveries />} />
         </Route>
       </Route>
       <Route element={<Needs operation="GET /v1/audit" />}>

@@ -10,8 +10,10 @@ export type Approval = Schemas['Approval'];
 
 export const isOpen = ({ status }: Approval): boolean => status === 'waiting' || status === 'approved';
 
-export const pathOf = ({ runId, nsn, condition }: Approval): string =>
-  nsn === null || condition === null ? `/runs/${runId}` : linePath(runId, { nsn, condition });
+export function pathOf({ action, subject, runId, nsn, condition }: Approval): string {
+  if (action === 'send') return `/watch/items/${subject.split('/')[1]}`;
+  return nsn === null || condition === null ? `/runs/${runId}` : linePath(runId, { nsn, condition });
+}
 
 export const summaryOf = ({ summary, nsn: stockNumber }: Approval): string =>
   prose(stockNumber ? summary.replace(stockNumber, nsn(stockNumber)) : summary);

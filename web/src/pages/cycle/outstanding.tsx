@@ -73,7 +73,12 @@ function CallOff({ sent }: { sent: Sent }): ReactNode {
 }
 
 function Origin({ sent: { source, runId, correctionId } }: { sent: Sent }): ReactNode {
-  const by = { run: 'By', correction: `By correction ${correctionId} of`, void: 'By the voiding of' }[source];
+  const by = {
+    run: 'By',
+    correction: `By correction ${correctionId} of`,
+    void: 'By the voiding of',
+    watch: 'By a watch after',
+  }[source];
   return (
     <small>
       {by} <Link to={`/runs/${runId}`}>run {runId}</Link>

@@ -13,7 +13,7 @@ import { Loaded } from '../../ui/states.tsx';
 import { isActive } from '../research/cases.ts';
 import { ClosingFields, closingIn, useErrorClasses } from '../research/closing.tsx';
 import { standingOf } from '../research/columns.tsx';
-import { Exchange } from '../research/questions.tsx';
+import { Notes } from '../research/notes.tsx';
 import { AskDepot } from './ask-depot.tsx';
 import { Attach, Attachments } from './attachments.tsx';
 import type { Line } from './timeline.ts';
@@ -109,32 +109,11 @@ function CaseForm({ found }: { found: Case }): ReactNode {
   );
 }
 
-function Record({ file: { id, notes, questions, attachments } }: { file: Schemas['CaseDetail'] }): ReactNode {
-  const entries = [
-    ...notes.map(({ id: key, author, createdAt, text }) => ({
-      at: createdAt,
-      entry: (
-        <li key={`note ${key}`}>
-          <small>
-            {author} · {moment(createdAt)}
-          </small>
-          <p>{text}</p>
-        </li>
-      ),
-    })),
-    ...questions.map((question) => ({
-      at: question.askedAt,
-      entry: (
-        <li key={`question ${question.id}`}>
-          <Exchange question={question} />
-        </li>
-      ),
-    })),
-  ].sort((a, b) => a.at.localeCompare(b.at));
+function Record({ file }: { file: Schemas['CaseDetail'] }): ReactNode {
   return (
     <>
-      {entries.length > 0 && <ol className="notes">{entries.map(({ entry }) => entry)}</ol>}
-      <Attachments caseId={id} attachments={attachments} />
+      <Notes of={file} />
+      <Attachments caseId={file.id} attachments={file.attachments} />
     </>
   );
 }

@@ -6,6 +6,7 @@ import { useActivities, useMe } from '../../api/session.ts';
 import { count, date, dayOf, isoOf, money, percent, plural, signedMoney } from '../../lib/format.ts';
 import { address, useUrl } from '../../lib/url.ts';
 import { Goal, Term } from '../../ui/codes.tsx';
+import { Export } from '../../ui/export.tsx';
 import { ActivityFilter, Filter } from '../../ui/filters.tsx';
 import { Card, Page, Stat } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
@@ -105,6 +106,9 @@ export function Overview(): ReactNode {
         <>
           <ActivityFilter />
           <Filter name="range" label="Cutoffs" blank="Last 12 months" choices={RANGES} />
+          <Export
+            fetch={(format) => api.GET('/v1/accuracy', { params: { query: { ...filters, format } }, parseAs: 'blob' })}
+          />
         </>
       }
     >

@@ -1,10 +1,11 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import { useApi } from '../../api/client.ts';
+import { api, useApi } from '../../api/client.ts';
 import { date, linePath } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CAUSES } from '../../lib/vocabulary.ts';
 import { Code, Condition, Nsn, Signed } from '../../ui/codes.tsx';
+import { Export } from '../../ui/export.tsx';
 import { ActivityFilter, Filters } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { PagedTable } from '../../ui/table.tsx';
@@ -22,6 +23,13 @@ export function Ledger(): ReactNode {
       flush
       title="Ledger of corrections"
       about="Latest first. Nothing is erased: a correction is undone by a counter-entry."
+      actions={
+        <Export
+          fetch={(format) =>
+            api.GET('/v1/corrections', { params: { query: { ric: url.text('ric'), format } }, parseAs: 'blob' })
+          }
+        />
+      }
     >
       <Filters>
         <ActivityFilter />

@@ -134,7 +134,7 @@ export function Questions(): ReactNode {
         {({ items, next }) =>
           items.length === 0 ? (
             <Empty title={status === 'open' ? 'No question is open' : 'No questions here'}>
-              {!ric && 'A researcher asks one from a case.'}
+              {!ric && 'A researcher asks one from a case or a watch item.'}
             </Empty>
           ) : (
             <>
@@ -144,8 +144,14 @@ export function Questions(): ReactNode {
                     <div className="row">
                       <span className="grow">
                         <strong>{question.name}</strong>{' '}
-                        <Nsn nsn={question.nsn} to={linePath(question.runId, question)} /> ·{' '}
-                        <Condition code={question.condition} named /> · Cutoff {date(question.cutoff)}
+                        <Nsn
+                          nsn={question.nsn}
+                          to={
+                            question.runId ? linePath(question.runId, question) : `/watch/items/${question.watchItemId}`
+                          }
+                        />{' '}
+                        · <Condition code={question.condition} named /> ·{' '}
+                        {question.cutoff ? `Cutoff ${date(question.cutoff)}` : 'Found by a watch'}
                       </span>
                       <Badge of={QUESTION_STATUSES[question.status]} />
                     </div>

@@ -1,11 +1,12 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useRef, useState } from 'react';
 import { Outlet, useLocation } from 'react-router';
-import { type Schemas, useApi } from '../../api/client.ts';
+import { api, type Schemas, useApi } from '../../api/client.ts';
 import { useMay, usePeople } from '../../api/session.ts';
 import { useShortcuts } from '../../lib/shortcuts.ts';
 import { useUrl } from '../../lib/url.ts';
 import { CASE_STATUSES, CAUSES, CONTROLS } from '../../lib/vocabulary.ts';
+import { Export } from '../../ui/export.tsx';
 import { Select } from '../../ui/fields.tsx';
 import { ActivityFilter, DateFilter, Filter, Filters, TypedFilter } from '../../ui/filters.tsx';
 import { Card, Page, Tabs } from '../../ui/layout.tsx';
@@ -80,9 +81,14 @@ export function Queue({ mine = false }: { mine?: boolean }): ReactNode {
           : 'Soonest due first, then the most closely controlled, then the most valuable.'
       }
       actions={
-        <span className="muted hint">
-          <kbd>j</kbd> <kbd>k</kbd> move · <kbd>Enter</kbd> opens
-        </span>
+        <>
+          <span className="muted hint">
+            <kbd>j</kbd> <kbd>k</kbd> move · <kbd>Enter</kbd> opens
+          </span>
+          <Export
+            fetch={(format) => api.GET('/v1/cases', { params: { query: { ...filters, format } }, parseAs: 'blob' })}
+          />
+        </>
       }
     >
       <Filters>

@@ -34,6 +34,7 @@ function ActivityDialog({ activity }: { activity?: Activity }): ReactNode {
         operator: values.text('operator') as Activity['operator'],
         autoRun: values.text('autoRun') as Activity['autoRun'],
         accountable: values.checked('accountable'),
+        autoWatch: values.checked('autoWatch'),
         dds: values.checked('dds'),
         months: months.length > 0 ? months : null,
       },
@@ -75,6 +76,12 @@ function ActivityDialog({ activity }: { activity?: Activity }): ReactNode {
         defaultChecked={activity?.accountable}
       />
       <Checkbox label="DDS" name="dds" hint={TERMS.DDS} defaultChecked={activity?.dds} />
+      <Checkbox
+        label="Watch as its history loads"
+        name="autoWatch"
+        hint="Only an accountable activity is watched."
+        defaultChecked={activity?.autoWatch}
+      />
       <Months label="Its own months (none, for the standard schedule)" name="months" chosen={activity?.months ?? []} />
     </ActionDialog>
   );
@@ -133,7 +140,15 @@ export function Activities(): ReactNode {
                   cell: ({ months }) => months?.map(monthName).join(', ') ?? 'Standard',
                 },
                 { header: 'Goal', kind: 'number', cell: ({ goalPercent }) => `${goalPercent}%` },
-                { header: 'When files are complete', cell: ({ autoRun }) => AUTO_RUNS[autoRun] },
+                {
+                  header: 'When files are complete',
+                  cell: ({ autoRun, autoWatch }) => (
+                    <>
+                      {AUTO_RUNS[autoRun]}
+                      {autoWatch && <small>Watches by itself</small>}
+                    </>
+                  ),
+                },
                 editable && {
                   header: 'Action',
                   kind: 'action',

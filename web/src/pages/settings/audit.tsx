@@ -1,9 +1,10 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { useApi } from '../../api/client.ts';
+import { api, useApi } from '../../api/client.ts';
 import { moment, prose } from '../../lib/format.ts';
 import { address, useUrl } from '../../lib/url.ts';
+import { Export } from '../../ui/export.tsx';
 import { DateFilter, Filter, Filters, TypedFilter } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { PagedTable } from '../../ui/table.tsx';
@@ -18,6 +19,7 @@ const ACTIONS = {
   pairing: 'Pairings by hand',
   case: 'Cases',
   question: 'Questions to depots',
+  watch: 'Watches and their items',
   record: 'Outstanding records',
   'follow-up': 'Inventory requests',
   batch: 'Batches',
@@ -27,6 +29,7 @@ const ACTIONS = {
   policy: 'Policy',
   controls: 'Controls',
   key: 'Keys',
+  webhook: 'Webhooks',
   person: 'Signing in and out',
 };
 
@@ -46,7 +49,16 @@ export function Audit(): ReactNode {
     { placeholderData: keepPreviousData },
   );
   return (
-    <Card flush title="Audit trail" about="Who changed what, latest first. The filters' days are in UTC.">
+    <Card
+      flush
+      title="Audit trail"
+      about="Who changed what, latest first. The filters' days are in UTC."
+      actions={
+        <Export
+          fetch={(format) => api.GET('/v1/audit', { params: { query: { ...filters, format } }, parseAs: 'blob' })}
+        />
+      }
+    >
       <Filters>
         <TypedFilter name="person" label="Person or key" placeholder="Whole name" />
         <Filter name="action" label="Action" choices={ACTIONS} />

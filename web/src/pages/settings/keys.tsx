@@ -10,7 +10,7 @@ import { ActionDialog } from '../../ui/dialog.tsx';
 import { Button, Input, Select } from '../../ui/fields.tsx';
 import { useActivityChoices } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
-import { Notice } from '../../ui/notices.tsx';
+import { Secret } from '../../ui/secret.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { People } from './people.tsx';
 
@@ -57,22 +57,7 @@ export function Keys(): ReactNode {
   const query = useApi('get', '/v1/keys', { params: { query: useUrl().paging } });
   return (
     <>
-      {made && (
-        <Notice
-          tone="good"
-          title={`The key for ${made.name}`}
-          action={<Button onClick={() => setMade(undefined)}>Done</Button>}
-        >
-          <Input
-            label="Copy it now: it is not shown again"
-            className="mono"
-            readOnly
-            autoFocus
-            value={made.key}
-            onFocus={({ target }) => target.select()}
-          />
-        </Notice>
-      )}
+      {made && <Secret title={`The key for ${made.name}`} value={made.key} onDone={() => setMade(undefined)} />}
       <Card
         flush
         title="API keys"
