@@ -1,3 +1,4 @@
+import { isReceipt } from '../infloat/legs.ts';
 import { type Gap, gapsIn, isWorkingDay, median } from '../proof/gaps.ts';
 import { describeGaps } from '../qlr/proof-summary.ts';
 import { groupBy, plural, sum } from '../records/collections.ts';
@@ -78,9 +79,31 @@ const WORST_USUAL_SHARE = 0.05;
 function spikesOf(records: Map<Day, number>, unmatched: Map<Day, number>, plan: WatchPlan): Day[] {
   const old = [...records].filter(([day]) => day >= plan.periodStart && day < plan.windowStart);
   const usual = Math.min(WORST_USUAL_SHARE, median(old.map(([day, count]) => (unmatched.get(day) ?? 0) / count)));
+  const isHigh = (days: Gap): boolean => total(unmatched, days) >= TELLING_NUMBER + 3 * usual * total(records, days);
+  // The twins of one file's records are spread over the days around it.
   return old
-    .filter(([day, count]) => (unmatched.get(day) ?? 0) >= TELLING_NUMBER + 3 * usual * count)
-    .map(([day]) => day);
+    .map(([day]) => day)
+    .filter((day) => unmatched.has(day) && (isHigh({ from: day, to: day }) || isHigh({ from: day - 3, to: day + 3 })));
+}
+
+/** With fewer records than this on a usual day, a day with none is too common to mention. */
+const FEWEST_TO_MISS = 3;
+
+/**
+ * The working days on which a side has nothing, where its traffic is too thin to call that a gap. Receipts are left out,
+ * since those of a later file may be dated on such a day.
+ */
+function silentDays(plan: WatchPlan, side: Side, tallies: readonly InterfaceTally[], firstDay: Day): Day[] {
+  const from = firstDayCounted(plan);
+  const traffic = trafficOf(
+    tallies.filter(({ dic }) => !isReceipt(dic)),
+    side,
+  );
+  const days = traffic
+    .map((_, at) => from + at)
+    .filter((day) => day >= firstDay && day < (plan.reach[side] ?? 0) && isWorkingDay(day));
+  const isBusy = median(days.map((day) => traffic[day - from] ?? 0)) >= FEWEST_TO_MISS;
+  return isBusy ? days.filter((day) => !traffic[day - from]) : [];
 }
 
 const countByDay = (sightings: readonly Sighting[]): Map<Day, number> =>
@@ -96,7 +119,7 @@ const IN_GAP: Warning = {
 };
 const MANY_UNMATCHED: Warning = {
   code: 'many-unmatched',
-  message: 'Unusually many transactions of that day are unmatched. A file may have been cut short or doubled.',
+  message: 'Unusually many transactions around that day are unmatched. A file may have been cut short or doubled.',
 };
 
 export function weighSightings(
@@ -128,9 +151,19 @@ export function weighSightings(
       const message = `Unusually many of the ${otherSide(side)}'s transactions of ${when} are unmatched. An interface has failed, or a file was cut short or doubled.`;
       warnings.push({ code: MANY_UNMATCHED.code, message });
     }
+    const silent = silentDays(plan, side, tallies, firstDay);
+    const silenceNear = ({ date }: Sighting): Warning | null => {
+      const day = silent.find((each) => Math.abs(each - toDay(date)) < plan.policy.infloatDays);
+      if (day === undefined) return null;
+      return {
+        code: 'silent-day',
+        message: `The ${side} seems to have posted nothing on ${toIso(day)}, a working day. Was that day's file lost?`,
+      };
+    };
     return others.map((sighting): Doubted => {
       const doubt = doubtAbout(sighting);
-      const caution = doubt ?? sighting.caution ?? (spikes.includes(sighting.date) ? MANY_UNMATCHED : null);
+      const caution =
+        doubt ?? sighting.caution ?? (spikes.includes(sighting.date) ? MANY_UNMATCHED : silenceNear(sighting));
       return Object.assign(sighting, { caution, withheld: doubt !== undefined });
     });
   });

@@ -27,7 +27,7 @@ export interface InterfaceDelay {
   side: Side;
   dic: string;
   records: number;
-  /** The median delay, and the one that 19 in 20 are within. Null if this side never posts first. */
+  /** The median delay, and the one that 19 in 20 are within. Null if this side never posts first, or gives no dates. */
   usualDays: number | null;
   longDays: number | null;
   /** Of the last week's transactions that have had `longDays` to arrive: how many there are, and how many have not. */

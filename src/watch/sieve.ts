@@ -3,6 +3,7 @@ import type { HeldRows } from '../chunks/history.ts';
 import type { TransactionTable } from '../infloat/legs.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
+import { FLAG, FLAGS_OFFSET } from '../records/rows.ts';
 import type { Side } from '../records/sides.ts';
 import { Fingerprints, type Interface } from './fingerprints.ts';
 import { firstDayCounted, type InterfaceTally, LONGEST_COUNTED } from './interfaces.ts';
@@ -93,8 +94,9 @@ export class Sieve {
     const gap = this.dayOf(b) - this.dayOf(a);
     this.count(a, 'records');
     this.count(b, 'records');
-    if (gap >= 0) this.countDelay(a, gap);
-    if (gap <= 0) this.countDelay(b, -gap);
+    const showsDelay = this.isDated(a) && this.isDated(b);
+    if (showsDelay && gap >= 0) this.countDelay(a, gap);
+    if (showsDelay && gap <= 0) this.countDelay(b, -gap);
     // Either may have a better partner before the period.
     if (
       Math.abs(gap) > this.terms.policy.infloatDays ||
@@ -149,6 +151,12 @@ export class Sieve {
 
   private countDelay(leg: number, days: number): void {
     (this.countsOf(leg).delays[Math.min(days, LONGEST_COUNTED)] as number)++;
+  }
+
+  /** A receipt with no posting date bears its day of off-loading, however late it was posted. */
+  private isDated(leg: number): boolean {
+    if (!this.interfaceOf(leg).isReceipt) return true;
+    return (this.chunkOf(leg).rows.byte(this.legs.rowOf[leg] as number, FLAGS_OFFSET) & FLAG.POSTING_DATE_GIVEN) !== 0;
   }
 
   /** The day of the year in its own date field, as a number that is only compared. */

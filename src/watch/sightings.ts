@@ -1,9 +1,10 @@
-import { type ComparedLeg, reversedKey, toPosting } from '../infloat/legs.ts';
+import { type ComparedLeg, isUndatedReceipt, type Leg, reversedKey, toPosting } from '../infloat/legs.ts';
 import { researchOf } from '../qlr/readings.ts';
 import type { StockBooks } from '../qlr/stock-books.ts';
 import { groupBy } from '../records/collections.ts';
 import type { Item } from '../records/model.ts';
 import type { Cause, Finding, Posting, Warning } from '../records/result.ts';
+import { otherSide, type Side } from '../records/sides.ts';
 import { findCauses } from '../research/findings.ts';
 
 /** The causes of an old transaction that would, left alone, make the next run adjust. */
@@ -56,15 +57,27 @@ function notTakenBack(found: readonly Unanswered[], infloat: ReadonlySet<Compare
   return found.filter(({ leg }) => !cancelled.has(leg));
 }
 
+/**
+ * Two equal deliveries that were off-loaded together and have no posting dates are the same record. If one side sent them
+ * in two files, the second was taken for a copy. So the other side's second is no sign of a loss.
+ */
+function twinsTakenForCopies(legs: readonly Leg[]): Set<Leg> {
+  const alike = groupBy(legs.filter(isUndatedReceipt), ({ key, day }) => `${day} ${key}`);
+  return new Set([...alike.values()].filter((some) => some.some(({ side }) => side !== some[0]?.side)).flat());
+}
+
 function unansweredOn(books: StockBooks, condition: string): Unanswered[] {
   // With no balances, only the owner's history and a record's own date can tell whether it was applied.
   const { setAside } = books.consultLedger({ condition, owner: 0, depot: null }, true);
   const comparison = books.compare(condition);
   const { unmatched, infloat } = comparison;
   if (unmatched.length === infloat.size) return [];
+  const doubted = twinsTakenForCopies(books.history.legs('period', condition));
   const found = findCauses(researchOf(books, { condition, adjustment: 0 }, comparison)).flatMap((finding) => {
     const leg = unmatched[(finding.unmatched[0] ?? 0) - 1];
-    return leg && isWatched(finding.cause) && !setAside.has(leg) ? ({ leg, finding } as Unanswered) : [];
+    return leg && isWatched(finding.cause) && !setAside.has(leg) && !doubted.has(leg)
+      ? ({ leg, finding } as Unanswered)
+      : [];
   });
   return notTakenBack(found, infloat);
 }
@@ -78,9 +91,15 @@ function cautionsAmong(books: StockBooks, found: readonly Unanswered[], item: It
   const conflicting = conditions.filter((condition) => history.hasConflict('period', condition));
   const copyOf = ({ side, day, condition, transaction }: ComparedLeg): string =>
     `${side} ${day} ${condition} ${transaction.image}`;
-  const copies = groupBy(
-    conditions.flatMap((condition) => history.legs('period', condition) as ComparedLeg[]),
-    copyOf,
+  const legs = conditions.flatMap((condition) => history.legs('period', condition) as ComparedLeg[]);
+  const copies = groupBy(legs, copyOf);
+  const deliveryOf = (side: Side, leg: ComparedLeg): string =>
+    `${side} ${documentOf(leg)} ${leg.condition} ${leg.effect}`;
+  const equalDeliveries = groupBy(
+    [...groupBy(legs, ({ side, key }) => `${side} ${key}`).values()].flatMap(([first, second]) =>
+      first && second ? first : [],
+    ),
+    (leg) => deliveryOf(leg.side, leg),
   );
   const documents = groupBy(found, ({ leg }) => documentOf(leg));
   return (leg: ComparedLeg): Warning | null => {
@@ -94,6 +113,12 @@ function cautionsAmong(books: StockBooks, found: readonly Unanswered[], item: It
       return {
         code: 'record-twice',
         message: `The ${leg.side}'s history has this record twice. Was a file appended twice?`,
+      };
+    // Its twin may be among them, and have been paired with the next.
+    if (equalDeliveries.get(deliveryOf(otherSide(leg.side), leg))?.some(({ key }) => key !== leg.key))
+      return {
+        code: 'same-document',
+        message: `The ${otherSide(leg.side)} has several like it under another suffix or DIC. One of the two sides may have keyed it wrongly.`,
       };
     const other = documents.get(documentOf(leg))?.find((each) => each.leg.side !== leg.side)?.leg;
     if (!other) return null;

@@ -16,6 +16,7 @@ export const FAULTS = {
   'false-alarm': 'Warnings on clean depots',
   'false-hold': 'Lines not compared on clean depots',
   'false-item': 'Watch items that no side had lost',
+  'doubted-item': '  apart from those: with a caution or a warning',
   'item-of-lost-file': '  apart from those: with no warning, after a daily file was lost or cut short',
 } as const;
 

@@ -50,12 +50,7 @@ test('every operation has an example of its answer, and every example fits its s
     const answers = Object.entries<Json>(responses).flatMap(([status, { content = {} }]) =>
       status < '300' ? Object.values<Json>(content) : [],
     );
-    expect
-      .soft(
-        answers.some(({ example }) => example !== undefined),
-        operationId,
-      )
-      .toBe(true);
+    expect.soft('204' in responses || answers.some(({ example }) => example !== undefined), operationId).toBe(true);
     for (const { schema, example } of [...answers, ...Object.values<Json>(requestBody?.content ?? {}), ...parameters]) {
       if (example === undefined) continue;
       ajv.validate(JSON.parse(JSON.stringify(schema).replaceAll('"#/', '"api#/')), example);

@@ -1,5 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import { DELIVERY, GAIN, ISSUE, JUNE, MAY, plus, SHIPMENT, STEADY, World, warningsOf } from '../proof/world.ts';
+import {
+  DELIVERY,
+  GAIN,
+  ISSUE,
+  JUNE,
+  MAY,
+  plus,
+  SHIPMENT,
+  STEADY,
+  type Transaction,
+  World,
+  warningsOf,
+} from '../proof/world.ts';
 import { sharedService } from '../service/support.ts';
 import { until } from '../support/service.ts';
 import { found, itemNow, sendAndWatch, sendDay, watchedWorld, watchOn } from './support.ts';
@@ -90,6 +102,17 @@ test('a transaction that turns up after its run adjusted for it is listed, since
   expect(found(await sendAndWatch(world, '05-27'))).toEqual([]);
 });
 
+test('a delivery that is keyed under another suffix among equal ones carries a caution', async () => {
+  const world = await watchedWorld(service.api);
+  world.depot.post('05-15', DELIVERY, { suffix: 'A' });
+  world.owner.post('05-15', DELIVERY);
+  world.both('05-18', DELIVERY);
+  world.depot.post('05-21', DELIVERY, { offLoaded: '05-15' });
+  expect((await sendAndWatch(world, '05-28')).listed).toMatchObject([
+    { side: 'depot', caution: { code: 'same-document' } },
+  ]);
+});
+
 test('it needs no run and no balances', async () => {
   const world = await World.create(service.api);
   world.depot.post('05-01', DELIVERY);
@@ -138,6 +161,28 @@ describe("when one side's history is", () => {
     expect(watch.listed.map(({ caution }) => caution.code)).toEqual(Array(10).fill('many-unmatched'));
   });
 
+  test('silent on a working day, where traffic is thin, the items near it carry a caution', async () => {
+    const world = await watchedWorld(service.api);
+    for (let at = 0; at < 3 * 23; at++) {
+      const [date, issue] = [plus('05-06', Math.floor(at / 3)), ['D7A', 1, `W123456130${1000 + at}`] as Transaction];
+      world.owner.post(date, issue, { inHistory: date !== '2026-05-20' });
+      world.depot.post(date, issue);
+    }
+    expect((await sendAndWatch(world, '05-28')).listed.map(({ caution }) => caution.code)).toEqual(
+      Array(3).fill('silent-day'),
+    );
+  });
+
+  test('in daily files with two equal receipts that have no posting dates, it lists neither', async () => {
+    const world = await watchedWorld(service.api);
+    const undated = { offLoaded: '05-15', postingDate: false };
+    for (const day of ['05-15', '05-18']) {
+      world.depot.post('05-15', DELIVERY, undated);
+      await world.owner.send(day, [world.owner.record(day, DELIVERY, undated)]);
+    }
+    expect(found(await sendAndWatch(world, '05-28'))).toEqual([]);
+  });
+
   test('sent twice, it lists nothing', async () => {
     const world = await busyWorld();
     const records = world.depot.takeHistory('05-25');
@@ -179,6 +224,21 @@ test('an interface that has stopped stands out before its transactions are old e
     stalledSince: '2026-05-25',
   });
   expect(interfaces.slice(1).filter(({ stalledSince }) => stalledSince)).toEqual([]);
+});
+
+test('receipts with no posting dates have no usual delay, and are not taken to have stalled', async () => {
+  const world = await watchedWorld(service.api);
+  for (let at = 0; at < 4 * 17; at++) {
+    const [date, receipt] = [plus('05-13', at >> 2), ['D6A', 2, `W123456130${1000 + at}`] as Transaction];
+    world.depot.post(date, receipt, { postingDate: false });
+    world.owner.post(plus(date, 5), receipt, { offLoaded: date, postingDate: false });
+  }
+  const { interfaces } = await sendAndWatch(world, '05-29');
+  expect(interfaces.find(({ side, dic }) => side === 'depot' && dic === 'D6A')).toMatchObject({
+    usualDays: null,
+    overdue: 0,
+    stalledSince: null,
+  });
 });
 
 test('an activity can watch by itself as its history loads', async () => {

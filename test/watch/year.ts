@@ -103,19 +103,21 @@ class Mornings {
     const { business, random, today, score } = scene;
     const stock = business.stocks.get(item.nsn) as SimulatedStock;
     if (this.#seen.has(item.id)) return;
-    // A late posting is on the side that had lost it.
-    const side = item.cause === 'late-posting' ? otherSide(item.side) : item.side;
-    const movement = movementOf(stock, { evidence: [{ ...item, side }] }, today);
+    // It may also be a lost record that has turned up, however long after.
+    const [lost, turnedUp] = [item.side, otherSide(item.side)].map((side) =>
+      movementOf(stock, { evidence: [{ ...item, side }] }, today),
+    );
+    const movement = lost ?? turnedUp;
     const isDoubted = item.caution !== null || watch.warnings.length > 0;
     // A careful person waits for the files to be put right.
     if (isDoubted && (this.#damaged.length > 0 || this.#held.length > 0)) return;
     this.#seen.add(item.id);
     score.events.add('items');
     if (!movement) {
-      const kind = this.#damaged.length > 0 ? 'item-of-lost-file' : 'false-item';
+      const kind = isDoubted ? 'doubted-item' : this.#damaged.length > 0 ? 'item-of-lost-file' : 'false-item';
       return scene.fault(kind, `${item.summary} (${toIso(today)})`, { stock, condition: item.condition });
     }
-    if (movement.fate !== 'lost') return;
+    if (lost?.fate !== 'lost') return;
     if (item.sendable) return this.#send(item, movement);
     // The depot, or whoever mends violations, takes a working day or two.
     const postedOn = workday('both', 'owner', today + random.between(1, 2));

@@ -37,6 +37,7 @@ describe.skipIf(!browserAvailable)('in the workbench', () => {
     world.owner.post('05-15', ISSUE, { line: 2 });
     for (let at = 0; at < 48; at++) {
       const date = plus('05-13', at >> 2);
+      world.both(date, ['D7A', 1, `W123456130${1000 + at}`], { line: 3 });
       for (const side of date < '2026-05-20' ? [world.depot, world.owner] : [world.depot])
         side.post(date, ['D6A', 1, `W123456130${1000 + at}`], { line: 3 });
     }

@@ -62,7 +62,13 @@ export function mappingRoutes(app: App, { db }: Context): void {
 
   app.delete(
     '/v1/mappings/:name',
-    { schema: { ...about('Batches', WHO.ownerSenders, 'Delete a mapping. Batches keep their own copy'), params } },
+    {
+      schema: {
+        ...about('Batches', WHO.ownerSenders, 'Delete a mapping. Batches keep their own copy'),
+        params,
+        response: { 204: z.undefined().describe('It is deleted') },
+      },
+    },
     async (request, reply) => {
       await deleteMapping(db, actorOf(request), request.params.name);
       return reply.code(204).send();

@@ -17,7 +17,9 @@ const interfaceDelay = z
     usualDays: z
       .int()
       .nullable()
-      .describe('The median of the days until the other side posts it too. Null if this side is never first'),
+      .describe(
+        'The median of the days until the other side posts it too. Null if this side is never first, or receipts have no posting dates',
+      ),
     longDays: z.int().nullable().describe('19 in 20 take no longer'),
     due: z.int().describe("The last week's transactions that have had time to arrive"),
     overdue: z.int().describe('Those of them that have not'),
