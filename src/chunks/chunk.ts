@@ -2,13 +2,16 @@ import type { Day } from '../records/dates.ts';
 import { ROW_WIDTH } from '../records/rows.ts';
 import type { Stream } from '../records/streams.ts';
 
+/** Some columns, each with a weight for every value of its byte. */
+export type ColumnWeights = readonly (readonly [column: number, byByte: Float64Array])[];
+
 /** Rows in slot order, so that one stock number's can be found and read without decoding the rest. */
 export interface Rows {
   readonly slots: Uint16Array;
   readonly days: Uint16Array;
   byte(index: number, column: number): number;
-  /** Writes every row's byte in one column to the start of `out`. */
-  column(column: number, out: Uint8Array): void;
+  /** Writes to the start of `sums` what each row's bytes weigh together. */
+  weigh(weights: ColumnWeights, sums: Float64Array): void;
   /** The rows from `first` up to but not including `end`, as Latin-1 text. */
   text(first: number, end: number): string;
 }
@@ -86,8 +89,12 @@ export class PlainRows implements Rows {
     return this.bytes[(this.places[index] as number) * ROW_WIDTH + column] as number;
   }
 
-  column(column: number, out: Uint8Array): void {
-    for (let index = 0; index < this.places.length; index++) out[index] = this.byte(index, column);
+  weigh(weights: ColumnWeights, sums: Float64Array): void {
+    for (let index = 0; index < this.places.length; index++)
+      sums[index] = weights.reduce(
+        (total, [column, byByte]) => total + (byByte[this.byte(index, column)] as number),
+        0,
+      );
   }
 
   text(first: number, end: number): string {

@@ -1,5 +1,5 @@
 import { ROW_WIDTH } from '../records/rows.ts';
-import { gather, type Rows, type UnpackedRows, wordsOf } from './chunk.ts';
+import { type ColumnWeights, gather, type Rows, type UnpackedRows, wordsOf } from './chunk.ts';
 
 /*
  * The stored form of rows. Each of a row's byte columns lists the values that occur in it and then gives each row the
@@ -98,6 +98,22 @@ function readCode(view: DataView, codes: number, bit: number, bits: number): num
   return (view.getUint16(codes + (bit >>> 3), true) >>> (bit & 7)) & ((1 << bits) - 1);
 }
 
+const byCode = new Float64Array(256);
+
+/** Adds each row's weight in `byCode`. One read gives the codes of three rows. */
+function addWeights(view: DataView, codes: number, bits: number, count: number, sums: Float64Array): void {
+  const mask = (1 << bits) - 1;
+  let [row, bit] = [0, 0];
+  for (const last = count - 32; row < last; row += 3, bit += 3 * bits) {
+    const three = view.getUint32(codes + (bit >>> 3), true) >>> (bit & 7);
+    (sums[row] as number) += byCode[three & mask] as number;
+    (sums[row + 1] as number) += byCode[(three >>> bits) & mask] as number;
+    (sums[row + 2] as number) += byCode[(three >>> (2 * bits)) & mask] as number;
+  }
+  // The last few go one by one, so that nothing is read beyond the chunk's end.
+  for (; row < count; row++, bit += bits) (sums[row] as number) += byCode[readCode(view, codes, bit, bits)] as number;
+}
+
 let decoded = Buffer.alloc(0);
 
 export class PackedRows implements Rows {
@@ -140,16 +156,21 @@ export class PackedRows implements Rows {
     return view.getUint8(values + readCode(view, columns[3 * column + 1] as number, index * bits, bits));
   }
 
-  column(column: number, out: Uint8Array): void {
-    const { view, columns } = this;
+  weigh(weights: ColumnWeights, sums: Float64Array): void {
+    const { view, columns, firstValues } = this;
     const count = this.slots.length;
-    const values = columns[3 * column] as number;
-    const codes = columns[3 * column + 1] as number;
-    const bits = columns[3 * column + 2] as number;
-    if (bits === 0) out.fill(view.getUint8(values), 0, count);
-    else
-      for (let i = 0, bit = 0; i < count; i++, bit += bits)
-        out[i] = view.getUint8(values + readCode(view, codes, bit, bits));
+    let constant = 0;
+    for (const [column, byByte] of weights)
+      if (columns[3 * column + 2] === 0) constant += byByte[firstValues[column] as number] as number;
+    sums.fill(constant, 0, count);
+    for (const [column, byByte] of weights) {
+      const values = columns[3 * column] as number;
+      const codes = columns[3 * column + 1] as number;
+      const bits = columns[3 * column + 2] as number;
+      if (bits === 0) continue;
+      for (let at = values; at < codes; at++) byCode[at - values] = byByte[view.getUint8(at)] as number;
+      addWeights(view, codes, bits, count, sums);
+    }
   }
 
   text(first: number, end: number): string {

@@ -199,3 +199,15 @@ export const readBalances = (texts: readonly string[], only?: string): OwnerBala
   readLines(texts, nextBalance, only);
 
 export const stockNumbersIn = (text: string): string[] => text.match(/^[^\t\n]+/gm) ?? [];
+
+/** The same texts with only some stock numbers' lines. One pass is quicker than a search for each. */
+export function narrowedTo(texts: readonly string[], stockNumbers: ReadonlySet<string>): string[] {
+  return texts.map((text) => {
+    let kept = '';
+    for (let at = 0, end = 0; at < text.length; at = end) {
+      end = text.indexOf('\n', at) + 1 || text.length;
+      if (stockNumbers.has(text.slice(at, text.indexOf('\t', at)))) kept += text.slice(at, end);
+    }
+    return kept;
+  });
+}

@@ -1,4 +1,4 @@
-import type { Rows } from '../chunks/chunk.ts';
+import type { ColumnWeights, Rows } from '../chunks/chunk.ts';
 import type { HeldRows } from '../chunks/history.ts';
 import { isReceipt, type Leg, type TransactionTable } from '../infloat/legs.ts';
 import type { Day } from '../records/dates.ts';
@@ -6,17 +6,13 @@ import { LAYOUTS, type Positions, writeRecord } from '../records/layouts.ts';
 import { decodeTransaction, ROW_WIDTH } from '../records/rows.ts';
 import type { Side } from '../records/sides.ts';
 
-// Decoding two million records would take as long as a run. So each leg gets a 64-bit hash of all that it matches on,
+// Decoding two million records would take as long as a run. So each leg gets a hash of all that it matches on,
 // worked out from the stored columns. Legs with the same fingerprint have the same line and key.
 
 const FIELDS = LAYOUTS.transaction;
 const columnsOf = (...fields: Positions[]): number[] =>
   fields.flatMap(([from, to]) => Array.from({ length: to - from + 1 }, (_, at) => from - 1 + at));
-const HASHED = columnsOf(FIELDS.nsn, FIELDS.documentNumber, FIELDS.suffix);
-const LINE_ITEM = columnsOf(FIELDS.lineItem);
-const QUANTITY = columnsOf(FIELDS.quantity);
-const ADVICE = columnsOf(FIELDS.advice);
-const [BLANK, ZERO, PURPOSE_L] = [32, 48, 76];
+const [BLANK, PURPOSE_L] = [32, 76];
 
 function mix(value: number): number {
   const a = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
@@ -24,8 +20,52 @@ function mix(value: number): number {
   return b ^ (b >>> 16);
 }
 
-/** Two arbitrary words for each value of each column. A row's hash is the exclusive or of its columns' words. */
-const WORDS = Int32Array.from({ length: ROW_WIDTH * 512 }, (_, at) => mix(mix(at + 1) + 0x9e3779b9));
+/** `place` counts a field's columns from its right. */
+const weightsOf = (
+  columns: number[],
+  weightOf: (byte: number, place: number, column: number) => number,
+): ColumnWeights =>
+  columns.map((column, at) => [
+    column,
+    Float64Array.from({ length: 256 }, (_, byte) => weightOf(byte, columns.length - 1 - at, column)),
+  ]);
+
+/** Of 47 bits, so that a sum of 64 of them is still exact. */
+function arbitrary(byte: number, _place: number, column: number): number {
+  const seed = mix(256 * column + byte + 1);
+  return (mix(seed + 0x9e3779b9) >>> 17) * 2 ** 32 + (mix(seed ^ 0x7f4a7c15) >>> 0);
+}
+
+const sevenBits = (byte: number, place: number): number => byte * 128 ** place;
+const digit = (byte: number, place: number): number => (byte >= 48 && byte <= 57 ? (byte - 48) * 10 ** place : -1e6);
+
+/** Each makes one number of a row's columns. */
+const READINGS = {
+  hashes: weightsOf(columnsOf(FIELDS.nsn, FIELDS.documentNumber, FIELDS.suffix), arbitrary),
+  lineItems: weightsOf(columnsOf(FIELDS.lineItem), arbitrary),
+  dics: weightsOf(columnsOf(FIELDS.dic), sevenBits),
+  advices: weightsOf(columnsOf(FIELDS.advice), sevenBits),
+  /** Negative unless it is five plain digits. */
+  quantities: weightsOf(columnsOf(FIELDS.quantity), digit),
+  purposes: weightsOf(columnsOf(FIELDS.purpose), sevenBits),
+  conditions: weightsOf(columnsOf(FIELDS.condition), sevenBits),
+};
+const READINGS_OF = {
+  owner: READINGS,
+  depot: { ...READINGS, dics: weightsOf(columnsOf(LAYOUTS.dzk.originalDic), sevenBits) },
+};
+
+type ColumnSums = Record<keyof typeof READINGS, Float64Array>;
+const scratch: Partial<ColumnSums> = {};
+
+/** In buffers that the next call overwrites. */
+function readColumns(rows: Rows, side: Side): ColumnSums {
+  for (const [name, weights] of Object.entries(READINGS_OF[side]) as [keyof ColumnSums, ColumnWeights][]) {
+    if ((scratch[name]?.length ?? -1) < rows.days.length) scratch[name] = new Float64Array(2 * rows.days.length);
+    rows.weigh(weights, scratch[name] as Float64Array);
+  }
+  return scratch as ColumnSums;
+}
 
 /** The records that one side posts under one DIC. */
 export interface Interface {
@@ -43,7 +83,7 @@ interface LegShape {
   hasLineItem: boolean;
 }
 
-interface RecordShape {
+interface DicShape {
   /** Its place in `interfaces`. */
   place: number;
   legs: LegShape[];
@@ -62,7 +102,7 @@ export class Fingerprints {
   chunkOf = new Int32Array(0);
   rowOf = new Int32Array(0);
   private readonly names: string[] = [];
-  private readonly shapes = { owner: new Map<number, RecordShape>(), depot: new Map<number, RecordShape>() };
+  private readonly shapes = { owner: new Map<number, DicShape>(), depot: new Map<number, DicShape>() };
 
   constructor(
     private readonly table: TransactionTable,
@@ -86,23 +126,19 @@ export class Fingerprints {
 
   private add(rows: Rows, side: Side, chunk: number): void {
     const { days } = rows;
-    const { hashes, dics, advices, quantities, purposes, conditions } = readColumns(rows, side);
+    const { hashes, lineItems, dics, advices, quantities, purposes, conditions } = readColumns(rows, side);
     for (let row = 0; row < days.length; row++) {
       const day = days[row] as number;
       if (day < this.from || day > this.to || purposes[row] === PURPOSE_L) continue;
-      const { place, legs } = this.shapeOf(side, dics[row] as number, advices[row] as number);
-      const plain = quantities[row] as number;
+      const { place, legs } = this.shapeOf(side, (dics[row] as number) | 0, (advices[row] as number) | 0);
+      const plain = (quantities[row] as number) | 0;
       const quantity = plain >= 0 ? plain : decodeTransaction(rows.text(row, row + 1), 0, side, day).quantity;
       if (quantity === 0) continue;
       for (const { sign, name, inNewCondition, hasLineItem } of legs) {
-        const condition = inNewCondition ? (advices[row] as number) & 0x7f : (conditions[row] as number);
-        let high = mix((hashes[2 * row] as number) ^ (sign * quantity)) + (name << 8) + condition;
-        let low = mix((hashes[2 * row + 1] as number) + (name << 8) + condition) ^ (sign * quantity);
-        for (let at = 0; hasLineItem && at < LINE_ITEM.length; at++) {
-          const word = 512 * (LINE_ITEM[at] as number) + 2 * rows.byte(row, LINE_ITEM[at] as number);
-          high ^= WORDS[word] as number;
-          low ^= WORDS[word + 1] as number;
-        }
+        const condition = inNewCondition ? (advices[row] as number) & 0x7f : (conditions[row] as number) | 0;
+        const hash = (hashes[row] as number) + (hasLineItem ? (lineItems[row] as number) : 0);
+        const high = mix(((hash / 2 ** 32) | 0) + Math.imul(sign * quantity, 0x9e3779b1)) + (name << 8) + condition;
+        const low = mix(mix(hash | 0) + (name << 8) + condition) ^ (sign * quantity);
         const at = this.count++;
         this.high[at] = high;
         this.low[at] = low;
@@ -115,7 +151,7 @@ export class Fingerprints {
   }
 
   /** Asks the run's own table, once for each DIC and advice code. Both come as seven bits a character. */
-  private shapeOf(side: Side, dicCode: number, adviceCode: number): RecordShape {
+  private shapeOf(side: Side, dicCode: number, adviceCode: number): DicShape {
     const code = adviceCode === (BLANK << 7) + BLANK ? dicCode : dicCode + adviceCode * 2 ** 21;
     let shape = this.shapes[side].get(code);
     if (shape) return shape;
@@ -135,58 +171,5 @@ export class Fingerprints {
     if (!this.names.includes(matchAs)) this.names.push(matchAs);
     const name = this.names.indexOf(matchAs);
     return { sign: effect, name, inNewCondition: condition !== '#', hasLineItem: lineItem !== '' };
-  }
-}
-
-const newColumns = (rows: number) => ({
-  bytes: new Uint8Array(rows),
-  /** Two words a row. */
-  hashes: new Int32Array(2 * rows),
-  dics: new Int32Array(rows),
-  advices: new Int32Array(rows),
-  /** Negative unless it is five plain digits. */
-  quantities: new Int32Array(rows),
-  purposes: new Uint8Array(rows),
-  conditions: new Uint8Array(rows),
-});
-
-let scratch = newColumns(0);
-
-/** In buffers that the next call overwrites. */
-function readColumns(rows: Rows, side: Side): typeof scratch {
-  const count = rows.days.length;
-  if (scratch.bytes.length < count) scratch = newColumns(2 * count);
-  const { bytes, hashes, dics, advices, quantities, purposes, conditions } = scratch;
-  hashes.fill(0, 0, 2 * count);
-  for (const column of HASHED) {
-    rows.column(column, bytes);
-    for (let row = 0; row < count; row++) {
-      const word = 512 * column + 2 * (bytes[row] as number);
-      (hashes[2 * row] as number) ^= WORDS[word] as number;
-      (hashes[2 * row + 1] as number) ^= WORDS[word + 1] as number;
-    }
-  }
-  readCode(rows, columnsOf(side === 'depot' ? LAYOUTS.dzk.originalDic : FIELDS.dic), dics);
-  readCode(rows, ADVICE, advices);
-  quantities.fill(0, 0, count);
-  for (const column of QUANTITY) {
-    rows.column(column, bytes);
-    for (let row = 0; row < count; row++) {
-      const [digit, sofar] = [(bytes[row] as number) - ZERO, quantities[row] as number];
-      quantities[row] = sofar < 0 || digit < 0 || digit > 9 ? -1 : 10 * sofar + digit;
-    }
-  }
-  rows.column(FIELDS.purpose[0] - 1, purposes);
-  rows.column(FIELDS.condition[0] - 1, conditions);
-  return scratch;
-}
-
-function readCode(rows: Rows, columns: readonly number[], codes: Int32Array): void {
-  const { bytes } = scratch;
-  const count = rows.days.length;
-  codes.fill(0, 0, count);
-  for (const column of columns) {
-    rows.column(column, bytes);
-    for (let row = 0; row < count; row++) codes[row] = ((codes[row] as number) << 7) | (bytes[row] as number);
   }
 }

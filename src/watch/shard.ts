@@ -1,6 +1,6 @@
 import type { Bucket } from '../chunks/bucket.ts';
 import { bucketOf } from '../chunks/hash.ts';
-import { readItems } from '../chunks/text.ts';
+import { narrowedTo, readItems } from '../chunks/text.ts';
 import { TransactionTable } from '../infloat/legs.ts';
 import type { Past } from '../qlr/past.ts';
 import { StockBooks } from '../qlr/stock-books.ts';
@@ -43,12 +43,14 @@ export class WatchShard {
     for (const sighting of this.examine(bucket, new Set(suspects))) this.sightings.push(sighting);
   }
 
-  examine(bucket: Bucket, stockNumbers: Iterable<string>): Sighting[] {
+  examine(bucket: Bucket, stockNumbers: ReadonlySet<string>): Sighting[] {
+    if (stockNumbers.size === 0) return [];
     const { terms, table, past } = this;
     const histories = historiesOf(bucket, terms);
+    const items = narrowedTo(bucket.items, stockNumbers);
     return [...stockNumbers].flatMap((nsn) => {
       const books = new StockBooks(terms, new StockHistory(nsn, histories, terms, table), past, []);
-      return sightingsOf(books, () => readItems(bucket.items, nsn).at(-1));
+      return sightingsOf(books, () => readItems(items, nsn).at(-1));
     });
   }
 

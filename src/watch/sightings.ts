@@ -91,7 +91,10 @@ function cautionsAmong(books: StockBooks, found: readonly Unanswered[], item: It
   const conflicting = conditions.filter((condition) => history.hasConflict('period', condition));
   const copyOf = ({ side, day, condition, transaction }: ComparedLeg): string =>
     `${side} ${day} ${condition} ${transaction.image}`;
-  const legs = conditions.flatMap((condition) => history.legs('period', condition) as ComparedLeg[]);
+  const numbers = new Set(found.map(({ leg }) => leg.transaction.documentNumber));
+  const legs = conditions
+    .flatMap((condition) => history.legs('period', condition) as ComparedLeg[])
+    .filter(({ transaction }) => numbers.has(transaction.documentNumber));
   const copies = groupBy(legs, copyOf);
   const deliveryOf = (side: Side, leg: ComparedLeg): string =>
     `${side} ${documentOf(leg)} ${leg.condition} ${leg.effect}`;

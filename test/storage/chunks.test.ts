@@ -43,6 +43,12 @@ test('packed rows read back byte for byte, whatever their columns hold', () => {
         plain.text(index, count),
         plain.byte(index, 9),
       ]);
+      const squares = Float64Array.from({ length: 256 }, (_, byte) => byte * byte);
+      const weights = [0, salt % ROW_WIDTH, ROW_WIDTH - 1].map((column) => [column, squares] as const);
+      const [weighed, expected] = [new Float64Array(count), new Float64Array(count)];
+      packed.weigh(weights, weighed);
+      plain.weigh(weights, expected);
+      expect(weighed).toEqual(expected);
       expect([packed.slots, packed.days]).toEqual([loose.slots, loose.days]);
     }),
     SEEDED,

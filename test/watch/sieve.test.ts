@@ -115,7 +115,7 @@ test("the sieve passes over no stock number in which the run's own matching find
       const bucket = await bucketWith(events);
       const shard = new WatchShard(terms, pastOf(terms, new Map(), { runs: [], linesIn: async () => [] }), []);
       shard.add(bucket, bucketOf(NSN));
-      expect(shard.sightings).toEqual(shard.examine(bucket, [NSN]));
+      expect(shard.sightings).toEqual(shard.examine(bucket, new Set([NSN])));
       if (shard.sightings.length > 0) outcomes.found++;
       if (new Sieve(terms, new TransactionTable(DEFAULT_POLICY.transactions)).suspectsIn(bucket).size === 0)
         outcomes.passedOver++;

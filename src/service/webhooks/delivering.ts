@@ -13,7 +13,7 @@ export const MOST_DELIVERY_ATTEMPTS = 85;
 const GONE = 410;
 
 type Receiver = Pick<typeof webhooks.$inferSelect, 'url' | 'secret'>;
-type Attempt = Pick<Delivery, 'responseStatus' | 'error'>;
+type DeliveryAttempt = Pick<Delivery, 'responseStatus' | 'error'>;
 
 /** As Standard Webhooks specifies. */
 function signedHeaders({ secret }: Receiver, { messageId, body }: Delivery): Record<string, string> {
@@ -24,7 +24,7 @@ function signedHeaders({ secret }: Receiver, { messageId, body }: Delivery): Rec
 }
 
 /** The answer's body is never read, so a webhook cannot be used to look into another server. */
-async function postTo(receiver: Receiver, delivery: Delivery, hosts: readonly string[]): Promise<Attempt> {
+async function postTo(receiver: Receiver, delivery: Delivery, hosts: readonly string[]): Promise<DeliveryAttempt> {
   try {
     // The setting may have changed since the webhook was registered.
     checkReceiver(receiver.url, hosts);
