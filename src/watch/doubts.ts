@@ -72,18 +72,25 @@ function warningsOf(plan: WatchPlan, { side, records }: SideDays, gaps: readonly
   ];
 }
 
-/** No depot loses more than this share of its transactions as a matter of course. */
-const WORST_USUAL_SHARE = 0.05;
+/**
+ * A day is looked at alone, and with its week, over which the twins of one file's records are spread. No depot loses more
+ * than `worstUsualShare` of its transactions as a matter of course.
+ */
+const STRETCHES = [
+  { daysAround: 0, worstUsualShare: 0.05 },
+  { daysAround: 3, worstUsualShare: 0.01 },
+];
 
 /** The days on which far more of a side's transactions are unmatched than on others. */
 function spikesOf(records: Map<Day, number>, unmatched: Map<Day, number>, plan: WatchPlan): Day[] {
-  const old = [...records].filter(([day]) => day >= plan.periodStart && day < plan.windowStart);
-  const usual = Math.min(WORST_USUAL_SHARE, median(old.map(([day, count]) => (unmatched.get(day) ?? 0) / count)));
-  const isHigh = (days: Gap): boolean => total(unmatched, days) >= TELLING_NUMBER + 3 * usual * total(records, days);
-  // The twins of one file's records are spread over the days around it.
-  return old
-    .map(([day]) => day)
-    .filter((day) => unmatched.has(day) && (isHigh({ from: day, to: day }) || isHigh({ from: day - 3, to: day + 3 })));
+  const old = [...records.keys()].filter((day) => day >= plan.periodStart && day < plan.windowStart);
+  const spikes = STRETCHES.flatMap(({ daysAround, worstUsualShare }) => {
+    const near = (counts: Map<Day, number>, day: Day): number =>
+      total(counts, { from: day - daysAround, to: day + daysAround });
+    const usual = Math.min(worstUsualShare, median(old.map((day) => near(unmatched, day) / near(records, day))));
+    return old.filter((day) => near(unmatched, day) >= TELLING_NUMBER + 3 * usual * near(records, day));
+  });
+  return old.filter((day) => unmatched.has(day) && spikes.includes(day));
 }
 
 /** With fewer records than this on a usual day, a day with none is too common to mention. */
@@ -106,8 +113,13 @@ function silentDays(plan: WatchPlan, side: Side, tallies: readonly InterfaceTall
   return isBusy ? days.filter((day) => !traffic[day - from]) : [];
 }
 
+/** One whose twin has been found, however late or wherever held, is no sign of a lost file. */
+const hasNoTwin = ({ cause }: Sighting): boolean => cause === 'missing-at-owner' || cause === 'missing-at-depot';
+
 const countByDay = (sightings: readonly Sighting[]): Map<Day, number> =>
-  new Map([...groupBy(sightings, ({ date }) => date)].map(([date, some]) => [toDay(date), some.length]));
+  new Map(
+    [...groupBy(sightings.filter(hasNoTwin), ({ date }) => date)].map(([date, some]) => [toDay(date), some.length]),
+  );
 
 export const REJECTED: Warning = {
   code: 'held-by-reject',
@@ -152,7 +164,8 @@ export function weighSightings(
       warnings.push({ code: MANY_UNMATCHED.code, message });
     }
     const silent = silentDays(plan, side, tallies, firstDay);
-    const silenceNear = ({ date }: Sighting): Warning | null => {
+    const signOfLostFile = ({ date }: Sighting): Warning | null => {
+      if (spikes.includes(date)) return MANY_UNMATCHED;
       const day = silent.find((each) => Math.abs(each - toDay(date)) < plan.policy.infloatDays);
       if (day === undefined) return null;
       return {
@@ -162,8 +175,7 @@ export function weighSightings(
     };
     return others.map((sighting): Doubted => {
       const doubt = doubtAbout(sighting);
-      const caution =
-        doubt ?? sighting.caution ?? (spikes.includes(sighting.date) ? MANY_UNMATCHED : silenceNear(sighting));
+      const caution = doubt ?? sighting.caution ?? (hasNoTwin(sighting) ? signOfLostFile(sighting) : null);
       return Object.assign(sighting, { caution, withheld: doubt !== undefined });
     });
   });

@@ -12,7 +12,7 @@ import type { Outbound, Warning } from '../records/result.ts';
 import { MISSING, postedToday } from '../research/companions.ts';
 import { adviceOn, whyByHand } from './advice.ts';
 import { REJECTED } from './doubts.ts';
-import { horizonOf, type WatchPlan } from './plan.ts';
+import { horizonOf, NAMED_REJECTS, type WatchPlan } from './plan.ts';
 import { identityOfSighting, type Sighting } from './sightings.ts';
 
 /** One stock number as the books stand now, whatever the last watch found. */
@@ -82,7 +82,7 @@ export function mendOf(stock: WatchedStock, asked: Sighting, day: Day): Mend {
     cautions: [
       ...lacking.flatMap(({ caution }) => caution ?? []),
       ...(plan.rejected.includes(found.nsn) ? [REJECTED] : []),
-      ...plan.warnings,
+      ...plan.warnings.filter(({ code }) => code !== NAMED_REJECTS),
     ],
   };
 }

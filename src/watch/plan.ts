@@ -21,6 +21,9 @@ export interface WatchPlan extends Terms {
   warnings: Warning[];
 }
 
+/** The code of the one warning that bears on no stock number but those in `rejected`. */
+export const NAMED_REJECTS = 'rejected-records';
+
 interface WatchedBooks {
   owner: Owner;
   activity: Activity;

@@ -3,8 +3,9 @@ export const QUICK_START = `Location reconciliation of an owner's books with its
 
 ## Quick start
 
-Press **Authorize** and give a key to try any route on this page. Or, from the folder \`examples/accountable-depot\`, with
-\`QLR\` set to this service's address and \`KEY\` to a monitor's or an admin's key:
+Press **Authorize** and give a key to try any route on this page. The commands below load and post made-up books, so
+run them only against a service that is for trying. Run them in \`examples/accountable-depot\`, with \`QLR\` set to its address
+and \`KEY\` to a monitor's or an admin's key:
 
 \`\`\`sh
 call() { curl -sS --fail-with-body -H "Authorization: Bearer $KEY" "$QLR/v1/$@"; }
@@ -16,13 +17,13 @@ call "batches/owner-balances?cutoff=2026-05-12" --data-binary @owner-balances.cs
 call "batches/owner-history?asOf=2026-05-14" --data-binary @owner-history.txt
 call "batches/depot?asOf=2026-05-14" --data-binary @depot.txt
 
-# 2. Start a run, which waits for them. On a new service it is run 1.
-call runs -d '{"ric": "SMB", "cutoff": "2026-05-12", "postingDate": "2026-05-14"}'
-while call runs/1 | grep -qE '"status":"(queued|running)"'; do sleep 1; done
+# 2. Start a run, which waits for them.
+RUN=$(call runs -d '{"ric": "SMB", "cutoff": "2026-05-12", "postingDate": "2026-05-14"}' | cut -d, -f1 | cut -d: -f2)
+while call runs/$RUN | grep -qE '"status":"(queued|running)"'; do sleep 1; done
 
 # 3. Read the preview, post it, and fetch the adjustments.
-call "runs/1/reports/F-024E?format=text"
-call runs/1/post -d '{"acknowledge": true}'
+call "runs/$RUN/reports/F-024E?format=text"
+call runs/$RUN/post -d '{"acknowledge": true}'
 call "feed?format=text"
 \`\`\`
 

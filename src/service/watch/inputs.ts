@@ -9,7 +9,7 @@ import type { Warning } from '../../records/result.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { failedBatches } from '../../runs/receipts.ts';
 import { shortBatches } from '../../runs/short-batches.ts';
-import { planWatch, watchTerms } from '../../watch/plan.ts';
+import { NAMED_REJECTS, planWatch, watchTerms } from '../../watch/plan.ts';
 import { readOwner, readPolicy } from '../admin/settings.ts';
 import { HISTORIES } from '../research/current-books.ts';
 import { activityOf, currentPins, extentOf } from '../runs/inputs.ts';
@@ -34,14 +34,26 @@ async function faultsOfFiles(db: Db, terms: Terms, pins: Pins): Promise<{ reject
   const pinned = HISTORIES.flatMap((stream) => pins[stream].map(({ batch }) => batch));
   const isHistory = ({ kind }: { kind: string }): boolean => kind !== 'owner-balances' && kind !== 'items';
   const sent = (await readReceivedBatches(db, terms, pinned)).filter((batch) => isHistory(batch) && !batch.isReentry);
-  const open = `${plural(rejects.length, 'rejected history record is', 'rejected history records are')} still open.`;
-  const message = `${open} Nothing is listed on a stock number that one names.`;
+  const nameless = rejects.filter(({ nsn }) => nsn === null).length;
+  const ofRejects = (count: number, code: string, effect: string): Warning[] =>
+    count > 0
+      ? [{ code, message: `${plural(count, 'rejected history record is', 'rejected history records are')} ${effect}` }]
+      : [];
   return {
     rejected: [...new Set(rejects.flatMap(({ nsn }) => nsn ?? []))],
     warnings: [
       ...failedBatches((await readFailedBatches(db, terms)).filter(isHistory)),
       ...shortBatches(sent, terms, 0),
-      ...(rejects.length > 0 ? [{ code: 'rejected-records', message }] : []),
+      ...ofRejects(
+        rejects.length - nameless,
+        NAMED_REJECTS,
+        'still open. Nothing is listed on a stock number that one names.',
+      ),
+      ...ofRejects(
+        nameless,
+        'reject-without-stock-number',
+        "open with no readable stock number, and may be any item's twin.",
+      ),
     ],
   };
 }

@@ -47,6 +47,7 @@ export const WARNINGS: Record<string, Meaning> = {
   'history-gap': ['Gap in the history', 'A side has nothing for days on which it is usually busy.'],
   'history-behind': ['History behind', "A side's history ends before the day watched."],
   'many-unmatched': ['Many unmatched', "Far more of one day's transactions are unmatched than usual."],
+  'reject-without-stock-number': ['Reject with no stock number', 'A rejected history record could be of any line.'],
   'silent-day': ['A silent day', "The other side has nothing for a working day near a watch item's."],
   'same-document': ['Same document', 'The other side has the document in another form.'],
   'record-twice': ['A record twice', "One side's history has the same record twice on one day."],

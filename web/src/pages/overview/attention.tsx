@@ -17,6 +17,7 @@ interface Depot extends Pick<Schemas['Activity'], 'ric' | 'name'> {
   /** The earliest cutoff that is still to be posted, or a late one. */
   cycle: Schemas['Cycle'] | undefined;
   cases: Schemas['CaseTotals'] | undefined;
+  watched: Schemas['WatchedActivity'] | undefined;
   latest: Schemas['RunAccuracy'] | undefined;
   gross: string;
 }
@@ -92,6 +93,20 @@ function columnsOf(from: string | undefined, yesterday: string): Column<Depot>[]
           : none,
     },
     {
+      header: 'To mend',
+      kind: 'number',
+      minor: true,
+      order: ({ watched }) => Number(watched?.value ?? 0),
+      cell: ({ ric, watched }) =>
+        watched?.oldest ? (
+          amount(address('/watch', { ric }), watched.value, plural(watched.open + watched.setAside, 'watch item'))
+        ) : watched ? (
+          none
+        ) : (
+          <span className="muted">Not watched</span>
+        ),
+    },
+    {
       header: 'Gross adjustments',
       kind: 'number',
       minor: true,
@@ -133,6 +148,7 @@ export function Attention({ runs, ric: only, from }: Props): ReactNode {
   const yesterday = useYesterday();
   const activities = useActivities().data?.items.filter(({ ric }) => !only || ric === only) ?? [];
   const totals = useApi('get', '/v1/cases/totals', { params: { query: { ric: only, status: 'active' } } });
+  const watched = useApi('get', '/v1/watch-items/totals');
   const calendar = useQuery({
     queryKey: ['calendar', { ric: only }],
     queryFn: () => everyPage((paging) => api.GET('/v1/calendar', { params: { query: { ric: only, ...paging } } })),
@@ -155,6 +171,7 @@ export function Attention({ runs, ric: only, from }: Props): ReactNode {
             return {
               ...{ ric, name, cycle: open.find(({ late }) => late) ?? open[0] },
               cases: totals.data?.items.find((each) => each.ric === ric),
+              watched: watched.data?.items.find((each) => each.ric === ric),
               latest: own.findLast(({ location }) => location.percent !== null),
               gross: sumMoney(own.map(({ adjustments }) => adjustments.gross)),
             };

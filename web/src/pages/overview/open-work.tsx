@@ -21,7 +21,6 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
     approvals: useApi('get', '/v1/approvals', { params: { query: { ric, status: 'waiting', limit: MOST } } }),
     rejects: useApi('get', '/v1/rejects', { params: { query: { ric, status: 'open', limit: MOST } } }),
     requests: useApi('get', '/v1/follow-ups', { params: { query: { ric, status: 'open', limit: MOST } } }),
-    watched: useApi('get', '/v1/watch-items/totals'),
     outstanding: useApi('get', '/v1/outstanding', { params: { query: { ric, limit: MOST } } }),
   };
   const [cases, approvals, rejects, requests, outstanding] = [
@@ -31,7 +30,6 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
     queries.requests.data,
     queries.outstanding.data,
   ];
-  const watched = queries.watched.data?.items.filter((each) => !ric || each.ric === ric) ?? [];
   const all = {
     data: cases &&
       approvals &&
@@ -70,15 +68,6 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
                   to={address('/research/approvals', { ric, status: 'waiting' })}
                 >
                   {money(sumMoney(work.approvals.items.map(({ value }) => value)))} in all
-                </Stat>
-              )}
-              {watched.length > 0 && (
-                <Stat
-                  label="Watch items"
-                  value={count(watched.reduce((sum, { open }) => sum + open, 0))}
-                  to={address('/watch', { ric })}
-                >
-                  To mend before the cutoff
                 </Stat>
               )}
               <Stat label="Rejected records" value={sizeOf(work.rejects)} to={address('/intake/rejects', { ric })}>

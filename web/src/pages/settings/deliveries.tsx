@@ -64,7 +64,7 @@ export function Deliveries(): ReactNode {
         columns={[
           {
             header: 'Event',
-            kind: 'wrap',
+            kind: 'prose',
             cell: ({ type, createdAt, messageId, body }) => (
               <details>
                 <summary>

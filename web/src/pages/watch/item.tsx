@@ -7,6 +7,7 @@ import { address } from '../../lib/url.ts';
 import { CAUSES } from '../../lib/vocabulary.ts';
 import { Code, Condition, Nsn } from '../../ui/codes.tsx';
 import { Card, Facts, Page, PendingPage } from '../../ui/layout.tsx';
+import { Ruler } from '../../ui/ruler.tsx';
 import { Warnings } from '../../ui/warnings.tsx';
 import { ApprovalNotice, isOpen } from '../approval/steps.tsx';
 import { Notes } from '../research/notes.tsx';
@@ -64,7 +65,7 @@ export function WatchItemPage(): ReactNode {
               ),
             }}
           />
-          <p className="mono written">{item.image}</p>
+          <Ruler record={item.image} />
         </div>
       </Card>
       {item.notes.length + item.questions.length > 0 && (

@@ -126,6 +126,17 @@ function ByDepot({ watched }: { watched: Watched[] }): ReactNode {
             ),
           },
           { header: 'Last watched', minor: true, cell: ({ watch }) => date(watch.asOf) },
+          {
+            header: 'Files',
+            cell: ({ ric, watch: { warnings } }) =>
+              warnings.length > 0 ? (
+                <Link className="badge warn" to={address('', { ric })}>
+                  {plural(warnings.length, 'warning')}
+                </Link>
+              ) : (
+                <span className="muted">No warning</span>
+              ),
+          },
           { header: 'Open', kind: 'number', cell: ({ open }) => count(open) },
           {
             header: 'Oldest',
@@ -159,6 +170,7 @@ export function WatchPage(): ReactNode {
       <Loaded query={query}>
         {({ items }) => {
           const watched = items.filter((each) => !ric || each.ric === ric);
+          const alone = watched.length === 1 ? watched[0]?.watch : undefined;
           if (watched.length === 0)
             return (
               <Card flush>
@@ -169,13 +181,12 @@ export function WatchPage(): ReactNode {
             );
           return (
             <>
-              {watched.map(({ watch }) => (
+              {alone && (
                 <Warnings
-                  key={watch.ric}
-                  title={`${watch.ric}, as of ${date(watch.asOf)}`}
-                  warnings={watch.warnings.map((each) => ({ ...each, message: prose(each.message) }))}
+                  title={`${alone.ric}, as of ${date(alone.asOf)}`}
+                  warnings={alone.warnings.map((each) => ({ ...each, message: prose(each.message) }))}
                 />
-              ))}
+              )}
               <Totals watched={watched} ric={ric} />
               {watched.length > 1 && <ByDepot watched={watched} />}
               <Tabs
