@@ -153,6 +153,7 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     'watch-items',
   ])
     await keep(`/v1/${list}`);
+  for (const { id } of await keep('/v1/webhooks')) await keep(`/v1/webhooks/${id}/deliveries`);
   await keep('/v1/follow-ups?asOf=2026-06-01');
   for (const { id } of await keep('/v1/batches')) await keep(`/v1/batches/${id}/file`);
   for (const { id } of await keep('/v1/cases')) {
