@@ -23,7 +23,9 @@ function byKind(counts: Iterable<[string, number]>): Counts {
 export function printScore(score: Score): void {
   heading('Measure', 'Count');
   row('Mishaps', score.played.total);
-  for (const [kind, title] of Object.entries(FAULTS)) row(title, score.of(kind as FaultKind).length);
+  // Nobody watches these depots.
+  for (const [kind, title] of Object.entries(FAULTS).filter(([name]) => !name.includes('item')))
+    row(title, score.of(kind as FaultKind).length);
 
   const blamed = (...kinds: FaultKind[]): Counts =>
     byKind(score.of(...kinds).flatMap(({ mishaps }) => mishaps.map((mishap): [string, number] => [mishap, 1])));
