@@ -33,12 +33,13 @@ export function readPossibleReplacements(
 export function readFailedBatches(
   db: Db,
   { activity: { ric }, cutoff, periodStart }: Terms,
+  kinds: readonly BatchKind[] = kindsWhere((kind) => kind.warnsIfFailed),
 ): Promise<{ id: number; kind: BatchKind }[]> {
   return raw(db)<{ id: number; kind: BatchKind }[]>`
     select id, kind
     from batches b
     where status = 'failed'
-      and kind = any(${kindsWhere((kind) => kind.warnsIfFailed)}::text[])
+      and kind = any(${kinds}::text[])
       and coalesce(only_ric, ${ric}) = ${ric}
       and case
         when kind = any(${NEEDING_CUTOFF}::text[]) then cutoff = ${toIso(cutoff)}::date
@@ -62,8 +63,9 @@ export type ReceivedBatch = Received & { isReentry: boolean };
 /** The loaded batches that a run pins, and those of any activity that were sent for its period. Earliest first. */
 export function readReceivedBatches(
   db: Db,
-  { cutoff, periodStart }: Terms,
+  { cutoff, periodStart }: Pick<Terms, 'cutoff' | 'periodStart'>,
   pinned: number[],
+  kinds: readonly BatchKind[] = kindsWhere((kind) => kind.isReadByRuns && kind.announces === 'records'),
 ): Promise<ReceivedBatch[]> {
   return raw(db)<ReceivedBatch[]>`
     select b.id, b.kind, b.append, b.warnings,
@@ -84,24 +86,31 @@ export function readReceivedBatches(
       where batch_id = b.id and ric <> '') p
     where b.status = 'loaded'
       and (b.id = any(${pinned}::int[])
-        or b.kind = any(${kindsWhere((kind) => kind.announces === 'records')}::text[])
+        or b.kind = any(${kinds}::text[])
           and (b.as_of >= ${toIso(periodStart - 1)}::date or b.cutoff = ${toIso(cutoff)}::date))
     order by b.seq`;
 }
 
-export type HoldingReject = LocatedReject & { id: number; place: number };
+export type HoldingReject = LocatedReject & { id: number; code: string; place: number };
 
 /**
  * The rejects that may hold lines of an activity: all that are open, and dismissed balances of this cutoff. A repeat or a
  * subtotal that was dismissed is no balance.
  */
-export function unmendedRejects(db: Db, ric: string, cutoff: Day): Promise<HoldingReject[]> {
+export function unmendedRejects(
+  db: Db,
+  ric: string,
+  cutoff: Day,
+  kinds: readonly BatchKind[] = kindsWhere((kind) => kind.rejectsHoldLines),
+): Promise<HoldingReject[]> {
   return raw(db)<HoldingReject[]>`
     with batch as (
       select b.id, b.seq,
         'batch ' || b.id || ' (' || coalesce(b.name, b.kind) || ')' as file,
         b.as_of - date '1970-01-01' as as_of,
-        array_agg(distinct p.ric) filter (where p.ric <> '') as rics,
+        case
+          when b.kind = 'counts' then (select array_agg(distinct ric) from counts where batch_id = b.id)
+          else array_agg(distinct p.ric) filter (where p.ric <> '') end as rics,
         case
           when b.cutoff is not null then array[b.cutoff - date '1970-01-01']
           else array_agg(distinct p.cutoff) filter (where p.cutoff > 0) end as cutoffs
@@ -109,9 +118,9 @@ export function unmendedRejects(db: Db, ric: string, cutoff: Day): Promise<Holdi
       left join batch_parts p on p.batch_id = b.id
       where b.status = 'loaded'
         and b.rejected > 0
-        and b.kind = any(${kindsWhere((kind) => kind.rejectsHoldLines)}::text[])
+        and b.kind = any(${kinds}::text[])
       group by b.id)
-    select r.id, r.stream, r.ric, r.nsn, r.condition, r.day, r.line, r.message, batch.file,
+    select r.id, r.code, r.stream, r.ric, r.nsn, r.condition, r.day, r.line, r.message, batch.file,
       r.batch_id as "batchId",
       r.consecutive_number as "consecutiveNumber",
       r.status = 'dismissed' as dismissed,

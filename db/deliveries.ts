@@ -22,7 +22,9 @@ export async function dueDeliveries(db: Db): Promise<number[]> {
 export interface OverdueCase {
   id: number;
   ric: string;
+  /** 0 for the case of an inventory. */
   runId: number;
+  inventoryId: number | null;
   nsn: string;
   condition: string;
   due: string;
@@ -35,7 +37,7 @@ export interface OverdueCase {
 export function takeUntoldCases(tx: Db, webhookId: number, today: string): Promise<OverdueCase[]> {
   return raw(tx)<OverdueCase[]>`
     with untold as (
-      select id, ric, run_id as "runId", nsn, condition, due::text, assignee, mandatory, remaining_value as "remainingValue"
+      select id, ric, coalesce(run_id, 0) as "runId", inventory_id as "inventoryId", nsn, condition, due::text, assignee, mandatory, remaining_value as "remainingValue"
       from cases
       where status in ('open', 'in-progress') and due < ${today}::date
         and not exists (select from notices where webhook_id = ${webhookId} and about = 'case ' || id || ' ' || due)

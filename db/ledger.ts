@@ -10,7 +10,7 @@ import { copyText, field } from './copy.ts';
 export interface FeedEntry {
   feedSeq: number;
   source: SentRecord['source'];
-  runId: number;
+  runId: number | null;
   correctionId: number | null;
   ric: string;
   date: string;
@@ -38,11 +38,21 @@ export async function enterRunRecords(tx: Db, entry: FeedEntry): Promise<void> {
 export function enterRecords(tx: Db, entry: FeedEntry, records: readonly Outbound[]): Promise<void> {
   const { feedSeq, source, runId, correctionId, ric, date, dueOn, sentAfter } = entry;
   const original = entry.original && JSON.stringify(entry.original);
-  const rows = records.map(({ nsn, condition, dic, quantity = 0, reversal, remarks, image }) => {
-    const own = [bucketOf(nsn), nsn, condition, dic, reversal ? -quantity : quantity, remarks, image, original];
+  const rows = records.map(({ nsn, condition, dic, quantity = 0, reversal, remarks, image, inventoryId }) => {
+    const own = [
+      bucketOf(nsn),
+      nsn,
+      condition,
+      dic,
+      reversal ? -quantity : quantity,
+      remarks,
+      image,
+      original,
+      inventoryId,
+    ];
     return [feedSeq, source, runId, correctionId, ric, date, dueOn, sentAfter, ...own].map(field).join('\t');
   });
-  return copyText(tx, `ledger (${COLUMNS}, original)`, rows);
+  return copyText(tx, `ledger (${COLUMNS}, original, inventory_id)`, rows);
 }
 
 /** One stock number, or a range of buckets. */
@@ -61,7 +71,7 @@ export interface SentFilter {
   actionsThrough?: number;
 }
 
-export type StoredSent = SentRecord & { runId: number; remarks: string };
+export type StoredSent = SentRecord & { runId: number | null; remarks: string };
 
 interface SentRow extends Omit<StoredSent, 'transaction'> {
   day: Day;
@@ -143,15 +153,17 @@ export function readUnapplied(
 export interface LedgerRow extends Pick<Outbound, 'dic' | 'nsn' | 'remarks' | 'image'> {
   condition: string;
   quantity: number;
+  inventoryId: number | null;
 }
 
-export function toOutbound({ dic, nsn, condition, quantity, remarks, image }: LedgerRow): Outbound {
+export function toOutbound({ dic, nsn, condition, quantity, remarks, image, inventoryId }: LedgerRow): Outbound {
   return {
     dic,
     nsn,
     condition,
     quantity: Math.abs(quantity),
     ...(quantity < 0 && { reversal: true }),
+    ...(inventoryId !== null && { inventoryId }),
     to: 'owner',
     remarks,
     image,
@@ -163,7 +175,7 @@ export function readSentUnder(
   db: Db,
   start: string,
   limit: number,
-): Promise<{ ric: string; runId: number; day: Day; image: string }[]> {
+): Promise<{ ric: string; runId: number | null; day: Day; image: string }[]> {
   const [from] = LAYOUTS.transaction.documentNumber;
   return raw(db)`
     select ric, run_id as "runId", date - date '1970-01-01' as day, image

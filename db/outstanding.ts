@@ -6,7 +6,7 @@ export interface OutstandingFacts {
   id: number;
   ric: string;
   source: SentRecord['source'];
-  runId: number;
+  runId: number | null;
   correctionId: number | null;
   date: string;
   /** The run that found it unapplied, and its cutoff. */
@@ -46,6 +46,7 @@ export function readFoundOutstanding(
         ${id ? sql`and u.record_id = ${id}` : sql``}
     )
     select l.id, l.ric, l.source, l.run_id as "runId", l.correction_id as "correctionId", l.feed_seq as entry,
+      l.inventory_id as "inventoryId",
       l.dic, l.nsn, l.condition, l.quantity::int, l.remarks, l.image, l.date::text,
       found.run_id as "foundBy", found.cutoff::text,
       (select max(date)::text from ledger_actions where record_id = l.id and action = 'resend') as "sentAgainOn"

@@ -165,7 +165,7 @@ export function readCorrectionTotals(db: Db, from: string, to: string): Promise<
 
 type ClassRow = Omit<ClassTotal, 'name'>;
 
-/** The cases of posted runs that were finished in a range of days, by activity and error class. */
+/** The cases of posted runs and inventories that were finished in a range of days, by activity and error class. */
 export function readClassTotals(db: Db, from: string, to: string, ric: string | undefined): Promise<ClassRow[]> {
   const sql = raw(db);
   return sql<ClassRow[]>`
@@ -176,8 +176,9 @@ export function readClassTotals(db: Db, from: string, to: string, ric: string | 
       sum(c.value) as value,
       sum(c.remaining_value) as "remainingValue"
     from cases c
-    join runs r on r.id = c.run_id and r.status = 'posted'
-    where c.closed_at::date between ${from}::date and ${to}::date
+    left join runs r on r.id = c.run_id
+    where coalesce(r.status, 'posted') = 'posted'
+      and c.closed_at::date between ${from}::date and ${to}::date
       ${ric ? sql`and c.ric = ${ric}` : sql``}
     group by c.ric, c.error_class
     order by c.ric, sum(c.value) desc, c.error_class`;

@@ -12,14 +12,18 @@ const WAITS_WHILE: Record<TaskKind, string> = {
       select from pending e
       where e.seq < b.seq
         and (e.kind = 'activities' or (e.kind = b.kind and e.only_ric is not distinct from b.only_ric)))`,
-  // A run reads the batches that were sent before it, and opens from an earlier run that is about to post itself.
+  // A run reads the batches that were sent before it, opens from an earlier run that is about to post itself, and must
+  // know which inventories have ended.
   plan: `
     exists (
       select from pending e
       where e.seq <= r.after_seq and coalesce(e.only_ric, r.ric) = r.ric)
     or exists (
       select from runs e
-      where e.ric = r.ric and e.cutoff < r.cutoff and e.auto_post and e.status in ('queued', 'running'))`,
+      where e.ric = r.ric and e.cutoff < r.cutoff and e.auto_post and e.status in ('queued', 'running'))
+    or exists (
+      select from tasks e
+      where e.kind = 'review' and e.ric = r.ric)`,
   shard: 'false',
   // Posting is refused while a batch that may bear on the run is loading.
   finish: `
@@ -47,6 +51,7 @@ const WAITS_WHILE: Record<TaskKind, string> = {
     exists (
       select from tasks s
       where s.watch_id = t.watch_id and s.kind = 'watch-shard')`,
+  review: 'false',
 };
 
 const IS_WAITING = `case t.kind ${TASK_KINDS.map((kind) => `when '${kind}' then ${WAITS_WHILE[kind]}`).join(' ')} end`;

@@ -10,7 +10,7 @@ export const controls = pgTable('controls', {
   createdAt: now(),
 });
 
-export const APPROVAL_ACTIONS = ['post', 'void', 'correct', 'undo', 'close', 'send'] as const;
+export const APPROVAL_ACTIONS = ['post', 'void', 'correct', 'undo', 'close', 'send', 'adjust'] as const;
 export type ApprovalAction = (typeof APPROVAL_ACTIONS)[number];
 
 export const APPROVAL_STATUSES = ['waiting', 'approved', 'declined', 'used', 'lapsed'] as const;
@@ -23,7 +23,9 @@ export const approvals = pgTable(
     action: text({ enum: APPROVAL_ACTIONS }).notNull(),
     /** Such as `runs/12` or `cases/3`. */
     subject: text().notNull(),
-    runId: integer().notNull(),
+    /** Null for an inventory, and for the case of one. */
+    runId: integer(),
+    inventoryId: integer(),
     ric: code().notNull(),
     nsn: code(),
     condition: code(),

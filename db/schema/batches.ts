@@ -4,6 +4,7 @@ import {
   date,
   index,
   integer,
+  json,
   jsonb,
   pgSequence,
   pgTable,
@@ -13,6 +14,8 @@ import {
   text,
 } from 'drizzle-orm/pg-core';
 import type { ColumnsRead } from '../../src/intake/contract.ts';
+import { COUNT_DICS } from '../../src/records/counts.ts';
+import type { DueIn } from '../../src/records/dues-in.ts';
 import { BATCH_KINDS } from '../../src/records/kinds.ts';
 import type { Mapping } from '../../src/records/mapping.ts';
 import type { Activity, SupplyClass } from '../../src/records/model.ts';
@@ -141,6 +144,50 @@ export const chunks = pgTable(
     data: bytea().notNull(),
   },
   (t) => [primaryKey({ columns: [t.batchId, t.stream, t.ric, t.cutoff, t.bucket, t.segment] })],
+);
+
+// The next two tables are written by COPY, so they have no foreign key to check per row.
+
+/** The accepted DKA, DJB and CK4. */
+export const counts = pgTable(
+  'counts',
+  {
+    batchId: integer().notNull(),
+    /** Its place among the batch's records. */
+    place: integer().notNull(),
+    ric: code().notNull(),
+    bucket: smallint().notNull(),
+    nsn: code().notNull(),
+    dic: text({ enum: COUNT_DICS }).notNull(),
+    unit: text().notNull(),
+    condition: text().notNull(),
+    quantity: quantity(),
+    cutoff: integer(),
+    inventoryType: text().notNull(),
+    inventoryLot: text().notNull(),
+  },
+  (t) => [index('counts_batch').on(t.batchId, t.dic), index('counts_stock').on(t.ric, t.bucket, t.cutoff)],
+);
+
+/** The accepted rows of the owner's due-in files. */
+export const duesIn = pgTable(
+  'dues_in',
+  {
+    batchId: integer().notNull(),
+    place: integer().notNull(),
+    ric: code().notNull(),
+    nsn: code().notNull(),
+    documentNumber: code().notNull(),
+    lineItem: code().notNull(),
+    /** The day of shipment, on a due-in whose shipment has not all been received. */
+    awaitedSince: integer(),
+    detail: json().$type<DueIn>().notNull(),
+  },
+  (t) => [
+    index('dues_in_batch').on(t.batchId, t.ric),
+    index('dues_in_stock').on(t.nsn, t.ric),
+    index('dues_in_document').on(t.documentNumber),
+  ],
 );
 
 export const rejects = pgTable(

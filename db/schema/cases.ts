@@ -2,7 +2,8 @@ import { sql } from 'drizzle-orm';
 import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text, unique } from 'drizzle-orm/pg-core';
 import { CAUSES, type Finding, type LineList, type Posting } from '../../src/records/result.ts';
 import { bytea, code, dollars, id, moment, now, quantity } from './columns.ts';
-import { runId } from './runs.ts';
+import { inventories } from './inventories.ts';
+import { optionalRunId, runId } from './runs.ts';
 import { watchItems } from './watches.ts';
 
 export const CASE_STATUSES = ['open', 'in-progress', 'resolved', 'closed'] as const;
@@ -11,7 +12,9 @@ export const cases = pgTable(
   'cases',
   {
     id: id(),
-    runId: runId(),
+    /** It is about a run's adjustment or an inventory's, and has one of these two. */
+    runId: optionalRunId(),
+    inventoryId: integer().references(() => inventories.id),
     ric: code().notNull(),
     cutoff: date().notNull(),
     nsn: code().notNull(),
@@ -40,6 +43,7 @@ export const cases = pgTable(
   (t) => [
     unique('cases_line').on(t.runId, t.nsn, t.condition),
     index('cases_queue').on(t.due, t.control, sql`(-${t.value})`, t.id),
+    index('cases_inventory').on(t.inventoryId).where(sql`${t.inventoryId} is not null`),
     index('cases_nsn').on(t.nsn),
     index('cases_value').on(t.remainingValue, t.id),
   ],

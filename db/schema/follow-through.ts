@@ -1,23 +1,10 @@
-import { sql } from 'drizzle-orm';
-import {
-  boolean,
-  check,
-  date,
-  index,
-  integer,
-  jsonb,
-  pgTable,
-  primaryKey,
-  smallint,
-  text,
-  unique,
-} from 'drizzle-orm/pg-core';
+import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
 import { CAUSES, type Evidence, type Outbound } from '../../src/records/result.ts';
 import type { Correction } from '../../src/research/correction-entries.ts';
 import { code, dollars, id, now, quantity } from './columns.ts';
-import { runId } from './runs.ts';
+import { optionalRunId, runId } from './runs.ts';
 
-export const FEED_SOURCES = ['run', 'correction', 'cancellation', 'void', 'resend', 'watch'] as const;
+export const FEED_SOURCES = ['run', 'correction', 'cancellation', 'void', 'resend', 'watch', 'inventory'] as const;
 
 /** What has been posted, in the order of commit. */
 export const feed = pgTable(
@@ -26,7 +13,8 @@ export const feed = pgTable(
     seq: id(),
     source: text({ enum: FEED_SOURCES }).notNull(),
     ric: code().notNull(),
-    runId: runId(),
+    /** Null for what no run has a part in. */
+    runId: optionalRunId(),
     /** Null for a run, whose records are in its own tables, and for a void, whose records are in the ledger. */
     records: jsonb().$type<Outbound[]>(),
     postedAt: now(),
@@ -90,33 +78,4 @@ export const causeTotals = pgTable(
     repeatStockNumbers: text().array().notNull(),
   },
   (t) => [primaryKey({ columns: [t.runId, t.cause, t.dic] })],
-);
-
-/** Inventory requests and freezes. */
-export const followUps = pgTable(
-  'follow_ups',
-  {
-    id: id(),
-    runId: runId(),
-    ric: code().notNull(),
-    nsn: code().notNull(),
-    kind: text({ enum: ['inventory', 'freeze'] }).notNull(),
-    dic: text(),
-    /** The management code of a request, or the freeze code. */
-    code: text().notNull(),
-    unitOfIssue: text().notNull(),
-    openedOn: date().notNull(),
-    inventoryCutoff: date(),
-    /** The last day on which it is open. */
-    lapsesAfter: date(),
-    closedOn: date(),
-    closedByDocument: text(),
-    cancelledOn: date(),
-    cancelReason: text(),
-  },
-  (t) => [
-    unique('follow_ups_one').on(t.runId, t.nsn, t.kind),
-    index('follow_ups_activity').on(t.ric, t.id),
-    check('follow_ups_reason', sql`(${t.cancelledOn} is null) = (${t.cancelReason} is null)`),
-  ],
 );

@@ -1,8 +1,8 @@
 import { sql } from 'drizzle-orm';
-import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
+import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text, unique } from 'drizzle-orm/pg-core';
 import { type Original, SENT_BY } from '../../src/ledger/sent.ts';
 import { code, id, now, quantity } from './columns.ts';
-import { runId } from './runs.ts';
+import { optionalRunId } from './runs.ts';
 
 /** Every record that was sent to the owner and changes its balance. Written in bulk, so it has no foreign keys. */
 export const ledger = pgTable(
@@ -12,8 +12,10 @@ export const ledger = pgTable(
     feedSeq: integer().notNull(),
     source: text({ enum: SENT_BY }).notNull(),
     /** The run that made it, that it corrects, or whose voiding made it. For a watch, the last that was posted. */
-    runId: integer().notNull(),
+    runId: integer(),
     correctionId: integer(),
+    /** Set in place of `runId` on an inventory's adjustment. */
+    inventoryId: integer(),
     ric: code().notNull(),
     bucket: smallint().notNull(),
     nsn: code().notNull(),
@@ -35,6 +37,7 @@ export const ledger = pgTable(
     index('ledger_stock').on(t.ric, t.bucket, t.date),
     // Only a void's records are read from here by the feed.
     index('ledger_voids').on(t.feedSeq, t.id).where(sql`${t.source} = 'void'`),
+    index('ledger_inventories').on(t.ric, t.id).where(sql`${t.source} = 'inventory'`),
     index('ledger_watches').on(t.ric, t.id).where(sql`${t.source} = 'watch'`),
   ],
 );
@@ -75,9 +78,9 @@ export const runUnapplied = pgTable(
   ],
 );
 
-/** The document serials that runs and their corrections have taken. All depots of one cutoff share a stem. */
+/** The document serials that runs, their corrections and inventories have taken. All depots of one cutoff share a stem. */
 export const serialRanges = pgTable(
   'serial_ranges',
-  { stem: code().notNull(), runId: runId(), first: integer().notNull(), last: integer().notNull() },
-  (t) => [primaryKey({ columns: [t.runId, t.first] }), index('serial_ranges_stem').on(t.stem, t.first)],
+  { stem: code().notNull(), runId: optionalRunId(), first: integer().notNull(), last: integer().notNull() },
+  (t) => [unique('serial_ranges_run').on(t.runId, t.first), index('serial_ranges_stem').on(t.stem, t.first)],
 );

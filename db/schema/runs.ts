@@ -96,10 +96,8 @@ export const runs = pgTable(
   ],
 );
 
-export const runId = () =>
-  integer()
-    .notNull()
-    .references(() => runs.id, { onDelete: 'cascade' });
+export const optionalRunId = () => integer().references(() => runs.id, { onDelete: 'cascade' });
+export const runId = () => optionalRunId().notNull();
 
 /** A run's plan. It has its own table, because its lists can be long and only workers read it. */
 export const runPlans = pgTable('run_plans', { runId: runId().primaryKey(), plan: jsonb().$type<Plan>().notNull() });

@@ -13,6 +13,7 @@ export const TASK_KINDS = [
   'watch-plan',
   'watch-shard',
   'watch-finish',
+  'review',
 ] as const;
 export type TaskKind = (typeof TASK_KINDS)[number];
 
@@ -24,6 +25,9 @@ export const tasks = pgTable('tasks', {
   runId: integer().references(() => runs.id, { onDelete: 'cascade' }),
   watchId: integer().references(() => watches.id),
   shard: integer(),
+  /** A review is of this activity's inventories, for a change that bears on the days from `since` on. */
+  ric: text(),
+  since: integer(),
   /** Each start adds one, and only the worker that made the latest start may write. */
   attempts: integer().notNull().default(0),
   notBefore: now(),

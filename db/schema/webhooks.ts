@@ -17,6 +17,7 @@ export const EVENT_TYPES = [
   'case.overdue',
   'watch.ready',
   'watch.failed',
+  'inventory.posted',
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 

@@ -23,7 +23,12 @@ export interface Account {
   purpose: string;
 }
 
-export type AdjustmentDic = 'D8A' | 'D8B' | 'D9B';
+export type AdjustmentDic = 'D8A' | 'D9A' | 'D8B' | 'D9B';
+
+/** E-024P 2f: a reconciliation makes accounting adjustments, and a count makes inventory adjustments. */
+export const ACCOUNTING = { gain: 'D8B', loss: 'D9B' } as const;
+export const INVENTORY = { gain: 'D8A', loss: 'D9A' } as const;
+type AdjustmentDics = typeof ACCOUNTING | typeof INVENTORY;
 
 /** Printed on F-024A. No rule may depend on their wording. */
 export const REMARKS = {
@@ -104,6 +109,7 @@ export function takeFromPurposes(
   onHand: OnHand,
   loss: number,
   remarks: string,
+  dics: AdjustmentDics = ACCOUNTING,
 ): Outbound[] {
   let left = loss;
   return [...onHand]
@@ -111,7 +117,7 @@ export function takeFromPurposes(
     .flatMap(([purpose, held]) => {
       const taken = Math.min(left, held);
       left -= taken;
-      return adjustmentRecords(terms, { ...account, purpose }, 'D9B', taken, remarks);
+      return adjustmentRecords(terms, { ...account, purpose }, dics.loss, taken, remarks);
     });
 }
 
@@ -122,15 +128,16 @@ export function lossRecords(
   onHand: OnHand,
   loss: number,
   offset: number,
+  dics: AdjustmentDics = ACCOUNTING,
 ): Outbound[] {
   return [
-    ...takeFromPurposes(terms, account, onHand, loss - offset, REMARKS.loss),
-    ...adjustmentRecords(terms, account, 'D8B', offset, REMARKS.offsetGain),
-    ...adjustmentRecords(terms, account, 'D9B', offset, REMARKS.offsetLoss),
+    ...takeFromPurposes(terms, account, onHand, loss - offset, REMARKS.loss, dics),
+    ...adjustmentRecords(terms, account, dics.gain, offset, REMARKS.offsetGain),
+    ...adjustmentRecords(terms, account, dics.loss, offset, REMARKS.offsetLoss),
   ];
 }
 
-export const takesSerial = (dic: string): boolean => dic === 'D8A' || dic === 'D8B' || dic === 'D9B';
+export const takesSerial = (dic: string): boolean => dic === 'D8A' || dic === 'D9A' || dic === 'D8B' || dic === 'D9B';
 
 export function withSerial(terms: AdjustmentTerms, image: string, serial: number): string {
   return withField(image, LAYOUTS.transaction.documentNumber, documentNumber(terms, serial));

@@ -19,8 +19,11 @@ import { approvalRoutes } from './routes/approvals.ts';
 import { batchRoutes } from './routes/batches.ts';
 import { caseRoutes } from './routes/cases.ts';
 import { cycleRoutes } from './routes/cycle.ts';
+import { dueInRoutes } from './routes/dues-in.ts';
 import { evidenceRoutes } from './routes/evidence.ts';
 import { CURSOR_HEADER, feedRoutes } from './routes/feed.ts';
+import { inventoryRoutes } from './routes/inventories.ts';
+import { inventoryReportRoutes } from './routes/inventory-reports.ts';
 import { itemRoutes } from './routes/items.ts';
 import { lineRoutes } from './routes/lines.ts';
 import { mappingRoutes } from './routes/mappings.ts';
@@ -131,6 +134,9 @@ export async function buildApp(
     approvalRoutes,
     watchRoutes,
     cycleRoutes,
+    inventoryRoutes,
+    inventoryReportRoutes,
+    dueInRoutes,
     feedRoutes,
     outstandingRoutes,
     itemRoutes,

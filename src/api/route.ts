@@ -14,7 +14,9 @@ import type { Principal } from '../service/admin/keys.ts';
 import { readOwner } from '../service/admin/settings.ts';
 import type { Caller } from '../service/approvals/deciding.ts';
 import type { ArrivalCounter } from '../service/cycle/arrivals.ts';
+import { everyItem } from '../service/runs/results.ts';
 import type { Provider } from './provider.ts';
+import { type Page, readPageById } from './schemas/common.ts';
 
 export type App = FastifyInstance<
   RawServerDefault,
@@ -110,6 +112,31 @@ export function sendStream(reply: Reply, type: string, name: string, content: Se
 export function sendTable(reply: Reply, table: Report, format: FileFormat, about = ''): never {
   const { type, extension } = FILE_FORMATS[format];
   return sendStream(reply, type, `${table.id}${about && `-${about}`}.${extension}`, render(table, format));
+}
+
+/** A list that is paged by id: one page as JSON, or all of it as a table. */
+export async function pageOrTable<Item extends { id: number }, Shown>(
+  db: Db,
+  query: { format: 'json' | FileFormat; cursor?: string | undefined; limit: number },
+  reply: Reply,
+  list: {
+    read(limit: number, after?: number): Promise<Item[]>;
+    show(item: Item): Shown;
+    table(heading: Heading, items: Sequence<NoInfer<Item>>): Report;
+  },
+): Promise<Page<Shown>> {
+  const { read, show, table } = list;
+  if (query.format !== 'json')
+    return sendTable(
+      reply,
+      table(
+        await reportHeading(db),
+        everyItem(read, ({ id }) => id),
+      ),
+      query.format,
+    );
+  const { items, next } = await readPageById(query, read);
+  return { items: items.map(show), next };
 }
 
 /** 80-column records, a line each. */

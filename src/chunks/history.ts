@@ -132,6 +132,15 @@ export class History {
     return this.of(first.nsn, from, to, (rows, index) => sums.has(documentSum((column) => rows.byte(index, column))));
   }
 
+  /** About how many records a stock number has from a day on. None is decoded, so copies and neighbours in its slot count. */
+  traffic(nsn: string, from: Day): number {
+    const slot = slotOf(nsn);
+    let count = 0;
+    for (const { slots, days } of this.held.map(({ rows }) => rows))
+      for (let i = seekSlot(slots, slot); slots[i] === slot; i++) if ((days[i] as number) >= from) count++;
+    return count;
+  }
+
   /** One stock number's gains and losses (D8_, D9_) in the owner's history. */
   gainsAndLosses(nsn: string, from: Day, to: Day): Transaction[] {
     return this.of(nsn, from, to, (rows, index) => GAIN_OR_LOSS.includes(rows.byte(index, 1)));

@@ -1,6 +1,6 @@
 import type { Glance, KindFit } from '../intake/glance-types.ts';
 import { compareText } from '../records/collections.ts';
-import { BATCH_KINDS, type BatchKind, KIND_RULES } from '../records/kinds.ts';
+import { BATCH_KINDS, type BatchKind, KIND_RULES, kindsWhere } from '../records/kinds.ts';
 import { namesColumns } from '../records/mapping.ts';
 import { type Refusal, refusal } from '../records/refusal.ts';
 import { baseOf } from './contents.ts';
@@ -18,9 +18,12 @@ export const LEFT_OUT_BY_RUN_FILE: Placement = { as: 'left-out', reason: 'run.js
 
 const dashed = (text: string): string => text.toLowerCase().replace(/[_ ]/g, '-');
 
+/** A name alone never makes a file one of the other kinds: `counts.csv` may be a list of balances. */
+const RUN_KINDS = kindsWhere(({ isReadByRuns }) => isReadByRuns);
+
 /** `Owner_History.txt.gz` is named for the kind `owner-history`. */
 export const kindNamed = (name: string): BatchKind | undefined =>
-  BATCH_KINDS.find((kind) => kind === dashed(baseOf(name).split('.')[0] ?? ''));
+  RUN_KINDS.find((kind) => kind === dashed(baseOf(name).split('.')[0] ?? ''));
 
 type Hint = [words: RegExp, allowed: BatchKind[]];
 
@@ -42,7 +45,7 @@ const HINTS: Hint[] = [
 function kindsCalled(name: string): BatchKind[] {
   const base = dashed(baseOf(name));
   const whose = WHOSE.find(([words]) => words.test(base))?.[1];
-  const inFull = (whose ?? BATCH_KINDS).filter((kind) => base.includes(kind));
+  const inFull = (whose ?? RUN_KINDS).filter((kind) => base.includes(kind));
   return inFull.length > 0 ? inFull : (whose ?? []);
 }
 
@@ -98,6 +101,14 @@ function unfitting(name: string, { form, looksLike, hasStockNumbers }: Glance): 
   return { as: 'left-out', reason: `it is ${what}` };
 }
 
+/** Counts have the columns of balances, so a table that could be either is counts only if its name says so. */
+function settleCounts(kinds: BatchKind[], name: string, { form }: Glance): BatchKind[] {
+  if (!kinds.includes('counts') || kinds.length === 1) return kinds;
+  const isNamedSo = /(?<![a-z])(counts?|dka)(?![a-z])/.test(dashed(baseOf(name))) && !speaksOfBooks(name);
+  if (kindsCalled(name).length === 0 && (isNamedSo || form === 'records')) return ['counts'];
+  return kinds.filter((kind) => kind !== 'counts');
+}
+
 export function place(name: string, glance: Glance, runFile: Partial<RunFile>): Placement {
   const given = kindGiven(name, runFile);
   if (given === null) return LEFT_OUT_BY_RUN_FILE;
@@ -105,8 +116,15 @@ export function place(name: string, glance: Glance, runFile: Partial<RunFile>): 
 
   // A mapping that fits has said what the table is.
   const mapped = glance.fits.filter(({ mapping }) => namesColumns(mapping));
-  const fitting = [...new Set((mapped.length > 0 ? mapped : glance.fits).map(({ kind }) => kind))];
+  const fitting = settleCounts(
+    [...new Set((mapped.length > 0 ? mapped : glance.fits).map(({ kind }) => kind))],
+    name,
+    glance,
+  );
   if (fitting.length === 0) return unfitting(name, glance);
+
+  const [only, another] = fitting;
+  if (only && !another && !KIND_RULES[only].isReadByRuns) return { as: 'batch', fit: fitAs(only, glance, runFile) };
 
   const named = kindsCalled(name);
   const agreeing = named.filter((kind) => glance.fits.some((fit) => fit.kind === kind));

@@ -45,6 +45,12 @@ export function offLoadedOn({ transaction, side, day }: Leg): Day | undefined {
   return offLoaded !== null && offLoaded < day ? offLoaded : undefined;
 }
 
+/** The day that a record itself carries, which is that of the event and may be before its posting. */
+export function ownDayOf(transaction: Transaction): Day {
+  const { postingDateGiven, day } = transaction;
+  return postingDateGiven ? Math.min(day, resolveShortDate(dayOfYearIn(transaction), day) ?? day) : day;
+}
+
 /** Keying a receipt anew does not change its day of off-loading, and nobody posts it before that day. */
 export function areOtherDeliveries(a: Leg, b: Leg): boolean {
   const [x, y] = [offLoadedOn(a), offLoadedOn(b)];

@@ -1,5 +1,5 @@
 import type { BatchKind } from '../records/kinds.ts';
-import { KIND_RULES } from '../records/kinds.ts';
+import { KIND_RULES, type RecordFamily } from '../records/kinds.ts';
 import type { Reject, RejectClues } from '../records/model.ts';
 import { type Refusal, refusal } from '../records/refusal.ts';
 import { DEFAULT_TRANSACTIONS, TransactionRules } from '../records/transaction-rules.ts';
@@ -29,11 +29,15 @@ export const REJECTS_NAMED = 3;
 
 export const isRic = (text: string): boolean => /^[A-Z0-9]{3}$/.test(text);
 
-/** Depot records where the owner's were expected, or the reverse. */
-export function wrongSide(kind: BatchKind): Refusal {
-  return KIND_RULES[kind].records?.side === 'depot'
-    ? wrongKind(kind, "the owner's transactions", 'Send it as owner-history or violations.')
-    : wrongKind(kind, "a depot's DZH or DZK records", 'Send it as depot.');
+const FAMILIES: Record<RecordFamily, [looksLike: string, advice: string]> = {
+  owner: ["the owner's transactions", 'Send it as owner-history or violations.'],
+  depot: ["a depot's DZH or DZK records", 'Send it as depot.'],
+  counts: ["a depot's DKA, DJB or CK4 records", 'Send it as counts.'],
+};
+
+/** Records of another family than the kind's own. Unless it is named, that is the other side's. */
+export function wrongSide(kind: BatchKind, found?: RecordFamily): Refusal {
+  return wrongKind(kind, ...FAMILIES[found ?? (KIND_RULES[kind].records?.family === 'depot' ? 'owner' : 'depot')]);
 }
 
 /** One batch being read: what every form of file shares, and the counts for its receipt. */

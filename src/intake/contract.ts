@@ -1,4 +1,6 @@
+import type { CountRecord } from '../records/counts.ts';
 import type { Day } from '../records/dates.ts';
+import type { DueIn } from '../records/dues-in.ts';
 import type { BatchKind } from '../records/kinds.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
 import type { Mapping } from '../records/mapping.ts';
@@ -39,6 +41,8 @@ export interface BatchSink {
   item(item: Item, gaps: number): void;
   activity(activity: Activity, lacks: NonNullable<ActivityRow['lacks']>): void;
   supplyClass(supplyClass: SupplyClass): void;
+  count(record: CountRecord): void;
+  dueIn(dueIn: DueIn): void;
   reject(reject: Reject): void;
   /** Awaited at least once per MiB read, so that the sink can write out what it holds. */
   drain(): Promise<void>;

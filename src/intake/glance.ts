@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { isCountDic } from '../records/counts.ts';
 import { BATCH_KINDS, type BatchKind, KIND_RULES } from '../records/kinds.ts';
 import { type Mapping, sourcesOf } from '../records/mapping.ts';
 import { isRefusal, Refusal } from '../records/refusal.ts';
@@ -42,8 +43,10 @@ function fitOf(rows: readonly TopRow[], kind: BatchKind, mapping: Mapping | null
   // Both sides' histories have the same columns, but only a depot's records are DZH and DZK.
   const dics = valuesOf('dic').filter((dic) => /^[A-Z]\w\w$/i.test(dic));
   const isDepots = dics.some((dic) => /^DZ[HK]$/i.test(dic));
-  const side = KIND_RULES[kind].records?.side;
-  if (side && sourcesOf(mapping).length === 0 && dics.length > 0 && isDepots !== (side === 'depot')) return [];
+  const family = KIND_RULES[kind].records?.family;
+  const isOther =
+    family === 'counts' ? !dics.some((dic) => isCountDic(dic.toUpperCase())) : isDepots !== (family === 'depot');
+  if (family && sourcesOf(mapping).length === 0 && dics.length > 0 && isOther) return [];
   const hasCutoff = header.columns.has('cutoff') || !valuesOf('date').includes('');
   return [{ kind, mapping, mappingName: name, lacksCutoff: !hasCutoff }];
 }
@@ -84,9 +87,14 @@ function atRecords(head: string, hasHeader: boolean): Glance | null {
   try {
     const shape = recordsIn(head, null);
     if (!shape || (!shape.kind && (hasHeader || !/\d{13}/.test(head)))) return null;
-    const side = shape.kind && KIND_RULES[shape.kind].records?.side;
+    const family = shape.kind && KIND_RULES[shape.kind].records?.family;
+    // The owner's violations may all be counts.
+    const mayBe = (kind: BatchKind): boolean =>
+      family
+        ? KIND_RULES[kind].records?.family === family || (family === 'counts' && kind === 'violations')
+        : KIND_RULES[kind].isReadByRuns;
     const fits = BATCH_KINDS.filter((kind) => KIND_RULES[kind].records)
-      .filter((kind) => !side || KIND_RULES[kind].records?.side === side)
+      .filter(mayBe)
       .map((kind) => ({ kind, mapping: null, mappingName: null, lacksCutoff: false }));
     return { ...NOTHING, form: 'records', fits, hasStockNumbers: true, latestDate: latestDateIn(head) };
   } catch (error) {

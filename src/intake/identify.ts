@@ -62,10 +62,13 @@ function asRecords(file: TextFile, shape: RecordShape, wanted: BatchKind | null)
   const { records } = KIND_RULES[kind];
   if (!records) {
     if (!shape.kind) throw wrongKind(kind, 'text with no delimiter between its values', 'Send a table with a header.');
-    const advice = shape.kind === 'owner-history' ? 'owner-history or violations' : 'depot';
+    const advice = shape.kind === 'owner-history' ? 'owner-history or violations' : shape.kind;
     throw wrongKind(kind, '80-column records', `Check the file, or send it as ${advice}.`);
   }
-  if (shape.kind !== null && (shape.kind === 'depot') !== (records.side === 'depot')) throw wrongSide(kind);
+  const found = shape.kind ? KIND_RULES[shape.kind].records?.family : undefined;
+  // The owner's own files may hold counts, as its violations do.
+  if (found && found !== records.family && !(found === 'counts' && records.family === 'owner'))
+    throw wrongSide(kind, found);
   const read = (batch: BatchReader): Promise<void> =>
     readRecords(shape.isUnbroken ? unbrokenAsLines(file.chunks, batch.options.owner) : file.chunks, batch);
   return { kind, form: 'records', read };

@@ -12,7 +12,8 @@ import { emptyFile, storable } from './fault.ts';
 import { withFile } from './file/open.ts';
 import { identify } from './identify.ts';
 import { layoutOf, positionsOf } from './overrides.ts';
-import { layoutFor, type RecordLayout } from './records/shape.ts';
+import { DAYS_AHEAD } from './records/counts.ts';
+import { isHistory, layoutFor, type RecordLayout } from './records/shape.ts';
 import { overridesFor, widenQuantity } from './records/transcode.ts';
 import { columnName } from './tables/columns.ts';
 
@@ -52,6 +53,9 @@ export const UNCONFIRMED: Record<RecordLayout, readonly string[]> = {
   ),
   dzk: 'ricTo unit quantity documentNumber suffix lineItem advice newCondition purpose managementCode'.split(' '),
   transaction: [],
+  dka: Object.keys(LAYOUTS.dka),
+  djb: Object.keys(LAYOUTS.djb),
+  ck4: Object.keys(LAYOUTS.ck4),
 };
 
 /** A record's values, by the name that each field has in a table. */
@@ -65,9 +69,9 @@ function valuesOf(object: object): Values {
   return Object.fromEntries(entries);
 }
 
-function valuesOfRow(row: Buffer, day: Day, asOf: Day): Values {
+function valuesOfRow(row: Buffer, day: Day, { kind, asOf }: IntakeOptions): Values {
   const image = row.toString('latin1', 0, RECORD_LENGTH);
-  const layout = layoutFor(readField(image, LAYOUTS.dzh.dic));
+  const layout = layoutFor(readField(image, LAYOUTS.dzh.dic), kind);
   const placed = Object.entries<Positions>(LAYOUTS[layout]);
   const values = valuesOf(Object.fromEntries(placed.map(([field, place]) => [field, readField(image, place)])));
   if (layout === 'dzh') {
@@ -89,9 +93,10 @@ function dateValue(text: string, asOf: Day): string | null {
 /** For a record that the sink was not given: what each field would be read as, taken alone. */
 function valueAlone(layout: RecordLayout, field: string, raw: string, asOf: Day): string | null {
   const text = raw.trim().toUpperCase();
+  if (field === 'cutoff' && layout !== 'dzh') return dateValue(text, asOf + DAYS_AHEAD);
   if (field === 'date' || field === 'cutoff' || field === 'postingDate') return dateValue(text, asOf);
   if (field !== 'quantity') return text;
-  if (layout === 'dzh') return /^\d+$/.test(text) ? String(Number(text)) : null;
+  if (!isHistory(layout)) return /^\d+$/.test(text) ? String(Number(text)) : null;
   return raw === raw.trim() ? (readQuantity(widenQuantity(text))?.toString() ?? null) : null;
 }
 
@@ -103,7 +108,7 @@ class Preview implements BatchSink {
   constructor(private readonly options: IntakeOptions) {}
 
   record: BatchSink['record'] = (_stream, _ric, row, day) => {
-    this.values = valuesOfRow(row, day, this.options.asOf);
+    this.values = valuesOfRow(row, day, this.options);
   };
   balance: BatchSink['balance'] = (ric, balance) => {
     this.values = valuesOf({ ric, ...balance });
@@ -118,6 +123,12 @@ class Preview implements BatchSink {
   };
   supplyClass: BatchSink['supplyClass'] = (supplyClass) => {
     this.values = valuesOf(supplyClass);
+  };
+  count: BatchSink['count'] = (count) => {
+    this.values = valuesOf({ ...count, ricTo: this.options.owner, cutoff: count.cutoff && toIso(count.cutoff) });
+  };
+  dueIn: BatchSink['dueIn'] = (dueIn) => {
+    this.values = valuesOf(dueIn);
   };
   reject: BatchSink['reject'] = (reject) => {
     this.rejected = reject;
@@ -136,7 +147,7 @@ class Preview implements BatchSink {
 
   private fieldsOf(record: string): InspectedField[] {
     const { values, rejected, options } = this;
-    const layout = layoutFor(readField(record, LAYOUTS.dzh.dic).toUpperCase());
+    const layout = layoutFor(readField(record, LAYOUTS.dzh.dic).toUpperCase(), options.kind);
     const overrides = overridesFor(options.onlyRic ?? readField(record, LAYOUTS.dzh.ricFrom).toUpperCase(), options);
     const placed = [...layoutOf(layout, overrides)].sort(([, a], [, b]) => a[0] - b[0]);
     const end = record.trimEnd().length;

@@ -9,6 +9,10 @@ const REQUIRED = {
   dzb: ['nsn', 'correctionCode'],
   dzg: ['nsn', 'rejectAdvice'],
   dja: ['nsn'],
+  dka: ['nsn', 'unit', 'quantity', 'condition'],
+  djb: ['nsn'],
+  ck4: ['nsn'],
+  cke: ['nsn', 'quantity', 'condition'],
 } as const;
 export type OverridableLayout = keyof typeof REQUIRED;
 
@@ -57,7 +61,9 @@ function checkField(name: OverridableLayout, field: string, positions: Positions
 }
 
 function checkOverlaps(name: OverridableLayout, overrides: LayoutOverrides): void {
-  const fields = [...layoutOf(name, overrides)];
+  // Few DJA name a condition, so an activity may use its position for something else.
+  const yields = (field: string): boolean => name === 'dja' && field === 'condition' && !overrides.dja?.condition;
+  const fields = [...layoutOf(name, overrides)].filter(([field]) => !yields(field));
   for (const [index, [field, positions]] of fields.entries()) {
     for (const [other, otherPositions] of fields.slice(index + 1)) {
       // A DAC has a new condition and no advice, so the two may share a position.

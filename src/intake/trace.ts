@@ -58,7 +58,7 @@ export async function traceLine(
     item(item) {
       if (item.nsn === nsn) taken = { stream: 'items', image: null, date: null };
     },
-    ...{ activity: ignore, supplyClass: ignore, reject: ignore },
+    ...{ activity: ignore, supplyClass: ignore, count: ignore, dueIn: ignore, reject: ignore },
     drain: () => pause(),
   };
   await readBatch(file, options, sink, ({ line, record }) => {

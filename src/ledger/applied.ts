@@ -1,6 +1,6 @@
 import { groupBy, subsetsAddingTo, sum } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
-import type { SentLeg, SentRecord } from './sent.ts';
+import { isFirstHand, type SentLeg, type SentRecord } from './sent.ts';
 
 export interface Verdict extends SentLeg {
   applied: boolean;
@@ -97,7 +97,7 @@ export function isOutstanding(
 ): boolean {
   const reversesIt = ({ source, transaction, dueOn }: SentRecord): boolean =>
     source === 'void' && dueOn <= cutoff && transaction.documentNumber === record.transaction.documentNumber;
-  const isOverdue = record.source === 'run' && (record.sentAfter < lastReconciled || sent.some(reversesIt));
+  const isOverdue = isFirstHand(record) && (record.sentAfter < lastReconciled || sent.some(reversesIt));
   const isDue = record.dueOn <= cutoff || isOverdue;
   return isDue && !applied && !shown && evidence !== 'date';
 }

@@ -4,7 +4,7 @@ import type { Transaction } from '../records/model.ts';
 import { decodeTransaction, ROW_WIDTH } from '../records/rows.ts';
 
 /** What can put a record that changes the owner's balance into the ledger. An undo is a correction. */
-export const SENT_BY = ['run', 'correction', 'void', 'watch'] as const;
+export const SENT_BY = ['run', 'correction', 'void', 'watch', 'inventory'] as const;
 
 /** The depot's transaction that a watch found missing at the owner, and that was sent in its place. */
 export interface Original {
@@ -24,7 +24,7 @@ export interface SentRecord {
   transaction: Transaction;
   /**
    * It cannot be in this day's balance. The day is the last cutoff that had been reconciled when it was sent, or a later
-   * one by which a watch had shown the owner to lack it.
+   * one by which a watch had shown the owner to lack it, or the cutoff of its inventory.
    */
   sentAfter: Day;
   /** From this day on the owner could be expected to have it. */
@@ -59,4 +59,7 @@ export const sentOn = (day: Day, image: string): Transaction =>
 
 /** Whether a record is under a document number of our own. Otherwise it is a transaction that the owner lacked. */
 export const isAdjustment = ({ source, transaction: { dic } }: SentRecord): boolean =>
-  source === 'run' || source === 'void' || (source === 'correction' && (dic === 'D8B' || dic === 'D9B'));
+  source === 'correction' ? dic === 'D8B' || dic === 'D9B' : source !== 'watch';
+
+/** Whether a record is one that a comparison of two quantities made, and no later step. */
+export const isFirstHand = ({ source }: SentRecord): boolean => source === 'run' || source === 'inventory';

@@ -1,3 +1,4 @@
+import { ACCOUNTING, INVENTORY } from '../adjustments/records.ts';
 import { pairByDates } from '../infloat/equals.ts';
 import { dayOfYearIn, inOrder, isCompared, isUndatedReceipt, type Leg, offLoadedOn } from '../infloat/legs.ts';
 import { groupBy, sum } from '../records/collections.ts';
@@ -21,15 +22,16 @@ function copyOn(day: Day, { transaction, side, condition, effect, matchAs, lineI
 }
 
 /**
- * An owner may key a run's adjustment anew, under a document number of its own or in other pieces. Gains and losses of
+ * An owner may key an adjustment anew, under a document number of its own or in other pieces. Gains and losses of
  * one day that come to the same are that adjustment: taking it for unapplied would have the line adjusted back.
  */
-function findRenumbered(found: readonly SentLeg[], free: readonly Leg[]): void {
-  const unseen = found.filter(({ record, shown }) => record.source === 'run' && !shown);
+function findRenumbered(found: readonly SentLeg[], free: readonly Leg[], source: 'run' | 'inventory'): void {
+  const { gain, loss } = source === 'run' ? ACCOUNTING : INVENTORY;
+  const unseen = found.filter(({ record, shown }) => record.source === source && !shown);
   if (unseen.length === 0) return;
   const ours = new Set(found.map(({ leg }) => leg.transaction.documentNumber));
   const isAnother = ({ transaction: t }: Leg): boolean =>
-    (t.dic === 'D8B' || t.dic === 'D9B') && t.quantity > 0 && !ours.has(t.documentNumber);
+    (t.dic === gain || t.dic === loss) && t.quantity > 0 && !ours.has(t.documentNumber);
   const byDay = groupBy(free.filter(isAnother).sort(inOrder), (leg) => leg.day);
   for (const entry of groupBy(unseen, ({ record }) => record.entry).values()) {
     const net = sum(entry, ({ leg }) => leg.effect);
@@ -70,7 +72,9 @@ export function findShown(
       (isAdjustment(record) || copy.day > record.sentAfter),
   );
   assign(({ record }, copy) => isAdjustment(record) && copy.day > record.sentAfter);
-  findRenumbered(found, [...free.values()].flat());
+  const others = [...free.values()].flat();
+  findRenumbered(found, others, 'run');
+  findRenumbered(found, others, 'inventory');
   if (found.every(({ record, shown }) => shown || isAdjustment(record))) return found;
 
   // A receipt that comes back with no posting date is dated by its off-loading, so only the count shows that it is new.

@@ -100,7 +100,7 @@ export function checkUnit(item: Item | undefined, unit: string): void {
 
 /** The owner never applied what was called off, so there is nothing for it to reverse. */
 export function checkNotCalledOff(
-  sent: readonly (SentRecord & { runId: number })[],
+  sent: readonly (SentRecord & { runId: number | null })[],
   { parts, condition }: Correction,
   ledger: readonly LedgerEntry[],
 ): void {

@@ -1,14 +1,16 @@
-import { toYddd } from '../records/dates.ts';
+import { type Day, toYddd } from '../records/dates.ts';
 import { type FieldOf, writeRecord } from '../records/layouts.ts';
 import type { Dzh, Item } from '../records/model.ts';
 import type { Outbound } from '../records/result.ts';
-import { inventoryCutoff } from './inventories.ts';
+import { inventoryCutoff, SPECIAL } from './inventories.ts';
 import type { Terms } from './terms.ts';
 
 /** 207302g(8): the MOWASP Data Bank. */
 const DATA_BANK_RIC = 'SAB';
 
-const toDepot = (terms: Terms): { ricTo: string; ricFrom: string } => ({
+type Parties = Pick<Terms, 'owner' | 'activity'>;
+
+export const toDepot = (terms: Parties): { ricTo: string; ricFrom: string } => ({
   ricTo: terms.activity.ric,
   ricFrom: terms.owner,
 });
@@ -57,6 +59,7 @@ export function zlc(terms: Terms, { nsn, unit }: Item): Outbound {
 }
 
 const REQUEST_REMARKS = {
+  '': 'INVENTORY REQUESTED',
   A: 'TYPE I - INVENTORY REQUESTED',
   B: 'TYPE II - INVENTORY REQUESTED',
   K: 'CONDITION CODE - INVENTORY REQUESTED',
@@ -65,18 +68,52 @@ const REQUEST_REMARKS = {
 
 export type RequestCode = keyof typeof REQUEST_REMARKS;
 
-/** 207302h: a DJA goes to the depot, a ZJA to the owner's Inventory Accounting Branch. Code N cancels. */
-export function inventoryRequest(
-  terms: Terms,
-  { nsn, unit }: Pick<Item, 'nsn' | 'unit'>,
+/** What a DJA or a ZJA asks for. */
+export interface Requested extends Pick<Item, 'nsn' | 'unit'> {
+  /** Null for all conditions. */
+  condition: string | null;
+  type: string;
+  cutoff: Day;
+}
+
+/** 207302h, 207402a: a DJA goes to the depot, a ZJA to the owner's Inventory Accounting Branch. Code N cancels. */
+export function requestRecord(
+  parties: Parties,
+  { nsn, unit, condition, type, cutoff }: Requested,
   dic: 'DJA' | 'ZJA',
   code: RequestCode,
-  day = terms.postingDate,
+  day: Day,
 ): Outbound {
+  const { owner, activity } = parties;
   const direct = dic === 'DJA';
-  const addresses = direct ? toDepot(terms) : { ricTo: terms.owner, ricFrom: terms.activity.ric };
-  const dates = { cutoff: toYddd(inventoryCutoff(terms)), date: toYddd(day) };
-  const values = { dic, ...addresses, inventoryType: 'C', nsn, unit, managementCode: code, ...dates };
-  const image = writeRecord('dja', values, (direct && terms.activity.layouts) || undefined);
-  return { dic, nsn, code, to: direct ? 'depot' : 'owner', remarks: REQUEST_REMARKS[code], image };
+  const addresses = direct ? toDepot(parties) : { ricTo: owner, ricFrom: activity.ric };
+  // A DDS depot sets the cutoff of an inventory in one condition itself.
+  const dates = { cutoff: activity.dds && condition ? '' : toYddd(cutoff), date: toYddd(day) };
+  // The condition comes first, so that a field which the activity has moved to its position is written over it.
+  const values = {
+    condition: condition ?? '',
+    dic,
+    ...addresses,
+    inventoryType: type,
+    nsn,
+    unit,
+    managementCode: code,
+  };
+  const image = writeRecord('dja', { ...values, ...dates }, (direct && activity.layouts) || undefined);
+  const to = direct ? 'depot' : 'owner';
+  return {
+    dic,
+    nsn,
+    ...(condition && { condition }),
+    ...(code && { code }),
+    to,
+    remarks: REQUEST_REMARKS[code],
+    image,
+  };
+}
+
+/** A run's request. */
+export function inventoryRequest(terms: Terms, { nsn, unit }: Item, dic: 'DJA' | 'ZJA', code: RequestCode): Outbound {
+  const requested = { nsn, unit, condition: null, type: SPECIAL, cutoff: inventoryCutoff(terms) };
+  return requestRecord(terms, requested, dic, code, terms.postingDate);
 }

@@ -11,7 +11,7 @@ import type { StockWork } from './work.ts';
 const UNIT = LAYOUTS.transaction.unit;
 
 /** A blank unit is taken to be the catalog's. */
-const isOtherUnit = ({ image }: Transaction, { unit }: Item): boolean =>
+export const isOtherUnit = ({ image }: Transaction, { unit }: Item): boolean =>
   !image.startsWith(unit, UNIT[0] - 1) && readField(image, UNIT) !== '';
 
 /** Whether the owner's balance, or something carried into it, is in another unit than the catalog's. */

@@ -68,7 +68,7 @@ export class Holds {
 }
 
 const within = <T>(values: readonly T[], value: T): boolean => values.length === 0 || values.includes(value);
-const couldBeOf = (reject: UnmendedReject, ric: string): boolean =>
+export const couldBeOf = (reject: UnmendedReject, ric: string): boolean =>
   within(reject.ric === null ? reject.batchRics : [reject.ric], ric);
 
 /** Whether a rejected balance, of either side, could be of this activity and cutoff. */

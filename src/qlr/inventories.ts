@@ -1,14 +1,24 @@
 import type { Day } from '../records/dates.ts';
-import type { Transaction } from '../records/model.ts';
+import type { Activity } from '../records/model.ts';
+import { inventoryPolicyOf, type Policy } from './policy.ts';
 import type { Terms } from './terms.ts';
+
+/** Appendix A-18: a complete inventory is one of the quarter's schedule. The others are special or spot. */
+export const COMPLETE = 'A';
+/** The type of an inventory that a run requests: special, in all conditions. */
+export const SPECIAL = 'C';
 
 /** The cutoff of an inventory that a run requests. */
 export const inventoryCutoff = (terms: Terms): Day => terms.postingDate + terms.policy.calendar.inventoryLeadDays;
 
-/** 207701: only a depot outside the DDS has its inventories cancelled for it. */
-export const inventoryLapsesAfter = (terms: Terms): Day | null =>
-  terms.activity.dds ? null : inventoryCutoff(terms) + terms.policy.calendar.inventoryLapseDays;
-
-/** Inventories leave condition H out (207402e), so a run's own D8A, which records it for disposal, is none. */
-export const isInventoryAdjustment = ({ dic, quantity, condition }: Transaction): boolean =>
-  (dic === 'D8A' || dic === 'D9A') && quantity >= 0 && condition !== 'H';
+/** 207701a, b(1): the last day for an inventory's counts. Only a depot outside the DDS has one. */
+export function lapsesAfter(
+  { activity, policy }: { activity: Activity; policy: Policy },
+  type: string,
+  cutoff: Day,
+): Day | null {
+  if (activity.dds) return null;
+  return (
+    cutoff + (type === COMPLETE ? inventoryPolicyOf(policy).completeLapseDays : policy.calendar.inventoryLapseDays)
+  );
+}

@@ -20,7 +20,10 @@ export const provableSides = ({ activity }: Terms): readonly Side[] => (activity
 export type RolledSides = Partial<Record<Side, Rolled & { books: SideBooks }>>;
 
 /** Rolls forward each side of a line that has an opening. */
-export function rollLineForward(books: StockBooks, line: Line): RolledSides {
+export function rollLineForward(
+  books: StockBooks,
+  line: Pick<Line, 'condition' | 'ownerQuantity' | 'depotQuantity' | 'carried'>,
+): RolledSides {
   const { terms, history } = books;
   const { condition } = line;
   const rolled: RolledSides = {};

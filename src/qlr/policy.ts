@@ -58,6 +58,17 @@ export const policySchema = z.strictObject({
     .describe('What a closed case is classified as. The default list is assumed'),
   lossWarningPercent: percentage.describe("A run warns of losses, or of gains, above this share of the owner's value"),
   inventoryRequestValue: dollars,
+  // Optional, so that a whole policy written for release 0.3.0 is still one.
+  inventories: z
+    .strictObject({
+      noticeDays: days.describe("From a monitor's request to its cutoff, at least"),
+      completeLapseDays: days.describe('From the cutoff of a complete inventory to its cancellation'),
+      scheduledPercent: percentage.describe("The share of a depot's other items that a quarter's schedule takes"),
+      priority: z
+        .strictObject({ months: percentage, value: percentage, traffic: percentage, errors: percentage })
+        .describe('The weights in the inventory priority, which is assumed'),
+    })
+    .optional(),
   discrepancyValue: dollars,
   accuracyGoals: z.strictObject({ dla: percentage, service: percentage }),
   calendar: z.strictObject({
@@ -95,6 +106,17 @@ export const policySchema = z.strictObject({
 
 export type Policy = z.infer<typeof policySchema>;
 
+export type InventoryPolicy = NonNullable<Policy['inventories']>;
+
+const DEFAULT_INVENTORIES: InventoryPolicy = {
+  noticeDays: 10,
+  completeLapseDays: 35,
+  scheduledPercent: 8.4,
+  priority: { months: 40, value: 25, traffic: 15, errors: 20 },
+};
+
+export const inventoryPolicyOf = ({ inventories }: Policy): InventoryPolicy => inventories ?? DEFAULT_INVENTORIES;
+
 export const DEFAULT_POLICY: Policy = {
   infloatDays: 7,
   matchEarlierPeriods: false,
@@ -115,6 +137,7 @@ export const DEFAULT_POLICY: Policy = {
   errorClasses: DEFAULT_ERROR_CLASSES,
   lossWarningPercent: 10,
   inventoryRequestValue: '100.00',
+  inventories: DEFAULT_INVENTORIES,
   discrepancyValue: '2500.00',
   accuracyGoals: { dla: 99, service: 97 },
   calendar: {

@@ -46,6 +46,6 @@ export const runRequestSchema = z.strictObject({
 export type RunRequest = z.infer<typeof runRequestSchema>;
 
 export const layoutsSchema = z.partialRecord(
-  z.enum(['dzh', 'dzk', 'transaction', 'dzb', 'dzg', 'dja']),
+  z.enum(['dzh', 'dzk', 'transaction', 'dzb', 'dzg', 'dja', 'dka', 'djb', 'ck4', 'cke']),
   z.record(z.string(), z.tuple([z.int(), z.int()]).nullable()),
 );

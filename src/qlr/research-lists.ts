@@ -16,7 +16,7 @@ export function controlOf(securityCode: string, { mandatoryResearch: criteria }:
   return among(criteria.pilferableCodes, securityCode) ? 'pilferable' : 'none';
 }
 
-type Measured = Pick<Line, 'condition' | 'adjustment' | 'ownerQuantity' | 'control'>;
+export type Measured = Pick<Line, 'condition' | 'adjustment' | 'ownerQuantity' | 'control'>;
 
 /** The sign of variance minus threshold, in whole numbers. With a balance of 0, any threshold is passed. */
 function compareVariance({ adjustment, ownerQuantity }: Measured, percent: number): number {

@@ -104,7 +104,7 @@ export class StockBooks {
   }
 
   /** What is on hand under each purpose. Together the purposes hold at least what the line does. */
-  onHandByPurpose(line: Line): OnHand {
+  onHandByPurpose(line: Pick<Line, 'condition' | 'purpose' | 'ownerQuantity'>): OnHand {
     const { condition } = line;
     if (predatesProof(this.terms)) return new Map([[line.purpose, this.onHand(condition, line.ownerQuantity)]]);
     const held = new Map<string, number>();

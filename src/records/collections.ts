@@ -10,6 +10,10 @@ export function groupBy<T, K>(values: Iterable<T>, keyOf: (value: T) => K): Map<
   return groups;
 }
 
+export function* inGroupsOf<T>(values: readonly T[], size: number): Generator<T[]> {
+  for (let at = 0; at < values.length; at += size) yield values.slice(at, at + size);
+}
+
 export type Counts<Key extends string | number = string> = Partial<Record<Key, number>>;
 
 export function increment<Key extends string | number>(counts: Counts<Key>, key: Key): void {

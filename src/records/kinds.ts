@@ -1,9 +1,15 @@
 import type { Side } from './sides.ts';
 import type { RecordStream } from './streams.ts';
 
+/** Which 80-column records a file holds: one side's books, or a depot's DKA, DJB and CK4. */
+export type RecordFamily = Side | 'counts';
+
 interface KindRules {
-  /** Whose 80-column records it holds, and the stream that its transactions go to. Null if it is only ever a table. */
-  records: { side: Side; history: RecordStream } | null;
+  /** Its 80-column records, and the stream that its transactions go to. Null if it is only ever a table. */
+  records: { family: RecordFamily; history: RecordStream | null } | null;
+  /** Whose file it is. A depot's key can send only the depot's. */
+  sender: Side;
+  isReadByRuns: boolean;
   /** Whether each record belongs to one activity, which the sender may name for a table with no RIC column. */
   namesActivity: boolean;
   /** Whether the sender must name the cutoff that it is for. */
@@ -20,6 +26,8 @@ interface KindRules {
 
 const REFERENCE_TABLE = {
   records: null,
+  sender: 'owner',
+  isReadByRuns: true,
   namesActivity: false,
   needsCutoff: false,
   announces: 'records',
@@ -36,15 +44,23 @@ const RULES = {
   'supply-classes': REFERENCE_TABLE,
   items: { ...REFERENCE_TABLE, isRequired: true, rejectsHoldLines: true },
   'owner-balances': { ...BOOKS, needsCutoff: true, isRequired: true },
-  'owner-history': { ...BOOKS, records: { side: 'owner', history: 'owner-history' } },
+  'owner-history': { ...BOOKS, records: { family: 'owner', history: 'owner-history' } },
   // A violation is in neither balance, so a lost one changes no adjustment.
   violations: {
     ...BOOKS,
-    records: { side: 'owner', history: 'violations' },
+    records: { family: 'owner', history: 'violations' },
     rejectsHoldLines: false,
     warnsIfFailed: false,
   },
-  depot: { ...BOOKS, records: { side: 'depot', history: 'depot-history' }, announces: 'dzh' },
+  depot: { ...BOOKS, records: { family: 'depot', history: 'depot-history' }, sender: 'depot', announces: 'dzh' },
+  counts: {
+    ...REFERENCE_TABLE,
+    records: { family: 'counts', history: null },
+    sender: 'depot',
+    isReadByRuns: false,
+    namesActivity: true,
+  },
+  'due-ins': { ...REFERENCE_TABLE, isReadByRuns: false, namesActivity: true },
 } as const satisfies Record<string, KindRules>;
 
 export type BatchKind = keyof typeof RULES;

@@ -25,6 +25,8 @@ const movement = {
   managementCode: [72, 72],
 } as const;
 
+const inventory = { ...common, inventoryType: [7, 7], cutoff: [61, 64], condition: [71, 71] } as const;
+
 /** The one table that drives reading and writing. `ricFrom` is the depot, except on records addressed to one. */
 export const LAYOUTS = {
   dzh: {
@@ -55,7 +57,13 @@ export const LAYOUTS = {
   },
   dzg: { ...common, quantity: [25, 34], managerRic: [54, 56], condition: [71, 71], rejectAdvice: [79, 80] },
   /** DJA and ZJA. */
-  dja: { ...common, inventoryType: [7, 7], cutoff: [61, 64], managementCode: [72, 72], date: [73, 76] },
+  dja: { ...inventory, managementCode: [72, 72], date: [73, 76] },
+  /** A depot's count, its notice of an inventory, and its cancellation of one. */
+  dka: { ...inventory, quantity: [25, 34], inventoryLot: [57, 59] },
+  djb: inventory,
+  ck4: inventory,
+  /** The owner's cutoff balance, for the depot. */
+  cke: { ...inventory, quantity: [25, 34] },
   ck6: { ...common, inventoryCategory: [72, 72] },
   zlc: { ...common, retentionQuantity: [25, 29], condition: [71, 71] },
 } as const satisfies Record<string, Record<string, Positions>>;

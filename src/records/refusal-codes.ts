@@ -110,7 +110,16 @@ export const STATUS_OF = {
   'item-closed': 409,
   'host-not-allowed': 422,
 
-  // Outstanding records, inventory requests and keys
+  // Inventories
+  'cannot-inventory': 422,
+  'cannot-release': 422,
+  'under-inventory': 409,
+  'count-missing': 409,
+  'count-held': 409,
+  'counts-by-itself': 409,
+  'already-scheduled': 409,
+
+  // Outstanding records, freezes and keys
   'not-outstanding': 409,
   'already-sent-again': 409,
   'not-open': 409,

@@ -166,6 +166,8 @@ export interface Outbound {
   reversal?: boolean;
   /** A DZB's correction code, a DZG's reject advice, or an inventory request's management code. */
   code?: string;
+  /** The inventory that it is about, unless a run sent it. */
+  inventoryId?: number;
   /** Who acts on it. */
   to: Side;
   remarks: string;

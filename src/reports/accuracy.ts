@@ -1,6 +1,7 @@
 import { addTallies, type Tally } from '../qlr/tally.ts';
 import { groupBy } from '../records/collections.ts';
 import { percent, toDecimal } from '../records/money.ts';
+import type { InventoryAccuracy } from './inventories.ts';
 import type { Heading } from './listings.ts';
 import { accurateStockNumbers, type GainsAndLosses, movement, unadjusted } from './summaries.ts';
 import { left, type Report, right } from './table.ts';
@@ -63,6 +64,8 @@ export interface Effectiveness extends Accuracy {
   name: string;
   runs: number;
   goalPercent: number;
+  /** E-024P 2f: that of the counts, which the other figures say nothing of. */
+  inventory: InventoryAccuracy;
   /** The corrections made in the quarter, to any run's adjustments. They are not netted into `adjustments`. */
   corrections: {
     count: number;
@@ -93,9 +96,13 @@ export function effectivenessSummary(heading: Heading, quarter: string, activiti
       right('Runs', 5),
       ...rates,
       ...amounts.map((header) => right(header, 16)),
+      right('Inventories', 12),
+      right('Inventory accuracy', 19),
+      right('Inventory gains', 16),
+      right('Inventory losses', 17),
     ],
     rows: activities.map(
-      ({ ric, name, runs, location, goalPercent, line, unit, value, adjustments: a, corrections: c }) => ({
+      ({ ric, name, runs, location, goalPercent, line, unit, value, adjustments: a, corrections: c, inventory }) => ({
         cells: [
           ...[ric, name, runs],
           ...[location.percent, goalPercent, line?.percent, unit?.percent, value?.percent].map((rate) => ({
@@ -111,6 +118,10 @@ export function effectivenessSummary(heading: Heading, quarter: string, activiti
             c.furtherGains,
             c.furtherLosses,
           ].map((money) => ({ money })),
+          inventory.inventories,
+          { percent: inventory.line.percent },
+          { money: inventory.adjustments.gains },
+          { money: inventory.adjustments.losses },
         ],
       }),
     ),

@@ -1,6 +1,7 @@
 import { isReceipt } from '../infloat/legs.ts';
 import { plural, signed } from '../records/collections.ts';
 import type { Cause, Evidence, ExplainedFinding, Finding, Line } from '../records/result.ts';
+import { type Contracts, contractOf, type DueInEvidence, describeDuplicate, isOpen, weighReceipt } from './dues-in.ts';
 import { isMisplaced, type Opposite } from './opposites.ts';
 
 // E-024P section 5 in plain words: what each cause means, and what to do about it.
@@ -136,18 +137,28 @@ const ADVICE: Record<Exclude<Cause, 'unexplained'>, (facts: FindingFacts) => Adv
 
 const NOT_POSTED = 'There is no adjustment to reverse: none is posted for condition L.';
 
-/** 5g: an inventory adjustment cannot be posted in condition L. */
-function litigationSteps(dic: string): string[] {
-  const contract = 'Find the contract number, asking the depot if need be, and see whether the contract is still open.';
-  const gain = [
-    'If it is open, have the depot reverse the D8A and post a D4S in condition L, then delete the violation that the reversal makes.',
-    'If it is not, post a D8A in condition J under that contract and transfer the quantity to L by DAC, outside the infloat window.',
-  ];
+/** 5g: an inventory adjustment cannot be posted in condition L. `contract` is what the due-in file says, if it can tell. */
+function litigationSteps(dic: string, contract: DueInEvidence | undefined): string[] {
+  const names = [...new Set(contract?.duesIn.filter(isOpen).map(({ documentNumber }) => documentNumber))].join(' or ');
+  const first = !contract
+    ? 'Find the contract number, asking the depot if need be, and see whether the contract is still open.'
+    : contract.open
+      ? `The due-in file shows an open contract: ${names}.`
+      : 'The due-in file shows no open contract. Find the contract number, asking the depot if need be.';
+  const ifOpen =
+    'have the depot reverse the D8A and post a D4S in condition L, then delete the violation that the reversal makes.';
+  const ifClosed =
+    'post a D8A in condition J under that contract and transfer the quantity to L by DAC, outside the infloat window.';
+  const gain = !contract
+    ? [`If it is open, ${ifOpen}`, `If it is not, ${ifClosed}`]
+    : [`So ${contract.open ? ifOpen : ifClosed}`];
   const loss = [
-    'Ask the depot whether the loss is real. If not, or if the receipt was overstated, it reverses the D9A (and that part of the receipt); delete the violation that follows.',
+    contract?.open === false
+      ? 'Ask the depot whether the loss is real. If not, it reverses the D9A; delete the violation that follows.'
+      : 'Ask the depot whether the loss is real. If not, or if the receipt was overstated, it reverses the D9A (and that part of the receipt); delete the violation that follows.',
     "If the loss is real, transfer the quantity from L to A by DAC under the contract number, and post a D9A in condition A with the depot's document number.",
   ];
-  return [contract, ...(dic === 'D8A' ? gain : loss), NOT_POSTED];
+  return [first, ...(dic === 'D8A' ? gain : loss), NOT_POSTED];
 }
 
 export const isInventoryAdjustment = (dic: string): boolean => /^D[89]A$/.test(dic);
@@ -186,7 +197,20 @@ function reversalStep(line: Line, quantity: number): string {
   return `Reverse what stands of the ${own}${offset}, and post a ${other} for the rest of the ${units(quantity)}.`;
 }
 
-export function explainFinding(line: Line, finding: Finding): ExplainedFinding {
+/** What the due-in file says of a finding. `isOpenFinding` is false once a correction has resolved it. */
+export function dueInOf(
+  line: Line,
+  finding: Finding,
+  isOpenFinding: boolean,
+  contracts: Contracts,
+): DueInEvidence | undefined {
+  const [first] = finding.evidence;
+  if (!first) return undefined;
+  if (needsLitigationSteps(line, finding)) return contractOf(first, contracts);
+  return weighReceipt(first, isOpenFinding && finding.cause === 'missing-at-owner', contracts);
+}
+
+export function explainFinding(line: Line, finding: Finding, dueIn?: DueInEvidence): ExplainedFinding {
   const { cause, quantity, evidence } = finding;
   const first = evidence[0];
   if (cause === 'unexplained' || !first) return { ...finding, ...unexplainedAdvice(line, finding) };
@@ -199,8 +223,14 @@ export function explainFinding(line: Line, finding: Finding): ExplainedFinding {
     earlier: evidence.find((record) => record.role === 'earlier-adjustment'),
     reverse: reversalStep(line, quantity),
   });
+  if (dueIn?.suspectedDuplicate) {
+    const ask =
+      'Ask the depot for the shipping papers. If it posted one delivery twice, have it reverse the second, and post nothing.';
+    const summary = `${advice.summary} ${describeDuplicate(dueIn, first.effect)}`;
+    return { ...finding, ...advice, summary, steps: [ask, ...advice.steps] };
+  }
   if (!needsLitigationSteps(line, finding)) return { ...finding, ...advice };
-  return { ...finding, summary: advice.summary, reference: '5f, 5g', steps: litigationSteps(first.dic) };
+  return { ...finding, summary: advice.summary, reference: '5f, 5g', steps: litigationSteps(first.dic, dueIn) };
 }
 
 /** A finding's advice, where it and one in another condition are the two ends of one event. */

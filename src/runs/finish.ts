@@ -1,4 +1,4 @@
-import { takesSerial, withSerial, zeroMark } from '../adjustments/records.ts';
+import { type AdjustmentTerms, takesSerial, withSerial, zeroMark } from '../adjustments/records.ts';
 import type { Listed } from '../qlr/open-lines.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { drawSample, isTested, sampled } from '../qlr/research-lists.ts';
@@ -55,7 +55,7 @@ export function markSampled(lines: readonly Line[], sample: ReadonlySet<string>)
 /** Gives adjustments their document numbers. They must come in order of stock number, so that shards change nothing. */
 export class Numbering {
   constructor(
-    private readonly terms: Terms,
+    private readonly terms: AdjustmentTerms,
     private lastSerial = 0,
   ) {}
 

@@ -69,7 +69,7 @@ type LocalBatch = MemoryBatch & { batch: BatchDescription; options: IntakeOption
 /** What an empty file holds. It is kept among the batches, since records may have been announced for it. */
 const NOTHING: MemoryBatch = {
   ...{ form: 'records', encoding: 'utf-8', accepted: 0, rejected: 0, skipped: 0, columns: null, warnings: [] },
-  ...{ parts: [], chunks: [], rejects: [], replaced: [], activities: [], supplyClasses: [] },
+  ...{ parts: [], chunks: [], rows: [], rejects: [], replaced: [], activities: [], supplyClasses: [] },
 };
 
 const labelOf = ({ name, kind }: BatchDescription): string => name ?? `the ${kind} file`;
@@ -148,7 +148,7 @@ export async function runLocally<Batch extends BatchDescription>(
   if (input.layouts) activity.layouts = input.layouts;
   const owner = { ric: input.owner, addressCode: input.addressCode ?? DEFAULT_OWNER.addressCode };
   const terms = settleTerms(request, { owner, activity, policy, lastPostedCutoff: previous?.terms.cutoff });
-  await load(input.batches.filter(({ kind }) => kind !== 'activities'));
+  await load(input.batches.filter(({ kind }) => kind !== 'activities' && KIND_RULES[kind].isReadByRuns));
 
   const extent = { ric: request.ric, cutoff: terms.cutoff, lookbackStart: terms.lookbackStart };
   const known = loaded.map(describe);

@@ -6,7 +6,7 @@ import { groupBy } from '../records/collections.ts';
 import type { Reject } from '../records/model.ts';
 import { Refusal } from '../records/refusal.ts';
 import { isCatalog, STREAMS, type Stream } from '../records/streams.ts';
-import { type BatchFacts, loadBatch } from './load.ts';
+import { type BatchFacts, type LooseRows, loadBatch } from './load.ts';
 import { loadedBalances } from './openings.ts';
 import type { Pins } from './pins.ts';
 import type { LocalPast } from './previous-cycle.ts';
@@ -16,6 +16,7 @@ import { fileChunks, type Source, type StoredChunk } from './source.ts';
 
 export interface MemoryBatch extends Receipt, BatchFacts {
   chunks: Chunk[];
+  rows: LooseRows[];
   rejects: Reject[];
 }
 
@@ -26,14 +27,16 @@ export async function loadIntoMemory(
   oneRecord = false,
 ): Promise<MemoryBatch> {
   const chunks: Chunk[][] = [];
+  const rows: LooseRows[] = [];
   const rejects: Reject[][] = [];
   try {
     const loaded = await loadBatch(source, options, {
       keepsChunks: true,
       chunks: async (more) => void chunks.push(more),
+      rows: async (more) => void rows.push(more),
       rejects: async (more) => void rejects.push(more),
     });
-    return { ...loaded, chunks: chunks.flat(), rejects: rejects.flat() };
+    return { ...loaded, chunks: chunks.flat(), rows, rejects: rejects.flat() };
   } catch (error) {
     const [first] = rejects.flat();
     if (first && oneRecord) throw new Refusal(first.code, first.message);

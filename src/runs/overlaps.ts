@@ -1,4 +1,4 @@
-import { type Stock, stocksIn } from '../chunks/bucket.ts';
+import { type Bucket, type Stock, stocksIn } from '../chunks/bucket.ts';
 import { readBalances } from '../chunks/text.ts';
 import type { NamedHold } from '../qlr/holds.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
@@ -58,21 +58,25 @@ export async function reusedNumberHolds(source: Source, pins: Pins): Promise<Nam
 }
 
 /** Two parts of the owner's balances that give one purpose of a line may be two bins, or one row sent twice. */
-export async function repeatedBalanceHolds(source: Source): Promise<NamedHold[]> {
+export function repeatedBalancesIn(bucket: Bucket): NamedHold[] {
   const holds: NamedHold[] = [];
-  for await (const bucket of everyBucket(source, ['owner-balances'])) {
-    const firstBatch = new Map<string, number | undefined>();
-    for (const [at, text] of bucket['owner-balances'].entries()) {
-      const batch = bucket.balanceBatches[at];
-      for (const { nsn, purpose, condition } of readBalances([text])) {
-        // Purpose L is no part of a line's balance.
-        if (purpose === 'L') continue;
-        const key = `${nsn} ${purpose}${condition}`;
-        if (!firstBatch.has(key)) firstBatch.set(key, batch);
-        else if (firstBatch.get(key) !== batch)
-          holds.push({ nsn, condition, stream: 'owner-balances', dismissed: false, doubt: 'balance-repeated' });
-      }
+  const firstBatch = new Map<string, number | undefined>();
+  for (const [at, text] of bucket['owner-balances'].entries()) {
+    const batch = bucket.balanceBatches[at];
+    for (const { nsn, purpose, condition } of readBalances([text])) {
+      // Purpose L is no part of a line's balance.
+      if (purpose === 'L') continue;
+      const key = `${nsn} ${purpose}${condition}`;
+      if (!firstBatch.has(key)) firstBatch.set(key, batch);
+      else if (firstBatch.get(key) !== batch)
+        holds.push({ nsn, condition, stream: 'owner-balances', dismissed: false, doubt: 'balance-repeated' });
     }
   }
+  return holds;
+}
+
+export async function repeatedBalanceHolds(source: Source): Promise<NamedHold[]> {
+  const holds: NamedHold[] = [];
+  for await (const bucket of everyBucket(source, ['owner-balances'])) holds.push(...repeatedBalancesIn(bucket));
   return holds;
 }

@@ -52,19 +52,23 @@ function wasSentWhole(short: Received, later: Received): boolean {
 }
 
 /** What is missing could be any activity's, unless the sender named one, and of any day up to the batch's own. */
-function couldBearOn(short: Received, { activity, cutoff, periodStart }: Terms, balancesSince: number): boolean {
+export function couldBearOn(short: Received, { activity, cutoff, periodStart }: Terms, balancesSince: number): boolean {
   if ((short.namedRic ?? activity.ric) !== activity.ric && !short.rics.includes(activity.ric)) return false;
   if (short.kind === 'owner-balances') return short.cutoff === cutoff && short.place >= balancesSince;
   return short.asOf + 1 >= periodStart;
 }
 
-/** `batches` run from the earliest to the latest, without re-entered rejects. */
-export function shortBatches(batches: readonly Received[], terms: Terms, balancesSince: number): Warning[] {
-  const short = batches.filter((batch) => {
-    if (!isShort(batch) || !couldBearOn(batch, terms, balancesSince)) return false;
+/** Those whose rest has not come. `batches` run from the earliest to the latest, without re-entered rejects. */
+export function stillShort<Batch extends Received>(batches: readonly Batch[]): Batch[] {
+  return batches.filter((batch) => {
+    if (!isShort(batch)) return false;
     const ofKind = batches.filter(({ kind }) => kind === batch.kind);
     return !isMadeUp(batch, ofKind) && !ofKind.some((later) => wasSentWhole(batch, later));
   });
+}
+
+export function shortBatches(batches: readonly Received[], terms: Terms, balancesSince: number): Warning[] {
+  const short = stillShort(batches).filter((batch) => couldBearOn(batch, terms, balancesSince));
   const sentences = short.map((batch) => `For ${batch.label}, ${describeShortfall(batch)}.`);
   return warningOf(BATCH_SHORT, sentences, 'Send the whole file again, or append the rest.');
 }

@@ -1,11 +1,11 @@
 import { eq } from 'drizzle-orm';
 import { encodeChunk, writeChunks } from '../../db/chunks.ts';
 import { type Db, only, withBooksLock } from '../../db/client.ts';
-import { batches, chunks, rejects } from '../../db/schema/index.ts';
+import { batches, chunks, counts, duesIn, rejects } from '../../db/schema/index.ts';
 import { readUpload } from '../../db/uploads.ts';
 import { loadBatch } from '../runs/load.ts';
 import { countAlreadyHeld } from '../service/batches/already-held.ts';
-import { commitLoad, findCovered, intakeOptions, writeRejects } from '../service/batches/loading.ts';
+import { commitLoad, findCovered, intakeOptions, writeRejects, writeRows } from '../service/batches/loading.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 const PROGRESS_MS = 1000;
@@ -16,6 +16,8 @@ export async function loadBatchTask(db: Db, task: Task): Promise<void> {
   const held = <T>(write: (tx: Db) => Promise<T>): Promise<T> => whileHeld(db, task, write);
   const batch = await held(async (tx) => {
     await tx.delete(chunks).where(eq(chunks.batchId, id));
+    await tx.delete(counts).where(eq(counts.batchId, id));
+    await tx.delete(duesIn).where(eq(duesIn.batchId, id));
     await tx.delete(rejects).where(eq(rejects.batchId, id));
     return only(
       await tx
@@ -41,12 +43,16 @@ export async function loadBatchTask(db: Db, task: Task): Promise<void> {
       );
     }
   }
-  let segment = 0;
+  let [segment, written] = [0, 0];
   const loaded = await loadBatch(file(), await intakeOptions(db, batch), {
     keepsChunks: false,
     async chunks(some) {
       const encoded = some.map(encodeChunk);
       await held((tx) => writeChunks(tx, id, segment++, encoded));
+    },
+    async rows(some) {
+      await held((tx) => writeRows(tx, id, written, some));
+      written += some.counts.length + some.duesIn.length;
     },
     rejects: async (some) => (some.length > 0 ? held((tx) => writeRejects(tx, id, some)) : undefined),
   });

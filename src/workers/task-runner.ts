@@ -11,6 +11,7 @@ import { Repeater, startDispatcher } from './dispatcher.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
 import { resolveTask } from './resolve-task.ts';
+import { reviewTask } from './review-task.ts';
 import { finishTask, planTask, shardTask } from './run-tasks.ts';
 import { claimTask, failTask, MOST_ATTEMPTS, postponeTask, Superseded, type Task } from './tasks.ts';
 import { finishWatchTask, planWatchTask, watchShardTask } from './watch-tasks.ts';
@@ -31,6 +32,7 @@ const PERFORMERS: Record<Task['kind'], (db: Db, task: Task, settings: TaskSettin
   'watch-plan': (db, task, { shards }) => planWatchTask(db, task, shards),
   'watch-shard': watchShardTask,
   'watch-finish': finishWatchTask,
+  review: reviewTask,
 };
 
 function gaveUp(task: Task, why: string): { code: string; message: string } {

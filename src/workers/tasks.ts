@@ -3,6 +3,7 @@ import { type Db, only, withBooksLock } from '../../db/client.ts';
 import { batches, runs, tasks, watches, watchShards } from '../../db/schema/index.ts';
 import type { Warning } from '../records/result.ts';
 import { record, SERVICE } from '../service/admin/audit.ts';
+import { reviewAfterBatch } from '../service/inventories/batch-effects.ts';
 import { ofBatch, ofRun, ofWatch, publish } from '../service/webhooks/events.ts';
 
 export type Task = typeof tasks.$inferSelect;
@@ -59,6 +60,7 @@ export function failTask(db: Db, task: Task, error: Warning): Promise<void> {
         .set({ status: 'failed', error, rejected, updatedAt: new Date() })
         .where(eq(batches.id, task.batchId))
         .returning();
+      await reviewAfterBatch(tx, only(failed));
       await publish(tx, 'batch.failed', { ...ofBatch(only(failed)), error });
     }
     if (task.watchId) {
@@ -71,6 +73,7 @@ export function failTask(db: Db, task: Task, error: Warning): Promise<void> {
         .returning();
       await publish(tx, 'watch.failed', { ...ofWatch(only(failed)), error });
     }
+    if (task.kind === 'review') await record(tx, SERVICE, 'inventory.review-failed', `activities/${task.ric}`, error);
     if (task.kind === 'resolve') await record(tx, SERVICE, 'run.rule-failed', `runs/${task.runId}`, error);
     else if (task.runId) {
       await tx.delete(tasks).where(eq(tasks.runId, task.runId));

@@ -22,6 +22,8 @@ export interface JsonSchema {
 
 /** Where the required fields alone would say too little. */
 export const REQUEST_EXAMPLES: Record<string, object> = {
+  'POST /v1/inventories': { ric: 'SMS', nsn: '5330012345678', cutoff: '2026-10-20', date: '2026-10-08' },
+  'POST /v1/inventory-schedules': { ric: 'SMS', quarter: '2026-Q4', date: '2026-10-01', preview: true },
   'POST /v1/watches': { ric: 'SMS', asOf: '2026-10-20' },
   'PATCH /v1/watch-items/{id}': { status: 'set-aside', note: 'The depot will reverse it.' },
   'POST /v1/watch-items/{id}/send': { preview: true },
@@ -49,6 +51,7 @@ const SAMPLES: Record<string, string | number> = {
   advice: 'BA',
   findingId: '1',
   quarter: '2026-Q3',
+  month: '2026-09',
   subject: 'runs/1',
   reason: 'The depot sent the wrong file.',
   note: 'Checked with the depot.',

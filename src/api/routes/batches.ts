@@ -112,8 +112,8 @@ function drain({ raw }: FastifyRequest): void {
 }
 
 function checkSender({ ric: own }: Principal, kind: BatchKind | undefined, ric: string | undefined): void {
-  if (own !== null && (KIND_RULES[kind ?? 'depot'].records?.side !== 'depot' || (ric ?? own) !== own)) {
-    throw refusal('forbidden', `This key may only send depot batches of ${own}.`);
+  if (own !== null && (KIND_RULES[kind ?? 'depot'].sender !== 'depot' || (ric ?? own) !== own)) {
+    throw refusal('forbidden', `This key may only send depot batches and counts of ${own}.`);
   }
 }
 

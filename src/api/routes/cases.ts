@@ -65,6 +65,7 @@ const caseFilters = {
     .describe('`active` is open or in progress'),
   ric: ricSchema.optional(),
   runId: identifier.optional(),
+  inventoryId: identifier.optional(),
   nsn: nsnSchema.optional(),
   assignee: z.string().max(200).optional().describe("Empty for nobody's"),
   mine: flag.optional().describe('Only those assigned to the caller'),

@@ -93,7 +93,7 @@ export function cycleRoutes(app: App, { db, counter }: Context): void {
     '/v1/follow-ups',
     {
       schema: {
-        ...about('Cycle', WHO.readers, 'Inventory requests and freezes'),
+        ...about('Cycle', WHO.readers, 'The inventories that runs have asked for, and their freezes'),
         querystring: z.strictObject({
           ...paging,
           ric: ricSchema.optional(),

@@ -14,6 +14,8 @@ import {
   page,
   paging,
   readPage,
+  runOrNone,
+  withRun,
 } from '../schemas/common.ts';
 import { outbound } from '../schemas/results.ts';
 
@@ -24,7 +26,7 @@ const feedRecord = outbound
     id: z.string().describe('Never changes and is never reused. It is also the cursor that resumes after this record'),
     source: z.enum(FEED_SOURCES),
     ric: z.string(),
-    runId: z.int(),
+    runId: runOrNone,
     postedAt: z.date(),
   })
   .meta({ id: 'FeedRecord' });
@@ -79,7 +81,7 @@ export function feedRoutes(app: App, { db }: Context): void {
       const read = (limit: number, after?: FeedPosition): ReturnType<typeof readFeed> =>
         readFeed(db, { depot: principal.ric, latestFirst }, limit, after);
       const found = await readPage(query, position, read, (record) => record.position);
-      const items = found.items.map((record) => ({ ...record, id: encodeCursor(record.position) }));
+      const items = found.items.map((record) => ({ ...withRun(record), id: encodeCursor(record.position) }));
       const cursor = items.at(-1)?.id ?? query.cursor ?? null;
       return { items, next: found.next, cursor: cursor && latestFirst ? markCursor(request, cursor) : cursor };
     },

@@ -33,6 +33,7 @@ import {
   readPage,
   searchSchema,
 } from '../schemas/common.ts';
+import { dueInEvidence } from '../schemas/dues-in.ts';
 import { correction, pairing, remainder, researchCase, showCase } from '../schemas/research.ts';
 import * as result from '../schemas/results.ts';
 
@@ -66,6 +67,7 @@ const drillDownSchema = result.line
           .object({ condition: z.string(), findingId: z.string(), summary: z.string(), steps: z.array(z.string()) })
           .optional()
           .describe('The same finding on the line of another condition, and the advice for the two together'),
+        dueIn: dueInEvidence.optional().describe("What the owner's due-in file says of its contract"),
         pairingId: z.int().optional().describe('The pairing by hand that makes it'),
         namedBy: z.int().optional().describe('The correction that named it as the cause of an unexplained part'),
         since: z

@@ -2,7 +2,19 @@ import * as z from 'zod';
 import { SENT_BY } from '../../ledger/sent.ts';
 import { callOff, listOutstanding, sendAgain } from '../../service/cycle/outstanding.ts';
 import { type App, about, actorOf, type Context, WHO } from '../route.ts';
-import { day, idParams, isoDate, nsnSchema, page, paging, readPageById, ricSchema, words } from '../schemas/common.ts';
+import {
+  day,
+  idParams,
+  isoDate,
+  NO_RUN,
+  nsnSchema,
+  page,
+  paging,
+  readPageById,
+  ricSchema,
+  withRun,
+  words,
+} from '../schemas/common.ts';
 import { outbound } from '../schemas/results.ts';
 
 const outstanding = outbound
@@ -10,7 +22,9 @@ const outstanding = outbound
     id: z.int(),
     ric: z.string(),
     source: z.enum(SENT_BY),
-    runId: z.int().describe('The run that made it, that it corrects, or whose voiding made it'),
+    runId: z
+      .int()
+      .describe(`The run that made it, that it corrects, or whose voiding made it. ${NO_RUN} for an inventory's`),
     correctionId: z.int().nullable(),
     date: day,
     foundBy: z.int().describe('The run that found it unapplied'),
@@ -38,7 +52,8 @@ export function outstandingRoutes(app: App, { db }: Context): void {
         response: { 200: page(outstanding) },
       },
     },
-    ({ query }) => readPageById(query, (limit, after) => listOutstanding(db, query, limit, after)),
+    ({ query }) =>
+      readPageById(query, async (limit, after) => (await listOutstanding(db, query, limit, after)).map(withRun)),
   );
 
   app.post(
@@ -51,7 +66,9 @@ export function outstandingRoutes(app: App, { db }: Context): void {
       },
     },
     async (request) => ({
-      items: await sendAgain(db, actorOf(request), request.params.id, request.body.reason, request.body.date),
+      items: (await sendAgain(db, actorOf(request), request.params.id, request.body.reason, request.body.date)).map(
+        withRun,
+      ),
     }),
   );
 
@@ -68,6 +85,8 @@ export function outstandingRoutes(app: App, { db }: Context): void {
         body: z.strictObject({ reason: words(2000) }),
       },
     },
-    async (request) => ({ items: await callOff(db, actorOf(request), request.params.id, request.body.reason) }),
+    async (request) => ({
+      items: (await callOff(db, actorOf(request), request.params.id, request.body.reason)).map(withRun),
+    }),
   );
 }

@@ -10,8 +10,7 @@ import { closeSessionsOf } from '../../service/admin/sessions.ts';
 import { readOwner } from '../../service/admin/settings.ts';
 import { readControls } from '../../service/approvals/controls.ts';
 import { auditList } from '../../service/inquiry/exports.ts';
-import { everyItem } from '../../service/runs/results.ts';
-import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
+import { type App, about, actorOf, type Context, pageOrTable, WHO } from '../route.ts';
 import {
   day,
   formats,
@@ -183,15 +182,7 @@ export function peopleRoutes(app: App, context: Context): void {
       const filter = { ...query, subjects: query.subject ? [query.subject] : undefined };
       const read = (limit: number, before?: number): ReturnType<typeof listAudit> =>
         listAudit(db, filter, limit, before);
-      if (query.format === 'json') return readPageById(query, read);
-      return sendTable(
-        reply,
-        auditList(
-          await reportHeading(db),
-          everyItem(read, ({ id }) => id),
-        ),
-        query.format,
-      );
+      return pageOrTable(db, query, reply, { read, show: (row) => row, table: auditList });
     },
   );
 }

@@ -5,13 +5,13 @@ import { errorClassReport } from '../../reports/error-classes.ts';
 import { dzhDetail, dzhSummary, historyTransmittals, rejectListing } from '../../reports/listings.ts';
 import { explainLine } from '../../research/steps.ts';
 import { today } from '../../runs/today.ts';
-import { listRejects } from '../../service/batches/rejects.ts';
+import { listRejects, type StoredReject } from '../../service/batches/rejects.ts';
 import { quarterOf, readEffectiveness, readMeasured, rollUpErrorClasses } from '../../service/inquiry/accuracy.ts';
 import { accuracyList } from '../../service/inquiry/exports.ts';
 import { FIGURE_NAMES, linesBehind } from '../../service/inquiry/figures.ts';
 import { countDzh, dzhListing, dzkListing } from '../../service/inquiry/received.ts';
 import { everyItem } from '../../service/runs/results.ts';
-import { type App, about, type Context, reportHeading, sendTable, WHO } from '../route.ts';
+import { type App, about, type Context, pageOrTable, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,
   formats,
@@ -26,11 +26,11 @@ import {
   period,
   quarterSchema,
   readPage,
-  readPageById,
   ricSchema,
   searchSchema,
   slicePage,
 } from '../schemas/common.ts';
+import { inventoryAccuracy } from '../schemas/inventories.ts';
 import { cause, line, movement } from '../schemas/results.ts';
 import { rejectFilters, rejectSchema } from './rejects.ts';
 
@@ -144,6 +144,9 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
             ofActivity
               .extend({
                 runs: z.int(),
+                inventory: inventoryAccuracy.describe(
+                  'E-024P 2f: the accuracy of counts, apart from that of reconciliation',
+                ),
                 corrections: z.object({
                   count: z.int(),
                   gainsReversed: money,
@@ -207,17 +210,9 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       },
     },
     async ({ query }, reply) => {
-      const read = (limit: number, after?: number): ReturnType<typeof listRejects> =>
+      const read = (limit: number, after?: number): Promise<StoredReject[]> =>
         listRejects(db, { status: 'open', ...query, onlyRic: null }, limit, after);
-      if (query.format === 'json') return readPageById(query, read);
-      return sendTable(
-        reply,
-        rejectListing(
-          await reportHeading(db),
-          everyItem(read, ({ id }) => id),
-        ),
-        query.format,
-      );
+      return pageOrTable(db, query, reply, { read, show: (row) => row, table: rejectListing });
     },
   );
 

@@ -4,8 +4,7 @@ import { correctionList } from '../../service/inquiry/exports.ts';
 import { CAUSE_DIMENSIONS, rollUpCauses } from '../../service/research/causes.ts';
 import { correctFinding, listCorrections, undoCorrection } from '../../service/research/corrections.ts';
 import { pairRecords, withdrawPairing } from '../../service/research/pairings.ts';
-import { everyItem } from '../../service/runs/results.ts';
-import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
+import { type App, about, actorOf, type Context, pageOrTable, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,
   formats,
@@ -18,7 +17,6 @@ import {
   page,
   paging,
   period,
-  readPageById,
   ricSchema,
   slicePage,
   words,
@@ -197,15 +195,7 @@ export function researchRoutes(app: App, context: Context): void {
     async ({ query }, reply) => {
       const read = (limit: number, before?: number): ReturnType<typeof listCorrections> =>
         listCorrections(db, query, limit, before);
-      if (query.format === 'json') return readPageById(query, read);
-      return sendTable(
-        reply,
-        correctionList(
-          await reportHeading(db),
-          everyItem(read, ({ id }) => id),
-        ),
-        query.format,
-      );
+      return pageOrTable(db, query, reply, { read, show: (row) => row, table: correctionList });
     },
   );
 

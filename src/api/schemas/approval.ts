@@ -2,14 +2,15 @@ import * as z from 'zod';
 import { APPROVAL_ACTIONS, APPROVAL_STATUSES } from '../../../db/schema/index.ts';
 import { type Caller, nextStep } from '../../service/approvals/deciding.ts';
 import type { Approval } from '../../service/approvals/gate.ts';
-import { money } from './common.ts';
+import { money, runOrNone, withRun } from './common.ts';
 
 export const approval = z
   .object({
     id: z.int(),
     action: z.enum(APPROVAL_ACTIONS),
     subject: z.string(),
-    runId: z.int(),
+    runId: runOrNone,
+    inventoryId: z.int().nullable(),
     ric: z.string(),
     nsn: z.string().nullable(),
     condition: z.string().nullable(),
@@ -29,6 +30,6 @@ export const approval = z
   .meta({ id: 'Approval' });
 
 export const showApproval = (caller: Caller, found: Approval): z.infer<typeof approval> => ({
-  ...found,
+  ...withRun(found),
   next: nextStep(caller, found),
 });

@@ -31,6 +31,14 @@ const digits = (value: unknown): unknown =>
 export const integer = (least: number, most: number) => z.preprocess(digits, z.int().min(least).max(most));
 export const identifier = integer(1, 2_147_483_647);
 export const reference = z.int().min(1).max(2_147_483_647);
+/** For a field that was never null before there were inventories, and so must not become so. */
+export const NO_RUN = 0;
+export const runOrNone = z.int().describe(`${NO_RUN} for what comes of an inventory, and not of a run`);
+export const withRun = <Row extends { runId: number | null }>(row: Row): Omit<Row, 'runId'> & { runId: number } => ({
+  ...row,
+  runId: row.runId ?? NO_RUN,
+});
+
 export const quarterSchema = z
   .string()
   .regex(/^(19[7-9]|20\d)\d-Q[1-4]$/, 'must be a calendar quarter, such as 2026-Q3');

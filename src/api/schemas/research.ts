@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { ANSWERS, CASE_STATUSES, QUESTION_STATUSES } from '../../../db/schema/index.ts';
 import { CONTROLS, type Control } from '../../records/result.ts';
-import { day, money } from './common.ts';
+import { day, money, NO_RUN, runOrNone } from './common.ts';
 import { cause, control, lineList, outbound, posting } from './results.ts';
 
 export const remainder = z.object({
@@ -13,7 +13,8 @@ export const remainder = z.object({
 export const researchCase = z
   .object({
     id: z.int(),
-    runId: z.int(),
+    runId: runOrNone,
+    inventoryId: z.int().nullable().describe('The inventory whose count it is about'),
     ric: z.string(),
     cutoff: day,
     nsn: z.string(),
@@ -41,10 +42,10 @@ export const researchCase = z
   })
   .meta({ id: 'Case' });
 
-export function showCase<Found extends { control: number }>(
+export function showCase<Found extends { control: number; runId: number | null }>(
   found: Found,
-): Omit<Found, 'control'> & { control: Control } {
-  return { ...found, control: CONTROLS[found.control] ?? 'none' };
+): Omit<Found, 'control' | 'runId'> & { control: Control; runId: number } {
+  return { ...found, runId: found.runId ?? NO_RUN, control: CONTROLS[found.control] ?? 'none' };
 }
 
 export const draftCorrection = z.object({
@@ -96,6 +97,7 @@ export const question = z
     watchItemId: z.int().nullable().describe('The watch item that it is about, if any'),
     caseId: z.int().nullable().describe('This, `runId` and `cutoff` are null until such an item has a case'),
     runId: z.int().nullable(),
+    inventoryId: z.int().nullable().describe('Set in place of `runId` where the case is about a count'),
     ric: z.string(),
     cutoff: day.nullable(),
     nsn: z.string(),

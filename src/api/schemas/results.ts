@@ -88,6 +88,7 @@ export const outbound = z
     quantity: z.number().optional(),
     reversal: z.boolean().optional(),
     code: z.string().optional(),
+    inventoryId: z.int().optional().describe('The inventory that it is about, unless a run sent it'),
     to: side,
     remarks: z.string(),
     image: z.string(),

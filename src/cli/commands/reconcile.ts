@@ -121,13 +121,18 @@ async function* summary(run: FolderResult): AsyncGenerator<string> {
 
 async function readWholeFolder(path: string, progress: Progress): Promise<Folder & { batches: BatchFile[] }> {
   const folder = await readFolder(path);
-  progress.leaveOut(path, folder.leftOut);
+  const batches = folder.files.filter(({ kind }) => KIND_RULES[kind].isReadByRuns);
+  const unread = folder.files.filter((file) => !batches.includes(file));
+  progress.leaveOut(path, [
+    ...folder.leftOut,
+    ...unread.map((file) => ({ path: file.path, reason: `it holds ${file.kind}, which only the service reads` })),
+  ]);
   const absent = kindsWhere(({ isRequired }) => isRequired).filter(
     (kind) => !folder.files.some((file) => file.kind === kind),
   );
   if (absent.length > 0)
     throw refusal('missing-file', `${path} has no file named ${absent.join(' or ')}, and none that reads as such.`);
-  return { ...folder, batches: folder.files };
+  return { ...folder, batches };
 }
 
 export async function reconcileCommand(

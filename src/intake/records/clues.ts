@@ -5,7 +5,8 @@ import { isValidCondition, type RejectClues } from '../../records/model.ts';
 import type { RecordStream } from '../../records/streams.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { layoutOf, widthOf } from '../overrides.ts';
-import { layoutFor, type RecordLayout } from './shape.ts';
+import { resolveCutoff } from './counts.ts';
+import { isHistory, layoutFor, type RecordLayout } from './shape.ts';
 import { overridesFor } from './transcode.ts';
 
 // A character that is lost or added moves all that follows it. So a damaged record is read from two anchors: the
@@ -43,7 +44,7 @@ function fieldAt(text: string, positions: Positions | undefined, shift = 0): str
 /** Null for a record of a layout that this kind of batch does not hold. */
 export function streamOf(kind: BatchKind, layout: RecordLayout | null): RecordStream | null {
   const { records } = KIND_RULES[kind];
-  if (records?.side === 'owner') return layout === 'transaction' ? records.history : null;
+  if (records?.family !== 'depot') return layout === 'transaction' ? (records?.history ?? null) : null;
   if (layout === 'dzh') return 'dzh';
   return layout === 'dzk' ? 'depot-history' : null;
 }
@@ -51,8 +52,9 @@ export function streamOf(kind: BatchKind, layout: RecordLayout | null): RecordSt
 /** With its DIC damaged, a depot's record still shows what it is by its history code or its ten-digit quantity. */
 function findLayout(text: string, kind: BatchKind): RecordLayout {
   const printable = text.replace(/[^ -~]/g, '').trimStart();
-  const byDic = layoutFor(DEPOT_DIC.exec(printable)?.[1] ?? '');
-  if (KIND_RULES[kind].records?.side !== 'depot') return text.startsWith('DZ') ? byDic : 'transaction';
+  if (kind === 'counts') return layoutFor(printable.slice(0, 3), kind);
+  const byDic = layoutFor(DEPOT_DIC.exec(printable)?.[1] ?? '', kind);
+  if (KIND_RULES[kind].records?.family !== 'depot') return text.startsWith('DZ') ? byDic : 'transaction';
   if (byDic !== 'transaction') return byDic;
   if (LOOKS_LIKE_DZK.test(text)) return 'dzk';
   return LOOKS_LIKE_DZH.test(text) ? 'dzh' : 'transaction';
@@ -119,8 +121,8 @@ function stockNumberInDigits(text: string, layout: RecordLayout, shift: number):
 }
 
 /** Null if the record gives another cutoff than its sender named. */
-function findCutoff(date: string, { options: { asOf, cutoff: named } }: BatchReader): Day | null {
-  const own = /^\d{4}$/.test(date) ? resolveShortDate(date, asOf) : null;
+function findCutoff(date: string, { options: { kind, asOf, cutoff: named } }: BatchReader): Day | null {
+  const own = /^\d{4}$/.test(date) ? (kind === 'counts' ? resolveCutoff : resolveShortDate)(date, asOf) : null;
   return own !== null && named !== null && own !== named ? null : (own ?? named);
 }
 
@@ -136,21 +138,21 @@ export function diagnose(line: string, batch: BatchReader): Diagnosis {
   const { kind, owner, cutoff, onlyRic, asOf } = batch.options;
   const text = line.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
   const layout = findLayout(text, kind);
-  const isDzh = layout === 'dzh';
+  const hasCutoff = !isHistory(layout);
   const depot = findDepot(text, batch);
   const shift = depot?.shift ?? 0;
   const fields = layoutOf(layout, overridesFor(onlyRic ?? depot?.ric ?? null, batch.options));
 
   // The end of the record. A date where one belongs shows that the codes just before it are in their places too.
   const nearEnd = (field: string): string => fieldAt(text, fields.get(field), shift);
-  const date = nearEnd(isDzh ? 'cutoff' : 'date');
-  const isDateInPlace = (isDzh ? /^\d+$/ : /^\d{3}[\d ]?$/).test(date) || (depot !== null && !date.trim());
+  const date = nearEnd(hasCutoff ? 'cutoff' : 'date');
+  const isDateInPlace = (hasCutoff ? /^\d+$/ : /^\d{3}[\d ]?$/).test(date) || (depot !== null && !date.trim());
   const isEndSound = depot !== null || isDateInPlace;
   const condition = isDateInPlace ? nearEnd('condition') : '';
   const number = isEndSound ? nearEnd('consecutiveNumber') : '';
   const isNumber = (shift === 0 ? /^ *\d+ *$/ : /^\d+$/).test(number);
-  let day = isDzh ? cutoff : null;
-  if (isDateInPlace) day = isDzh ? findCutoff(date, batch) : findDay(text, date, shift, asOf);
+  let day = hasCutoff ? cutoff : null;
+  if (isDateInPlace) day = hasCutoff ? findCutoff(date, batch) : findDay(text, date, shift, asOf);
 
   // The start of the record.
   const ownerShift = findOwnerShift(text, fields.get('ricTo') ?? OWNER_RIC, owner);

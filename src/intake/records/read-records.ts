@@ -10,7 +10,7 @@ import { positionsOf } from '../overrides.ts';
 import { diagnose } from './clues.ts';
 import { BLANK, NO_DAY, skipBlanks } from './fields.ts';
 import { RecordRules } from './rules.ts';
-import { type RecordLayout, recordsOnLine } from './shape.ts';
+import { isHistory, type RecordLayout, recordsOnLine } from './shape.ts';
 import { type Transcoder, transcoder } from './transcode.ts';
 
 const TAB = 0x09;
@@ -47,7 +47,7 @@ class RecordReader {
   private readonly rules: RecordRules;
   private readonly row: Buffer;
   private readonly rowWords: DataView;
-  private readonly transcoders = new Map<string, Record<RecordLayout, Transcoder | null>>();
+  private readonly transcoders = new Map<string, Partial<Record<RecordLayout, Transcoder | null>>>();
   private readonly anyOverrides: boolean;
   private line = 0;
   /** Of the line last copied: whether its first 80 bytes are all printable ASCII. */
@@ -115,7 +115,7 @@ class RecordReader {
       row[FLAGS_OFFSET] = 0;
       if (this.anyOverrides) {
         row[LACKS_OFFSET] = 0;
-        this.transcodersOf(ric)[layout]?.(row);
+        this.transcoderOf(ric, layout)?.(row);
       }
       if (posted !== NO_DAY && !rules.isPostingDate(posted, layout)) {
         const text = `Text after position 80 reads as ${toIso(posted)}, which is far from the record's own date, so that was used`;
@@ -137,22 +137,21 @@ class RecordReader {
     while (start < end && (bytes[start] === BLANK || bytes[start] === TAB)) start++;
     while (start < end && (bytes[end - 1] as number) <= BLANK) end--;
     if (start === end) return NO_DAY;
-    const day = layout !== 'dzh' && end - start > 3 ? this.rules.days.read(bytes, start, end) : NO_DAY;
+    const day = isHistory(layout) && end - start > 3 ? this.rules.days.read(bytes, start, end) : NO_DAY;
     if (day !== NO_DAY) return day;
     const text = `${quote(lineText(bytes, start, end))} after position 80`;
-    throw layout === 'dzh'
-      ? new Fault('record-too-long', `${text} is no part of a DZH. Remove it.`, 'postingDate')
+    throw !isHistory(layout)
+      ? new Fault('record-too-long', `${text} is no part of a ${layout.toUpperCase()}. Remove it.`, 'postingDate')
       : new Fault('bad-date', `${text} is not a posting date. Write it as 2026-08-14, 26226 or 6226.`, 'postingDate');
   }
 
-  private transcodersOf(ric: string): Record<RecordLayout, Transcoder | null> {
-    let known = this.transcoders.get(ric);
-    if (!known) {
-      const make = (layout: RecordLayout): Transcoder | null => transcoder(layout, ric, this.batch.options);
-      known = { dzh: make('dzh'), dzk: make('dzk'), transaction: make('transaction') };
+  private transcoderOf(ric: string, layout: RecordLayout): Transcoder | null {
+    const known = this.transcoders.get(ric) ?? {};
+    if (known[layout] === undefined) {
+      known[layout] = transcoder(layout, ric, this.batch.options);
       this.transcoders.set(ric, known);
     }
-    return known;
+    return known[layout];
   }
 
   /** Reads a part of the current line as a record of its own. */

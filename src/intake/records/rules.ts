@@ -1,3 +1,4 @@
+import { isCountDic } from '../../records/counts.ts';
 import { type Day, resolveShortDate, toYddd } from '../../records/dates.ts';
 import { KIND_RULES } from '../../records/kinds.ts';
 import { LAYOUTS } from '../../records/layouts.ts';
@@ -6,6 +7,7 @@ import { FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../../records/rows.ts';
 import type { RecordStream } from '../../records/streams.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault, OtherSideFault, otherCutoff, quote } from '../fault.ts';
+import { acceptCount, readCount } from './counts.ts';
 import {
   BLANK,
   DayReader,
@@ -22,7 +24,7 @@ import {
   saysNoHistory,
   textAt,
 } from './fields.ts';
-import type { RecordLayout } from './shape.ts';
+import { layoutFor, type RecordLayout } from './shape.ts';
 
 const DZH = rangesOf(LAYOUTS.dzh);
 const DZK = rangesOf(LAYOUTS.dzk);
@@ -34,7 +36,7 @@ const FAR_DAYS = 366;
 const LONGEST_DELAY = 60;
 
 /**
- * What makes a DZH, a DZK or an owner transaction good, whether it came as 80 columns or as a table row. A reader
+ * What makes a DZH, a DZK, a count or an owner transaction good, whether it came as 80 columns or as a table row. A reader
  * fills `row` and calls `layout`, `activity` and `admit`; each throws a Fault for a bad record.
  */
 export class RecordRules {
@@ -45,7 +47,8 @@ export class RecordRules {
   private lastRic = '';
   private readonly ownerKey: number;
   private readonly fromDepot: boolean;
-  private readonly history: RecordStream;
+  /** Null in a batch of counts. */
+  private readonly history: RecordStream | null;
 
   constructor(private readonly batch: BatchReader) {
     const { kind, owner, asOf } = batch.options;
@@ -53,11 +56,12 @@ export class RecordRules {
     this.ownerKey = keyOf(owner);
     const { records } = KIND_RULES[kind];
     if (!records) throw new Error(`A batch of kind ${kind} holds no 80-column records`);
-    this.fromDepot = records.side === 'depot';
+    this.fromDepot = records.family === 'depot';
     this.history = records.history;
   }
 
   layout(): RecordLayout {
+    if (this.history === null) return this.countLayout();
     const dic = keyAt(this.row, DZH.dic);
     const layout = dic === DZH_KEY ? 'dzh' : dic === DZK_KEY ? 'dzk' : 'transaction';
     if (layout === 'transaction' && !isCode(this.row, DZH.dic)) {
@@ -85,6 +89,7 @@ export class RecordRules {
     }
     if (layout === 'dzh') this.admitDzh(ric, day, line);
     else if (layout === 'transaction') this.admitHistory(ric, day, TRANSACTION.date);
+    else if (layout !== 'dzk') this.admitCount(ric);
     else if (!saysNoHistory(row, DZK.documentNumber)) {
       if (!isCode(row, DZK.originalDic)) {
         const advice = 'is not a DIC. Give the DIC of the transaction that this DZK reports, such as D7A.';
@@ -93,6 +98,18 @@ export class RecordRules {
       this.admitHistory(ric, day, DZK.date);
     }
     this.batch.accepted++;
+  }
+
+  private countLayout(): RecordLayout {
+    const dic = textAt(this.row, DZH.dic);
+    if (isCountDic(dic)) return layoutFor(dic, 'counts');
+    throw this.fault('wrong-record-type', 'dic', DZH.dic, 'is not DKA, DJB or CK4. Correct it.');
+  }
+
+  private admitCount(ric: string): void {
+    const { row, batch } = this;
+    this.checkItem();
+    acceptCount(readCount(row.toString('latin1'), ric, batch.options.asOf), batch);
   }
 
   private admitDzh(ric: string, given: Day, line: number): void {
@@ -142,7 +159,7 @@ export class RecordRules {
       throw this.fault('bad-date', 'date', date, advice);
     }
     if (row[DZK.documentNumber.start] === BLANK && isBlank(row, DZK.documentNumber)) this.checkUncompared(ric);
-    this.batch.sink.record(this.history, ric, row, day);
+    this.batch.sink.record(this.history as RecordStream, ric, row, day);
   }
 
   /** Without a document number a transaction could match any other of its size, or look as if it were in flight. */
@@ -197,7 +214,7 @@ export class RecordRules {
 
   private wrongType(): Fault {
     const advice = this.fromDepot
-      ? "is not DZH or DZK. Correct it, or send the record with the owner's history."
+      ? `is not DZH or DZK. Correct it, or send the record ${isCountDic(textAt(this.row, DZH.dic)) ? 'in a counts batch' : "with the owner's history"}.`
       : "is a depot's record. Send it in a depot batch.";
     const fault = this.fault('wrong-record-type', 'dic', DZH.dic, advice);
     // Three digits are no DIC of the owner's, but more likely the start of a line number.

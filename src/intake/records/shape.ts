@@ -1,11 +1,15 @@
 import type { BatchKind } from '../../records/kinds.ts';
 import { LAYOUTS, RECORD_LENGTH } from '../../records/layouts.ts';
 
-export type RecordLayout = 'dzh' | 'dzk' | 'transaction';
+export type RecordLayout = 'dzh' | 'dzk' | 'transaction' | 'dka' | 'djb' | 'ck4';
 
-export function layoutFor(dic: string): RecordLayout {
+/** The owner's history may hold a DKA too, written as any other of its transactions. */
+export function layoutFor(dic: string, kind: BatchKind): RecordLayout {
+  if (kind === 'counts') return dic === 'DJB' ? 'djb' : dic === 'CK4' ? 'ck4' : 'dka';
   return dic === 'DZH' ? 'dzh' : dic === 'DZK' ? 'dzk' : 'transaction';
 }
+
+export const isHistory = (layout: RecordLayout): boolean => layout === 'dzk' || layout === 'transaction';
 
 const { nsn: NSN, ricFrom: RIC_FROM, ricTo: RIC_TO } = LAYOUTS.dzh;
 /** An ISO posting date, with a blank on either side. */
@@ -17,7 +21,7 @@ export const TRANSACTION = /^\w{6}.{18}[\d}J-R]\d{3}[\dM].{37}\w{3}/i;
 /** Lenient on purpose: a damaged record should be rejected by name, not taken for some other kind of file. */
 export function looksLikeRecord(line: string): boolean {
   const start = line.slice(0, RECORD_LENGTH);
-  if (/^\W*DZ[HK](?![,;|\t"])/i.test(start) || TRANSACTION.test(start)) return true;
+  if (/^\W*(DZ[HK]|DKA|DJB|CK4)(?![,;|\t"])/i.test(start) || TRANSACTION.test(start)) return true;
   const isDelimited = (start.match(/[,;|\t]/g)?.length ?? 0) > 2;
   const isProse = /[a-z]{4} [a-z]/.test(start);
   const digits = start.length < RIC_FROM[1] ? /\d{5}/ : /\d{3}/;
@@ -54,7 +58,7 @@ export interface RecordShape {
   /** 80-byte records follow each other with no line ends. */
   isUnbroken: boolean;
   /** Null unless the records plainly all come from one side. */
-  kind: Extract<BatchKind, 'depot' | 'owner-history'> | null;
+  kind: Extract<BatchKind, 'depot' | 'owner-history' | 'counts'> | null;
 }
 
 /** Null when the start of a file holds no 80-column record. */
@@ -65,6 +69,7 @@ export function recordShape(head: string): RecordShape | null {
   const records = (isUnbroken ? (head.match(/.{1,80}/g) ?? []) : lines).filter(looksLikeRecord);
   if (records.length === 0) return null;
   if (records.every((record) => /^\W*DZ[HK]/i.test(record))) return { isUnbroken, kind: 'depot' };
+  if (records.every((record) => /^\W*(DKA|DJB|CK4)/i.test(record))) return { isUnbroken, kind: 'counts' };
   const mayBeDepots = records.some((record) => /^\W*.?DZ|^Z[HK]/i.test(record));
   const owners = records.filter((record) => /^[A-Z]/i.test(record) && TRANSACTION.test(record));
   return { isUnbroken, kind: !mayBeDepots && 2 * owners.length >= records.length ? 'owner-history' : null };

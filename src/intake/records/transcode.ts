@@ -4,8 +4,9 @@ import { readQuantity, writeQuantity } from '../../records/quantity.ts';
 import { FLAG, FLAGS_OFFSET, LACKS_OFFSET, lackedFields } from '../../records/rows.ts';
 import type { IntakeOptions } from '../contract.ts';
 import { layoutOf, widthOf } from '../overrides.ts';
+import { resolveCutoff } from './counts.ts';
 import { BLANK, keyAt, keyOf, rangesOf } from './fields.ts';
-import type { RecordLayout } from './shape.ts';
+import { isHistory, type RecordLayout } from './shape.ts';
 
 /** Rewrites a row from an activity's own layout into the standard one. */
 export type Transcoder = (row: Buffer) => void;
@@ -35,10 +36,10 @@ export function widenQuantity(text: string): string {
 
 /** Most narrow fields are padded with blanks. These two would change their meaning. */
 function widener(name: RecordLayout, field: string, options: IntakeOptions): ((text: string) => string) | null {
-  if (field === 'quantity' && name !== 'dzh') return widenQuantity;
+  if (field === 'quantity' && isHistory(name)) return widenQuantity;
   if (field !== 'cutoff') return null;
   return (text) => {
-    const day = resolveShortDate(text, options.asOf);
+    const day = (name === 'dzh' ? resolveShortDate : resolveCutoff)(text, options.asOf);
     return day === null ? text : toYddd(day);
   };
 }

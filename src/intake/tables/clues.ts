@@ -35,11 +35,11 @@ function stockNumberAbove({ line, stockNumberAbove: cell, header }: Row): string
   return stockNumberOf(new Row(line, [cell], { ...header, columns: new Map([['nsn', 0]]) }));
 }
 
-function dayOf(row: Row, isDzh: boolean, batch: BatchReader, dates: DateReader): Day | null {
+function dayOf(row: Row, hasCutoff: boolean, batch: BatchReader, dates: DateReader): Day | null {
   const named = batch.options.cutoff;
-  const column = isDzh ? cutoffColumn(row) : row.code('posting_date') === '' ? 'date' : 'posting_date';
+  const column = hasCutoff ? cutoffColumn(row) : row.code('posting_date') === '' ? 'date' : 'posting_date';
   const day = row.damage ? null : orNull(() => dates.read(row, column));
-  if (!isDzh || named === null) return day;
+  if (!hasCutoff || named === null) return day;
   return day === null || day === named ? named : null;
 }
 
@@ -58,7 +58,7 @@ function balanceClues(row: Row, batch: BatchReader): RejectClues {
 
 function recordClues(row: Row, batch: BatchReader, dates: DateReader): RejectClues {
   const dic = row.cells.length > 0 ? dicOf(row, batch) : (/\bDZ[HK]\b/.exec(row.damage?.text ?? '')?.[0] ?? '');
-  const stream = streamOf(batch.options.kind, layoutFor(dic));
+  const stream = streamOf(batch.options.kind, layoutFor(dic, batch.options.kind));
   const number = stream === 'dzh' && !row.damage ? row.code('consecutive_number') : '';
   const consecutiveNumber = /^\d{1,7}$/.test(number) ? Number(number) : null;
   const line = lineClues(row, batch);
@@ -76,4 +76,6 @@ export const CLUE_READERS: Record<BatchKind, (row: Row, batch: BatchReader, date
   'owner-history': recordClues,
   violations: recordClues,
   depot: recordClues,
+  counts: (row, batch, dates) => ({ ...NO_CLUES, ...lineClues(row, batch), day: dayOf(row, true, batch, dates) }),
+  'due-ins': (row, batch) => ({ ...NO_CLUES, ...lineClues(row, batch) }),
 };

@@ -113,3 +113,22 @@ export function readName(row: Row): string {
     .replace(/\p{Cs}/gu, '\uFFFD')
     .trim();
 }
+
+export function readDocumentNumber(row: Row, width: number): string {
+  const field = 'document_number';
+  const text = row.code(field);
+  if (!row.has(field)) throw row.missing(field);
+  if (isScientific(text)) {
+    const advice = 'has lost digits in a spreadsheet. Export it again with the column formatted as text.';
+    throw row.fault('scientific-notation', field, advice);
+  }
+  // Contract numbers are printed with hyphens that records leave out.
+  const bare = text.length > width ? text.replace(/[- ]/g, '') : '';
+  return bare.length <= width && /^[A-Z0-9]+$/.test(bare) ? bare : readCode(row, field, width);
+}
+
+export function checkLineItem(row: Row): void {
+  if (!/^[1-9]\d{0,2}$/.test(row.code('line_item'))) return;
+  const advice = 'has lost its leading zeros, so it would match no receipt. Write it as the contract does: 0001.';
+  throw row.fault('lost-zeros', 'line_item', advice);
+}

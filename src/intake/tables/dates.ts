@@ -32,8 +32,10 @@ export class DateReader {
   constructor(
     private readonly asOf: Day,
     private readonly conventions: Conventions,
+    /** For dates that may still be to come. */
+    private readonly daysAhead = 0,
   ) {
-    this.thisYear = dateOf(asOf).getFullYear();
+    this.thisYear = dateOf(asOf + daysAhead).getFullYear();
   }
 
   /** Learns from a cell. Returns its day where it has only one. */
@@ -88,7 +90,7 @@ export class DateReader {
 
   private parse(text: string): Readings {
     // A spreadsheet drops the zeros from day 005.
-    if (/^\d{1,4}$/.test(text)) return { only: resolveShortDate(text.padStart(3, '0'), this.asOf) };
+    if (/^\d{1,4}$/.test(text)) return { only: resolveShortDate(text.padStart(3, '0'), this.asOf + this.daysAhead) };
     if (/^\d{5}([.,]\d+)?$/.test(text)) return { only: this.ordinalOrSerial(text) };
     const iso = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(text);
     if (iso) return { only: this.day(iso[1], Number(iso[2]), iso[3]) };
@@ -118,9 +120,9 @@ export class DateReader {
 
   /** Five digits are YYDDD or a spreadsheet's count of days. The two lie decades apart: the nearer one is meant. */
   private ordinalOrSerial(text: string): Day | null {
-    const ordinal = resolveShortDate(text, this.asOf);
+    const ordinal = resolveShortDate(text, this.asOf + this.daysAhead);
     const serial = Number(text.slice(0, 5)) + this.conventions.serialEpoch;
-    if (serial < FIRST_SERIAL_DAY || serial > Math.min(this.asOf + 366, LAST_DAY)) return ordinal;
+    if (serial < FIRST_SERIAL_DAY || serial > Math.min(this.asOf + this.daysAhead + 366, LAST_DAY)) return ordinal;
     return ordinal !== null && Math.abs(this.asOf - ordinal) < Math.abs(this.asOf - serial) ? ordinal : serial;
   }
 

@@ -34,6 +34,8 @@ const RECORD_FIELD: Record<BatchKind, string> = {
   'owner-history': 'document_number',
   violations: 'document_number',
   depot: 'condition',
+  counts: 'cutoff',
+  'due-ins': 'document_number',
 };
 
 /** Tells a table's records from what a report prints around them, and passes the records on in order. */

@@ -48,7 +48,7 @@ function written(text: string): Written | null {
   return mark === undefined ? null : { negative: minus !== null, digits, mark };
 }
 
-const isQuantity = (field: string): boolean => field === 'quantity' || field === 'on_hand';
+const isQuantity = (field: string): boolean => field.endsWith('quantity') || field === 'on_hand';
 
 /** Learns from a cell without reading it. */
 export function noteDecimalMark(row: Row, field: string, conventions: Conventions): void {
@@ -122,6 +122,13 @@ export function readInteger(row: Row, field: string, conventions: Conventions): 
   const decimal = /\$|USD/.test(row.code(field)) ? null : readDecimal(row, field, 0, conventions);
   if (decimal?.fraction !== '') return null;
   return decimal.negative ? -decimal.whole : decimal.whole;
+}
+
+/** A quantity that cannot be negative. Null for a blank cell. */
+export function readHeld(row: Row, field: string, conventions: Conventions): number | null {
+  const quantity = readInteger(row, field, conventions);
+  if (quantity === null ? row.code(field) === '' : quantity >= 0 && quantity <= LARGEST_BALANCE) return quantity;
+  throw row.fault('bad-quantity', field, 'is not a quantity. Write a whole number of up to ten digits, with no minus.');
 }
 
 /** In cents. Null for a blank cell. */

@@ -9,12 +9,21 @@ import { BLANK, NO_DAY, rangesOf, saysNoHistory } from '../records/fields.ts';
 import { RecordRules } from '../records/rules.ts';
 import { notCarried } from '../records/transcode.ts';
 import { balanceField } from './balance-rows.ts';
-import { readActivity, readCode, readFlag, readOwnStockNumber, readRic, readUnit } from './codes.ts';
+import {
+  checkLineItem,
+  readActivity,
+  readCode,
+  readDocumentNumber,
+  readFlag,
+  readOwnStockNumber,
+  readRic,
+  readUnit,
+} from './codes.ts';
 import { columnName } from './columns.ts';
 import type { Conventions } from './conventions.ts';
 import type { DateReader } from './dates.ts';
 import type { Header } from './header.ts';
-import { isScientific, LARGEST_BALANCE, readInteger } from './numbers.ts';
+import { LARGEST_BALANCE, readInteger } from './numbers.ts';
 import type { Row } from './row.ts';
 
 const { dzh: DZH, dzk: DZK, transaction: TRANSACTION } = LAYOUTS;
@@ -131,7 +140,7 @@ export class RecordRows {
   }
 
   private fillHistory(row: Row, isDzk: boolean): Day {
-    this.put(DZK.documentNumber, documentNumber(row));
+    this.put(DZK.documentNumber, readDocumentNumber(row, widthOf(DZK.documentNumber)));
     if (isDzk && saysNoHistory(this.image, DOCUMENT_NUMBER)) return NO_DAY;
     if (isDzk && !row.has('history_code')) this.put(DZK.historyCode, 'W');
     this.copy(row, isDzk ? DZK_CODES : TRANSACTION_CODES);
@@ -140,10 +149,7 @@ export class RecordRows {
     if (dic === '') throw row.missing('original_dic');
     if (dic === 'DAC') this.put(DZK.newCondition, newCondition(row));
     else this.put(DZK.advice, readCode(row, 'advice', widthOf(DZK.advice)));
-    if (dic.startsWith('D4') && /^[1-9]\d{0,2}$/.test(row.code('line_item'))) {
-      const advice = 'has lost its leading zeros, so it would match no receipt. Write it as the contract does: 0001.';
-      throw row.fault('lost-zeros', 'line_item', advice);
-    }
+    if (dic.startsWith('D4')) checkLineItem(row);
 
     const quantity = this.signedQuantity(row, dic);
     if (quantity !== 0 && !row.has('condition')) throw row.missing('condition');
@@ -219,20 +225,6 @@ export class RecordRows {
 /** A DZH's unreadable quantity stays in its image where it fits, and never as anything that reads as a number. */
 function unreadable(text: string, width: number): string {
   return text.length <= width && /^[ -~]*$/.test(text) && !/^\d+$/.test(text) ? text : '*'.repeat(width);
-}
-
-function documentNumber(row: Row): string {
-  const field = 'document_number';
-  const width = widthOf(DZK.documentNumber);
-  const text = row.code(field);
-  if (!row.has(field)) throw row.missing(field);
-  if (isScientific(text)) {
-    const advice = 'has lost digits in a spreadsheet. Export it again with the column formatted as text.';
-    throw row.fault('scientific-notation', field, advice);
-  }
-  // Contract numbers are printed with hyphens that records leave out.
-  const bare = text.length > width ? text.replace(/[- ]/g, '') : '';
-  return bare.length <= width && /^[A-Z0-9]+$/.test(bare) ? bare : readCode(row, field, width);
 }
 
 /** A table that mirrors the record may hold it as the advice code, whose position it shares. */

@@ -1,14 +1,18 @@
+import { DUE_IN_DATES } from '../../records/dues-in.ts';
 import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault, storable } from '../fault.ts';
 import { LIMITS } from '../limits.ts';
+import { DAYS_AHEAD } from '../records/counts.ts';
 import { balanceField } from './balance-rows.ts';
 import { CLUE_READERS } from './clues.ts';
 import { activityOf } from './codes.ts';
 import { columnName } from './columns.ts';
 import { Conventions, Unsettled } from './conventions.ts';
+import { takeCount } from './count-rows.ts';
 import { DateReader } from './dates.ts';
+import { takeDueIn } from './due-in-rows.ts';
 import { type Cell, checkClash, columnsRead, type Header, labelOf, widened } from './header.ts';
 import { ReportLayout } from './layout.ts';
 import { noteDecimalMark } from './numbers.ts';
@@ -16,8 +20,10 @@ import { RecordRows } from './record-rows.ts';
 import { ItemRepeats, takeActivity, takeBalance, takeItem, takeSupplyClass } from './reference-rows.ts';
 import { type Damage, isBlankCell, Row, UNPLACED } from './row.ts';
 
-const NUMBER_FIELDS = ['quantity', 'on_hand', 'standard_price', 'acquisition_cost'];
-const DATE_FIELDS = ['date', 'posting_date', 'cutoff'];
+const NUMBER_FIELDS = ['quantity', 'on_hand', 'standard_price', 'acquisition_cost', 'due_quantity'];
+const DATE_FIELDS = ['date', 'posting_date', 'cutoff', ...DUE_IN_DATES.map(columnName)];
+/** How far ahead of the batch's own day a short date may lie. A delivery can be years off. */
+const LOOKS_AHEAD: Partial<Record<BatchKind, number>> = { counts: DAYS_AHEAD, 'due-ins': 3 * 366 };
 
 interface RowTaker {
   /** Hands one row to the sink, or throws its `Fault`. */
@@ -40,6 +46,8 @@ const ROW_TAKERS: Record<BatchKind, MakeRowTaker> = {
   'owner-history': asRecords,
   violations: asRecords,
   depot: asRecords,
+  counts: (batch, conventions, dates) => ({ take: (row) => takeCount(row, batch, conventions, dates) }),
+  'due-ins': (batch, conventions, dates) => ({ take: (row) => takeDueIn(row, batch, conventions, dates) }),
 };
 
 /** Takes the rows of a table of any form, in order, and hands each to the sink as accepted or rejected. */
@@ -60,7 +68,7 @@ export class TableReader {
     this.layout = new ReportLayout(batch, conventions, (row) =>
       this.held.length > 0 ? this.hold(row) : this.read(row),
     );
-    this.dates = new DateReader(asOf, conventions);
+    this.dates = new DateReader(asOf, conventions, LOOKS_AHEAD[kind]);
     this.namesActivity = KIND_RULES[kind].namesActivity;
     this.taker = ROW_TAKERS[kind](batch, conventions, this.dates);
   }

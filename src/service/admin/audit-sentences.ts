@@ -52,6 +52,18 @@ const PREDICATES = {
     `made ${it}${onLine(detail)}, taking ${signed(Number(detail.quantity))} out as ${detail.cause}${approved(detail)}`,
   'correction.undone': (it, detail) => `undid correction ${detail.undoes}${onLine(detail)} by ${it}${approved(detail)}`,
   'follow-up.cancelled': (it, { reason }) => `cancelled ${it}${because(reason)}`,
+  'inventory.requested': (it, { nsn, ric, cutoff, recountOf, reason }) =>
+    `requested ${it} of ${nsn} at ${ric} for the cutoff of ${cutoff}${clause(recountOf, (id) => `, as a recount of ${id}`)}${because(reason)}`,
+  'inventory.extended': (it, { until, reason }) => `extended ${it} through ${until}${because(reason)}`,
+  'inventory.cancelled': (it, { reason }) => `cancelled ${it}${because(reason)}`,
+  'inventory.released': (it, { condition, quantity, reason }) =>
+    `released a count of ${quantity} in condition ${condition} for ${it}${because(reason)}`,
+  'inventory.posted': (it, detail) =>
+    `posted ${it} at ${detail.ric}${approved(detail)}${clause(detail.acknowledged, (codes) => `, with the warnings ${codes}`)}`,
+  'inventory.scheduled': (it, { ric, quarter, items }) =>
+    `made ${it} of ${ric} for ${quarter}, with ${plural(Number(items), 'item')}`,
+  'inventory.review-failed': (it, { message }) =>
+    `could not bring the inventories of ${it} up to date${because(message)}`,
   'key.configured': (it) => `made ${it} from the configured admin key`,
   'key.created': (it, { role, name, person }) => `made ${it} for ${person ?? name}, with the role ${role}`,
   'key.revoked': (it, { name }) => `revoked ${it} (${name})`,
@@ -101,6 +113,8 @@ export const AUDIT_ACTIONS = Object.keys(PREDICATES) as AuditAction[];
 const NOUNS: Record<string, string> = {
   activities: 'activity',
   batches: 'batch',
+  inventories: 'inventory',
+  'inventory-schedules': 'inventory schedule',
   outstanding: 'outstanding record',
   watches: 'watch',
   'watch-items': 'watch item',

@@ -10,6 +10,7 @@ import {
 } from '../../../db/schema/index.ts';
 import { changePolicy, DEFAULT_POLICY, type Policy } from '../../qlr/policy.ts';
 import type { Owner } from '../../qlr/terms.ts';
+import { unknownActivity } from '../../qlr/terms.ts';
 import { compareText } from '../../records/collections.ts';
 import type { Activity } from '../../records/model.ts';
 import { refusal } from '../../records/refusal.ts';
@@ -50,9 +51,12 @@ export async function readPolicy(db: Db): Promise<Policy> {
 export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current' | 'defaults'): Promise<Policy> {
   return withBooksLock(db, async (tx) => {
     const current = await readPolicy(tx);
-    // A whole policy written for release 0.2.0 names neither of these, and must not change them unasked.
-    const { proof, errorClasses } = current;
-    const policy = changePolicy(from === 'current' ? current : { ...DEFAULT_POLICY, proof, errorClasses }, changes);
+    // A whole policy written for an earlier release may not name these, and must not change them unasked.
+    const { proof, errorClasses, inventories } = current;
+    const policy = changePolicy(
+      from === 'current' ? current : { ...DEFAULT_POLICY, proof, errorClasses, inventories },
+      changes,
+    );
     await tx.insert(policies).values({ policy });
     await record(tx, actor, 'policy.changed', 'policy', { changes, from });
     return policy;
@@ -91,4 +95,12 @@ export async function readActivities(db: Db): Promise<Map<string, KnownActivity>
     }),
   );
   return mergeActivities(all.sort((a, b) => compareText(a.ric, b.ric)));
+}
+
+/** An activity as the engine knows it, and the batch that last named it. */
+export async function activityOf(db: Db, ric: string): Promise<{ activity: Activity; activityBatch: number }> {
+  const known = (await readActivities(db)).get(ric);
+  if (!known) throw unknownActivity(ric);
+  const { autoRun: _autoRun, autoWatch: _autoWatch, batchId: activityBatch, ...activity } = known;
+  return { activity, activityBatch };
 }

@@ -2,6 +2,7 @@ import { eq } from 'drizzle-orm';
 import { type Db, withBooksLock } from '../../../db/client.ts';
 import { type ApprovalAction, approvals } from '../../../db/schema/index.ts';
 import { refusal } from '../../records/refusal.ts';
+import { type PostingOptions, postInventory } from '../inventories/posting.ts';
 import { type CaseChanges, changeCase } from '../research/case-changes.ts';
 import { correctFinding, undoCorrection } from '../research/corrections.ts';
 import type { CorrectionOptions, CorrectionRequest } from '../research/drafts.ts';
@@ -16,21 +17,22 @@ const idIn = ({ subject }: Approval): number => Number(subject.split('/')[1]);
 /** Each is the call that was refused, made again. So every check is made again too. */
 const REPEATS: Record<ApprovalAction, (db: Db, caller: Caller, approval: Approval) => Promise<unknown>> = {
   // Whoever carries it out must have read the warnings, unless the asker has.
-  post: (db, caller, { runId, request }) =>
-    postRun(db, caller, runId, (request as { acknowledge: boolean }).acknowledge),
-  void(db, caller, { runId, request }) {
-    const { reason, date } = request as { reason: string; date?: string };
-    return voidRun(db, caller, runId, reason, date);
+  post: (db, caller, approval) =>
+    postRun(db, caller, idIn(approval), (approval.request as { acknowledge: boolean }).acknowledge),
+  void(db, caller, approval) {
+    const { reason, date } = approval.request as { reason: string; date?: string };
+    return voidRun(db, caller, idIn(approval), reason, date);
   },
   correct: (db, caller, { runId, nsn, condition, request }) =>
     correctFinding(
       db,
       caller,
-      { runId, nsn: nsn as string, condition: condition as string },
+      { runId: runId as number, nsn: nsn as string, condition: condition as string },
       request as CorrectionRequest,
     ),
   undo: (db, caller, approval) => undoCorrection(db, caller, idIn(approval), approval.request as CorrectionOptions),
   close: (db, caller, approval) => changeCase(db, caller, idIn(approval), approval.request as CaseChanges),
+  adjust: (db, caller, approval) => postInventory(db, caller, idIn(approval), approval.request as PostingOptions),
   send: (db, caller, approval) => sendItem(db, caller, idIn(approval), approval.request as SendOptions),
 };
 

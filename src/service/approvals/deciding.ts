@@ -13,6 +13,7 @@ export const ROLES_FOR: Record<ApprovalAction, Record<'deciding' | 'acting', rea
   correct: { deciding: ['monitor', 'researcher', 'admin'], acting: ['researcher', 'admin'] },
   undo: { deciding: ['monitor', 'researcher', 'admin'], acting: ['researcher', 'admin'] },
   close: { deciding: ['monitor', 'researcher', 'admin'], acting: ['monitor', 'researcher', 'admin'] },
+  adjust: { deciding: ['monitor', 'admin'], acting: ['monitor', 'admin'] },
   send: { deciding: ['monitor', 'researcher', 'admin'], acting: ['monitor', 'researcher', 'admin'] },
 };
 

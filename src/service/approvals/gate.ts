@@ -15,7 +15,8 @@ export type Approval = typeof approvals.$inferSelect;
 export interface Act {
   action: ApprovalAction;
   subject: string;
-  runId: number;
+  runId: number | null;
+  inventoryId?: number | null;
   ric: string;
   nsn?: string;
   condition?: string;

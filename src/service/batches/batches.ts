@@ -22,7 +22,7 @@ import type { Mapping } from '../../records/mapping.ts';
 import { notFound, type Refusal, refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
-import { reopenFollowUps } from '../cycle/follow-ups.ts';
+import { checkCountsUnused, undoBatch } from '../inventories/batch-effects.ts';
 import { ofBatch, publish } from '../webhooks/events.ts';
 import { isSuperseded } from './superseded.ts';
 
@@ -198,6 +198,7 @@ export function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string 
       .where(family)
       .limit(1);
     if (used) throw refusal('batch-in-use', `Posted run ${used.id} used batch ${id}, so it cannot be withdrawn.`);
+    await checkCountsUnused(tx, batch);
     await tx.delete(tasks).where(eq(tasks.batchId, id));
     await tx.update(batches).set({ status: 'withdrawn', updatedAt: new Date() }).where(family);
     const reopened = { status: 'open', reenteredIn: null, resolvedBy: null, resolvedAt: null } as const;
@@ -206,7 +207,7 @@ export function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string 
         .update(rejects)
         .set(reopened)
         .where(and(eq(rejects.batchId, batch.parentId), eq(rejects.reenteredIn, id)));
-    if (batch.kind === 'owner-history') await reopenFollowUps(tx);
+    await undoBatch(tx, batch);
     await record(tx, actor, 'batch.withdrawn', `batches/${id}`);
     await publish(tx, 'batch.withdrawn', ofBatch(batch));
   });

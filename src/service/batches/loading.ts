@@ -2,6 +2,8 @@ import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
 import { catalogOf, encodeChunk, readChunks, writeChunks } from '../../../db/chunks.ts';
 import type { BooksTx, Db } from '../../../db/client.ts';
 import { copyText, field } from '../../../db/copy.ts';
+import { writeCounts } from '../../../db/counts.ts';
+import { writeDuesIn } from '../../../db/dues-in.ts';
 import { type BatchRow, batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
 import { bucketRanges } from '../../chunks/hash.ts';
@@ -14,12 +16,13 @@ import type { Activity, Reject } from '../../records/model.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Warning } from '../../records/result.ts';
 import { hidesRow, type ItemRow, updateActivity } from '../../records/updates.ts';
-import type { BatchFacts } from '../../runs/load.ts';
+import type { BatchFacts, LooseRows } from '../../runs/load.ts';
 import { loadIntoMemory } from '../../runs/memory.ts';
 import { BATCH_SHORT, describeShortfall, isShort } from '../../runs/short-batches.ts';
 import type { Actor } from '../admin/audit.ts';
 import { readActivities, readOwner, readPolicy } from '../admin/settings.ts';
-import { closeFollowUps } from '../cycle/follow-ups.ts';
+import { reviewAfterBatch } from '../inventories/batch-effects.ts';
+import { takeCountsBatch } from '../inventories/notices.ts';
 import { ofBatch, publish } from '../webhooks/events.ts';
 import { countAlreadyHeld } from './already-held.ts';
 import { type BatchParameters, NEXT_SEQ, openBatch } from './batches.ts';
@@ -55,6 +58,12 @@ export function writeRejects(db: Db, batchId: number, found: readonly Reject[]):
     return [...fault, r.stream, r.ric, r.nsn, r.condition, r.day, r.consecutiveNumber].map(field).join('\t');
   });
   return copyText(db, `rejects (${columns})`, rows);
+}
+
+/** `before` is how many of the batch's rows have been written already. */
+export async function writeRows(db: Db, batchId: number, before: number, { counts, duesIn }: LooseRows): Promise<void> {
+  await writeCounts(db, batchId, before, counts);
+  await writeDuesIn(db, batchId, before, duesIn);
 }
 
 /** The earlier catalog batches that have no stock number, and no column, that this one lacks. */
@@ -118,7 +127,12 @@ export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResul
   const short = isShort(counted)
     ? [{ code: BATCH_SHORT, message: `${describeShortfall(counted)} in this batch.` }]
     : [];
-  const more = [...short, ...changed, ...(await replacedBalances(tx, batch))];
+  const more = [
+    ...short,
+    ...changed,
+    ...(await replacedBalances(tx, batch)),
+    ...(kind === 'counts' ? await takeCountsBatch(tx, batch) : []),
+  ];
   if (more.length > 0)
     await tx
       .update(batches)
@@ -126,7 +140,7 @@ export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResul
       .where(eq(batches.id, id));
   if (loaded.covers.length > 0)
     await tx.update(batches).set({ coveredBy: id }).where(inArray(batches.id, loaded.covers));
-  if (kind === 'owner-history') await closeFollowUps(tx, { batchId: id });
+  await reviewAfterBatch(tx, { ...batch, rejected });
   await publish(tx, 'batch.loaded', { ...ofBatch(batch), accepted, rejected, warnings: [...warnings, ...more] });
 }
 
@@ -152,6 +166,7 @@ export async function loadOneRecord(
   }
   await writeUpload(tx, batch.id, [bytes]);
   await writeChunks(tx, batch.id, 0, loaded.chunks.map(encodeChunk));
+  for (const rows of loaded.rows) await writeRows(tx, batch.id, 0, rows);
   await tx.update(batches).set({ seq: NEXT_SEQ, bytes: bytes.length }).where(eq(batches.id, batch.id));
   await commitLoad(tx, batch, { ...loaded, alreadyHeld: await countAlreadyHeld(tx, batch, loaded.parts), covers: [] });
   return batch.id;

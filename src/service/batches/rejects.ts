@@ -5,6 +5,7 @@ import type { BatchKind } from '../../records/kinds.ts';
 import { settingsOf } from '../../records/mapping.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { reviewAfterBatch } from '../inventories/batch-effects.ts';
 import { getBatch } from './batches.ts';
 import { loadOneRecord } from './loading.ts';
 
@@ -77,6 +78,7 @@ export function reenterReject(
       resolvedAt: new Date(),
     } as const;
     await tx.update(rejects).set(resolution).where(eq(rejects.id, id));
+    await reviewAfterBatch(tx, batch);
     await record(tx, actor, 'reject.re-entered', `rejects/${id}`, {
       record: mended ?? reject.record,
       batchId: reenteredIn,
@@ -101,6 +103,7 @@ export function dismissRejects(
       .update(rejects)
       .set({ status: 'dismissed', reason, resolvedBy: actor.name, resolvedAt: new Date() })
       .where(and(reject ? eq(rejects.id, reject.id) : eq(rejects.batchId, batch.id), eq(rejects.status, 'open')));
+    if (count > 0) await reviewAfterBatch(tx, batch);
     if (count > 0)
       await record(tx, actor, 'reject.dismissed', reject ? `rejects/${reject.id}` : `batches/${batch.id}`, {
         reason,

@@ -2,6 +2,7 @@ import { and, eq, gt, inArray, isNull } from 'drizzle-orm';
 import { readPossibleReplacements } from '../../../db/batches.ts';
 import { catalogOf, readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
+import { sharesDepots } from '../../../db/dues-in.ts';
 import { type BatchRow, batches } from '../../../db/schema/index.ts';
 import { bucketRanges } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
@@ -70,6 +71,8 @@ const REPLACEMENT_TESTS: Record<BatchKind, ReplacementTest | null> = {
   'owner-history': null,
   violations: null,
   depot: null,
+  counts: null,
+  'due-ins': (db, { id }, later) => sharesDepots(db, id, later),
 };
 
 /**

@@ -1,4 +1,4 @@
-import { and, desc, eq, gt, gte, lte, max, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, gt, gte, lte, max, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { toOutbound } from '../../../db/ledger.ts';
 import { feed, ledger, runs } from '../../../db/schema/index.ts';
@@ -13,11 +13,13 @@ export interface FeedRecord extends Outbound {
   position: FeedPosition;
   source: (typeof feed.$inferSelect)['source'];
   ric: string;
-  runId: number;
+  runId: number | null;
   postedAt: Date;
 }
 
 const ENTRIES_AT_ONCE = 200;
+/** A long list of records is read only once its turn has come. */
+const SMALL_LIST = sql<Outbound[] | null>`case when pg_column_size(${feed.records}) < 1500 then ${feed.records} end`;
 const LAST_SEQ = 2 ** 31 - 1;
 
 export async function feedEnd(db: Db): Promise<number> {
@@ -47,28 +49,32 @@ export async function readFeed(
   const [startSeq = latestFirst ? LAST_SEQ : 0, ...start] = after ?? [];
   for (let from = startSeq; ; ) {
     const entries = await db
-      .select()
+      .select({ ...getTableColumns(feed), records: SMALL_LIST, isList: sql<boolean>`${feed.records} is not null` })
       .from(feed)
       .where(
         and((latestFirst ? lte : gte)(feed.seq, from), lte(feed.seq, through), depot ? eq(feed.ric, depot) : undefined),
       )
       .orderBy(latestFirst ? desc(feed.seq) : feed.seq)
       .limit(ENTRIES_AT_ONCE);
-    for (const { seq, records, ...entry } of entries) {
+    for (const { seq, records, isList, ...entry } of entries) {
       if (seq === startSeq && start.length === 0) continue;
       const resume = seq === startSeq ? (start as OutboundPosition) : undefined;
       const room = limit - found.length;
-      const placed = records
-        ? fromList(records, depot, resume).slice(0, room)
+      const placed = isList
+        ? fromList(records ?? (await listOf(db, seq)), depot, resume).slice(0, room)
         : entry.source === 'void'
           ? await fromVoid(db, seq, depot ? 0 : room, resume)
-          : await fromRun(db, entry.runId, depot, room, resume);
+          : await fromRun(db, entry.runId as number, depot, room, resume);
       for (const { record, position } of placed) found.push({ ...record, ...entry, position: [seq, ...position] });
       if (found.length === limit) return found;
       from = latestFirst ? seq - 1 : seq + 1;
     }
     if (entries.length < ENTRIES_AT_ONCE) return found;
   }
+}
+
+async function listOf(db: Db, seq: number): Promise<Outbound[]> {
+  return only(await db.select({ records: feed.records }).from(feed).where(eq(feed.seq, seq))).records ?? [];
 }
 
 function fromList(records: readonly Outbound[], depot: string | null, resume?: OutboundPosition): PlacedOutbound[] {

@@ -1,112 +1,49 @@
-import { and, eq, getTableColumns, gt, isNull, type SQL, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
-import { insertFollowUps } from '../../../db/follow-ups.ts';
-import { loadedParts } from '../../../db/parts.ts';
-import { feed, followUps, runs } from '../../../db/schema/index.ts';
-import { bucketOf } from '../../chunks/hash.ts';
-import { History } from '../../chunks/history.ts';
-import { inventoryRequest } from '../../qlr/corrective-records.ts';
-import { inventoryCutoff, inventoryLapsesAfter, isInventoryAdjustment } from '../../qlr/inventories.ts';
+import { and, eq, gt, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
+import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import { insertFreezes, readRequestsOf } from '../../../db/follow-ups.ts';
+import { insertInventories } from '../../../db/inventories.ts';
+import { freezes, inventories } from '../../../db/schema/index.ts';
+import { inventoryCutoff, lapsesAfter, SPECIAL } from '../../qlr/inventories.ts';
 import type { Terms } from '../../qlr/terms.ts';
-import { groupBy } from '../../records/collections.ts';
-import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
+import { toIso } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
-import { readHeldRows } from '../batches/parts.ts';
+import { cancel, cancelInventory } from '../inventories/changing.ts';
+import { listInventories, statusOn } from '../inventories/inventories.ts';
+import { isoOrNull } from '../inventories/requesting.ts';
+
+// What a run leaves to be followed up: the inventories that it asks for, and the balances that it freezes.
 
 export const FOLLOW_UP_STATUSES = ['open', 'closed', 'cancelled', 'lapsed'] as const;
 type FollowUpStatus = (typeof FOLLOW_UP_STATUSES)[number];
-export type FollowUp = typeof followUps.$inferSelect & { status: FollowUpStatus };
 
-/** A status follows from the dates, so that a run can ask how things stood on its own posting date. */
-function statusOn(day: string): SQL<FollowUpStatus> {
-  return sql<FollowUpStatus>`case
-    when ${followUps.cancelledOn} <= ${day}::date then 'cancelled'
-    when ${followUps.closedOn} <= least(${day}::date, ${followUps.lapsesAfter}) then 'closed'
-    when ${followUps.lapsesAfter} < ${day}::date then 'lapsed'
-    else 'open' end`;
+export interface FollowUp extends Omit<typeof freezes.$inferSelect, 'inventoryId'> {
+  kind: 'inventory' | 'freeze';
+  status: FollowUpStatus;
+  dic: string | null;
+  code: string;
+  inventoryCutoff: string | null;
+  lapsesAfter: string | null;
 }
 
-/** Opens a posted run's inventory requests and freezes. A freeze outlives a lapsed request. */
-export async function openFollowUps(tx: BooksTx, runId: number, terms: Terms): Promise<void> {
-  if (terms.activity.accountable) return;
-  const lapsesAfter = inventoryLapsesAfter(terms);
-  await insertFollowUps(tx, {
-    runId,
-    ric: terms.activity.ric,
-    openedOn: toIso(terms.postingDate),
-    inventoryCutoff: toIso(inventoryCutoff(terms)),
-    lapsesAfter: lapsesAfter === null ? null : toIso(lapsesAfter),
-  });
-  await closeFollowUps(tx, { runId });
-}
-
-/** Closes those whose inventory adjustment, a D8A or D9A of any quantity, is in the owner's history. */
-export async function closeFollowUps(tx: BooksTx, limit: { runId?: number; batchId?: number }): Promise<void> {
-  const { id, ric, nsn, openedOn } = followUps;
-  const waiting = await tx
-    .select({ id, ric, nsn, openedOn, runId: followUps.runId })
-    .from(followUps)
-    .where(
-      and(
-        isNull(followUps.closedOn),
-        isNull(followUps.cancelledOn),
-        limit.runId ? eq(followUps.runId, limit.runId) : undefined,
-      ),
-    );
-  for (const [runId, ofRun] of groupBy(waiting, (row) => row.runId)) {
-    const terms = await termsOf(tx, runId);
-    const held = await loadedParts(tx, {
-      ric: terms.activity.ric,
-      streams: ['owner-history'],
-      from: terms.postingDate,
-    });
-    const parts = held.filter((part) => !limit.batchId || part.batchId === limit.batchId);
-    for (const [bucket, rows] of parts.length > 0 ? groupBy(ofRun, (row) => bucketOf(row.nsn)) : []) {
-      const history = new History(await readHeldRows(tx, parts, bucket, terms.postingDate), 'owner');
-      for (const row of rows) {
-        const [count] = history
-          .of(row.nsn, toDay(row.openedOn), LAST_DAY)
-          .filter(isInventoryAdjustment)
-          .sort((a, b) => a.day - b.day);
-        if (count)
-          await tx
-            .update(followUps)
-            .set({ closedOn: toIso(count.day), closedByDocument: count.documentNumber })
-            .where(eq(id, row.id));
-      }
-    }
-  }
-}
-
-/** Works out again which are closed, since a withdrawn batch may have held an inventory adjustment. */
-export async function reopenFollowUps(tx: BooksTx): Promise<void> {
-  await tx.update(followUps).set({ closedOn: null, closedByDocument: null }).where(isNull(followUps.cancelledOn));
-  await closeFollowUps(tx, {});
-}
-
-async function termsOf(db: Db, runId: number): Promise<Terms> {
-  return only(await db.select({ terms: runs.terms }).from(runs).where(eq(runs.id, runId))).terms as Terms;
-}
-
-/** The stock numbers that an earlier run's request keeps under inventory on this run's posting date. */
-export async function underInventory(db: Db, { activity, cutoff, postingDate }: Terms): Promise<string[]> {
-  const earlier = and(eq(followUps.ric, activity.ric), sql`${runs.cutoff} < ${toIso(cutoff)}::date`);
-  const rows = await db
-    .selectDistinct({ nsn: followUps.nsn })
-    .from(followUps)
-    .innerJoin(runs, eq(runs.id, followUps.runId))
-    // A cancellation counts at once, even for a run whose posting date is in the past.
-    .where(
-      and(
-        earlier,
-        eq(followUps.kind, 'inventory'),
-        isNull(followUps.cancelledOn),
-        eq(statusOn(toIso(postingDate)), 'open'),
-      ),
-    )
-    .orderBy(followUps.nsn);
-  return rows.map(({ nsn }) => nsn);
+/** Opens a posted run's inventories and freezes. A freeze outlives an inventory that lapses. */
+export async function openFollowUps(tx: BooksTx, actor: Actor, runId: number, terms: Terms): Promise<void> {
+  const { ric, accountable } = terms.activity;
+  if (accountable) return;
+  const [openedOn, cutoff] = [toIso(terms.postingDate), inventoryCutoff(terms)];
+  const asked = {
+    condition: null,
+    type: SPECIAL,
+    cutoff: toIso(cutoff),
+    lapsesAfter: isoOrNull(lapsesAfter(terms, SPECIAL, cutoff)),
+  };
+  const requests = (await readRequestsOf(tx, runId)).map(({ unit, ...request }) => ({
+    ...request,
+    ...asked,
+    unitOfIssue: unit,
+  }));
+  await insertInventories(tx, { ric, source: 'run', runId, openedOn, requestedBy: actor.name }, requests);
+  await insertFreezes(tx, runId, ric, openedOn);
 }
 
 export interface FollowUpFilter {
@@ -118,66 +55,111 @@ export interface FollowUpFilter {
   asOf: string;
 }
 
-export function listFollowUps(db: Db, filter: FollowUpFilter, limit: number, after = 0): Promise<FollowUp[]> {
-  const { id, ric, nsn, kind, status, asOf } = filter;
-  const where = and(
-    id ? eq(followUps.id, id) : gt(followUps.id, after),
-    ric ? eq(followUps.ric, ric) : undefined,
-    nsn ? eq(followUps.nsn, nsn) : undefined,
-    kind && eq(followUps.kind, kind),
-    status && eq(statusOn(asOf), status),
+function matching(
+  table: typeof freezes | typeof inventories,
+  its: SQL,
+  { id, ric, nsn, status }: FollowUpFilter,
+  after: number,
+): SQL | undefined {
+  return and(
+    isNotNull(table.runId),
+    id ? eq(table.id, id) : gt(table.id, after),
+    ric ? eq(table.ric, ric) : undefined,
+    nsn ? eq(table.nsn, nsn) : undefined,
+    status && eq(its, status),
   );
-  return db
-    .select({ ...getTableColumns(followUps), status: statusOn(asOf) })
-    .from(followUps)
-    .where(where)
-    .orderBy(followUps.id)
-    .limit(limit);
 }
 
-/** Cancelling a request sends the depot a DJA with management code N. Cancelling a freeze lifts it. */
-async function cancel(
-  tx: BooksTx,
-  runId: number,
-  open: readonly FollowUp[],
+async function listRequests(db: Db, filter: FollowUpFilter, limit: number, after: number): Promise<FollowUp[]> {
+  const status = sql<FollowUpStatus>`case ${statusOn(filter.asOf, filter.asOf)}
+    when 'posted' then 'closed' when 'closed' then 'closed' when 'cancelled' then 'cancelled' when 'lapsed' then 'lapsed'
+    else 'open' end`;
+  const rows = await db
+    .select({ row: inventories, status })
+    .from(inventories)
+    .where(matching(inventories, status, filter, after))
+    .orderBy(inventories.id)
+    .limit(limit);
+  return rows.map(({ row, ...told }) => ({
+    ...row,
+    ...told,
+    kind: 'inventory',
+    runId: row.runId as number,
+    inventoryCutoff: row.cutoff,
+  }));
+}
+
+async function listFreezes(db: Db, filter: FollowUpFilter, limit: number, after: number): Promise<FollowUp[]> {
+  const status = sql<FollowUpStatus>`case
+    when ${freezes.cancelledOn} <= ${filter.asOf}::date then 'cancelled'
+    when ${freezes.closedOn} <= ${filter.asOf}::date then 'closed'
+    else 'open' end`;
+  const rows = await db
+    .select({ row: freezes, status })
+    .from(freezes)
+    .where(matching(freezes, status, filter, after))
+    .orderBy(freezes.id)
+    .limit(limit);
+  return rows.map(({ row, ...told }) => ({
+    ...row,
+    ...told,
+    kind: 'freeze',
+    dic: null,
+    code: 'D',
+    inventoryCutoff: null,
+    lapsesAfter: null,
+  }));
+}
+
+export async function listFollowUps(db: Db, filter: FollowUpFilter, limit: number, after = 0): Promise<FollowUp[]> {
+  const requests = filter.kind === 'freeze' ? [] : await listRequests(db, filter, limit, after);
+  const frozen = filter.kind === 'inventory' ? [] : await listFreezes(db, filter, limit, after);
+  return [...requests, ...frozen].sort((a, b) => a.id - b.id).slice(0, limit);
+}
+
+const IS_FROZEN = and(isNull(freezes.closedOn), isNull(freezes.cancelledOn));
+
+/** Far more than one run ever asks for. */
+const ALL = 2 ** 31 - 1;
+
+/** Cancels all of a run's inventories and freezes that are still open. Returns how many. */
+export async function cancelFollowUpsOf(tx: BooksTx, runId: number, reason: string, date: string): Promise<number> {
+  const open = await listInventories(
+    tx,
+    { runId, asOf: date, status: 'active', also: isNull(inventories.closedOn) },
+    ALL,
+  );
+  await cancel(tx, open, reason, date);
+  const lifted = await tx
+    .update(freezes)
+    .set({ cancelledOn: date, cancelReason: reason })
+    .where(and(eq(freezes.runId, runId), IS_FROZEN));
+  return open.length + lifted.count;
+}
+
+function liftFreeze(db: Db, actor: Actor, id: number, reason: string, date: string): Promise<void> {
+  return withBooksLock(db, async (tx) => {
+    const [freeze] = await tx.select().from(freezes).where(eq(freezes.id, id));
+    if (!freeze || freeze.cancelledOn) return;
+    if (freeze.closedOn) throw refusal('not-open', 'It is closed, so there is nothing to cancel.');
+    if (date < freeze.openedOn) throw refusal('invalid-dates', `It was opened on ${freeze.openedOn}, after ${date}.`);
+    await tx.update(freezes).set({ cancelledOn: date, cancelReason: reason }).where(eq(freezes.id, id));
+    await record(tx, actor, 'follow-up.cancelled', `follow-ups/${id}`, { reason, date });
+  });
+}
+
+/** Cancels a run's inventory, or lifts a freeze. */
+export async function cancelFollowUp(
+  db: Db,
+  actor: Actor,
+  id: number,
   reason: string,
   date: string,
-): Promise<void> {
-  const terms = await termsOf(tx, runId);
-  const records = open
-    .filter(({ kind }) => kind === 'inventory')
-    .map(({ nsn, unitOfIssue: unit }) => inventoryRequest(terms, { nsn, unit }, 'DJA', 'N', toDay(date)));
-  if (records.length > 0)
-    await tx.insert(feed).values({ source: 'cancellation', ric: terms.activity.ric, runId, records });
-  await tx
-    .update(followUps)
-    .set({ cancelledOn: date, cancelReason: reason })
-    .where(sql`${followUps.id} = any(${sql.param(open.map(({ id }) => id))}::int[])`);
-}
-
-/** Cancels all of a run's requests and freezes that are still open. Returns how many. */
-export async function cancelFollowUpsOf(tx: BooksTx, runId: number, reason: string, date: string): Promise<number> {
-  const { closedOn, cancelledOn } = followUps;
-  const open = await tx
-    .select({ ...getTableColumns(followUps), status: statusOn(date) })
-    .from(followUps)
-    .where(and(eq(followUps.runId, runId), isNull(closedOn), isNull(cancelledOn), eq(statusOn(date), 'open')))
-    .orderBy(followUps.id);
-  await cancel(tx, runId, open, reason, date);
-  return open.length;
-}
-
-export function cancelFollowUp(db: Db, actor: Actor, id: number, reason: string, date: string): Promise<FollowUp> {
-  return withBooksLock(db, async (tx) => {
-    const [followUp] = await listFollowUps(tx, { id, asOf: date }, 1);
-    if (!followUp) throw notFound(`Inventory request or freeze ${id}`);
-    if (followUp.cancelledOn) return { ...followUp, status: 'cancelled' };
-    const status = followUp.closedOn ? 'closed' : followUp.status;
-    if (status !== 'open') throw refusal('not-open', `It is ${status}, so there is nothing to cancel.`);
-    if (date < followUp.openedOn)
-      throw refusal('invalid-dates', `It was opened on ${followUp.openedOn}, after ${date}.`);
-    await cancel(tx, followUp.runId, [followUp], reason, date);
-    await record(tx, actor, 'follow-up.cancelled', `follow-ups/${id}`, { reason, date });
-    return { ...followUp, cancelledOn: date, cancelReason: reason, status: 'cancelled' };
-  });
+): Promise<FollowUp> {
+  const read = async (): Promise<FollowUp> =>
+    (await listFollowUps(db, { id, asOf: date }, 1))[0] ??
+    Promise.reject(notFound(`Inventory request or freeze ${id}`));
+  if ((await read()).kind === 'freeze') await liftFreeze(db, actor, id, reason, date);
+  else await cancelInventory(db, actor, id, { reason, date }, true);
+  return { ...(await read()), status: 'cancelled' };
 }

@@ -11,12 +11,13 @@ import { bucketOf } from '../../chunks/hash.ts';
 import { checkUnit } from '../../qlr/correction-guards.ts';
 import { sentLegsOf } from '../../qlr/sent-ledger.ts';
 import { groupBy } from '../../records/collections.ts';
-import { toIso } from '../../records/dates.ts';
+import { toDay, toIso } from '../../records/dates.ts';
 import { fieldsOf } from '../../records/owner-record.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Outbound } from '../../records/result.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { reviewAfterChange } from '../inventories/review.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { getCompleteRun } from '../runs/runs.ts';
 import { reopenSentItems } from '../watch/closing.ts';
@@ -46,7 +47,10 @@ async function notShownSince(db: Db, rows: readonly OutstandingRow[]): Promise<O
   return rows.filter(({ id }) => !shown.has(id));
 }
 
-const show = (row: OutstandingRow): Outstanding => ({ ...row, ...toOutbound(row) });
+const show = (row: OutstandingRow): Outstanding => {
+  const { inventoryId: _inventoryId, ...facts } = row;
+  return { ...facts, ...toOutbound(row) };
+};
 
 /** The records that the owner has not applied, in the order of sending. */
 export async function listOutstanding(
@@ -130,6 +134,7 @@ export function callOff(db: Db, actor: Actor, id: number, reason: string): Promi
     const rows = await withItsEntry(tx, id);
     await enterAction(tx, actor, rows, 'call-off', reason, toIso(today()));
     if (rows[0].source === 'watch') await reopenSentItems(tx, rows[0].nsn, rows[0].entry);
+    await reviewAfterChange(tx, [rows[0].ric], toDay(rows[0].date));
     return rows.map(show);
   });
 }

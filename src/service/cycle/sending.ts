@@ -2,10 +2,11 @@ import { type BooksTx, only } from '../../../db/client.ts';
 import { enterRecords, enterRunRecords, type FeedEntry } from '../../../db/ledger.ts';
 import { feed } from '../../../db/schema/index.ts';
 import type { Original } from '../../ledger/sent.ts';
+import { inGroupsOf } from '../../records/collections.ts';
 import { type Day, toDay, toIso } from '../../records/dates.ts';
 import type { Outbound } from '../../records/result.ts';
 import { today } from '../../runs/today.ts';
-import { lastPostedRun, type PostedRun } from '../runs/last-posted.ts';
+import { lastPostedRun } from '../runs/last-posted.ts';
 
 type Sending = Pick<FeedEntry, 'ric' | 'runId' | 'date'> &
   (
@@ -13,26 +14,45 @@ type Sending = Pick<FeedEntry, 'ric' | 'runId' | 'date'> &
     | { source: 'void'; records: Outbound[] }
     | { source: 'correction'; correctionId: number; records: Outbound[] }
     | { source: 'watch'; records: Outbound[]; original: Original; lackedThrough: Day }
+    | { source: 'inventory'; records: Outbound[]; cutoff: Day }
   );
 
 /**
  * The one way to change the owner's balance: puts records on the feed and into the ledger.
- * The run must be posted. Gives the feed entry.
+ * A run that it names must be posted. Gives the feed entry.
  */
 export async function send(tx: BooksTx, sending: Sending): Promise<number> {
   const { source, ric, runId, date } = sending;
-  const records = sending.source === 'correction' || sending.source === 'watch' ? sending.records : null;
+  const records = sending.source === 'run' || sending.source === 'void' ? null : sending.records;
+  const reconciled = await lastPostedRun(tx, ric);
+  const lackedThrough =
+    sending.source === 'watch' ? sending.lackedThrough : sending.source === 'inventory' ? sending.cutoff : 0;
   const { seq } = only(await tx.insert(feed).values({ source, ric, runId, records }).returning({ seq: feed.seq }));
   const entry: FeedEntry = {
     ...{ feedSeq: seq, source, ric, runId, date },
     correctionId: sending.source === 'correction' ? sending.correctionId : null,
     dueOn: toIso(Math.min(toDay(date), today())),
-    sentAfter: ((await lastPostedRun(tx, ric)) as PostedRun).cutoff,
+    sentAfter: toIso(Math.max(reconciled ? toDay(reconciled.cutoff) : 0, lackedThrough)),
   };
-  if (sending.source === 'watch') {
-    entry.original = sending.original;
-    entry.sentAfter = toIso(Math.max(toDay(entry.sentAfter), sending.lackedThrough));
-  }
-  await (sending.source === 'run' ? enterRunRecords(tx, entry) : enterRecords(tx, entry, sending.records));
+  if (sending.source === 'watch') entry.original = sending.original;
+  if (sending.source === 'run') await enterRunRecords(tx, entry);
+  else
+    await enterRecords(
+      tx,
+      entry,
+      sending.records.filter(({ quantity }) => quantity !== 0),
+    );
   return seq;
+}
+
+/** A page of the feed reads a whole entry. */
+const RECORDS_AN_ENTRY = 500;
+
+/** Puts records on the feed that are for a depot, and change no balance. */
+export async function tellDepot(
+  tx: BooksTx,
+  entry: Pick<typeof feed.$inferSelect, 'source' | 'ric' | 'runId'>,
+  all: readonly Outbound[],
+): Promise<void> {
+  for (const records of inGroupsOf(all, RECORDS_AN_ENTRY)) await tx.insert(feed).values({ ...entry, records });
 }

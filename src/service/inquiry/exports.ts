@@ -1,37 +1,17 @@
 import { CONTROLS } from '../../records/result.ts';
 import { accuracyOf, type Ratio } from '../../reports/accuracy.ts';
 import type { Heading } from '../../reports/listings.ts';
-import { type Column, left, type Report, type ReportCell, right, rowsOf, type Sequence } from '../../reports/table.ts';
+import { LINE, type ListField, listOf, yesOrNo } from '../../reports/lists.ts';
+import { left, type Report, type ReportCell, right } from '../../reports/table.ts';
 import type { AuditEntry } from '../admin/audit.ts';
 import type { Case } from '../research/cases.ts';
 import type { StoredCorrection } from '../research/research-line.ts';
 import type { WatchItem } from '../watch/items.ts';
 import type { MeasuredRun } from './accuracy.ts';
 
-// The API's lists as tables. Each has one row for each thing and no totals, so that a spreadsheet can add them up.
+// The API's lists as tables.
 
-type ListField<Row> = [Column, (row: Row) => ReportCell];
-
-function listOf<Row>(
-  id: string,
-  title: string,
-  fields: ListField<Row>[],
-): (heading: Heading, rows: Sequence<Row>) => Report {
-  return (heading, rows) => ({
-    ...{ id, title, captions: [], ...heading },
-    columns: fields.map(([column]) => column),
-    rows: rowsOf(rows, (row) => [{ cells: fields.map(([, cellOf]) => cellOf(row)) }]),
-  });
-}
-
-const yesOrNo = (value: boolean): string => (value ? 'yes' : 'no');
 const timeOf = (at: Date | null): string | null => at && `${at.toISOString().slice(0, 19)}Z`;
-
-const LINE: ListField<{ ric: string; nsn: string; condition: string }>[] = [
-  [left('RIC', 3), ({ ric }) => ric],
-  [left('Stock number', 16), ({ nsn }) => ({ nsn })],
-  [left('Cond', 4), ({ condition }) => condition],
-];
 
 type RatedRun = MeasuredRun & ReturnType<typeof accuracyOf>;
 
@@ -90,6 +70,7 @@ export const caseList = listOf<Case>('CASES', 'Cases', [
   [left('Closed by', 0), ({ closedBy }) => closedBy],
   [left('Error class', 0), ({ errorClass }) => errorClass],
   [left('Reason', 0), ({ reason }) => reason],
+  [right('Inventory', 0), ({ inventoryId }) => inventoryId],
 ]);
 
 export const correctionList = listOf<StoredCorrection>('CORRECTIONS', 'Corrections', [

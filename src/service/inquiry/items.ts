@@ -74,13 +74,19 @@ async function latestDzh(db: Db, nsn: string): Promise<DepotBalance[]> {
 const byPlace = (a: Balance | DepotBalance, b: Balance | DepotBalance): number =>
   compareText(a.ric + a.condition + a.purpose, b.ric + b.condition + b.purpose);
 
-export async function inquire(db: Db, nsn: string): Promise<Inquiry> {
+/** An item as the catalog has it now. */
+export async function readItem(db: Db, nsn: string): Promise<Item | undefined> {
   const bucket = bucketOf(nsn);
   const catalog = await readChunks(db, await loadedParts(db, { streams: ['items'] }), bucket, bucket + 1);
-  const item = readItems(
+  return readItems(
     catalog.map(({ content }) => content as string),
     nsn,
   ).at(-1);
+}
+
+export async function inquire(db: Db, nsn: string): Promise<Inquiry> {
+  const bucket = bucketOf(nsn);
+  const item = await readItem(db, nsn);
   const balances = (await readChunks(db, await latestBalanceParts(db), bucket, bucket + 1)).flatMap(
     ({ part, content }) =>
       readBalances([content as string], nsn).map((balance) => ({

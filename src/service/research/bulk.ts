@@ -73,6 +73,8 @@ async function resolveCase(desk: Desk<BooksTx>, actor: Actor, id: number, option
     const found = await getCase(desk.db, id);
     if (found.status === 'resolved') return all;
     if (found.status === 'closed') throw refusal('case-not-active', `Case ${id} is closed. Open it again first.`);
+    if (found.inventoryId !== null)
+      throw refusal('nothing-to-correct', `Case ${id} is about a count. Close it, or have the item counted again.`);
     for (const { runId, condition } of await linesOfCase(desk.db, found)) {
       const research = await researchLine(desk, { runId, nsn: found.nsn, condition }, true);
       const { made, left } = await resolveLine(desk, research, options, (draft, request) =>

@@ -50,12 +50,12 @@ function closes(
 }
 
 function closingOf(found: CaseRow, changes: CaseChanges, { approvalValue }: Controls): Act {
-  const { id, runId, ric, nsn, condition, remaining, remainingValue, mandatory } = found;
+  const { id, runId, inventoryId, ric, nsn, condition, remaining, remainingValue, mandatory } = found;
   const { reason = found.reason, errorClass = found.errorClass } = changes;
   if (approvalValue !== null && !(reason && errorClass))
     throw refusal('reason-required', 'Closing a case takes a reason and an errorClass. The policy lists the classes.');
   return {
-    ...{ action: 'close', subject: `cases/${id}`, runId, ric, nsn, condition },
+    ...{ action: 'close', subject: `cases/${id}`, runId, inventoryId, ric, nsn, condition },
     summary: `Close case ${id} on ${nsn} in condition ${condition} as ${errorClass}, leaving ${signed(remaining)} to stand. Reason: “${reason}”`,
     value: mandatory ? toCents(remainingValue) : 0n,
     results: [remaining, remainingValue, reason, errorClass],

@@ -24,8 +24,9 @@ export interface CaseLine {
   carried: number;
 }
 
-/** The line that a case is filed under, and then its others in order of cutoff. */
+/** The line that a case is filed under, and then its others in order of cutoff. An inventory's case has none. */
 export async function linesOfCase(db: Db, { id, runId, condition }: CaseRow): Promise<CaseLine[]> {
+  if (runId === null) return [];
   const others = await db
     .select({ runId: caseLines.runId, condition: caseLines.condition, carried: caseLines.carried })
     .from(caseLines)

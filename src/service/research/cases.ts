@@ -13,8 +13,8 @@ export const isActive = ({ status }: CaseRow): boolean => status === 'open' || s
 const asked = (status: string): SQL<boolean> =>
   sql`exists (select from questions q where q.case_id = cases.id and q.status = ${status})`;
 const WAITING = asked('open');
-/** Only a held line's case is mandatory from the start without being on a research list. */
-const HELD = sql<boolean>`(cases.mandatory and cases.reports = '{}' and cases.remaining = cases.adjustment)`;
+/** Of a run's cases, only a held line's is mandatory from the start without being on a research list. */
+const HELD = sql<boolean>`(cases.run_id is not null and cases.mandatory and cases.reports = '{}' and cases.remaining = cases.adjustment)`;
 
 const SHOWN = {
   ...getTableColumns(cases),
@@ -64,6 +64,7 @@ export interface CaseFilter {
   status?: CaseStatus | 'active' | undefined;
   ric?: string | undefined;
   runId?: number | undefined;
+  inventoryId?: number | undefined;
   nsn?: string | undefined;
   /** '' for nobody's. */
   assignee?: string | undefined;
@@ -83,13 +84,14 @@ export interface CaseFilter {
 
 function matching(filter: CaseFilter): SQL | undefined {
   const { status, ric, runId, nsn, assignee, cause, control, report, mandatory, waiting, errorClass, dueBy } = filter;
-  const { leastValue, mostValue } = filter;
+  const { inventoryId, leastValue, mostValue } = filter;
   return and(
     status && (status === 'active' ? IS_ACTIVE : eq(cases.status, status)),
     ric ? eq(cases.ric, ric) : undefined,
     runId
       ? or(eq(cases.runId, runId), sql`cases.id in (select case_id from case_lines where run_id = ${runId})`)
       : undefined,
+    inventoryId ? eq(cases.inventoryId, inventoryId) : undefined,
     nsn ? eq(cases.nsn, nsn) : undefined,
     assignee === undefined ? undefined : assignee ? eq(cases.assignee, assignee) : isNull(cases.assignee),
     errorClass === undefined ? undefined : errorClass ? eq(cases.errorClass, errorClass) : isNull(cases.errorClass),

@@ -12,8 +12,10 @@ import { correctionOf, type HandFinding } from '../../research/by-hand.ts';
 import { type Correction, type LedgerEntry, standing } from '../../research/correction-entries.ts';
 import { resolveFinding } from '../../research/corrections.ts';
 import { counterEntry } from '../../research/counter-entry.ts';
+import { describeDuplicate } from '../../research/dues-in.ts';
 import { isMisplaced } from '../../research/opposites.ts';
 import { outsideReversals } from '../../research/other-adjustments.ts';
+import { dueInOf } from '../../research/steps.ts';
 import { today } from '../../runs/today.ts';
 import type { PostedRun } from '../runs/last-posted.ts';
 import { getLine } from '../runs/results.ts';
@@ -196,6 +198,12 @@ export async function draftCorrection(
     const named = request.named ? (finding.evidence[0] ?? null) : null;
     entries.push({ line, correction: { ...correction, named }, serials: [before, serial] });
     confirmations.push(confirmation);
+    const dueIn = dueInOf(line, finding, true, research.contracts);
+    // A receipt that is only moved to another condition adds nothing to its contract.
+    if (dueIn?.suspectedDuplicate && targets.length === 1)
+      confirmations.push(
+        `${describeDuplicate(dueIn, finding.evidence[0]?.effect ?? 0)} Confirm that it is another delivery.`,
+      );
   }
   const confirmation = sentenceOf(vouched, confirmations);
   return {

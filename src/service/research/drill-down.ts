@@ -8,8 +8,9 @@ import type { Activity, Item } from '../../records/model.ts';
 import type { ExplainedFinding, Finding, Line } from '../../records/result.ts';
 import { correctionOf, type HandFinding } from '../../research/by-hand.ts';
 import { standing } from '../../research/correction-entries.ts';
+import type { DueInEvidence } from '../../research/dues-in.ts';
 import { type KeptFinding, keptId, withKept } from '../../research/litigation.ts';
-import { explainFinding, explainOpposite } from '../../research/steps.ts';
+import { dueInOf, explainFinding, explainOpposite } from '../../research/steps.ts';
 import { datesOf, type RunDates } from '../../runs/result.ts';
 import { linesOfCase } from './case-lines.ts';
 import { type Case, caseOfLine } from './cases.ts';
@@ -24,6 +25,7 @@ import {
 
 export interface ShownFinding extends ExplainedFinding, HandFinding, KeptFinding {
   correctionId: number | null;
+  dueIn?: DueInEvidence;
   /** The same finding as it shows on the line of another condition, and the advice for the two together. */
   opposite?: { condition: string; findingId: string; summary: string; steps: string[] };
 }
@@ -46,15 +48,18 @@ const MOST_RECORDS = 1000;
 const gistOf = (findings: readonly Finding[]): string =>
   findings.map(({ id, cause, quantity }) => `${id} ${cause} ${quantity}`).join();
 
-function show({ run, own, ledger, opposites }: LineResearch, finding: HandFinding): ShownFinding {
+function show({ run, own, ledger, opposites, contracts }: LineResearch, finding: HandFinding): ShownFinding {
   const other = opposites.get(finding);
-  const explained = explainFinding(own.line, finding);
+  const correctionId = correctionOf(finding, ledger, { runId: run.id, condition: own.condition });
+  const dueIn = dueInOf(own.line, finding, correctionId === null, contracts);
+  const explained = explainFinding(own.line, finding, dueIn);
   return {
     ...explained,
     ...(other && {
       opposite: { condition: other.condition, findingId: other.finding.id, ...explainOpposite(explained, other) },
     }),
-    correctionId: correctionOf(finding, ledger, { runId: run.id, condition: own.condition }),
+    ...(dueIn && { dueIn }),
+    correctionId,
   };
 }
 

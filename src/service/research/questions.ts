@@ -13,7 +13,11 @@ import { Desk } from './desk.ts';
 import { researchLine } from './research-line.ts';
 
 export type Question = typeof questions.$inferSelect &
-  Pick<CaseRow, 'nsn' | 'condition' | 'name'> & { runId: number | null; cutoff: string | null };
+  Pick<CaseRow, 'nsn' | 'condition' | 'name'> & {
+    runId: number | null;
+    inventoryId: number | null;
+    cutoff: string | null;
+  };
 
 export interface QuestionFilter {
   id?: number;
@@ -30,7 +34,7 @@ export function listQuestions(
   limit: number,
   before?: number,
 ): Promise<Question[]> {
-  const { runId, cutoff } = cases;
+  const { runId, inventoryId, cutoff } = cases;
   const either = (field: 'nsn' | 'condition' | 'name'): SQL<string> =>
     sql`coalesce(${watchItems[field]}, ${cases[field]})`;
   const where = and(
@@ -48,6 +52,7 @@ export function listQuestions(
       condition: either('condition'),
       name: either('name'),
       runId,
+      inventoryId,
       cutoff,
     })
     .from(questions)

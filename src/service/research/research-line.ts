@@ -14,12 +14,15 @@ import type { Item } from '../../records/model.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import type { Line } from '../../records/result.ts';
 import { type HandFinding, withHandWork } from '../../research/by-hand.ts';
+import { type Contracts, isContractReceipt } from '../../research/dues-in.ts';
 import { findOpposites, type Opposite } from '../../research/opposites.ts';
+import { needsLitigationSteps } from '../../research/steps.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { historiesOf } from '../../runs/source.ts';
 import { readPast } from '../runs/read-past.ts';
 import type { CompleteRun } from '../runs/runs.ts';
-import { HISTORIES } from './current-books.ts';
+import { NO_CONTRACTS, readContracts } from './contracts.ts';
+import { type CurrentStock, HISTORIES } from './current-books.ts';
 import type { Desk } from './desk.ts';
 
 export type StoredCorrection = typeof corrections.$inferSelect;
@@ -77,6 +80,7 @@ export interface LineResearch {
   /** `own`, and the stock number's other lines that have findings. */
   lines: ResearchedLine[];
   opposites: Map<HandFinding, Opposite<HandFinding>>;
+  contracts: Contracts;
 }
 
 /** Works a line through again, with the others of its stock number. With `refresh`, it reads what has arrived since. */
@@ -116,7 +120,14 @@ export async function researchLine(
   const own = work(line);
   const canOppose = ({ outcome }: Line): boolean => outcome === 'adjusted' || outcome === 'litigation';
   const lines = [own, ...stored.filter((other) => other !== line && canOppose(line) && canOppose(other)).map(work)];
+  const namesContract = lines.some((each) =>
+    each.findings.some(
+      (finding) => isContractReceipt(finding.evidence[0]?.dic ?? '') || needsLitigationSteps(each.line, finding),
+    ),
+  );
+  const readBooks = async (): Promise<CurrentStock> => (await (await desk.current(run)).read(nsn, HISTORIES)).of(nsn);
   return {
+    contracts: namesContract ? await readContracts(db, terms, nsn, readBooks) : NO_CONTRACTS,
     run,
     item: readItems(pinned.items, nsn).at(-1),
     ledger,

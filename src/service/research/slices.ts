@@ -24,13 +24,13 @@ export async function underLock<T>(db: Db, preview: boolean, work: (tx: BooksTx)
  * Works through lines in short transactions, giving each one's results once it has ended. They go bucket by bucket, so
  * that chunks are read once, and one stock number's stay in one transaction, so that a preview sees its own effects.
  */
-export async function* inSlices<Item extends { runId: number; nsn: string }, Result>(
+export async function* inSlices<Item extends { runId: number | null; nsn: string }, Result>(
   db: Db,
   preview: boolean,
   items: readonly Item[],
   work: (desk: Desk<BooksTx>, item: Item) => Promise<Result>,
 ): AsyncGenerator<Result> {
-  const ordered = items.toSorted((a, b) => a.runId - b.runId || bucketOf(a.nsn) - bucketOf(b.nsn));
+  const ordered = items.toSorted((a, b) => (a.runId ?? 0) - (b.runId ?? 0) || bucketOf(a.nsn) - bucketOf(b.nsn));
   const left = [...groupBy(ordered, ({ nsn }) => nsn).values()].reverse();
   while (left.length > 0) {
     yield* await underLock(db, preview, async (tx) => {

@@ -6,9 +6,8 @@ import { loadedParts } from '../../../db/parts.ts';
 import { batchFacts, type PastPins } from '../../../db/schema/index.ts';
 import { changePolicy, type Policy } from '../../qlr/policy.ts';
 import type { RunRequest } from '../../qlr/request.ts';
-import { settleTerms, type Terms, unknownActivity } from '../../qlr/terms.ts';
+import { settleTerms, type Terms } from '../../qlr/terms.ts';
 import { toDay } from '../../records/dates.ts';
-import type { Activity } from '../../records/model.ts';
 import { STREAMS } from '../../records/streams.ts';
 import {
   announcedCount,
@@ -21,9 +20,9 @@ import {
 import { type Inputs, rejectsOf } from '../../runs/prepare.ts';
 import { failedBatches } from '../../runs/receipts.ts';
 import { shortBatches } from '../../runs/short-batches.ts';
-import { loadedFacts, readActivities, readOwner, readPolicy } from '../admin/settings.ts';
+import { activityOf, loadedFacts, readOwner, readPolicy } from '../admin/settings.ts';
 import { knownBatches } from '../batches/parts.ts';
-import { underInventory } from '../cycle/follow-ups.ts';
+import { underInventory } from '../inventories/inventories.ts';
 import { lastPostedRun } from './last-posted.ts';
 import { pinPast } from './past-pins.ts';
 
@@ -35,14 +34,6 @@ export const extentOf = ({ activity, cutoff, lookbackStart }: Terms): Extent => 
 
 export async function currentPins(db: Db, extent: Extent): Promise<Pins> {
   return pinBatches(knownBatches(await loadedParts(db, { ric: extent.ric, from: extent.lookbackStart })), extent);
-}
-
-/** An activity as the engine knows it, and the batch that last named it. */
-export async function activityOf(db: Db, ric: string): Promise<{ activity: Activity; activityBatch: number }> {
-  const known = (await readActivities(db)).get(ric);
-  if (!known) throw unknownActivity(ric);
-  const { autoRun: _autoRun, autoWatch: _autoWatch, batchId: activityBatch, ...activity } = known;
-  return { activity, activityBatch };
 }
 
 export interface Gathered {

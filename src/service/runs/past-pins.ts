@@ -38,7 +38,8 @@ async function lastThatBears(db: Db, terms: Terms): Promise<number> {
 /** The last record that a watch sent for a transaction from before the window. A later one's is in flight anyway. */
 async function lastMended(db: Db, { activity, windowStart }: Terms): Promise<number | null> {
   const bears = and(
-    and(eq(ledger.ric, activity.ric), sql`${ledger.source} = 'watch'`),
+    eq(ledger.ric, activity.ric),
+    sql`${ledger.source} = 'watch'`,
     sql`(${ledger.original}->>'day')::int < ${windowStart}`,
   );
   return only(
@@ -47,6 +48,18 @@ async function lastMended(db: Db, { activity, windowStart }: Terms): Promise<num
       .from(ledger)
       .where(bears),
   ).id;
+}
+
+/** Empty where no inventory has adjusted anything, so that the previews of earlier releases keep their fingerprints. */
+async function lastCounted(db: Db, ric: string): Promise<number[]> {
+  const isCounted = and(eq(ledger.ric, ric), sql`${ledger.source} = 'inventory'`);
+  const { id } = only(
+    await db
+      .select({ id: max(ledger.id) })
+      .from(ledger)
+      .where(isCounted),
+  );
+  return id === null ? [] : [id];
 }
 
 async function ledgerPositions(
@@ -111,6 +124,14 @@ export async function pinPast(db: Db, terms: Terms, batches: readonly KnownBatch
     opening: last
       ? { source: 'posted-run', cutoff: last.cutoff, runId: last.id }
       : loaded && { source: 'loaded-balances', cutoff: terms.previousCutoff },
-    decisive: [earlier, loaded, voided, calledOff, await lastThatBears(db, terms), await lastMended(db, terms)],
+    decisive: [
+      earlier,
+      loaded,
+      voided,
+      calledOff,
+      await lastThatBears(db, terms),
+      await lastMended(db, terms),
+      ...(await lastCounted(db, ric)),
+    ],
   };
 }

@@ -13,6 +13,7 @@ import { lapse, pass, withApproval } from '../approvals/gate.ts';
 import { isLoadingFor } from '../batches/pending.ts';
 import { openFollowUps } from '../cycle/follow-ups.ts';
 import { send } from '../cycle/sending.ts';
+import { reviewAfterChange } from '../inventories/review.ts';
 import { openCases } from '../research/opening-cases.ts';
 import { closeItemsAtCutoff } from '../watch/closing.ts';
 import { ofRun, publish } from '../webhooks/events.ts';
@@ -96,7 +97,8 @@ export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: b
     id,
     run.past.runs.map((earlier) => earlier.id),
   );
-  await openFollowUps(tx, id, run.terms);
+  await openFollowUps(tx, actor, id, run.terms);
+  if (!run.terms.activity.accountable) await reviewAfterChange(tx, [run.ric], run.terms.cutoff);
   if ((await readControls(tx)).autoResolveValue !== null) await tx.insert(tasks).values({ kind: 'resolve', runId: id });
   await record(tx, actor, 'run.posted', `runs/${id}`, {
     ric: run.ric,

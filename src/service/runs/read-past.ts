@@ -34,7 +34,7 @@ async function readLedgers(
   for (const row of unapplied) ledgerOf(row.nsn).unapplied.push(row);
   const sent = await readSent(db, reach, { ...books, ric, since, also: unapplied.map(({ recordId }) => recordId) });
   for (const record of sent)
-    if (!books.later.includes(record.runId)) ledgerOf(record.transaction.nsn).sent.push(record);
+    if (!books.later.some((id) => id === record.runId)) ledgerOf(record.transaction.nsn).sent.push(record);
   if (pins.ledgerThrough === 0) return ledgers;
 
   const [first, end] = bucketsOf(reach);

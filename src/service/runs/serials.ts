@@ -1,4 +1,4 @@
-import { and, eq, inArray, max, ne, or } from 'drizzle-orm';
+import { and, eq, inArray, isNull, max, ne, or } from 'drizzle-orm';
 import { type BooksTx, only } from '../../../db/client.ts';
 import { runs, serialRanges } from '../../../db/schema/index.ts';
 import { type AdjustmentTerms, documentStem } from '../../adjustments/records.ts';
@@ -21,11 +21,11 @@ export async function reserveSerials(
   const taken = await tx
     .select({ first: serialRanges.first, last: serialRanges.last })
     .from(serialRanges)
-    .innerJoin(runs, eq(runs.id, serialRanges.runId))
+    .leftJoin(runs, eq(runs.id, serialRanges.runId))
     .where(
       and(
         eq(serialRanges.stem, stem),
-        or(inArray(runs.status, ['posted', 'voided']), ne(runs.ric, terms.activity.ric)),
+        or(isNull(runs.id), inArray(runs.status, ['posted', 'voided']), ne(runs.ric, terms.activity.ric)),
       ),
     )
     .orderBy(serialRanges.first);
@@ -35,7 +35,7 @@ export async function reserveSerials(
   return before;
 }
 
-/** A correction numbers its further adjustments from the next one on. */
+/** A correction or an inventory numbers its adjustments from the next one on. */
 export async function highestSerial(db: BooksTx, terms: AdjustmentTerms): Promise<number> {
   const ranges = db.select({ last: max(serialRanges.last) }).from(serialRanges);
   return only(await ranges.where(eq(serialRanges.stem, documentStem(terms)))).last ?? 0;
@@ -43,7 +43,7 @@ export async function highestSerial(db: BooksTx, terms: AdjustmentTerms): Promis
 
 export async function takeSerials(
   tx: BooksTx,
-  runId: number,
+  runId: number | null,
   terms: AdjustmentTerms,
   first: number,
   last: number,

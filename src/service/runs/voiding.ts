@@ -15,6 +15,7 @@ import { type Actor, record } from '../admin/audit.ts';
 import { lapse, pass, withApproval } from '../approvals/gate.ts';
 import { cancelFollowUpsOf } from '../cycle/follow-ups.ts';
 import { send } from '../cycle/sending.ts';
+import { reviewAfterChange } from '../inventories/review.ts';
 import { releaseCases } from '../research/case-lines.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { undoRule } from '../research/small-findings.ts';
@@ -95,6 +96,7 @@ export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?
       notReversed,
     };
     await tx.update(runs).set({ status: 'voided', voiding }).where(eq(runs.id, id));
+    await reviewAfterChange(tx, [run.ric], run.terms.cutoff);
     await record(tx, actor, 'run.voided', `runs/${id}`, {
       ric: run.ric,
       cutoff: run.cutoff,

@@ -10,9 +10,9 @@ import type { Pins } from '../../runs/pins.ts';
 import { failedBatches } from '../../runs/receipts.ts';
 import { shortBatches } from '../../runs/short-batches.ts';
 import { NAMED_REJECTS, planWatch, watchTerms } from '../../watch/plan.ts';
-import { readOwner, readPolicy } from '../admin/settings.ts';
+import { activityOf, readOwner, readPolicy } from '../admin/settings.ts';
 import { HISTORIES } from '../research/current-books.ts';
-import { activityOf, currentPins, extentOf } from '../runs/inputs.ts';
+import { currentPins, extentOf } from '../runs/inputs.ts';
 import { lastPostedRun } from '../runs/last-posted.ts';
 import { pinPast } from '../runs/past-pins.ts';
 

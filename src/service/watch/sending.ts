@@ -5,6 +5,7 @@ import { toDay, toIso } from '../../records/dates.ts';
 import { toCents } from '../../records/money.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Outbound, Warning } from '../../records/result.ts';
+import { describeDuplicate, weighReceipt } from '../../research/dues-in.ts';
 import { today } from '../../runs/today.ts';
 import { type Mend, mendOf, sendingDay, type WatchedStock } from '../../watch/mending.ts';
 import { WATCHED_STREAMS } from '../../watch/shard.ts';
@@ -14,6 +15,7 @@ import { readControls } from '../approvals/controls.ts';
 import { type Act, groundsFor, pass, withApproval } from '../approvals/gate.ts';
 import { isLoadingFor } from '../batches/pending.ts';
 import { send } from '../cycle/sending.ts';
+import { readContracts } from '../research/contracts.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { lastPostedRun } from '../runs/last-posted.ts';
 import { readPast } from '../runs/read-past.ts';
@@ -83,7 +85,11 @@ async function sendChecked(tx: BooksTx, actor: Actor, id: number, options: SendO
   const watch = (await latestWatches(tx, ric)).get(ric) as Watch;
   const inputs = await gatherWatch(tx, ric, Math.max(toDay(watch.asOf), toDay(posted.cutoff) + 1));
   const day = sendingDay(inputs.plan, options.date, today());
-  const mend = mendOf(await readWatchedStock(tx, inputs, nsn), item, day);
+  const stock = await readWatchedStock(tx, inputs, nsn);
+  const mend = mendOf(stock, item, day);
+  const dueIn = weighReceipt(item, true, await readContracts(tx, inputs.plan, nsn, async () => stock));
+  if (dueIn?.suspectedDuplicate)
+    mend.cautions.push({ code: 'suspected-duplicate', message: describeDuplicate(dueIn, item.effect) });
   // Only a whole watch can tell that a history has stopped or has a gap.
   const behind =
     watch.outcome?.warnings.filter(({ code }) => code === 'history-behind' || code === 'history-gap') ?? [];

@@ -34,11 +34,15 @@ interface EventData extends Record<EventType | 'ping', object> {
   'case.overdue': { ric: string; cases: OverdueCase[] };
   'watch.ready': OfWatch & { items: number; opened: number; mended: number; warnings: Warning[] };
   'watch.failed': OfWatch & { error: Warning };
+  'inventory.posted': { ric: string; ids: number[]; by: string };
   ping: { webhookId: number };
 }
 
 export const ofBatch = ({ id, kind, name, createdBy }: Omit<OfBatch, 'sentBy'> & { createdBy: string }): OfBatch => ({
-  ...{ id, kind, name, sentBy: createdBy },
+  id,
+  kind,
+  name,
+  sentBy: createdBy,
 });
 export const ofRun = ({ id, ric, cutoff }: OfRun): OfRun => ({ id, ric, cutoff });
 export const ofWatch = ({ id, ric, asOf }: OfWatch): OfWatch => ({ id, ric, asOf });
@@ -46,7 +50,13 @@ export const ofApproval = (
   { id, action, subject, ric, summary, value }: Omit<OfApproval, 'by'>,
   by: string,
 ): OfApproval => ({
-  ...{ id, action, subject, ric, summary, value, by },
+  id,
+  action,
+  subject,
+  ric,
+  summary,
+  value,
+  by,
 });
 
 export async function subscribersTo(db: Db, type: EventType): Promise<number[]> {
