@@ -5,7 +5,7 @@ import { STOCK_NUMBER } from './tables/furniture.ts';
 import { fieldNamed } from './tables/names.ts';
 
 /** A DIC and a RIC. */
-const RECORD_START = /^\W*(DZ[HK]|DA[CD]|[A-Z]\d\w)\w{3}[ \w](\d{13}|\s)/i;
+const RECORD_START = /^\W*(DZ[HK]|DA[CD]|DKA|DJB|CK4|[A-Z]\d\w)\w{3}[ \w](\d{13}|\s)/i;
 
 const isMost = (lines: readonly string[], test: (line: string) => boolean): boolean =>
   2 * lines.filter(test).length > lines.length;

@@ -8,9 +8,9 @@ import type { Terms } from './terms.ts';
 /** 207302g(8): the MOWASP Data Bank. */
 const DATA_BANK_RIC = 'SAB';
 
-type Parties = Pick<Terms, 'owner' | 'activity'>;
+type Correspondents = Pick<Terms, 'owner' | 'activity'>;
 
-export const toDepot = (terms: Parties): { ricTo: string; ricFrom: string } => ({
+export const toDepot = (terms: Correspondents): { ricTo: string; ricFrom: string } => ({
   ricTo: terms.activity.ric,
   ricFrom: terms.owner,
 });
@@ -78,7 +78,7 @@ export interface Requested extends Pick<Item, 'nsn' | 'unit'> {
 
 /** 207302h, 207402a: a DJA goes to the depot, a ZJA to the owner's Inventory Accounting Branch. Code N cancels. */
 export function requestRecord(
-  parties: Parties,
+  parties: Correspondents,
   { nsn, unit, condition, type, cutoff }: Requested,
   dic: 'DJA' | 'ZJA',
   code: RequestCode,

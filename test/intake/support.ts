@@ -50,6 +50,8 @@ export function collector() {
     item: (item) => records.push({ ...item }),
     activity: (activity) => records.push({ ...activity }),
     supplyClass: (supplyClass) => records.push({ ...supplyClass }),
+    count: (record) => records.push({ ...record, cutoff: record.cutoff && toIso(record.cutoff) }),
+    dueIn: (dueIn) => records.push({ ...dueIn }),
     reject: (reject) => rejects.push(reject),
     drain: async () => {},
   };

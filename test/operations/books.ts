@@ -1,6 +1,7 @@
 import { ACTIVITIES, type SimulatedCycle, World } from '../../src/simulator/index.ts';
 import { send } from '../faults/scenario.ts';
-import { GAIN, ISSUE, JULY, JUNE, MAY, SHIPMENT, World as TrueBooks } from '../proof/world.ts';
+import { ASKED, Counting, CUTOFF } from '../inventories/support.ts';
+import { DELIVERY, GAIN, ISSUE, JULY, JUNE, MAY, SHIPMENT, World as TrueBooks } from '../proof/world.ts';
 import type { Api, Json } from '../support/service.ts';
 import { sendAndWatch, trySend, watchedWorld } from '../watch/support.ts';
 
@@ -89,6 +90,24 @@ async function keepTeamwork(api: Api): Promise<void> {
   });
 }
 
+/** Inventories that are posted with a case, held and released, cancelled by the depot and scheduled; a due-in file. */
+async function keepInventories(api: Api): Promise<void> {
+  const depot = await Counting.create(api, {
+    stock: { 1: 5000, 2: 100, 3: 100, 4: 100 },
+    activity: { operator: 'dla' },
+  });
+  const [posted, released] = [await depot.request(1), await depot.request(2), await depot.request(3)];
+  await api.post('/v1/inventory-schedules', { ric: depot.ric, date: ASKED, room: 2 });
+  await depot.owner.sendBalances(CUTOFF);
+  await depot.violate(depot.owner.record('05-18', DELIVERY, { line: 2 }));
+  await depot.send([depot.record('CK4', 3), depot.record('DJB', 4, { inventoryType: 'A', cutoff: '05-25' })], '05-12');
+  await depot.count({ 1: 3000, 2: 150 });
+  await depot.post(posted);
+  await depot.act(released, 'release', { condition: 'A', quantity: 100 });
+  const row = `${depot.world.nsn(2)},${DELIVERY[2]},0001,${depot.ric},50,2026-04-01`;
+  await api.load('due-ins', `nsn,document_number,line_item,ric,due_quantity,ship_date\n${row}`, { asOf: ASKED });
+}
+
 /** A little of everything that is stored: each kind of batch and of depot, rejects, a correction and a case note. */
 export async function keepBooks(api: Api): Promise<void> {
   const activities = [ACTIVITIES.quarterly, ACTIVITIES.service];
@@ -121,6 +140,7 @@ export async function keepBooks(api: Api): Promise<void> {
   await api.call('PUT', '/v1/mappings/classes?kind=supply-classes', { fsc: 'Group', manager_ric: { value: 'S9C' } });
   await api.load('supply-classes', 'Group,Title\n9999,Miscellaneous\n', { mapping: 'classes' });
   await keepWatch(api);
+  await keepInventories(api);
   await keepTeamwork(api);
 }
 
@@ -155,6 +175,10 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     await keep(`/v1/${list}`);
   for (const { id } of await keep('/v1/webhooks')) await keep(`/v1/webhooks/${id}/deliveries`);
   await keep('/v1/follow-ups?asOf=2026-06-01');
+  for (const { id } of await keep('/v1/inventories?asOf=2026-06-01'))
+    await keep(`/v1/inventories/${id}?asOf=2026-06-01`);
+  for (const report of ['F-335?quarter=2026-Q2&asOf=2026-06-01', 'F-240A', 'awaited-receipts?asOf=2026-06-01'])
+    await keep(`/v1/reports/${report}`);
   for (const { id } of await keep('/v1/batches')) await keep(`/v1/batches/${id}/file`);
   for (const { id } of await keep('/v1/cases')) {
     for (const file of (await keep(`/v1/cases/${id}`)).attachments)

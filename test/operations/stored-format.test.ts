@@ -3,7 +3,7 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
-import { BATCH_KINDS } from '../../src/records/kinds.ts';
+import { BATCH_KINDS, kindsWhere } from '../../src/records/kinds.ts';
 import { newFolder } from '../faults/support.ts';
 import { type Json, qlr, startService } from '../support/service.ts';
 import { read } from './books.ts';
@@ -22,7 +22,8 @@ test('there is a stored database of each kind to open', () => {
 
 test.for(general)('%s holds every kind of batch, and what follows from a run', (name) => {
   const then = answersOf(name);
-  expect(new Set(then['/v1/batches'].map(({ kind }: Json) => kind))).toEqual(new Set(BATCH_KINDS));
+  const kinds = name < '0.4' ? kindsWhere(({ isReadByRuns }) => isReadByRuns) : BATCH_KINDS;
+  expect(new Set(then['/v1/batches'].map(({ kind }: Json) => kind))).toEqual(new Set(kinds));
   for (const path of ['/v1/corrections', '/v1/cases', '/v1/rejects', '/v1/follow-ups?asOf=2026-06-01'])
     expect(then[path], path).not.toEqual([]);
 });

@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import { INVENTORY_STATUSES } from '../../inventory/model.ts';
 import { SCHEDULE_GROUNDS } from '../../inventory/schedule.ts';
-import { refusal } from '../../records/refusal.ts';
 import * as reports from '../../reports/inventories.ts';
 import type { Heading } from '../../reports/listings.ts';
 import type { Report, Sequence } from '../../reports/table.ts';
@@ -242,7 +241,7 @@ function depotRoutes(app: App, { db }: Context): void {
           "A depot's monthly register: the owner's balances, transactions and open violations",
         ),
         description:
-          "A depot gets only its own. A stock number's rows stand together, but the stock numbers are in no order.",
+          "A depot's key gets only its own, and only at a DLA depot outside the DDS. A stock number's rows stand together, but the stock numbers are in no order.",
         querystring: z.strictObject({
           ...paging,
           ...formats,
@@ -256,9 +255,7 @@ function depotRoutes(app: App, { db }: Context): void {
     },
     async ({ query, principal }, reply) => {
       const { ric, month } = query;
-      if ((principal.ric ?? ric) !== ric)
-        throw refusal('forbidden', `This key may only read the register of ${principal.ric}.`);
-      const { balancesOf, rows } = await openRegister(db, ric, month);
+      const { balancesOf, rows } = await openRegister(db, ric, month, principal.ric);
       if (query.format !== 'json') {
         const captions = [`ACTIVITY: ${ric}   MONTH: ${month}   ASSETS ROLLED FORWARD FROM ${balancesOf}`];
         return sendTable(

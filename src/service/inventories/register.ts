@@ -7,6 +7,7 @@ import { type Day, dateOf, dayOf, toDay, toIso } from '../../records/dates.ts';
 import type { Transaction } from '../../records/model.ts';
 import { toDecimal } from '../../records/money.ts';
 import { fieldsOf } from '../../records/owner-record.ts';
+import { refusal } from '../../records/refusal.ts';
 import type { RegisterRow } from '../../reports/inventories.ts';
 import { readBucket } from '../../runs/source.ts';
 import { termsAt } from './inventories.ts';
@@ -79,9 +80,17 @@ export interface Register {
   rows(after?: RegisterPosition): AsyncGenerator<RegisterRow & { position: RegisterPosition }>;
 }
 
-export async function openRegister(db: Db, ric: string, month: string): Promise<Register> {
+/** `onlyRic` is that of a depot's key. 207801a gives the register only to DLA's own depots outside the DDS. */
+export async function openRegister(db: Db, ric: string, month: string, onlyRic: string | null): Promise<Register> {
+  if ((onlyRic ?? ric) !== ric) throw refusal('forbidden', `This key may only read the register of ${onlyRic}.`);
+  const terms = await termsAt(db, ric);
+  if (onlyRic && (terms.activity.operator !== 'dla' || terms.activity.dds))
+    throw refusal(
+      'forbidden',
+      "Only a DLA depot outside the DDS reads its own register. Ask the owner's monitor for it.",
+    );
   const days = daysOfMonth(month);
-  const stock = await StockOnHand.open(db, await termsAt(db, ric), days[1], days[1] - VIOLATION_DAYS);
+  const stock = await StockOnHand.open(db, terms, days[1], days[1] - VIOLATION_DAYS);
   return {
     balancesOf: toIso(stock.balancesDay),
     async *rows([start, last] = [0, -1]) {
