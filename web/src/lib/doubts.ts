@@ -36,7 +36,7 @@ export const REASONS: Record<string, Meaning> = {
   'other-unit': ['Another unit of issue', "A balance or a transaction is in another unit than the catalog's."],
 };
 
-/** What else a run, a watch or a batch warns of. */
+/** What else a run, a watch, an inventory or a batch warns of. */
 export const WARNINGS: Record<string, Meaning> = {
   'own-policy': ['A policy of its own', 'Whoever started the run changed some of the policy for it.'],
   'activity-changed': ['The activity has changed', 'It is reconciled by other rules than before.'],
@@ -85,6 +85,15 @@ export const WARNINGS: Record<string, Meaning> = {
   'item-repeated': ['An item given twice', 'The catalog gives an item again with another price, unit or code.'],
   'rows-in-a-cell': ['Rows inside a cell', 'A quoted cell holds what look like whole rows.'],
   'far-posting-date': ['No posting date', 'Text after position 80 was not taken as a date.'],
+  'receipt-redated': ['Receipt redated', 'A receipt near the cutoff is taken to lie on its other side.'],
+  'receipt-in-doubt': ['Receipt in doubt', 'A receipt near the cutoff may lie on its other side.'],
+  'loss-above-on-hand': ['Loss above the stock on hand', 'More has been issued since the cutoff than was counted.'],
+  'count-late': ['Late count', 'A count came after the last day for it.'],
+  'count-for-other-cutoff': ['Count for another day', "A count gives another cutoff than the inventory's."],
+  'count-in-other-condition': ['Count in another condition', 'The inventory leaves that condition out.'],
+  'count-unmatched': ['Count with no inventory', 'No inventory waits for it, so it adjusts nothing.'],
+  'notice-refused': ['Notice refused', "A depot's DJB opened no inventory."],
+  'cancellation-unmatched': ['Nothing to cancel', "A depot's CK4 fits no inventory that is under way."],
   'encoding-assumed': ['Encoding assumed', 'The file does not say how its characters are encoded.'],
 };
 
@@ -103,6 +112,13 @@ export const REFUSALS: Record<string, Meaning> = {
   'unit-changed': ['The unit of issue has changed', 'No record goes out in a unit that the item no longer has.'],
   'called-off': ['The adjustment was called off', 'The owner never applied it, so there is nothing to reverse.'],
   'cannot-send': ['It cannot be sent', 'The transaction has to be put right in another way.'],
+  'cannot-inventory': ['It cannot be counted', 'No inventory is taken of that item, or in that condition.'],
+  'under-inventory': ['It is already under inventory', 'An item has one inventory at a time at each activity.'],
+  'count-missing': ['A count is missing', 'A condition with a balance needs a count, even if that is 0.'],
+  'count-held': ['A count is held', 'Mend what holds it, or release it.'],
+  'cannot-release': ['It cannot be released', 'What holds the count has to be mended.'],
+  'counts-by-itself': ['The depot adjusts by itself', 'A DDS or accountable depot sends its own D8A or D9A.'],
+  'already-scheduled': ['The quarter has its schedule', 'An activity has one schedule a quarter.'],
   'not-outstanding': ['It is no longer outstanding', 'The owner has applied the record, or it was called off.'],
   'already-sent-again': ['It has been sent again', 'The next run will show whether the owner has applied it.'],
 };

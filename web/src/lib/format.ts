@@ -68,6 +68,10 @@ export const bareNsn = (text: string): string =>
     .toUpperCase()
     .slice(0, 15);
 
+const NSN_LENGTH = 13;
+/** Blank until all of it has been typed. */
+export const wholeNsn = (text: string): string => (bareNsn(text).length >= NSN_LENGTH ? bareNsn(text) : '');
+
 export function bytes(size: number): string {
   if (size < 1000) return `${size} B`;
   return size < 1e6 ? `${Math.round(size / 1000)} kB` : `${(size / 1e6).toFixed(1)} MB`;
@@ -91,6 +95,8 @@ export const lineParams = ({
 }) => ({
   path: { id: run.id, nsn: stockNumber, condition: condition.trim() || '_' },
 });
+
+export const inventoryPath = (id: number): string => `/inventories/${id}`;
 
 export function linePath(runId: number, line: { nsn: string; condition: string }): string {
   return `/runs/${runId}/lines/${line.nsn}/${encodeURIComponent(line.condition.trim() || '_')}`;

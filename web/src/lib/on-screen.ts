@@ -8,6 +8,7 @@ const WORDINGS: [inTheApi: string, onScreen: string][] = [
   ['Date it after the window, or acknowledge.', 'Date it after the window, or tick the box to post it all the same.'],
   ['send it with append.', 'send it with “Adds to earlier balances” ticked.'],
   ['or append the rest.', 'or send the rest with the box ticked that adds it to the earlier file.'],
+  ['with that day as asOf.', 'with that day as “Received on”.'],
   ['Retry it, send it again', 'Press “Load again” on its page, send it again'],
 ];
 

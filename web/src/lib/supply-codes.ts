@@ -27,6 +27,10 @@ export const DICS: Record<string, string> = {
   DZB: "Corrects the depot's item data",
   DZG: "Rejects a depot's record",
   DJA: 'Asks the depot for a physical inventory',
+  DJB: "A depot's notice of an inventory",
+  DKA: "A depot's count of one condition",
+  CKE: "Tells the depot an inventory's cutoff balance",
+  CK4: "A depot's cancellation of an inventory",
   ZJA: 'Special inventory request',
   CK6: 'Corrects the inventory category',
   ZLC: 'Retention quantity record',
@@ -80,6 +84,7 @@ export const RECORD_CODES: Record<string, Record<string, string>> = {
 
 export const TERMS = {
   Cutoff: 'The day whose closing balances are compared.',
+  'Cutoff balance': "What the owner's books say was in stock at an inventory's cutoff. The count is compared with it.",
   Period:
     "From the start of the previous cutoff's infloat window through this cutoff. Histories are matched within it.",
   'Infloat window':
@@ -98,6 +103,7 @@ export const TERMS = {
   'Line accuracy': 'The share of lines at accountable activities that needed no gain or loss.',
   'Unit accuracy': 'The share of units at accountable activities that needed no gain or loss.',
   'Value accuracy': 'The share of value at accountable activities that needed no gain or loss.',
+  'Inventory accuracy': 'The share of counted lines whose count agreed with the cutoff balance.',
   'Gross adjustments': 'Gains plus losses, at acquisition cost.',
   'Net adjustments': 'Gains less losses, at acquisition cost.',
   'Acquisition cost': 'What the owner paid. Adjustments, accuracy and cases are valued at it.',

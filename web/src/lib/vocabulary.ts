@@ -89,6 +89,7 @@ export const FEED_SOURCES: Table<Schemas['FeedRecord']['source']> = {
   void: ['Voiding', 'A run was voided, and this reverses one of its adjustments.'],
   resend: ['Sent again', 'The owner had not applied it, and a monitor had it sent a second time.'],
   watch: ['Watch', 'A watch found it missing at the owner, and it was sent before any run adjusted for it.'],
+  inventory: ['Inventory', 'A physical inventory was requested, or its adjustment was posted.'],
 };
 
 export const BATCH_STATUSES: Table<Schemas['Batch']['status']> = {
@@ -142,6 +143,7 @@ export const EVENT_TYPES: Table<Schemas['EventType']> = {
   'run.failed': ['A run has failed'],
   'run.posted': ['A run is posted'],
   'run.voided': ['A run is voided'],
+  'inventory.posted': ['Inventories are posted'],
   'approval.asked': ['Approval is asked for'],
   'approval.given': ['Approval is given'],
   'approval.declined': ['Approval is declined'],
@@ -164,11 +166,17 @@ export const ANSWERS: Record<NonNullable<Schemas['Question']['answer']>, string>
   other: 'Something else',
 };
 
-export const FOLLOW_UP_STATUSES: Table<Schemas['FollowUp']['status']> = {
-  open: ['Open', undefined, 'info'],
-  closed: ['Closed', undefined, 'good'],
-  cancelled: ['Cancelled'],
-  lapsed: ['Lapsed', 'No count came back in time.', 'warn'],
+export const FREEZE_STATUSES: Table<Schemas['FollowUp']['status']> = {
+  open: ['In force', undefined, 'warn'],
+  closed: ['Ended', "Its inventory's adjustment has been posted.", 'good'],
+  cancelled: ['Lifted'],
+  lapsed: ['Lapsed'],
+};
+
+export const DUE_IN_STATUSES: Table<'open' | 'complete' | 'dropped'> = {
+  open: ['Open', 'More is due on it, or some of it is in litigation.', 'info'],
+  complete: ['Complete', undefined, 'good'],
+  dropped: ['Dropped', 'A later due-in file for its depot no longer has it.'],
 };
 
 export const CYCLE_STATES: Table<Schemas['Cycle']['state']> = {
@@ -199,6 +207,8 @@ export const BATCH_KINDS: Table<Schemas['BatchKind']> = {
   'owner-history': ['Owner history'],
   violations: ['Violations'],
   depot: ['Depot (DZH, DZK)'],
+  counts: ['Counts (DKA)'],
+  'due-ins': ['Dues-in'],
 };
 
 export const ROLES: Table<Schemas['Role']> = {
@@ -206,10 +216,10 @@ export const ROLES: Table<Schemas['Role']> = {
   researcher: ['Researcher', 'Works cases, and makes and undoes corrections.'],
   monitor: [
     'Monitor',
-    'Sends files, starts, posts and voids runs, releases held lines, assigns cases and keeps the activities.',
+    'Sends files, starts, posts and voids runs, releases held lines, takes inventories, assigns cases and keeps the activities.',
   ],
   'owner-feed': ['Owner feed', "Sends the owner's files, and reads the posted records."],
-  depot: ['Depot', "Sends one depot's files, reads the records addressed to it, and answers its questions."],
+  depot: ['Depot', "Sends one depot's files and counts, reads the records addressed to it, and answers its questions."],
   admin: ['Admin', 'Does everything, and keeps the policy, the controls and the keys.'],
 };
 

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { REASONS, REFUSALS, WARNINGS } from '../lib/doubts.ts';
+import { HOLDS, INVENTORY_TYPES } from '../lib/inventory-codes.ts';
 import { CONDITIONS, DICS, RECORD_CODES, TERMS } from '../lib/supply-codes.ts';
 import { CAUSES, ERRORS, FEED_SOURCES, type Meaning, OUTCOMES, RUN_REPORTS } from '../lib/vocabulary.ts';
 import { Card, Page } from '../ui/layout.tsx';
@@ -8,6 +9,8 @@ const SECTIONS: Record<string, Meaning[]> = {
   Terms: Object.entries(TERMS),
   Outcomes: Object.values(OUTCOMES),
   'Why a line is not compared': Object.values(REASONS),
+  'Why a count is held': Object.values(HOLDS),
+  'Types of inventory': Object.values(INVENTORY_TYPES),
   Warnings: Object.values(WARNINGS),
   Refusals: Object.values(REFUSALS),
   'Sources on the feed': Object.values(FEED_SOURCES),

@@ -41,7 +41,7 @@ const PLACES: [label: string, to: string, icon: LucideIcon, needs: Operation][] 
   ['Runs', '/runs', Scale, 'GET /v1/runs'],
   ['Research', '/research', Microscope, 'GET /v1/cases'],
   ['Outstanding', '/outstanding', Hourglass, 'GET /v1/outstanding'],
-  ['Inventories', '/inventories', ClipboardList, 'GET /v1/follow-ups'],
+  ['Inventories', '/inventories', ClipboardList, 'GET /v1/reports/count-sheet'],
   ['Items', '/items', Boxes, 'GET /v1/balances'],
   ['Reports', '/reports', FileText, 'GET /v1/reports/ICE'],
   ['Feed', '/feed', Send, 'GET /v1/feed'],

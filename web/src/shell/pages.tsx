@@ -6,21 +6,30 @@ import { InboxPage } from '../pages/approval/inbox.tsx';
 import { Codes } from '../pages/codes.tsx';
 import { Calendar } from '../pages/cycle/calendar.tsx';
 import { Feed } from '../pages/cycle/feed.tsx';
-import { Inventories } from '../pages/cycle/inventories.tsx';
 import { Outstanding } from '../pages/cycle/outstanding.tsx';
 import { BatchPage } from '../pages/intake/batch.tsx';
 import { Batches, Intake } from '../pages/intake/intake.tsx';
 import { Mappings } from '../pages/intake/mappings.tsx';
 import { Rejects } from '../pages/intake/rejects.tsx';
+import { CountSheet } from '../pages/inventories/count-sheet.tsx';
+import { EnterCounts } from '../pages/inventories/enter-counts.tsx';
+import { Freezes } from '../pages/inventories/freezes.tsx';
+import { FirstTab, Inventories } from '../pages/inventories/inventories.tsx';
+import { InventoryPage } from '../pages/inventories/inventory.tsx';
+import { Accomplishments, Schedule, ScheduledItems } from '../pages/inventories/schedule.tsx';
 import { Balances } from '../pages/items/balances.tsx';
 import { FoundPage } from '../pages/items/found.tsx';
 import { Inquiry } from '../pages/items/inquiry.tsx';
 import { DrillDown } from '../pages/line/drill-down.tsx';
 import { LinesBehind } from '../pages/overview/lines.tsx';
 import { HeldLines } from '../pages/proof/held.tsx';
+import { AwaitedReceipts, DueInInquiry } from '../pages/reports/dues-in.tsx';
 import { ErrorClasses } from '../pages/reports/error-classes.tsx';
+import { INVENTORY_LISTS, InventoryReport, MonthsAdjusted } from '../pages/reports/inventories.tsx';
+import { Reports } from '../pages/reports/menu.tsx';
 import { DzhCounts, DzhDetail, HistoryTransmittals, RejectListing } from '../pages/reports/received.tsx';
-import { Causes, Effectiveness, Reports } from '../pages/reports/reports.tsx';
+import { Register } from '../pages/reports/register.tsx';
+import { Causes, Effectiveness } from '../pages/reports/reports.tsx';
 import { Ledger } from '../pages/research/ledger.tsx';
 import { Questions } from '../pages/research/questions.tsx';
 import { Queue, Research } from '../pages/research/queue.tsx';
@@ -77,6 +86,14 @@ export function Pages(): ReactNode {
       <Route path="inbox" element={<InboxPage />} />
       <Route path="calendar" element={<Calendar />} />
       <Route path="intake/batches/:id" element={<BatchPage />} />
+      <Route path="inventories" element={<Inventories />}>
+        <Route index element={<FirstTab />} />
+        <Route path="count-sheet" element={<CountSheet />} />
+        <Route path="register" element={<Register />} />
+      </Route>
+      <Route element={<Needs operation="POST /v1/inventories/{id}/post" />}>
+        <Route path="inventories/:id/counts" element={<EnterCounts />} />
+      </Route>
       <Route element={<Needs operation="GET /v1/runs" />}>
         <Route path="lines" element={<LinesBehind />} />
         <Route path="search" element={<FoundPage />} />
@@ -102,7 +119,11 @@ export function Pages(): ReactNode {
           <Route path="corrections" element={<Ledger />} />
         </Route>
         <Route path="outstanding" element={<Outstanding />} />
-        <Route path="inventories" element={<Inventories />} />
+        <Route path="inventories" element={<Inventories />}>
+          <Route path="schedule" element={<Schedule />} />
+          <Route path="freezes" element={<Freezes />} />
+        </Route>
+        <Route path="inventories/:id" element={<InventoryPage />} />
         <Route path="items" element={<Balances />} />
         <Route path="items/:nsn" element={<Inquiry />} />
         <Route path="reports" element={<Reports />}>
@@ -113,6 +134,15 @@ export function Pages(): ReactNode {
           <Route path="F-203A" element={<DzhCounts />} />
           <Route path="F-203B" element={<DzhDetail />} />
           <Route path="F-467" element={<HistoryTransmittals />} />
+          {INVENTORY_LISTS.map((name) => (
+            <Route key={name} path={name} element={<InventoryReport key={name} name={name} />} />
+          ))}
+          <Route path="F-240A" element={<MonthsAdjusted />} />
+          <Route path="F-335" element={<ScheduledItems />} />
+          <Route path="F-336" element={<Accomplishments />} />
+          <Route path="register" element={<Register />} />
+          <Route path="F-184" element={<DueInInquiry />} />
+          <Route path="awaited-receipts" element={<AwaitedReceipts />} />
         </Route>
         <Route path="settings" element={<Settings />}>
           <Route index element={<Activities />} />

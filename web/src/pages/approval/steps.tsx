@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { api, dataOf, type Schemas } from '../../api/client.ts';
-import { useMay } from '../../api/session.ts';
-import { linePath, moment, money, nsn, plural, prose, sumMoney } from '../../lib/format.ts';
+import { api, dataOf, type Schemas, useApi } from '../../api/client.ts';
+import { useMay, useMe } from '../../api/session.ts';
+import { inventoryPath, linePath, moment, money, nsn, plural, prose, sumMoney } from '../../lib/format.ts';
 import { ActionDialog } from '../../ui/dialog.tsx';
 import { Button, Input } from '../../ui/fields.tsx';
 import { Notice } from '../../ui/notices.tsx';
@@ -10,7 +10,8 @@ export type Approval = Schemas['Approval'];
 
 export const isOpen = ({ status }: Approval): boolean => status === 'waiting' || status === 'approved';
 
-export function pathOf({ action, subject, runId, nsn, condition }: Approval): string {
+export function pathOf({ action, subject, runId, inventoryId, nsn, condition }: Approval): string {
+  if (inventoryId) return inventoryPath(inventoryId);
   if (action === 'send') return `/watch/items/${subject.split('/')[1]}`;
   return nsn === null || condition === null ? `/runs/${runId}` : linePath(runId, { nsn, condition });
 }
@@ -117,4 +118,26 @@ export function ApprovalNotice({ approval, quiet }: { approval: Approval; quiet?
       {note && <p className="written">Note: {note}</p>}
     </Notice>
   );
+}
+
+/** Of the requests about an item at an activity, a page's own: those that are open, and the latest if it was declined. */
+export function OpenRequests({
+  ric,
+  nsn: stockNumber,
+  isOwn,
+}: {
+  ric: string;
+  nsn: string;
+  isOwn(request: Approval): boolean;
+}): ReactNode {
+  const { data } = useApi(
+    'get',
+    '/v1/approvals',
+    { params: { query: { ric, nsn: stockNumber } } },
+    { enabled: useMe().approvalValue !== null },
+  );
+  return data?.items
+    .filter(isOwn)
+    .filter((request, at) => isOpen(request) || (at === 0 && request.status === 'declined'))
+    .map((request) => <ApprovalNotice key={request.id} approval={request} />);
 }

@@ -1,8 +1,9 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { Link } from 'react-router';
 import { type Schemas, useApi } from '../../api/client.ts';
-import { useMe } from '../../api/session.ts';
-import { moment } from '../../lib/format.ts';
+import { useMay, useMe } from '../../api/session.ts';
+import { inventoryPath, moment } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { FEED_SOURCES } from '../../lib/vocabulary.ts';
 import { Code } from '../../ui/codes.tsx';
@@ -12,6 +13,7 @@ import { recordColumns } from '../runs/columns.tsx';
 
 export function Feed(): ReactNode {
   const { ric } = useMe();
+  const mayOpen = useMay()('GET /v1/inventories/{id}');
   const query = useApi(
     'get',
     '/v1/feed',
@@ -27,7 +29,7 @@ export function Feed(): ReactNode {
         <PagedTable<Schemas['FeedRecord']>
           label="Posted records"
           query={query}
-          empty={['Nothing has been posted', 'Records show here when a run is posted.']}
+          empty={['Nothing has been posted', 'Records show here when a run or an inventory is posted.']}
           columns={[
             {
               header: 'Posted',
@@ -36,6 +38,12 @@ export function Feed(): ReactNode {
                   {moment(record.postedAt)}
                   <small>
                     <Code of={FEED_SOURCES[record.source]} />, {record.ric}, to the {record.to}
+                    {record.inventoryId && mayOpen && (
+                      <>
+                        {' · '}
+                        <Link to={inventoryPath(record.inventoryId)}>Inventory {record.inventoryId}</Link>
+                      </>
+                    )}
                   </small>
                 </>
               ),

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { api, type Schemas, useApi } from '../../api/client.ts';
 import { useMay } from '../../api/session.ts';
-import { count, date, nsn } from '../../lib/format.ts';
+import { count, date, inventoryPath, nsn } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { Condition, Dic, Nsn } from '../../ui/codes.tsx';
 import { ActionDialog } from '../../ui/dialog.tsx';
@@ -72,7 +72,13 @@ function CallOff({ sent }: { sent: Sent }): ReactNode {
   );
 }
 
-function Origin({ sent: { source, runId, correctionId } }: { sent: Sent }): ReactNode {
+function Origin({ sent: { source, runId, correctionId, inventoryId } }: { sent: Sent }): ReactNode {
+  if (source === 'inventory')
+    return (
+      <small>
+        By {inventoryId ? <Link to={inventoryPath(inventoryId)}>inventory {inventoryId}</Link> : 'an inventory'}
+      </small>
+    );
   const by = {
     run: 'By',
     correction: `By correction ${correctionId} of`,

@@ -77,7 +77,7 @@ function Settings({
   });
   return (
     <div className="mapped-fields">
-      {KIND_RULES[kind].records && (
+      {KIND_RULES[kind].records?.history && (
         <Select label="A minus means" blank="A reversal" choices={{ decrease: 'A decrease' }} {...setting('minus')} />
       )}
       <Select

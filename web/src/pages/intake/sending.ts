@@ -15,7 +15,8 @@ export function filesToSend(files: readonly Staged[]) {
   );
 }
 
-async function settled(id: number): Promise<Schemas['Batch']> {
+/** The batch, once it has loaded or failed. */
+export async function settled(id: number): Promise<Schemas['Batch']> {
   for (;;) {
     const batch = await dataOf(api.GET('/v1/batches/{id}', { params: { path: { id } } }));
     if (!isWorking(batch)) return batch;

@@ -1,7 +1,7 @@
 import { FileText, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { fitAs } from '../../../../src/folders/placing.ts';
-import { type BatchKind, KIND_RULES } from '../../../../src/records/kinds.ts';
+import { type BatchKind, KIND_RULES, kindsWhere } from '../../../../src/records/kinds.ts';
 import { useMe } from '../../api/session.ts';
 import { bytes } from '../../lib/format.ts';
 import { BATCH_KINDS } from '../../lib/vocabulary.ts';
@@ -13,6 +13,9 @@ import { doubtsOf, type Particulars, type Preview } from './reading.ts';
 import type { Staged, Staging } from './staging.ts';
 
 const UNDECIDED = 'undecided';
+const DEPOT_KINDS = Object.fromEntries(
+  kindsWhere(({ sender }) => sender === 'depot').map((kind) => [kind, BATCH_KINDS[kind]]),
+);
 
 function describe({ file, glance, placement, fit, batchId }: Staged): string {
   const isTable = glance && glance.rows.length > 0;
@@ -41,7 +44,7 @@ export function StagedFile({ staged, staging, preview, particulars, isLaterPart,
   const { role } = useMe();
   const { id, name, glance, placement, fit, problem, sent, batchId } = staged;
   const question = placement?.as === 'question' ? placement : undefined;
-  const kinds = role === 'depot' ? { depot: BATCH_KINDS.depot } : BATCH_KINDS;
+  const kinds = role === 'depot' ? DEPOT_KINDS : BATCH_KINDS;
   const announces = fit && KIND_RULES[fit.kind].announces;
   const locked = busy || batchId !== undefined;
   const columns = fit && !preview.error && preview.inspection?.columns;
@@ -62,6 +65,13 @@ export function StagedFile({ staged, staging, preview, particulars, isLaterPart,
           ) : (
             <Checkbox name={`append-${id}`} label="Adds to earlier balances" hint="Otherwise it replaces them" />
           ))}
+        {fit?.kind === 'counts' && (
+          <Checkbox
+            name={`append-${id}`}
+            label="Continues earlier counts"
+            hint="Otherwise a count that is already held adds nothing"
+          />
+        )}
       </span>
       {sent !== undefined && <Progress share={sent} label={`Sending ${name}`} />}
       {announces && (

@@ -4,6 +4,7 @@ import type { LeftOut } from '../../../../src/folders/contents.ts';
 import { absentFile, type Placement, place } from '../../../../src/folders/placing.ts';
 import type { RunFile } from '../../../../src/folders/run-file.ts';
 import type { Glance, KindFit } from '../../../../src/intake/glance-types.ts';
+import { KIND_RULES } from '../../../../src/records/kinds.ts';
 import { glance } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
 import { type Dropped, headOf, openDrop } from './dropped.ts';
@@ -55,7 +56,7 @@ export function useStaging() {
     if (chosen) return { as: 'batch', fit: chosen };
     if (chosen === null) return { as: 'left-out', reason: 'you said so' };
     if (!seen) return failure ? { as: 'question', kinds: [], reason: `was not read. ${failure.message}` } : undefined;
-    const fits = role === 'depot' ? seen.fits.filter(({ kind }) => kind === 'depot') : seen.fits;
+    const fits = role === 'depot' ? seen.fits.filter(({ kind }) => KIND_RULES[kind].sender === 'depot') : seen.fits;
     return place(name, { ...seen, fits }, runFile ?? {});
   }
 

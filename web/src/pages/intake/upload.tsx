@@ -59,7 +59,8 @@ export function Upload(): ReactNode {
   const staging = useStaging();
   const { files, leftOut } = staging;
   const { particulars, previews, landsLate, type, forget } = useReading(staging);
-  const needs = useNeeds(files, particulars, mayRun);
+  const isForRun = files.length === 0 || files.some(({ fit }) => !fit || KIND_RULES[fit.kind].isReadByRuns);
+  const needs = useNeeds(files, particulars, mayRun && isForRun);
   const wantsRun = useRef(false);
 
   const sending = useAction(async (values: Values) => {

@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { Link } from 'react-router';
 import { type Schemas, useApi } from '../../api/client.ts';
 import { count, date, linePath, money } from '../../lib/format.ts';
-import { useUrl } from '../../lib/url.ts';
+import { address, useUrl } from '../../lib/url.ts';
 import { Condition, Dic, Nsn } from '../../ui/codes.tsx';
 import { DateFilter, Filters, TypedFilter } from '../../ui/filters.tsx';
 import { Card, Page } from '../../ui/layout.tsx';
@@ -13,12 +13,17 @@ import { Table } from '../../ui/table.tsx';
 
 type Found = Schemas['Found'];
 
-const HELD_IN: Record<Found['documents'][number]['heldIn'], string> = {
+const HELD_IN: Record<Exclude<Found['documents'][number]['heldIn'], 'sent'>, string> = {
   'owner-history': "The owner's history",
   'depot-history': "The depot's history",
   violations: "The owner's violations",
-  sent: 'Sent by qlr',
 };
+
+function whereFound({ runId, heldIn, ...line }: Found['documents'][number]): ReactNode {
+  if (runId) return <Link to={linePath(runId, line)}>Sent for run {runId}</Link>;
+  if (heldIn !== 'sent') return HELD_IN[heldIn];
+  return <Link to={address('/inventories', { ric: line.ric, nsn: line.nsn })}>Sent for an inventory</Link>;
+}
 
 function Results({ found: { items, documents, from, more }, text }: { found: Found; text: string }): ReactNode {
   const searched = from ? `History was searched from ${date(from)} on.` : undefined;
@@ -46,11 +51,7 @@ function Results({ found: { items, documents, from, more }, text }: { found: Fou
               { header: 'Cond.', minor: true, cell: ({ condition }) => <Condition code={condition} /> },
               { header: 'Quantity', kind: 'number', cell: ({ quantity }) => count(quantity) },
               { header: 'Activity', cell: ({ ric }) => ric },
-              {
-                header: 'Found in',
-                cell: ({ runId, heldIn, ...line }) =>
-                  runId ? <Link to={linePath(runId, line)}>Sent for run {runId}</Link> : HELD_IN[heldIn],
-              },
+              { header: 'Found in', cell: whereFound },
             ]}
           />
         </Card>

@@ -3,13 +3,14 @@ import type { ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
 import { type Schemas, useApi } from '../../api/client.ts';
 import { count, date, linePath, money, nsn as showNsn, words } from '../../lib/format.ts';
-import { useUrl } from '../../lib/url.ts';
+import { address, useUrl } from '../../lib/url.ts';
 import { Condition, Dic, Nsn } from '../../ui/codes.tsx';
 import { ActivityFilter, DateFilter, Filters } from '../../ui/filters.tsx';
 import { Card, Facts, Page, PendingPage } from '../../ui/layout.tsx';
 import { Notice } from '../../ui/notices.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { PagedTable, Table } from '../../ui/table.tsx';
+import { ItemDuesIn } from '../reports/dues-in.tsx';
 import { outcomeColumn, quantityColumns } from '../runs/columns.tsx';
 
 type Found = Schemas['Inquiry'];
@@ -105,7 +106,12 @@ export function Inquiry(): ReactNode {
   if (!query.data) return <PendingPage title={showNsn(nsn)} trail={trail} query={query} />;
   const { item, balances, depotBalances, reconciliations } = query.data;
   return (
-    <Page title={item?.name || showNsn(nsn)} trail={trail} about={`Stock number ${showNsn(query.data.nsn)}`}>
+    <Page
+      title={item?.name || showNsn(nsn)}
+      trail={trail}
+      about={`Stock number ${showNsn(query.data.nsn)}`}
+      actions={<Link to={address('/inventories', { nsn: query.data.nsn })}>Its inventories</Link>}
+    >
       {item ? (
         <Card>
           <Facts
@@ -153,6 +159,7 @@ export function Inquiry(): ReactNode {
           </div>
         )}
       </Card>
+      <ItemDuesIn nsn={query.data.nsn} />
       <History nsn={nsn} />
     </Page>
   );

@@ -123,7 +123,16 @@ function scopeOf({ condition, otherCondition, cutoff, lastCutoff }: Case): strin
   return lastCutoff === cutoff ? undefined : `For this line in every run from ${date(cutoff)} to ${date(lastCutoff)}.`;
 }
 
-function OpenCase({ found, line }: { found: Case; line: Line }): ReactNode {
+interface CaseProps {
+  found: Case;
+  about: ReactNode;
+  /** The button that asks the depot. */
+  ask: ReactNode;
+  readOnly?: boolean;
+}
+
+/** A case to work on, whether a run or an inventory opened it. */
+export function CaseCard({ found, about, ask, readOnly }: CaseProps): ReactNode {
   const { today } = useMe();
   const may = useMay();
   const classes = useErrorClasses();
@@ -132,7 +141,7 @@ function OpenCase({ found, line }: { found: Case; line: Line }): ReactNode {
   return (
     <Card
       title={`Case ${found.id}`}
-      about={scopeOf(found)}
+      about={about}
       actions={
         <>
           {isActive(found) && <span className="muted">Due {fromToday(found.due, today)}</span>}
@@ -150,11 +159,11 @@ function OpenCase({ found, line }: { found: Case; line: Line }): ReactNode {
         />
       )}
       <Loaded query={detail}>{(file) => <Record file={file} />}</Loaded>
-      {may('PATCH /v1/cases/{id}') && line.run.status !== 'voided' ? (
+      {may('PATCH /v1/cases/{id}') && !readOnly ? (
         <>
           <div className="row actions">
             <Attach caseId={found.id} />
-            {isActive(found) && <AskDepot line={line} />}
+            {isActive(found) && ask}
           </div>
           <CaseForm found={found} />
         </>
@@ -175,7 +184,16 @@ export function CasePanel({ line }: { line: Line }): ReactNode {
   const may = useMay();
   const { run, nsn, condition } = line;
   const opening = useAction(() => api.POST('/v1/cases', { body: { runId: run.id, nsn, condition } }), 'Case opened');
-  if (line.case) return <OpenCase key={line.case.id} found={line.case} line={line} />;
+  if (line.case)
+    return (
+      <CaseCard
+        key={line.case.id}
+        found={line.case}
+        about={scopeOf(line.case)}
+        ask={<AskDepot line={line} />}
+        readOnly={run.status === 'voided'}
+      />
+    );
   if (run.status !== 'posted' || line.findings.length === 0 || !may('POST /v1/cases')) return null;
   return (
     <Card title="Case">

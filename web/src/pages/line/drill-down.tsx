@@ -1,7 +1,7 @@
 import { type ReactNode, useMemo } from 'react';
 import { useParams } from 'react-router';
 import { api, useApi } from '../../api/client.ts';
-import { isWorking, POLL_MS, useMe } from '../../api/session.ts';
+import { isWorking, POLL_MS } from '../../api/session.ts';
 import { date, lineParams, linePath, money, nsn as showNsn, signed } from '../../lib/format.ts';
 import { isHeld, outcomeOf } from '../../lib/held.ts';
 import { useUrl } from '../../lib/url.ts';
@@ -12,7 +12,7 @@ import { Checkbox } from '../../ui/fields.tsx';
 import { Card, Page } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
-import { ApprovalNotice, isOpen } from '../approval/steps.tsx';
+import { type Approval, OpenRequests } from '../approval/steps.tsx';
 import { AtWork } from '../runs/at-work.tsx';
 import { recordColumns } from '../runs/columns.tsx';
 import { Arithmetic } from './arithmetic.tsx';
@@ -50,22 +50,12 @@ function Corrections({ line }: { line: Line }): ReactNode {
   );
 }
 
-/** The requests about this line or its case that are open, and the latest one if it was declined. */
+/** The requests about this line or its case. */
 function Requests({ line }: { line: Line }): ReactNode {
-  const { data } = useApi(
-    'get',
-    '/v1/approvals',
-    { params: { query: { ric: line.run.ric, nsn: line.nsn } } },
-    { enabled: useMe().approvalValue !== null },
-  );
-  const own = data?.items.filter(
-    ({ runId, condition, subject }) =>
-      subject === `cases/${line.case?.id}` ||
-      ([line.run.id, line.case?.runId].includes(runId) && condition === line.condition),
-  );
-  return own
-    ?.filter((request, at) => isOpen(request) || (at === 0 && request.status === 'declined'))
-    .map((request) => <ApprovalNotice key={request.id} approval={request} />);
+  const isOwn = ({ runId, condition, subject }: Approval): boolean =>
+    subject === `cases/${line.case?.id}` ||
+    ([line.run.id, line.case?.runId].includes(runId) && condition === line.condition);
+  return <OpenRequests ric={line.run.ric} nsn={line.nsn} isOwn={isOwn} />;
 }
 
 function Workings({ line }: { line: Line }): ReactNode {

@@ -14,6 +14,7 @@ import { Empty } from '../../ui/states.tsx';
 import { isActive } from '../research/cases.ts';
 import { AskDepot } from './ask-depot.tsx';
 import { CorrectionForm } from './correction.tsx';
+import { DueInEvidence } from './due-in.tsx';
 import { NamingForm } from './naming.tsx';
 import { PairRecords, WithdrawPairing } from './pairing.tsx';
 import type { Evidence, Finding, Line, Timeline } from './timeline.ts';
@@ -107,6 +108,7 @@ function FindingItem({ line, timeline, chosen, finding }: Props & { finding: Fin
         </button>
       </h3>
       <Summary finding={finding} />
+      {finding.dueIn && <DueInEvidence of={finding.dueIn} />}
       {opposite && (
         <Link to={`${linePath(line.run.id, { ...line, ...opposite })}?finding=${opposite.findingId}`}>
           See it in condition {opposite.condition}

@@ -20,22 +20,22 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
     cases: useApi('get', '/v1/cases/totals', { params: { query: { ric, status: 'active' } } }),
     approvals: useApi('get', '/v1/approvals', { params: { query: { ric, status: 'waiting', limit: MOST } } }),
     rejects: useApi('get', '/v1/rejects', { params: { query: { ric, status: 'open', limit: MOST } } }),
-    requests: useApi('get', '/v1/follow-ups', { params: { query: { ric, status: 'open', limit: MOST } } }),
+    inventories: useApi('get', '/v1/inventories/totals', { params: { query: { ric } } }),
     outstanding: useApi('get', '/v1/outstanding', { params: { query: { ric, limit: MOST } } }),
   };
-  const [cases, approvals, rejects, requests, outstanding] = [
+  const [cases, approvals, rejects, inventories, outstanding] = [
     queries.cases.data,
     queries.approvals.data,
     queries.rejects.data,
-    queries.requests.data,
+    queries.inventories.data,
     queries.outstanding.data,
   ];
   const all = {
     data: cases &&
       approvals &&
       rejects &&
-      requests &&
-      outstanding && { cases, approvals, rejects, requests, outstanding },
+      inventories &&
+      outstanding && { cases, approvals, rejects, inventories, outstanding },
     error: Object.values(queries).find(({ error }) => error)?.error,
     refetch: () => Promise.all(Object.values(queries).map((query) => query.refetch())),
   };
@@ -47,6 +47,7 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
           const total = (name: 'cases' | 'held' | 'overdue' | 'overdueMandatory'): number =>
             items.reduce((sum, each) => sum + each[name], 0);
           const dollars = (name: 'value' | 'overdueValue'): string => money(sumMoney(items.map((each) => each[name])));
+          const { open = 0, held = 0, counted = 0 } = work.inventories.counts;
           return (
             <>
               <Stat label="Cases to research" value={count(total('cases'))} to={address('/research', { ric })}>
@@ -77,11 +78,11 @@ export function OpenWork({ ric }: { ric: string | undefined }): ReactNode {
                 Sent, and not applied
               </Stat>
               <Stat
-                label="Inventories, freezes"
-                value={sizeOf(work.requests)}
-                to={address('/inventories', { ric, status: 'open' })}
+                label="Inventories under way"
+                value={count(open + held + counted)}
+                to={address('/inventories', { ric, status: 'active' })}
               >
-                Waiting for a count
+                {count(held)} held, {count(counted)} to post
               </Stat>
             </>
           );

@@ -8,7 +8,7 @@ import { ActivityFilter, Filters } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
-import { QuarterFilter } from './reports.tsx';
+import { QuarterFilter } from './quarters.tsx';
 
 export function ErrorClasses(): ReactNode {
   const url = useUrl();

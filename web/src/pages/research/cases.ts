@@ -1,6 +1,6 @@
 import type { Schemas } from '../../api/client.ts';
 import type { paths } from '../../api/generated/schema.ts';
-import { linePath } from '../../lib/format.ts';
+import { inventoryPath, linePath } from '../../lib/format.ts';
 
 type Filters = NonNullable<paths['/v1/cases']['get']['parameters']['query']>;
 const NAMES = [
@@ -21,7 +21,9 @@ export function caseFilters(search: string): Filters {
 
 /** The link carries the queue that it came from, for the next and previous case. */
 export const casePath = (found: Schemas['Case'], queue: string): string =>
-  `${linePath(found.runId, found)}?${new URLSearchParams({ queue })}`;
+  found.inventoryId
+    ? `${inventoryPath(found.inventoryId)}?${new URLSearchParams({ queue, case: `${found.id}` })}`
+    : `${linePath(found.runId, found)}?${new URLSearchParams({ queue })}`;
 
 export const isActive = ({ status }: Pick<Schemas['Case'], 'status'>): boolean =>
   status === 'open' || status === 'in-progress';

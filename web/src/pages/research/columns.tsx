@@ -58,11 +58,11 @@ export function caseColumns(queue: string, sortable = false): Column<Schemas['Ca
     {
       header: 'Activity',
       minor: true,
-      cell: ({ ric, cutoff, lastCutoff }) => (
+      cell: ({ ric, cutoff, lastCutoff, inventoryId }) => (
         <>
           {ric}
           <small>
-            {lastCutoff === cutoff ? 'Cutoff' : 'Since'} {shortDate(cutoff)}
+            {inventoryId ? 'Count of' : lastCutoff === cutoff ? 'Cutoff' : 'Since'} {shortDate(cutoff)}
           </small>
         </>
       ),

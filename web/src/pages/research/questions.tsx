@@ -2,7 +2,7 @@ import { keepPreviousData } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api, type Schemas, useApi } from '../../api/client.ts';
 import { useMay, useMe } from '../../api/session.ts';
-import { date, fromToday, linePath, moment, nsn, prose } from '../../lib/format.ts';
+import { date, fromToday, inventoryPath, linePath, moment, nsn, prose } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { ANSWERS, QUESTION_STATUSES } from '../../lib/vocabulary.ts';
 import { Badge, Condition, Nsn } from '../../ui/codes.tsx';
@@ -109,6 +109,11 @@ export function Exchange({ question }: { question: Question }): ReactNode {
   );
 }
 
+function pathOf({ runId, inventoryId, watchItemId, ...line }: Question): string {
+  if (inventoryId) return inventoryPath(inventoryId);
+  return runId ? linePath(runId, line) : `/watch/items/${watchItemId}`;
+}
+
 export function Questions(): ReactNode {
   const url = useUrl();
   const { ric } = useMe();
@@ -143,14 +148,8 @@ export function Questions(): ReactNode {
                   <li key={question.id}>
                     <div className="row">
                       <span className="grow">
-                        <strong>{question.name}</strong>{' '}
-                        <Nsn
-                          nsn={question.nsn}
-                          to={
-                            question.runId ? linePath(question.runId, question) : `/watch/items/${question.watchItemId}`
-                          }
-                        />{' '}
-                        · <Condition code={question.condition} named /> ·{' '}
+                        <strong>{question.name}</strong> <Nsn nsn={question.nsn} to={pathOf(question)} /> ·{' '}
+                        <Condition code={question.condition} named /> ·{' '}
                         {question.cutoff ? `Cutoff ${date(question.cutoff)}` : 'Found by a watch'}
                       </span>
                       <Badge of={QUESTION_STATUSES[question.status]} />

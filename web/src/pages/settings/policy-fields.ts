@@ -4,10 +4,10 @@ import type { Values } from '../../ui/fields.tsx';
 
 type Policy = Schemas['Policy'];
 type Paths<Tree> = {
-  [Key in keyof Tree & string]: Tree[Key] extends unknown[]
+  [Key in keyof Tree & string]: NonNullable<Tree[Key]> extends unknown[]
     ? Key
-    : Tree[Key] extends object
-      ? `${Key}.${Paths<Tree[Key]>}`
+    : NonNullable<Tree[Key]> extends object
+      ? `${Key}.${Paths<NonNullable<Tree[Key]>>}`
       : Key;
 }[keyof Tree & string];
 export type PolicyPath = Paths<Policy>;
@@ -58,6 +58,23 @@ export const SECTIONS: { title: string; about: string; fields: Partial<Record<Po
       'mandatoryResearch.pilferableCodes': { label: 'Pilferable security codes' },
       samplePercent: { label: 'Sample, %' },
       researchDays: { label: 'Days to research a case' },
+    },
+  },
+  {
+    title: 'Inventories',
+    about:
+      "Time limits, and what a quarter's schedule takes. The manual gives no formula for the priority, so its weights are assumed.",
+    fields: {
+      'inventories.noticeDays': { label: "Days from a monitor's request to its cutoff", hint: 'At least' },
+      'inventories.completeLapseDays': { label: 'Days until a complete inventory lapses', hint: 'From its cutoff' },
+      'inventories.scheduledPercent': {
+        label: 'Scheduled by priority, %',
+        hint: "Of a depot's other items, each quarter",
+      },
+      'inventories.priority.months': { label: 'Weight of months since a count' },
+      'inventories.priority.value': { label: 'Weight of value on hand' },
+      'inventories.priority.traffic': { label: 'Weight of traffic' },
+      'inventories.priority.errors': { label: 'Weight of errors found by runs' },
     },
   },
   {
