@@ -14,6 +14,8 @@ export const browserAvailable = executablePath !== undefined;
 if (!browserAvailable) console.warn('chromium is not on PATH, so the tests of the workbench are skipped.');
 
 const FLAGS = ['gpu', 'quic', 'background-networking', 'component-update', 'sync'].map((name) => `--disable-${name}`);
+const SCREEN = { width: 1366, height: 800 };
+const PHONE_WIDTH = 375;
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 let browser: Promise<Browser> | undefined;
@@ -43,7 +45,7 @@ export async function signIn(page: Page, key: string) {
 /** A new browser profile at `path`, signed in if `api` has a key. It may also go to `provider`. */
 export async function open(api: Api, path = '/', provider?: string) {
   browser ??= chromium.launch({ executablePath, args: FLAGS });
-  const context = await (await browser).newContext({ baseURL: api.url, viewport: { width: 1366, height: 800 } });
+  const context = await (await browser).newContext({ baseURL: api.url, viewport: SCREEN });
   const page = await context.newPage();
   pages.push(page);
   page.setDefaultTimeout(30_000);
@@ -90,6 +92,17 @@ export async function violations(page: Page): Promise<string[]> {
   if (!(await page.evaluate('"axe" in window'))) await page.evaluate(AXE);
   return page.evaluate(`axe.run({ resultTypes: ['violations'] }).then(({ violations }) =>
     violations.flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => [id, html, failureSummary].join(' | '))))`);
+}
+
+/** The page passes axe, and fits a phone. */
+export async function expectFit(page: Page): Promise<void> {
+  await settled(page);
+  expect.soft(await violations(page), page.url()).toEqual([]);
+  await page.setViewportSize({ ...SCREEN, width: PHONE_WIDTH });
+  await expect
+    .poll(() => page.evaluate('document.documentElement.scrollWidth'), { message: page.url(), timeout: 10_000 })
+    .toBe(PHONE_WIDTH);
+  await page.setViewportSize(SCREEN);
 }
 
 export async function download(page: Page, format: string) {

@@ -8,12 +8,12 @@ import {
   button,
   countOf,
   download,
+  expectFit,
   link,
   open,
   rows,
   settled,
   textOf,
-  violations,
 } from './browser.ts';
 
 const PAGES = {
@@ -48,6 +48,10 @@ const PAGES = {
   '/settings/controls': 'A second person',
   '/outstanding': 'Nothing is outstanding',
   '/inventories': 'ZJA',
+  '/inventories/1': 'It lapsed after',
+  '/inventories/count-sheet': 'Nothing waits to be counted',
+  '/inventories/schedule': 'No schedule for this quarter',
+  '/inventories/freezes': 'Lift freeze',
   '/items': '5305-00-000-0101',
   '/items/5305000000105': 'Posted reconciliations',
   '/reports?quarter=1996-Q3': 'Example depot',
@@ -56,6 +60,11 @@ const PAGES = {
   '/reports/F-203A?cutoff=1996-08-13': 'Announced',
   '/reports/F-203B?cutoff=1996-08-13': 'DZHS9C',
   '/reports/F-467': 'DZKS9C',
+  '/reports/F-211B': 'No depot cancelled',
+  '/reports/F-211D': 'Lapsed',
+  '/reports/F-335': 'No schedule for this quarter',
+  '/reports/register': 'Choose an activity',
+  '/reports/F-184': 'Type a stock number',
   '/feed': 'D8BS9C',
   '/settings': 'Example depot',
   '/settings/policy': 'Transaction table',
@@ -78,12 +87,7 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
       await page.goto(path);
       await settled(page);
       expect.soft(await page.getByRole('main').innerText(), path).toContain(text);
-      expect.soft(await violations(page), path).toEqual([]);
-      await page.setViewportSize({ width: 375, height: 800 });
-      await expect
-        .poll(() => page.evaluate('document.documentElement.scrollWidth'), { message: path, timeout: 10_000 })
-        .toBe(375);
-      await page.setViewportSize({ width: 1366, height: 800 });
+      await expectFit(page);
     }
   });
 
@@ -204,7 +208,7 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
   test('each role sees what it may do', async () => {
     const places = (page) => textOf(page.getByRole('navigation', { name: 'Main' }).getByRole('link'));
     const depot = await open(await books.api.as('depot', 'SMS'));
-    await places(depot).toBe('Inbox Calendar Intake Feed Codes');
+    await places(depot).toBe('Inbox Calendar Intake Inventories Feed Codes');
     await link(depot, 'Intake').click();
     await textOf(depot.getByRole('main')).toContain('No batches here');
     expect(await depot.getByRole('search').count()).toBe(0);
@@ -270,6 +274,12 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
       ...before,
       mandatoryResearch: { ...before.mandatoryResearch, value: '20000.00' },
     });
+
+    await page.getByLabel('Weight of traffic').fill('30');
+    await button(page, 'Save inventories').click();
+    await expect
+      .poll(async () => (await api.get('/v1/policy')).inventories.priority, { timeout: 30_000 })
+      .toEqual({ ...before.inventories.priority, traffic: 30 });
 
     await link(page, 'Activities').click();
     await button(page, 'Edit SMS').click();

@@ -3,22 +3,13 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { APRIL, JUNE, MAY, type Setting, STEADY, World } from '../proof/world.ts';
 import { type Service, startService } from '../support/service.ts';
 import { MARKUP } from './books.ts';
-import { browserAvailable, button, countOf, link, open, rows, settled, textOf, violations } from './browser.ts';
+import { browserAvailable, button, countOf, expectFit, link, open, rows, textOf, violations } from './browser.ts';
 
 const panel = (page: Page) => page.getByRole('region', { name: 'Proof of the inputs' });
 const verdict = (page: Page) => textOf(panel(page).getByRole('heading'));
 const status = (page: Page) => textOf(page.locator('.page-head .badge').first());
 const dashed = (nsn: string) => nsn.replace(/^(.{4})(..)(...)/, '$1-$2-$3-');
 const pathOf = (world: World, run, line = 1) => world.linePath(run, line).replace('/v1', '');
-
-/** It passes axe, and fits a phone. */
-async function isSound(page: Page) {
-  await settled(page);
-  expect(await violations(page)).toEqual([]);
-  await page.setViewportSize({ width: 375, height: 800 });
-  await expect.poll(() => page.evaluate('document.documentElement.scrollWidth'), { timeout: 10_000 }).toBe(375);
-  await page.setViewportSize({ width: 1366, height: 800 });
-}
 
 async function confirm(page: Page, verb: string, reason: string) {
   const dialog = page.getByRole('dialog');
@@ -58,13 +49,13 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
     await textOf(panel(page)).toContain(`14 Apr 2026, as posted by run ${april.id}`);
     expect((await main.innerText()).match(/Was the file cut short\?/g)).toHaveLength(1);
     expect(await main.innerText()).not.toContain('acknowledge');
-    await isSound(page);
+    await expectFit(page);
 
     // The most valuable come first. One is released by itself, and then two together.
     await link(page, 'Review held lines').click();
     await textOf(held.first()).toContain('$50,000.00');
     await textOf(held.nth(1)).toMatch(/Break −70 100 − 30 = 70, reported 0 Rolls forward 100 − 30 = 70 \+70/);
-    await isSound(page);
+    await expectFit(page);
     await button(page, `Release ${nameOf(2)}`).click();
     await confirm(page, 'Release', MARKUP);
     await countOf(held).toBe(5);
@@ -81,13 +72,13 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
       'Owner Depot Opening 14 Apr 100 14 Apr 100 History since −30 −30 Should give 70 70 Reported 12 May 0 12 May 70 Break −70 None',
     );
     await textOf(page.locator('.arithmetic .stat')).toBe('Held, not adjusted +70 $700.00');
-    await isSound(page);
+    await expectFit(page);
     await button(page, 'Release line').click();
     await confirm(page, 'Release', 'Counted again');
     await textOf(page.locator('.split')).toBe(
       "The owner's balance fell with no record +70 Already there at the opening 0",
     );
-    await isSound(page);
+    await expectFit(page);
 
     await page.goto(`/runs/${run.id}`);
     await textOf(panel(page)).toMatch(/4 lines released, worth \$[\d,.]+ Reason/);
@@ -119,7 +110,7 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
     await status(page).toBe('Voided');
     await textOf(main).toContain('Reason: The file was short 4 reversals went on the feed, dated 15 May 2026');
     await textOf(page.locator('.page-head .actions')).toBe('Run this cutoff again');
-    await isSound(page);
+    await expectFit(page);
 
     await page.goto(pathOf(world, run));
     await textOf(main).toContain('This run is voided');
@@ -174,7 +165,7 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
     await world.sendFiles(MAY);
     await shows();
     await verdict(page).toBe('The inputs are proven');
-    await isSound(page);
+    await expectFit(page);
 
     // What the service cannot be made to say here: a side with no opening, and a run of release 0.2.0.
     const answers = async (change: (run) => object) => {
@@ -227,7 +218,7 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
       .getByRole('link', { name: '2', exact: true })
       .click();
     await countOf(listed).toBe(2);
-    await isSound(page);
+    await expectFit(page);
 
     const viewer = await open(await service.api.as('viewer'), `/outstanding?ric=${world.ric}`);
     await countOf(rows(viewer, 'Records not applied')).toBe(2);
@@ -261,7 +252,7 @@ describe.skipIf(!browserAvailable)('proof in the workbench', { timeout: 240_000 
     await page.getByLabel('Adds to earlier balances').check();
     await page.getByLabel('Cutoff').fill(APRIL);
     await page.getByLabel('Records announced').fill('1');
-    await isSound(page);
+    await expectFit(page);
     await button(page, 'Send 1 file').click();
     await textOf(rows(page, 'Batches').first()).toMatch(/rest\.csv.*Loaded/);
     expect((await api.get('/v1/batches?limit=1')).items).toMatchObject([{ append: true, expectedCount: 1 }]);

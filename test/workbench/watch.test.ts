@@ -8,21 +8,13 @@ import {
   button,
   countOf,
   download,
+  expectFit,
   link,
   open,
   rows,
-  settled,
   textOf,
   violations,
 } from './browser.ts';
-
-async function expectFit(page) {
-  await settled(page);
-  expect(await violations(page), page.url()).toEqual([]);
-  await page.setViewportSize({ width: 375, height: 800 });
-  await expect.poll(() => page.evaluate('document.documentElement.scrollWidth'), { timeout: 10_000 }).toBe(375);
-  await page.setViewportSize({ width: 1366, height: 800 });
-}
 
 describe.skipIf(!browserAvailable)('in the workbench', () => {
   let service: Service;

@@ -42,7 +42,7 @@ export const CANCELLERS: Record<NonNullable<Schemas['Inventory']['cancelledBy']>
 };
 
 export const COUNT_OUTCOMES: Record<Schemas['InventoryLine']['outcome'], Meaning> = {
-  waiting: ['No count yet', 'A missing count is never taken for 0.', 'info'],
+  waiting: ['Waiting', 'It has no count yet. A missing count is never taken for 0.', 'info'],
   held: ['Held', 'The count, or the balance that it is compared with, is in doubt.', 'bad'],
   agrees: ['Agrees', 'The count equals the cutoff balance.', 'good'],
   adjusted: ['Differs', "A gain (D8A) or a loss (D9A) brings the owner's balance to the count.", 'warn'],

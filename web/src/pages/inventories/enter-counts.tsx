@@ -115,7 +115,7 @@ function CountForm({ inventory }: { inventory: Inventory }): ReactNode {
         about="Write 0 where nothing was found. A blank is no count, and its condition goes on waiting."
       >
         <Form className="stack count-form" onSubmit={(values) => sending.mutate(values)}>
-          <CountFields key={receipt?.id} inventory={inventory} />
+          <CountFields key={inventory.digest} inventory={inventory} />
           <div className="pair-of-fields">
             <Input
               label="Unit of issue"

@@ -90,7 +90,7 @@ function NextSteps({ inventory }: Props): ReactNode {
       )}
       {(isOpen || condition === null) && mayPost && (
         <Link className={isOpen ? 'button primary' : 'button'} to={address(`${inventoryPath(id)}/counts`, { asOf })}>
-          {isOpen ? 'Enter counts' : 'Add a count'}
+          {isOpen ? 'Enter counts' : 'Count another condition'}
         </Link>
       )}
       {status === 'counted' && mayPost && <PostInventory inventory={inventory} />}
@@ -133,7 +133,7 @@ export function InventoryPage(): ReactNode {
       title={inventory.name || nsn(inventory.nsn)}
       trail={[top, [ric, address('/inventories', { ric, asOf })]]}
       badges={<Badge of={INVENTORY_STATUSES[status]} />}
-      about={`Inventory ${id} at ${ric} · Cutoff ${date(cutoff)}`}
+      about={`Inventory ${id} of ${nsn(inventory.nsn)} at ${ric} · Cutoff ${date(cutoff)}${underWay && asOf ? ` · As of ${date(asOf)}` : ''}`}
       actions={
         <>
           <Changes inventory={inventory} />
@@ -146,9 +146,11 @@ export function InventoryPage(): ReactNode {
       <Warnings warnings={inventory.warnings} title={status === 'posted' ? 'It was posted with warnings' : undefined} />
       {!(byItself && inventory.lines.length === 0) && <Lines inventory={inventory} />}
       <div className="halves inventory-details">
-        <Holds inventory={inventory} mayRelease={underWay && may('POST /v1/inventories/{id}/release')} />
-        {caseIds.length > 0 && <InventoryCases inventoryId={id} />}
-        <Workings inventory={inventory} />
+        <div className="stack">{caseIds.length > 0 && <InventoryCases inventoryId={id} />}</div>
+        <div className="stack">
+          <Holds inventory={inventory} mayRelease={underWay && may('POST /v1/inventories/{id}/release')} />
+          <Workings inventory={inventory} />
+        </div>
       </div>
       {records.length > 0 && (
         <Card flush title="Records sent to the owner">

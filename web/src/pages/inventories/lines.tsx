@@ -92,7 +92,7 @@ export function Workings({ inventory: { lines, balancesOf } }: { inventory: Inve
   });
 }
 
-function Hold({ line: { reasons, violations, counts, released } }: { line: Line }): ReactNode {
+function Hold({ line: { condition, reasons, violations, counts, released } }: { line: Line }): ReactNode {
   return (
     <>
       {reasons.map(holdOf).map(([label, explanation]) => (
@@ -101,7 +101,7 @@ function Hold({ line: { reasons, violations, counts, released } }: { line: Line 
         </p>
       ))}
       {violations.length > 0 && (
-        <Scroller label={`Open violations, from ${violations[0]}`}>
+        <Scroller label={`Open violations that hold condition ${condition}`}>
           <pre className="record">{violations.map((image) => image.trimEnd()).join('\n')}</pre>
         </Scroller>
       )}

@@ -32,8 +32,8 @@ function Totals({ counts }: Pick<Schemas['InventoryTotals'], 'counts'>): ReactNo
     open: 'With the depots',
     held: 'To mend or release',
     counted: 'To post',
-    posted: `And ${count(counts.closed ?? 0)} closed outside qlr`,
-    lapsed: `And ${count(counts.cancelled ?? 0)} cancelled`,
+    posted: counts.closed ? `And ${count(counts.closed)} closed outside qlr` : 'Sent to the owner',
+    lapsed: counts.cancelled ? `And ${count(counts.cancelled)} cancelled` : 'Not counted in time',
   };
   return (Object.keys(details) as (keyof typeof details)[]).map((status) => (
     <Stat

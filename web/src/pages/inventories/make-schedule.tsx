@@ -57,9 +57,13 @@ function Preview({
 function ScheduleForm({ onMade }: { onMade(made: Schedule): void }): ReactNode {
   const preview = useMutation({ mutationFn: (values: Values) => schedule(values, true) });
   const making = useAction((values: Values) => schedule(values, false), 'Schedule made', onMade);
+  /** Any change throws the preview away, so what is made is what was shown. */
+  function forget(): void {
+    preview.reset();
+    making.reset();
+  }
   return (
-    // Any change throws the preview away, so what is made is what was shown.
-    <Form onChange={() => preview.reset()} onSubmit={(values) => (preview.data ? making : preview).mutate(values)}>
+    <Form onChange={forget} onSubmit={(values) => (preview.data ? making : preview).mutate(values)}>
       <ActivitySelect />
       <div className="pair-of-fields">
         <DayInput label="Requested on" />
@@ -68,7 +72,7 @@ function ScheduleForm({ onMade }: { onMade(made: Schedule): void }): ReactNode {
         <Input label="Items by priority" name="room" type="number" min={0} hint="Default: the policy's share" />
       </div>
       <div aria-live="polite">{preview.data && <Preview of={preview.data} />}</div>
-      <Failure error={preview.error ?? (preview.data && making.error)} />
+      <Failure error={preview.error ?? making.error} />
       <div className="row end">
         <Button type="submit" look="primary" busy={preview.isPending || making.isPending}>
           {preview.data ? 'Send the requests' : 'Preview'}

@@ -1,10 +1,11 @@
+import { useQueryClient } from '@tanstack/react-query';
 import { type ReactNode, useState } from 'react';
 import { api, dataOf, useApi } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
 import { count, money, plural, signed } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { ActionDialog } from '../../ui/dialog.tsx';
-import { Button, Checkbox } from '../../ui/fields.tsx';
+import { Button, Checkbox, type Values } from '../../ui/fields.tsx';
 import { announce, Notice } from '../../ui/notices.tsx';
 import { Warnings } from '../../ui/warnings.tsx';
 import { ActivitySelect, useSelfCounting } from './activity.tsx';
@@ -20,14 +21,11 @@ function effectOf({ outcome, adjustment }: Inventory['lines'][number]): string {
 function PostingFields({ inventory }: { inventory: Inventory }): ReactNode {
   const { approvalValue } = useMe();
   const { lines, value, warnings } = inventory;
-  // What was on screen as the dialog opened. If it changes after that, the service refuses.
-  const [digest] = useState(inventory.digest);
   const cases = lines.filter(({ mandatory }) => mandatory).length;
   const asks =
     approvalValue !== null && (Number(value) > Number(approvalValue) || lines.some(({ released }) => released));
   return (
     <>
-      <input type="hidden" name="digest" value={digest} />
       <ul className="postings">
         {lines.map((line) => (
           <li key={line.condition}>
@@ -51,7 +49,20 @@ function PostingFields({ inventory }: { inventory: Inventory }): ReactNode {
 }
 
 export function PostInventory({ inventory }: { inventory: Inventory }): ReactNode {
-  const { id } = inventory;
+  const client = useQueryClient();
+  const { id, digest } = inventory;
+  async function post(values: Values): Promise<void> {
+    try {
+      await api.POST('/v1/inventories/{id}/post', {
+        params: { path: { id } },
+        body: { date: values.text('date'), digest },
+      });
+    } catch (error) {
+      // It is refused if it is no longer as shown, so the dialog must then show what it has become.
+      await client.invalidateQueries({ queryKey: ['get', '/v1/inventories/{id}'] });
+      throw error;
+    }
+  }
   return (
     <ActionDialog
       title={`Post inventory ${id}?`}
@@ -59,12 +70,7 @@ export function PostInventory({ inventory }: { inventory: Inventory }): ReactNod
       trigger={<Button look="primary">Post adjustment</Button>}
       verb="Post"
       done="Inventory posted"
-      act={(values) =>
-        api.POST('/v1/inventories/{id}/post', {
-          params: { path: { id } },
-          body: { date: values.text('date'), digest: values.text('digest') },
-        })
-      }
+      act={post}
     >
       <PostingFields inventory={inventory} />
     </ActionDialog>

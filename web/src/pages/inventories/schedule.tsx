@@ -125,7 +125,8 @@ export function ScheduledItems({ below }: { below?: boolean }): ReactNode {
         query={query}
         empty={[NO_SCHEDULE]}
         columns={[
-          { header: 'Activity', minor: true, cell: ({ ric, place }) => `${ric} · ${count(place)}` },
+          { header: 'Activity', minor: true, cell: ({ ric }) => ric },
+          { header: 'Place', kind: 'number', minor: true, cell: ({ place }) => count(place) },
           { header: 'Item', cell: ({ inventoryId, name, nsn }) => <ItemLink id={inventoryId} {...{ name, nsn }} /> },
           { ...groundColumn, minor: true },
           { header: 'Priority', kind: 'number', minor: true, cell: ({ priority }) => priority.toFixed(1) },

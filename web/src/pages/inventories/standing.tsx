@@ -16,7 +16,7 @@ function awaited({ ric, cutoff, lapsesAfter, lines }: Detail, byItself: boolean)
     return ['info', `Waiting for ${ric}'s own adjustment`, text + limit];
   }
   const waiting = lines.flatMap(({ outcome, condition }) => (outcome === 'waiting' ? condition : []));
-  const where = waiting.length > 0 ? ` in condition ${waiting.join(', ')}` : '';
+  const where = waiting.length > 0 ? ` in condition${waiting.length > 1 ? 's' : ''} ${waiting.join(', ')}` : '';
   return ['info', 'Next: get the count', `${ric} is to count the item${where}, as of ${date(cutoff)}.${limit}`];
 }
 

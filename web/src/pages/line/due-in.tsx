@@ -22,7 +22,6 @@ export function DueInEvidence({ of }: { of: Schemas['DueInEvidence'] }): ReactNo
         </Link>
         , line item {duesIn.map(({ lineItem }) => lineItem).join(', ')}, allows {count(allowedQuantity)} with its
         variance. The owner has received {count(receivedQuantity)}.
-        {suspectedDuplicate && ' This receipt would take it past that: make sure that it is another delivery.'}
       </p>
       <small>
         {open ? 'Open' : 'Not open'}, by the due-in file of {date(asOf)}

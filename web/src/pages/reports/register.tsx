@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { api, type Schemas, useApi } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
-import { count, date, dayOf, isoOf, money, words } from '../../lib/format.ts';
+import { count, date, dayOf, isoOf, money, month, words } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { Condition, Dic, Nsn } from '../../ui/codes.tsx';
 import { Export } from '../../ui/export.tsx';
@@ -28,7 +28,7 @@ export function Register(): ReactNode {
   return (
     <Card
       flush
-      title="Depot balance and transaction register"
+      title={`Balance and transaction register${filters.ric && ` of ${filters.ric}`}, ${month(filters.month)}`}
       about={`The owner's balances at the end of a month, with its transactions and open violations.${rolled ?? ''}`}
       actions={
         query.data && (

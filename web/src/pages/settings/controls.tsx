@@ -79,9 +79,10 @@ export function ControlsPage(): ReactNode {
             label="Approval is needed above, $"
           >
             <p>
-              Above this value, another person must approve posting or voiding a run, a correction or its undoing, and
-              closing a mandatory case. They must also approve any run with a policy of its own, or of an activity that
-              has changed. Closing a case always takes a reason and an error class.
+              Above this value, another person must approve posting or voiding a run, posting an inventory, a correction
+              or its undoing, and closing a mandatory case. They must also approve any run with a policy of its own, or
+              of an activity that has changed, and any inventory with a released count. Closing a case always takes a
+              reason and an error class.
             </p>
             {approvalValue !== null && <NamelessKeys />}
           </Control>
