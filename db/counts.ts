@@ -64,7 +64,8 @@ export function readCountedActivities(
 
 /**
  * A batch's counts that no inventory waits for, and the first stock number among them. `anyCutoffAt` are the activities
- * whose counts may give another cutoff than their inventory's.
+ * whose counts may give another cutoff than their inventory's. It groups where it could join: the planner knows nothing
+ * yet of rows that are so new, and would compare every count with every inventory.
  */
 export async function countUnasked(
   db: Db,
@@ -73,17 +74,19 @@ export async function countUnasked(
 ): Promise<{ count: number; nsn: string | null }> {
   return only(
     await raw(db)<{ count: number; nsn: string | null }[]>`
-      select count(*)::int, min(c.nsn) as nsn
-      from counts c
-      where c.batch_id = ${batchId}
-        and c.dic = 'DKA'
-        and not exists (
-          select from inventories i
-          where (i.nsn, i.ric) = (c.nsn, c.ric)
-            and i.closed_on is null
-            and i.cancelled_on is null
-            and not i.superseded
-            and (i.cutoff - date '1970-01-01' = c.cutoff or c.ric = any(${anyCutoffAt}::text[])))`,
+      select coalesce(sum(counts), 0)::int as count, min(nsn) as nsn
+      from (
+        select nsn, count(*) as counts
+        from (
+          select ric, nsn, cutoff, false as waits
+          from counts
+          where batch_id = ${batchId} and dic = 'DKA'
+          union all
+          select ric, nsn, cutoff - date '1970-01-01', true
+          from inventories
+          where closed_on is null and cancelled_on is null and not superseded) sides
+        group by ric, nsn, case when ric <> all(${anyCutoffAt}::text[]) then cutoff end
+        having not bool_or(waits)) unasked`,
   );
 }
 
