@@ -6,11 +6,12 @@ import { CAUSES, type Cause } from '../records/result.ts';
 import type { Side } from '../records/sides.ts';
 import { postAdjustment, takeOutOfAdjustment } from './adjustments.ts';
 import { conditionsOf, difference, SIDES, type SimulatedStock } from './books.ts';
+import { type DueInPlan, duesInFile, type SimulatedDuesIn } from './dues-in.ts';
 import { Planter, postLostRecord } from './faults.ts';
 import { activitiesFile, balancesFile, dzhRecord, itemsFile, type SimulatedBatch, supplyClassesFile } from './files.ts';
 import { plantItemErrors } from './item-errors.ts';
 import { lossesOf, MOVES_NO_BALANCE, postToOwner, readEntry } from './outbound.ts';
-import type { Random } from './random.ts';
+import { Random } from './random.ts';
 import { cutoffBeyond, type Dates, datesAfter, scopeAt } from './schedule.ts';
 import { OWNER_ADDRESS, Traffic } from './traffic.ts';
 import { damageRecords, historyFiles, reportsOf, type Transmission } from './transmission.ts';
@@ -138,6 +139,12 @@ export class Depot {
     const { catalog, classes } = this.#setting;
     const reference = [activitiesFile([this.activity]), supplyClassesFile(classes), itemsFile(catalog)];
     return [...reference, last.balances, ...historyFiles(last, 'sent')];
+  }
+
+  /** The owner's due-in file on the last cycle's posting date. It draws on a stream of its own, so the books stay as they were. */
+  duesIn(plan: DueInPlan): SimulatedDuesIn {
+    const { stocks, dates } = this.#lastCycle();
+    return duesInFile(stocks, { ric: this.activity.ric, day: dates.postingDate }, plan, new Random(dates.postingDate));
   }
 
   /**

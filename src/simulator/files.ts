@@ -29,7 +29,7 @@ const OLDEST_SHORT_DATE = 360;
 
 const yesNo = (flag: boolean): string => (flag ? 'Y' : 'N');
 
-function table(kind: BatchKind, header: string, rows: (string | number)[][]): SimulatedBatch {
+export function table(kind: BatchKind, header: string, rows: (string | number)[][]): SimulatedBatch {
   return { kind, name: `${kind}.csv`, source: `${header}\n${stringify(rows)}` };
 }
 

@@ -15,6 +15,7 @@
  */
 export type { CycleOptions, Depot, SimulatedCycle, SimulatedRequest } from './depot.ts';
 export type { SimulatedBatch } from './files.ts';
+export { CountingDepot, DAYS_TO_COUNT } from './inventories/counting-depot.ts';
 export { ACTIVITIES } from './schedule.ts';
 export type { TrueCause, TrueLine, Truth } from './truth.ts';
 export { World, type WorldOptions } from './world.ts';

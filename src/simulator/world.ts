@@ -24,6 +24,7 @@ export interface WorldOptions {
 /** An owner and its depots. The same options and the same calls always give the same files. */
 export class World {
   readonly owner: string;
+  readonly catalog: readonly Item[];
   readonly depots: readonly Depot[];
   /** Activities, supply classes and items: to be loaded once, in this order, before any cycle's batches. */
   readonly reference: readonly SimulatedBatch[];
@@ -35,6 +36,7 @@ export class World {
     const classes = supplyClasses(catalog, owner);
     const setting = { owner, catalog, classes, stockNumbers, start: toDay(options.start) };
     this.owner = owner;
+    this.catalog = catalog;
     this.depots = activities.map((activity) => new Depot({ ...setting, activity, random: random.fork() }));
     this.reference = [activitiesFile(activities), supplyClassesFile(classes), itemsFile(catalog)];
   }

@@ -41,14 +41,18 @@ export class Extracts {
   }
 
   /** `takenOn` is the cutoff, unless the balances were taken on the wrong day. */
-  balances({ cutoff }: Dates, takenOn = cutoff): Extract {
+  balances({ cutoff }: Pick<Dates, 'cutoff'>, takenOn = cutoff): Extract {
     const [header = '', ...lines] = balancesFile(this.#stocks, this.parties.ric, takenOn).source.trimEnd().split('\n');
     const rows = lines.filter((text) => !text.includes(',-')).map((text) => ({ text }));
     return { file: 'balances', kind: 'owner-balances', header, rows, cutoff: toIso(cutoff) };
   }
 
   /** In active scope, of the stock numbers that the depot has moved or has an order for. */
-  dzh({ previousCutoff, cutoff }: Dates, fullScope: boolean, takenOn = cutoff): Extract {
+  dzh(
+    { previousCutoff, cutoff }: Pick<Dates, 'previousCutoff' | 'cutoff'>,
+    fullScope: boolean,
+    takenOn = cutoff,
+  ): Extract {
     const thisCycle = ({ day }: { day: Day }): boolean => day > previousCutoff && day <= cutoff;
     const isActive = ({ movements, unrecorded }: SimulatedStock): boolean =>
       unrecorded.some(thisCycle) || movements.some((movement) => SIDES.some((side) => movement[side].some(thisCycle)));
