@@ -1,6 +1,5 @@
 import { strictEqual } from 'node:assert';
-import { setTimeout as delay } from 'node:timers/promises';
-import { quantile, report, seconds, workload } from './measure.ts';
+import { report, seconds, timeBeside, workload } from './measure.ts';
 import { Service } from './service.ts';
 import { USUAL_SIZE } from './workload.ts';
 
@@ -11,21 +10,10 @@ interface Outcome {
   items: unknown[];
 }
 
-/** Times some work, and meanwhile another user's changes to a case, which need the same lock. */
-async function timeBeside(name: string, work: () => Promise<Outcome>, change: () => Promise<unknown>): Promise<void> {
-  let outcome: Outcome | undefined;
-  const working = seconds(async () => {
-    outcome = await work();
-  });
-  const waits: number[] = [];
-  while (!(await Promise.race([working, delay(100)]))) waits.push(1000 * (await seconds(change)));
-  strictEqual(outcome?.items.length, CASES);
-  const { done = 0, partly = 0 } = outcome.counts;
-  report(`${name}, changing ${(done + partly).toLocaleString('en-US')}`, `${(await working).toFixed(1)} s`);
-  report(
-    "Meanwhile, another user's change: p95; slowest",
-    `${quantile(waits, 0.95).toFixed(0)} ms; ${Math.max(...waits).toFixed(0)} ms`,
-  );
+async function timeBulk(name: string, work: () => Promise<Outcome>, change: () => Promise<unknown>): Promise<void> {
+  const withChanged = ({ counts: { done = 0, partly = 0 } }: Outcome): string =>
+    `${name}, changing ${(done + partly).toLocaleString('en-US')}`;
+  strictEqual((await timeBeside(withChanged, work, change)).items.length, CASES);
 }
 
 /** Bulk work, evidence and search on the usual workload, with every adjustment made mandatory. Each is timed once. */
@@ -42,8 +30,8 @@ export function measureBulk(): Promise<void> {
     const ids = cases.slice(0, CASES).map((found) => found.id);
     const bulk = (body: object) => () => client.call<Outcome>('POST', '/v1/cases/bulk', { ids, ...body });
     const change = (): Promise<unknown> => client.call('PATCH', `/v1/cases/${id}`, { note: 'Still here.' });
-    await timeBeside('Assigning 10,000 cases', bulk({ set: { assignee: 'desk 1' } }), change);
-    await timeBeside('Resolving 10,000 cases', bulk({ resolve: { acknowledge: true } }), change);
+    await timeBulk('Assigning 10,000 cases', bulk({ set: { assignee: 'desk 1' } }), change);
+    await timeBulk('Resolving 10,000 cases', bulk({ resolve: { acknowledge: true } }), change);
 
     const timed = async (name: string, path: string, query = {}): Promise<void> =>
       report(name, `${(await seconds(() => client.send('GET', path, query))).toFixed(1)} s`);

@@ -33,7 +33,7 @@ export async function seconds(work: () => Promise<unknown>): Promise<number> {
 }
 
 /** Waits, for half a minute at most, until a database's vacuum or checkpoint no longer takes the processors. */
-async function quiet(): Promise<void> {
+export async function quiet(): Promise<void> {
   const idle = (): number => cpus().reduce((total, { times }) => total + times.idle, 0) / cpus().length;
   for (let waited = 0; waited < 30_000; waited += 500) {
     const before = idle();
@@ -107,4 +107,23 @@ export function report(measure: string, figure: string, target?: { text: string;
 
 export function reportAtMost(measure: string, value: number, most: number, unit: string): void {
   report(measure, `${value.toFixed(value < 20 ? 2 : 0)} ${unit}`, { text: `≤ ${most} ${unit}`, met: value <= most });
+}
+
+/** Times some work, and meanwhile another user's changes, which need the same lock. `name` may tell of the outcome. */
+export async function timeBeside<Outcome>(
+  name: (outcome: Outcome) => string,
+  work: () => Promise<Outcome>,
+  change: () => Promise<unknown>,
+): Promise<Outcome> {
+  const started = performance.now();
+  const working = work().then((outcome) => ({ outcome, took: (performance.now() - started) / 1000 }));
+  const waits: number[] = [];
+  while (!(await Promise.race([working, delay(100)]))) waits.push(1000 * (await seconds(change)));
+  const { outcome, took } = await working;
+  report(name(outcome), `${took.toFixed(1)} s`);
+  report(
+    "Meanwhile, another user's change: p95; slowest",
+    `${quantile(waits, 0.95).toFixed(0)} ms; ${Math.max(...waits).toFixed(0)} ms`,
+  );
+  return outcome;
 }

@@ -1,8 +1,9 @@
-// npm run bench -- [usual] [workers] [year] [proof] [watch] [skew] [bulk] [large] [--rounds N] [--against RELEASE]
+// npm run bench -- [usual] [workers] [year] [proof] [watch] [skew] [bulk] [inventories] [large] [--rounds N] [--against RELEASE]
 
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { measureBulk } from './bulk.ts';
+import { measureInventories } from './inventories.ts';
 import { measureProof } from './proof.ts';
 import { measureSkew } from './skew.ts';
 import { measureLarge, measureUsual } from './throughput.ts';
@@ -10,7 +11,7 @@ import { measureWatch } from './watch.ts';
 import { measureWorkers } from './workers.ts';
 import { measureYear } from './year.ts';
 
-const PARTS = ['usual', 'workers', 'year', 'proof', 'watch', 'skew', 'bulk', 'large'];
+const PARTS = ['usual', 'workers', 'year', 'proof', 'watch', 'skew', 'bulk', 'inventories', 'large'];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { rounds: { type: 'string', default: '5' }, against: { type: 'string' } },
@@ -33,4 +34,5 @@ if (wanted('proof')) await measureProof(rounds, values.against);
 if (wanted('watch')) await measureWatch(rounds);
 if (wanted('skew')) await measureSkew(rounds);
 if (wanted('bulk')) await measureBulk();
+if (wanted('inventories')) await measureInventories(rounds);
 if (wanted('large')) await measureLarge(rounds, usual);

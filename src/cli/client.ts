@@ -88,6 +88,13 @@ export class Client {
     }
   }
 
+  /** A whole list at once. */
+  async all<Item>(path: string, query?: Query): Promise<Item[]> {
+    const items: Item[] = [];
+    for await (const item of this.list<Item>(path, query)) items.push(item);
+    return items;
+  }
+
   /** Waits for a batch or a run to come to rest. */
   async settled<Answer extends Work>(path: string, onProgress: (work: Work) => void = () => {}): Promise<Answer> {
     for (let waited = 0; ; ) {
