@@ -36,13 +36,11 @@ async function loadOwnersBooks(client: Client): Promise<void> {
 
 /** How many inventories are counted, once no worker is reviewing any. */
 async function reviewed(client: Client): Promise<number> {
-  for (; ; await delay(100)) {
-    const totals = await client.get<{ counts: { counted: number }; reviewing: boolean }>('/v1/inventories/totals', {
-      ric,
-      asOf: countedOn,
-    });
-    if (!totals.reviewing) return totals.counts.counted;
-  }
+  const totals = (filter: { nsn?: string }): Promise<{ counts: { counted: number }; reviewing: boolean }> =>
+    client.get('/v1/inventories/totals', { ric, asOf: countedOn, ...filter });
+  // Counting them all ten times a second would take a processor from the work that is timed.
+  while ((await totals({ nsn: '0000000000000' })).reviewing) await delay(100);
+  return (await totals({})).counts.counted;
 }
 
 const feedOf = (client: Client): Promise<Outbound[]> => client.all('/v1/feed');

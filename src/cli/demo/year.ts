@@ -1,22 +1,16 @@
 import { Schedule } from '../../qlr/calendar.ts';
 import { DEFAULT_POLICY } from '../../qlr/policy.ts';
-import type { Release } from '../../qlr/request.ts';
 import { toDay, toIso } from '../../records/dates.ts';
-import { refusal } from '../../records/refusal.ts';
 import { CAUSES, type Cause, type Finding, type Line, type Outbound } from '../../records/result.ts';
 import { today } from '../../runs/today.ts';
-import {
-  ACTIVITIES,
-  type Depot,
-  type SimulatedBatch,
-  type SimulatedCycle,
-  type SimulatedRequest,
-  World,
-} from '../../simulator/index.ts';
+import { activitiesFile } from '../../simulator/files.ts';
+import { ACTIVITIES, type Depot, type SimulatedBatch, type SimulatedCycle, World } from '../../simulator/index.ts';
 import type { Client } from '../client.ts';
 import { Progress } from '../progress.ts';
 import { asErpExports, saveErpMapping } from './erp.ts';
+import { closeByOwnAdjustment, countingActivity, playInventories } from './inventories.ts';
 import { voidRun, withAdjustmentsLost, withBalancesCutShort } from './mishaps.ts';
+import { post, preview, send } from './steps.ts';
 import { CLOSING } from './team.ts';
 import { historySoFar, watch } from './watch.ts';
 
@@ -36,6 +30,7 @@ const MISHAPS: Record<string, Record<number, 'cut-short' | 'feed-lost' | 'voided
 };
 /** How many rows are cut from a file of the owner's balances, which has some 400. */
 const ROWS_LOST = 20;
+const DUES_IN = { duplicates: 4, overdue: 3 };
 
 interface DemoCase extends Pick<Line, 'nsn' | 'condition'> {
   id: number;
@@ -52,20 +47,6 @@ const CLASS_OF: Partial<Record<Cause, string>> = {
 };
 
 const imagesOf = (records: readonly Outbound[]): string[] => records.map(({ image }) => image);
-
-async function send(
-  client: Client,
-  batches: readonly (SimulatedBatch & { mapping?: string })[],
-  expectedCount?: number,
-): Promise<void> {
-  for (const { kind, name, source, asOf, cutoff, mapping } of batches) {
-    await client.upload(
-      kind,
-      { name, asOf, cutoff, mapping, expectedCount: kind === 'depot' ? expectedCount : undefined },
-      source,
-    );
-  }
-}
 
 /** Works a run's cases as a researcher would: posts what the owner lacks, and closes the rest. */
 async function research(client: Client, depot: Depot, runId: number, date: string): Promise<void> {
@@ -93,26 +74,6 @@ async function research(client: Client, depot: Depot, runId: number, date: strin
   }
 }
 
-async function preview(client: Client, request: SimulatedRequest & { release?: Release }): Promise<number> {
-  const { id } = await client.call('POST', '/v1/runs', request);
-  const run = await client.settled(`/v1/runs/${id}`);
-  if (run.status === 'failed') throw refusal('demo-failed', `The demo's run ${id} failed: ${run.error?.message}`);
-  return id;
-}
-
-/** Posts a run with every line released, and gives its records. */
-async function post(
-  client: Client,
-  request: SimulatedRequest,
-  reason: string,
-): Promise<{ id: number; records: Outbound[] }> {
-  const id = await preview(client, { ...request, release: { lines: 'all', reason } });
-  await client.call('POST', `/v1/runs/${id}/post`, { acknowledge: true });
-  const records: Outbound[] = [];
-  for await (const record of client.list<Outbound>(`/v1/runs/${id}/transactions`)) records.push(record);
-  return { id, records };
-}
-
 /** Posts a run on balances that are cut short, voids it, and sends the whole file. The owner applies both. */
 async function postAndVoid(client: Client, depot: Depot, { batches, request }: SimulatedCycle): Promise<void> {
   await send(client, withBalancesCutShort(batches, ROWS_LOST), request.expectedCount);
@@ -124,7 +85,8 @@ async function postAndVoid(client: Client, depot: Depot, { batches, request }: S
   );
 }
 
-async function playCycle(client: Client, depot: Depot): Promise<void> {
+/** Gives the files that it sent. */
+async function playCycle(client: Client, depot: Depot): Promise<SimulatedBatch[]> {
   const { ric, accountable } = depot.activity;
   const age = (today() - toDay(depot.coming.cutoff)) / YEAR;
   // One depot is steady and the others mend their ways, so that the charts have something to tell.
@@ -143,31 +105,38 @@ async function playCycle(client: Client, depot: Depot): Promise<void> {
   });
   const { request } = cycle;
   const batches = request.ric === STEADY.ric ? asErpExports(cycle.batches) : cycle.batches;
+  // Only the latest due-in file is of use, and it must be there before the run that is left open.
+  if (accountable && toDay(depot.coming.postingDate) > today()) await send(client, [depot.duesIn(DUES_IN).batch]);
   if (mishap === 'voided') await postAndVoid(client, depot, cycle);
   else await send(client, isLeftOpen ? withBalancesCutShort(batches, ROWS_LOST) : batches, request.expectedCount);
   if (isLeftOpen) {
     await preview(client, request);
-    return;
+    return cycle.batches;
   }
   const { id, records } = await post(client, request, 'The files are whole, and both sides confirm their balances.');
   depot.post(imagesOf(mishap === 'feed-lost' ? withAdjustmentsLost(records) : records));
   const posted = toDay(request.postingDate);
   if (today() - posted > RESEARCH_DAYS && mishap !== 'feed-lost') await research(client, depot, id, toIso(posted + 5));
+  return cycle.batches;
 }
 
-/** Plays a year up to today through the public API, and leaves a watch, and a preview with held lines and rejects. */
+/** Plays a year up to today through the public API, and leaves a watch, inventories, and a preview with held lines and rejects. */
 export async function playYear(client: Client, owner: string): Promise<void> {
   const activities = [...Object.values(ACTIVITIES), STEADY];
   const world = new World({ seed: SEED, start: toIso(today() - YEAR), stockNumbers: 300, activities, owner });
   const progress = new Progress();
   const end = toIso(today());
-  await send(client, world.reference);
+  await send(client, [...world.reference, activitiesFile([countingActivity()])]);
   await saveErpMapping(client);
+  let steadyFiles: SimulatedBatch[] = [];
   for (let depot = world.nextDue(end); depot; depot = world.nextDue(end)) {
     const left = today() - toDay(depot.coming.postingDate);
-    progress.show('Simulating a year of five depots', 1 - left / YEAR);
-    await playCycle(client, depot);
+    progress.show('Simulating a year of six depots', 1 - left / YEAR);
+    const files = await playCycle(client, depot);
+    if (depot.activity.ric === STEADY.ric) steadyFiles = files;
   }
+  await closeByOwnAdjustment(client, STEADY.ric, steadyFiles);
+  await playInventories(client, world);
   for (const { ric } of activities.filter(({ accountable }) => accountable)) {
     const { batches } = world
       .depot(ric)
