@@ -1,5 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
 import { and, eq, isNull } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/client.ts';
+import { awaitedLater, type BooksTx } from '../../../db/client.ts';
 import { closeFreezes } from '../../../db/follow-ups.ts';
 import {
   countUnended,
@@ -88,6 +89,24 @@ const hasEnded = ({ closedOn, cancelledOn }: ReviewedFields): boolean => (closed
 const isAsStored = (fields: ReviewedFields, row: Unended): boolean =>
   (Object.keys(fields) as (keyof ReviewedFields)[]).every((field) => fields[field] === row[field]);
 
+/** What to store of an inventory, what to tell its depot, and its preview if it has one and has not ended. */
+interface Concluded {
+  fields: ReviewedFields;
+  notices: Outbound[];
+  reviewed?: Reviewed;
+}
+
+function conclude(terms: InventoryTerms, examined: Examined, ownDocuments: ReadonlySet<string>): Concluded {
+  const { row, worked } = examined;
+  const fields = fieldsOfReview(examined, ownDocuments);
+  if (!worked || hasEnded(fields)) return { fields, notices: [] };
+  const inventory = { ...row, name: fields.name, unit: fields.unit, type: fields.type };
+  const isTold = !row.notified && worked.hasFinalBalances && isToldBalances(terms);
+  if (isTold) fields.notified = true;
+  const notices = isTold ? balanceNotices(terms, inventory, worked.preview.lines) : [];
+  return { fields, notices, reviewed: { ...worked, inventory } };
+}
+
 async function openFreezes(
   tx: BooksTx,
   ric: string,
@@ -116,10 +135,29 @@ export async function review(
   const { terms } = reader;
   const since = 'since' in scope ? scope.since : 0;
 
-  const examined: Examined[] = [];
+  const concluded: Concluded[] = [];
+  const store = (some: readonly Examined[], ownDocuments: ReadonlySet<string>): Promise<void> => {
+    const changed = some.flatMap((each) => {
+      const conclusion = conclude(terms, each, ownDocuments);
+      concluded.push(conclusion);
+      return isAsStored(conclusion.fields, each.row) ? [] : conclusion.fields;
+    });
+    return storeReviews(tx, changed);
+  };
+
+  let examined: Examined[] = [];
+  const storing: Promise<void>[] = [];
+  // The database stores some while the next are worked out. One with a D8A or a D9A waits to learn whose that is.
+  const storeSoFar = async (): Promise<void> => {
+    const unanswered = examined.filter(({ answers }) => answers.length === 0);
+    examined = examined.filter(({ answers }) => answers.length > 0);
+    storing.push(awaitedLater(store(unanswered, new Set())));
+    await setImmediate();
+  };
   await reader.eachCounted(
     rows.filter((row) => reader.compares(row)),
     (row, stock) => examined.push(examine(reader, row, stock, workInventory(terms, row, stock))),
+    storeSoFar,
   );
   await reader.eachHistory(
     rows.filter((row) => !reader.compares(row)),
@@ -131,27 +169,14 @@ export async function review(
     lifts.push({ id, answers: answersTo({ openedOn, condition: null }, history) }),
   );
 
+  await Promise.all(storing);
   const answered = [...examined, ...lifts].flatMap(({ answers }) => answers[0]?.nsn ?? []);
   const posted = await readPostedRecords(tx, ric, answered);
   const ownDocuments = new Set(posted.map((record) => `${record.nsn} ${fieldsOf(record).documentNumber}`));
 
-  const changed: ReviewedFields[] = [];
-  const notices: Outbound[] = [];
-  const reviewed: Reviewed[] = [];
-  for (const each of examined.sort((a, b) => a.row.id - b.row.id)) {
-    const { row, worked } = each;
-    const fields = fieldsOfReview(each, ownDocuments);
-    if (worked && !hasEnded(fields)) {
-      const inventory = { ...row, name: fields.name, unit: fields.unit, type: fields.type };
-      reviewed.push({ ...worked, inventory });
-      if (!row.notified && worked.hasFinalBalances && isToldBalances(terms)) {
-        notices.push(...balanceNotices(terms, inventory, worked.preview.lines));
-        fields.notified = true;
-      }
-    }
-    if (!isAsStored(fields, row)) changed.push(fields);
-  }
-  await storeReviews(tx, changed);
+  await store(examined, ownDocuments);
+  concluded.sort((a, b) => a.fields.id - b.fields.id);
+  const notices = concluded.flatMap((each) => each.notices);
   await tellDepot(tx, { source: 'inventory', ric, runId: null }, notices);
   await closeFreezes(
     tx,
@@ -160,7 +185,7 @@ export async function review(
       return first ? { id, closedOn: toIso(first.day), closedByDocument: first.documentNumber } : [];
     }),
   );
-  return { terms, reviewed };
+  return { terms, reviewed: concluded.flatMap(({ reviewed }) => reviewed ?? []) };
 }
 
 /** Up to this many are reviewed in the transaction that makes the change. More are left to a worker. */

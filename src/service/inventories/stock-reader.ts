@@ -14,7 +14,7 @@ import { holdsEverywhere, stillOpen } from '../../inventory/violations.ts';
 import { couldBeOf } from '../../qlr/holds.ts';
 import { StockBooks } from '../../qlr/stock-books.ts';
 import { StockHistory } from '../../qlr/stock-history.ts';
-import { groupBy } from '../../records/collections.ts';
+import { groupBy, inGroupsOf } from '../../records/collections.ts';
 import { type Day, LAST_DAY } from '../../records/dates.ts';
 import type { Item, Transaction } from '../../records/model.ts';
 import { type KnownBatch, pinBatches } from '../../runs/pins.ts';
@@ -27,6 +27,8 @@ import { BooksFrom, balancesDayFor } from './owner-books.ts';
 
 /** An activity's inventories are read, reviewed and posted this many buckets at a time. */
 export const BUCKETS_AT_ONCE = 8;
+
+const WORKED_AT_ONCE = 400;
 
 /** Where the owner has sent no balances, violations are looked for this far back. */
 export const VIOLATION_DAYS = 366;
@@ -102,8 +104,15 @@ export class StockReader {
     }
   }
 
-  /** Hands over all that is held of each one's stock number. `take` may be started twice for one inventory. */
-  async eachCounted(rows: readonly Unended[], take: (row: Unended, stock: StockCounted) => void): Promise<void> {
+  /**
+   * Hands over all that is held of each one's stock number. `take` may be started twice for one inventory. `pause` is
+   * awaited between each few hundred and the next.
+   */
+  async eachCounted(
+    rows: readonly Unended[],
+    take: (row: Unended, stock: StockCounted) => void,
+    pause: () => Promise<void>,
+  ): Promise<void> {
     if (rows.length === 0) return;
     const { db, terms, batches, historyAsOf } = this;
     const { ric } = terms.activity;
@@ -159,8 +168,11 @@ export class StockReader {
         }
         const work = (row: Unended): void =>
           take(row, (stockIn.get(row.bucket) as (row: Unended) => StockCounted)(row));
-        if (past) await past.openings.forEach(some, work);
-        else some.forEach(work);
+        for (const [at, few] of [...inGroupsOf(some, WORKED_AT_ONCE)].entries()) {
+          if (at > 0) await pause();
+          if (past) await past.openings.forEach(few, work);
+          else few.forEach(work);
+        }
       }
     }
   }
