@@ -4,7 +4,7 @@ import { type SimulatedBatch, table } from './files.ts';
 import type { Random } from './random.ts';
 
 /** One line item of a contract. */
-interface ContractLine {
+interface DueLine {
   stock: SimulatedStock;
   lineItem: string;
   condition: string;
@@ -36,8 +36,8 @@ const DAYS_IN_TRANSIT = 7;
 const quantityOf = (entries: readonly Entry[]): number => sum(entries.map(({ quantity }) => quantity));
 
 /** What the depot has received on each line item is what was due. The file has what the owner has posted of that. */
-function deliveredLines(stock: SimulatedStock, day: Day): ContractLine[] {
-  const lines = new Map<string, ContractLine>();
+function deliveredLines(stock: SimulatedStock, day: Day): DueLine[] {
+  const lines = new Map<string, DueLine>();
   const trueEntries = ({ depot, loss }: Movement): Entry[] => (loss ? [loss.entry] : depot);
   for (const movement of stock.movements) {
     const [first] = trueEntries(movement);
@@ -54,7 +54,7 @@ function deliveredLines(stock: SimulatedStock, day: Day): ContractLine[] {
   );
 }
 
-const isLostAtOwner = ({ stock, lineItem, condition, due, received }: ContractLine): boolean =>
+const isLostAtOwner = ({ stock, lineItem, condition, due, received }: DueLine): boolean =>
   condition !== 'L' &&
   received < due &&
   stock.movements.some(
@@ -62,7 +62,7 @@ const isLostAtOwner = ({ stock, lineItem, condition, due, received }: ContractLi
       fate === 'lost' && !violation && loss?.entry.side === 'owner' && loss.entry.lineItem === lineItem,
   );
 
-function rowOf(ric: string, { stock, lineItem, condition, due, received, shipped }: ContractLine): (string | number)[] {
+function rowOf(ric: string, { stock, lineItem, condition, due, received, shipped }: DueLine): (string | number)[] {
   const { item, contract } = stock;
   const [ordinary, inLitigation] = condition === 'L' ? [0, Math.max(0, received)] : [Math.max(0, received), 0];
   const dates = [toIso(shipped), toIso(shipped + DAYS_IN_TRANSIT)];
@@ -85,13 +85,13 @@ export function duesInFile(
   const overdue = random
     .shuffled(stocks)
     .slice(0, plan.overdue)
-    .map((stock): ContractLine => {
+    .map((stock): DueLine => {
       const [due, shipped] = [stock.lot * random.between(1, 4), day - random.between(45, 70)];
       // Ordinary deliveries count up from 0001AA, and never get this far.
       return { stock, lineItem: '8001AA', condition: 'A', due, received: 0, shipped };
     });
   const rows = [...delivered, ...overdue].map((line) => rowOf(ric, line));
-  const nameOf = ({ stock, lineItem }: ContractLine): { nsn: string; lineItem: string } => ({
+  const nameOf = ({ stock, lineItem }: DueLine): { nsn: string; lineItem: string } => ({
     nsn: stock.item.nsn,
     lineItem,
   });
