@@ -86,7 +86,7 @@ export const mappings = pgTable('mappings', {
   savedAt: now(),
 });
 
-const batchId = () =>
+export const batchId = () =>
   integer()
     .notNull()
     .references(() => batches.id, { onDelete: 'cascade' });

@@ -10,3 +10,4 @@ export * from './settings.ts';
 export * from './tasks.ts';
 export * from './watches.ts';
 export * from './webhooks.ts';
+export * from './x12.ts';

@@ -36,7 +36,7 @@ export const ledger = pgTable(
   (t) => [
     index('ledger_stock').on(t.ric, t.bucket, t.date),
     // Only a void's records are read from here by the feed.
-    index('ledger_voids').on(t.feedSeq, t.id).where(sql`${t.source} = 'void'`),
+    index('ledger_entries').on(t.feedSeq, t.id),
     index('ledger_inventories').on(t.ric, t.id).where(sql`${t.source} = 'inventory'`),
     index('ledger_watches').on(t.ric, t.id).where(sql`${t.source} = 'watch'`),
   ],

@@ -2,6 +2,7 @@ import { sql } from 'drizzle-orm';
 import { boolean, check, index, integer, jsonb, pgTable, text, uuid } from 'drizzle-orm/pg-core';
 import type { Policy } from '../../src/qlr/policy.ts';
 import type { LayoutOverrides } from '../../src/records/layouts.ts';
+import type { Partners } from '../../src/records/x12.ts';
 import { code, id, moment, now } from './columns.ts';
 import { people, ROLES } from './people.ts';
 
@@ -64,4 +65,5 @@ export const activitySettings = pgTable('activity_settings', {
   layouts: jsonb().$type<LayoutOverrides>(),
   autoRun: text({ enum: AUTO_RUNS }).notNull().default('off'),
   autoWatch: boolean().notNull().default(false),
+  partners: jsonb().$type<Partners>(),
 });

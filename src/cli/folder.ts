@@ -19,6 +19,7 @@ import { LIMITS } from '../intake/limits.ts';
 import type { RunRequest } from '../qlr/request.ts';
 import type { LayoutOverrides } from '../records/layouts.ts';
 import { refusal } from '../records/refusal.ts';
+import type { Partners } from '../records/x12.ts';
 import type { BatchDescription } from '../runs/local.ts';
 
 interface FoundFile {
@@ -38,6 +39,7 @@ export interface Folder {
   owner: string | undefined;
   request: RunRequest;
   layouts: LayoutOverrides | undefined;
+  partners: Partners | undefined;
   /** In the order in which a service needs them. */
   files: BatchFile[];
   leftOut: LeftOut[];
@@ -119,7 +121,14 @@ export async function readFolder(folder: string): Promise<Folder> {
     }
   }
   if (questions.length > 0) throw refusal('ambiguous-folder', questions.slice(0, 5).join('\n'));
-  return { owner: runFile.owner, request, layouts: runFile.layouts, files: inSendingOrder(files), leftOut };
+  return {
+    owner: runFile.owner,
+    request,
+    layouts: runFile.layouts,
+    partners: runFile.partners,
+    files: inSendingOrder(files),
+    leftOut,
+  };
 }
 
 /** The path that the user would type. */

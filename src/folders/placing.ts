@@ -86,7 +86,7 @@ export function absentFile({ files = {} }: RunFile, names: readonly string[]): R
 /** How a file is read as that kind. Where run.json maps the kind, every table of it is read with one of those mappings. */
 export function fitAs(kind: BatchKind, glance: Glance | null, runFile: Partial<RunFile>): KindFit {
   const fit = glance?.fits.find((each) => each.kind === kind);
-  const isTable = glance && !['records', 'empty'].includes(glance.form);
+  const isTable = glance && !['records', 'x12', 'empty'].includes(glance.form);
   const mapping = fit?.mapping ?? (isTable ? mappingsOf(runFile.columns).find((m) => m.kind === kind)?.mapping : null);
   return { kind, mappingName: null, lacksCutoff: false, ...fit, mapping: mapping ?? null };
 }

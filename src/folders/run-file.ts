@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { OfferedMapping } from '../intake/glance-types.ts';
 import { describeIssues } from '../qlr/policy.ts';
-import { layoutsSchema, type RunRequest, ricSchema, runRequestSchema } from '../qlr/request.ts';
+import { layoutsSchema, partnersSchema, type RunRequest, ricSchema, runRequestSchema } from '../qlr/request.ts';
 import { BATCH_KINDS } from '../records/kinds.ts';
 import { mappingSchema } from '../records/mapping.ts';
 import { refusal } from '../records/refusal.ts';
@@ -12,6 +12,8 @@ export const columnsSchema = z.partialRecord(z.enum(BATCH_KINDS), z.union([mappi
 const runFileSchema = runRequestSchema.extend({
   owner: ricSchema.optional(),
   layouts: layoutsSchema.optional(),
+  /** Who the 947I of `--out` is from and to. */
+  partners: partnersSchema.optional(),
   columns: columnsSchema.optional(),
   /** By path, the kind of a file or of all in a subfolder. Null leaves it out. */
   files: z.record(z.string(), z.enum(BATCH_KINDS).nullable()).optional(),
@@ -19,7 +21,14 @@ const runFileSchema = runRequestSchema.extend({
 
 export type RunFile = z.infer<typeof runFileSchema>;
 
-export function requestOf({ owner: _o, layouts: _l, columns: _c, files: _f, ...request }: RunFile): RunRequest {
+export function requestOf({
+  owner: _o,
+  layouts: _l,
+  partners: _p,
+  columns: _c,
+  files: _f,
+  ...request
+}: RunFile): RunRequest {
   return request;
 }
 

@@ -1,8 +1,10 @@
 import type { BatchKind } from '../records/kinds.ts';
 import { KIND_RULES, type RecordFamily } from '../records/kinds.ts';
 import type { Reject, RejectClues } from '../records/model.ts';
+import { isValidCondition, VALID_CONDITIONS } from '../records/model.ts';
 import { type Refusal, refusal } from '../records/refusal.ts';
 import { DEFAULT_TRANSACTIONS, TransactionRules } from '../records/transaction-rules.ts';
+import type { Announcement } from '../records/x12.ts';
 import type { BatchSink, IntakeOptions, Receipt, ReceiptWarning } from './contract.ts';
 import { emptyFile, Fault, OtherSideFault, quote, shorten, storable, wrongKind } from './fault.ts';
 import { LIMITS } from './limits.ts';
@@ -21,7 +23,7 @@ export const NO_CLUES: RejectClues = {
 export interface Seen {
   line: number;
   record: string;
-  cells: { name: string; column: string | null; raw: string }[] | null;
+  cells: { name: string; column: string | null; raw: string; unconfirmed?: boolean }[] | null;
 }
 
 /** How many rejects a refusal names. */
@@ -45,6 +47,9 @@ export class BatchReader {
   accepted = 0;
   columns: Receipt['columns'] = null;
   readonly transactions: TransactionRules;
+  /** The last of each activity, stream and cutoff. */
+  readonly announced = new Map<string, Announcement>();
+  readonly interchanges: string[] = [];
   private skipped = 0;
   private rejected = 0;
   private ofOtherSide = 0;
@@ -64,6 +69,18 @@ export class BatchReader {
 
   isKnown(ric: string): boolean {
     return this.options.activities?.has(ric) ?? isRic(ric);
+  }
+
+  get isEmpty(): boolean {
+    return this.accepted + this.rejected === 0;
+  }
+
+  get validConditions(): string {
+    return this.options.validConditions ?? VALID_CONDITIONS;
+  }
+
+  isValidCondition(condition: string): boolean {
+    return isValidCondition(condition, this.validConditions);
   }
 
   /** Throws unless this sender may send records of that activity. */
@@ -144,6 +161,7 @@ export class BatchReader {
       const message = 'The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.';
       warnings.push({ code: 'encoding-assumed', message });
     }
-    return { form, encoding, accepted, rejected, skipped, columns: this.columns, warnings };
+    const envelope = form === 'x12' && { announced: [...this.announced.values()], interchanges: this.interchanges };
+    return { form, encoding, accepted, rejected, skipped, columns: this.columns, warnings, ...envelope };
   }
 }

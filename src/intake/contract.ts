@@ -9,6 +9,7 @@ import type { Warning } from '../records/result.ts';
 import type { RecordStream } from '../records/streams.ts';
 import type { TransactionRule } from '../records/transaction-rules.ts';
 import type { ActivityRow } from '../records/updates.ts';
+import type { Announcement } from '../records/x12.ts';
 
 export interface IntakeOptions {
   kind: BatchKind;
@@ -30,6 +31,10 @@ export interface IntakeOptions {
   mapping?: Mapping | null;
   /** The policy's transaction table, if it is not the default. */
   transactions?: readonly TransactionRule[];
+  /** The policy's conditions, if they are not the default. */
+  validConditions?: string | undefined;
+  /** It is a reject that a person re-enters, so an X12 set's count of segments need not be right. */
+  isMended?: boolean;
 }
 
 /** Where accepted and rejected records go, in the order of the file. */
@@ -64,14 +69,17 @@ export interface ColumnsRead {
 }
 
 export interface Receipt {
-  form: 'records' | 'delimited' | 'xlsx' | 'json' | 'json-lines';
+  form: 'records' | 'delimited' | 'xlsx' | 'json' | 'json-lines' | 'x12';
   encoding: string;
-  /** Includes DZK that say "no history", which are not handed to the sink. */
+  /** Includes DZK that say "no history", and announcements, which are not handed to the sink. */
   accepted: number;
   rejected: number;
-  /** Blank lines, titles, headers, page footers, totals, and rows that a mapping leaves out. */
+  /** Blank lines, titles, headers, page footers, totals, rows that a mapping leaves out, and X12 that never loads. */
   skipped: number;
   /** Null for 80-column records. In JSON, those of the first object. */
   columns: ColumnsRead | null;
   warnings: ReceiptWarning[];
+  /** Only in X12: the counts that depots announce, and each interchange's partners, number and digest. */
+  announced?: Announcement[];
+  interchanges?: string[];
 }

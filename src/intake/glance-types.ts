@@ -4,7 +4,7 @@ import type { Mapping } from '../records/mapping.ts';
 // Apart from glance.ts, so that the workbench can use them without the readers.
 
 export const GLANCED_FORMS = [
-  ...['records', 'delimited', 'xlsx', 'json', 'json-lines'],
+  ...['records', 'delimited', 'xlsx', 'json', 'json-lines', 'x12'],
   ...['empty', 'damaged', 'other'],
 ] as const;
 

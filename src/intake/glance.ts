@@ -14,6 +14,7 @@ import { STOCK_NUMBER } from './tables/furniture.ts';
 import { type Cell, widened } from './tables/header.ts';
 import { jsonForm } from './tables/json.ts';
 import { plain } from './tables/names.ts';
+import { firstSets, isX12 } from './x12/first-sets.ts';
 
 const ROWS_SHOWN = 300;
 const COLUMNS_SHOWN = 100;
@@ -103,9 +104,18 @@ function atRecords(head: string, hasHeader: boolean): Glance | null {
   }
 }
 
+function atX12(head: string): Glance {
+  const { kind, other } = firstSets(head);
+  if (!kind && other) return { ...NOTHING, looksLike: `X12 that qlr does not read: ${other}` };
+  const kinds: BatchKind[] = kind === 'owner-history' ? [kind, 'violations'] : ['depot'];
+  const fits = kinds.map((fitting) => ({ kind: fitting, mapping: null, mappingName: null, lacksCutoff: false }));
+  return { ...NOTHING, form: 'x12', fits, hasStockNumbers: true };
+}
+
 function atText(file: TextFile, offered: readonly OfferedMapping[]): Glance {
   const { head } = file;
   if (isEmptyText(file)) return { ...NOTHING, form: 'empty' };
+  if (isX12(head)) return atX12(head);
   const json = jsonForm(head);
   if (json) {
     const object = firstObject(file, json);

@@ -17,6 +17,8 @@ import { findHeader, headerRefusal, kindsOfTables, NAME_THE_COLUMNS } from './ta
 import { checkMapping, fits, readHeader } from './tables/header.ts';
 import { jsonForm, parseObject, readJson, readJsonLines } from './tables/json.ts';
 import { firstElement } from './tables/json-elements.ts';
+import { firstSets, isX12 } from './x12/first-sets.ts';
+import { readX12 } from './x12/read-x12.ts';
 
 /** What a file is, and how to read it. */
 export interface Identified {
@@ -25,7 +27,7 @@ export interface Identified {
   read(batch: BatchReader): Promise<void>;
 }
 
-const FORMS = 'Send 80-column records, or a table with a header: CSV, TSV, xlsx, JSON or JSON Lines.';
+const FORMS = 'Send 80-column records, X12, or a table with a header: CSV, TSV, xlsx, JSON or JSON Lines.';
 
 export function firstObject({ head }: TextFile, form: 'json' | 'json-lines'): Record<string, unknown> {
   const first = form === 'json' ? firstElement(head) : (/\S.*/.exec(head)?.[0] ?? null);
@@ -87,9 +89,22 @@ export function recordsIn(head: string, wanted: BatchKind | null): RecordShape |
 export const isEmptyText = ({ head, hasMore }: TextFile): boolean =>
   !hasMore && head.replaceAll('\x1a', '').trim() === '';
 
+function asX12(file: TextFile, wanted: BatchKind | null, mapping: Mapping | null): Identified {
+  if (sourcesOf(mapping).length > 0)
+    throw refusal(
+      'bad-mapping',
+      'A mapping is for a table with a header, and this file holds X12. Send it without one.',
+    );
+  const kind = wanted ?? firstSets(file.head).kind ?? 'depot';
+  if (!KIND_RULES[kind].records?.history)
+    throw wrongKind(kind, 'X12', 'Only depot, owner-history and violations come as X12.');
+  return { kind, form: 'x12', read: (batch) => readX12(file.chunks, batch) };
+}
+
 function identifyText(file: TextFile, wanted: BatchKind | null, mapping: Mapping | null): Identified {
   const { head, hasMore } = file;
   if (isEmptyText(file)) throw emptyFile();
+  if (isX12(head)) return asX12(file, wanted, mapping);
   const form = jsonForm(head);
   if (form) return asJson(file, form, wanted, mapping);
 

@@ -138,7 +138,7 @@ class Preview implements BatchSink {
   describe({ line, record, cells }: Seen): InspectedRecord {
     const { values, rejected } = this;
     const fields =
-      cells?.map((cell) => ({ ...cell, positions: null, value: values?.[cell.name] ?? null, unconfirmed: false })) ??
+      cells?.map((cell) => ({ unconfirmed: false, ...cell, positions: null, value: values?.[cell.name] ?? null })) ??
       this.fieldsOf(record);
     this.values = this.rejected = null;
     const problem = rejected && { code: rejected.code, message: rejected.message };

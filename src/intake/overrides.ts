@@ -1,5 +1,6 @@
 import { LAYOUTS, type LayoutOverrides, type Positions, RECORD_LENGTH } from '../records/layouts.ts';
 import { refusal } from '../records/refusal.ts';
+import { checkX12Overrides } from '../x12/overrides.ts';
 
 /** The layouts that an activity can override, each with the fields that it cannot do without. */
 const REQUIRED = {
@@ -84,10 +85,14 @@ export function checkLayoutOverrides(overrides: LayoutOverrides): void {
   const names = Object.keys(REQUIRED) as OverridableLayout[];
   for (const [given, fields] of Object.entries(overrides)) {
     if (fields === undefined) continue;
+    if (given === 'x12') {
+      checkX12Overrides(fields);
+      continue;
+    }
     const name = names.find((known) => known === given);
-    if (!name) refuse(`"${given}" is not a layout that can be overridden. Use ${names.join(', ')}.`);
+    if (!name) refuse(`"${given}" is not a layout that can be overridden. Use ${names.join(', ')}, x12.`);
     if (!isObject(fields)) refuse(`${name} must be an object of fields, ${example}.`);
-    for (const [field, positions] of Object.entries(fields)) checkField(name, field, positions);
+    for (const [field, positions] of Object.entries(overrides[name] ?? {})) checkField(name, field, positions);
     checkOverlaps(name, overrides);
   }
 }

@@ -61,8 +61,8 @@ export async function traceLine(
     ...{ activity: ignore, supplyClass: ignore, count: ignore, dueIn: ignore, reject: ignore },
     drain: () => pause(),
   };
-  await readBatch(file, options, sink, ({ line, record }) => {
-    if (taken) found.push({ ...taken, line, record: storable(record) });
+  await readBatch(file, options, sink, (seen) => {
+    if (taken) found.push({ ...taken, line: seen.line, record: storable(seen.record) });
     taken = undefined;
   });
   return found;

@@ -45,7 +45,7 @@ export function checkRequest(terms: InventoryTerms, asked: InventoryAsked, item:
   if (!item) throw refusal('cannot-inventory', `${nsn} is not in the catalog. Check it, or send the item first.`);
   if (isDeleted(item))
     throw refusal('cannot-inventory', `${nsn} is deleted or managed elsewhere: its key code is ${item.keyCode}.`);
-  if (condition !== null && !isValidCondition(condition))
+  if (condition !== null && !isValidCondition(condition, terms.policy.validConditions))
     throw refusal('cannot-inventory', `"${condition}" is not a condition. Leave it out to have all of them counted.`);
   if (condition !== null && !isCounted(condition))
     throw refusal('cannot-inventory', 'Inventories leave out conditions H and K (207402e).');

@@ -24,7 +24,7 @@ export function reconcileAccountableLine(work: StockWork, open: OpenLine): void 
   const { books, listed } = work;
   const { line } = open;
   const { condition } = line;
-  if (!isValidCondition(condition)) {
+  if (!isValidCondition(condition, books.terms.policy.validConditions)) {
     line.outcome = 'invalid-condition';
     line.errors.push('III-condition');
     line.adjustment = line.depotQuantity as number;

@@ -1,5 +1,6 @@
 import type { Day } from '../records/dates.ts';
 import type { RejectClues } from '../records/model.ts';
+import { SET_INCOMPLETE } from '../records/model.ts';
 import type { Warning } from '../records/result.ts';
 import type { Terms } from './terms.ts';
 
@@ -20,6 +21,8 @@ export const HOLD_REASONS = {
     "Two parts of the owner's balances give this line under the same purpose. Send them as one file, and run again.",
   'balance-without-stock-number':
     "An owner's balance was rejected with no readable stock number, and may be this line's. Re-enter it, and run again.",
+  [SET_INCOMPLETE]:
+    "An X12 set of history lost segments, which may be this line's. Have it sent again, dismiss its reject, and run again.",
 } as const;
 
 export interface Hold extends Pick<UnmendedReject, 'stream' | 'condition' | 'dismissed'> {
@@ -27,7 +30,7 @@ export interface Hold extends Pick<UnmendedReject, 'stream' | 'condition' | 'dis
   doubt?: keyof typeof HOLD_REASONS;
 }
 
-export type NamedHold = Hold & { nsn: string | null };
+export type NamedHold = Hold & { nsn: string | null; code?: string };
 
 /** A run's holds, as its plan stores them. */
 export interface PlannedHolds {
@@ -35,18 +38,20 @@ export interface PlannedHolds {
   holdsOnAll?: Hold[];
 }
 
-/** A reject with no stock number holds lines here only if it is an owner's balance. `Arrivals` counts such a DZH. */
+/** A reject with no stock number holds lines here only if it is an owner's balance, or stands for lost history. `Arrivals` counts such a DZH. */
 export function planHolds(found: readonly NamedHold[]): Required<PlannedHolds> {
   const planned: Required<PlannedHolds> = { holds: {}, holdsOnAll: [] };
   const add = (holds: Hold[], hold: Hold): void => {
     if (!holds.some((known) => JSON.stringify(known) === JSON.stringify(hold))) holds.push(hold);
   };
-  for (const { nsn, stream, condition, dismissed, doubt } of found) {
+  for (const { nsn, stream, condition, dismissed, doubt, code } of found) {
     if (nsn !== null) {
       planned.holds[nsn] ??= [];
       add(planned.holds[nsn], { stream, condition, dismissed, ...(doubt && { doubt }) });
     } else if (stream === 'owner-balances') {
       add(planned.holdsOnAll, { stream, condition, dismissed, doubt: 'balance-without-stock-number' });
+    } else if (code === SET_INCOMPLETE && stream !== 'dzh' && stream !== null) {
+      add(planned.holdsOnAll, { stream, condition: null, dismissed, doubt: SET_INCOMPLETE });
     }
   }
   return planned;

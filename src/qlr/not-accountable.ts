@@ -92,7 +92,9 @@ export class CorrectiveActions {
     }
     const litigation = this.lines.some(({ line, dzh }) => dzh && line.condition === 'L');
     const others = lines.filter((line) => line.condition !== 'H');
-    const doubtful = lines.some((line) => line.depotQuantity === null || !isValidCondition(line.condition));
+    const doubtful = lines.some(
+      (line) => line.depotQuantity === null || !isValidCondition(line.condition, this.terms.policy.validConditions),
+    );
     const costly = this.exceedsLimit(sum(lines, (line) => line.depotQuantity ?? 0));
     const inventory = this.isControlled() || litigation || (others.length > 0 && (doubtful || costly));
     if (inventory) this.request('B', litigation);

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { VALID_CONDITIONS } from '../records/model.ts';
 import { toCents, toDecimal } from '../records/money.ts';
 import { refusal } from '../records/refusal.ts';
 import { DEFAULT_TRANSACTIONS } from '../records/transaction-rules.ts';
@@ -69,6 +70,12 @@ export const policySchema = z.strictObject({
         .describe('The weights in the inventory priority, which is assumed'),
     })
     .optional(),
+  // Optional, like `inventories`.
+  validConditions: z
+    .string()
+    .regex(/^[A-Z]{1,26}$/, 'must be capital letters written together, such as ABFHL')
+    .optional()
+    .describe('The supply condition codes. Any other on a DZH is a Type III error'),
   discrepancyValue: dollars,
   accuracyGoals: z.strictObject({ dla: percentage, service: percentage }),
   calendar: z.strictObject({
@@ -138,6 +145,7 @@ export const DEFAULT_POLICY: Policy = {
   lossWarningPercent: 10,
   inventoryRequestValue: '100.00',
   inventories: DEFAULT_INVENTORIES,
+  validConditions: VALID_CONDITIONS,
   discrepancyValue: '2500.00',
   accuracyGoals: { dla: 99, service: 97 },
   calendar: {

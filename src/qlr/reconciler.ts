@@ -142,7 +142,7 @@ export class Reconciler {
   private compareLine(work: StockWork, item: Item, open: OpenLine): boolean {
     const { line } = open;
     const { accountable } = this.plan.activity;
-    const invalid = accountable && !isValidCondition(line.condition);
+    const invalid = accountable && !isValidCondition(line.condition, this.plan.policy.validConditions);
     const inOtherUnit = isInOtherUnit(work, item, line.condition);
     if (line.depotQuantity === line.ownerQuantity && !open.conflicting && !invalid && !inOtherUnit) {
       line.outcome = 'balanced';

@@ -45,7 +45,27 @@ export const runRequestSchema = z.strictObject({
 
 export type RunRequest = z.infer<typeof runRequestSchema>;
 
-export const layoutsSchema = z.partialRecord(
-  z.enum(['dzh', 'dzk', 'transaction', 'dzb', 'dzg', 'dja', 'dka', 'djb', 'ck4', 'cke']),
-  z.record(z.string(), z.tuple([z.int(), z.int()]).nullable()),
-);
+const positions = z.record(z.string(), z.tuple([z.int(), z.int()]).nullable());
+const LAID_OUT = ['dzh', 'dzk', 'transaction', 'dzb', 'dzg', 'dja', 'dka', 'djb', 'ck4', 'cke'] as const;
+
+export const layoutsSchema = z
+  .strictObject({
+    ...(Object.fromEntries(LAID_OUT.map((name) => [name, positions])) as Record<
+      (typeof LAID_OUT)[number],
+      typeof positions
+    >),
+    x12: z.record(z.string(), z.record(z.string(), z.string())).describe('Its own X12 qualifiers, elements and units'),
+  })
+  .partial();
+
+const partnerId = z.strictObject({
+  qualifier: z.string().regex(/^[A-Z0-9]{2}$/, 'must be two capitals or digits, such as ZZ'),
+  id: z
+    .string()
+    .regex(
+      /^[A-Za-z0-9][\w .-]{0,13}[A-Za-z0-9]$/,
+      'must be 2 to 15 letters and digits, with at most blanks, dots or hyphens between',
+    ),
+});
+
+export const partnersSchema = z.strictObject({ sender: partnerId, receiver: partnerId });

@@ -1,3 +1,5 @@
+import type { X12Overrides } from './x12.ts';
+
 /** First and last position of a field, counted from 1. */
 export type Positions = readonly [from: number, to: number];
 
@@ -71,8 +73,8 @@ export const LAYOUTS = {
 export type LayoutName = keyof typeof LAYOUTS;
 export type FieldOf<Name extends LayoutName> = keyof (typeof LAYOUTS)[Name] & string;
 
-/** An activity's own positions for some fields; null says that its records do not carry the field. */
-export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Positions | null>>>;
+/** An activity's own positions for some fields; null says that its records do not carry the field. `x12` holds its qualifiers. */
+export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Positions | null>>> & { x12?: X12Overrides };
 
 /** A field's text without its blanks. They are skipped before slicing, since a run reads millions of fields. */
 export function readField(image: string, positions: Positions): string {

@@ -6,8 +6,9 @@ import type { Stream } from './streams.ts';
 export const OPERATORS = ['dla', 'army', 'navy', 'air-force', 'marine-corps'] as const;
 export const VALID_CONDITIONS = 'ABCDEFGHJKLMNPQRS';
 
-export function isValidCondition(condition: string): boolean {
-  return condition.length === 1 && VALID_CONDITIONS.includes(condition);
+/** `valid` is the policy's list, where it has one. */
+export function isValidCondition(condition: string, valid = VALID_CONDITIONS): boolean {
+  return condition.length === 1 && valid.includes(condition);
 }
 
 export interface Activity {
@@ -109,8 +110,11 @@ export interface RejectClues {
   consecutiveNumber: number | null;
 }
 
+/** The code of the reject that stands for whatever an X12 set has lost. */
+export const SET_INCOMPLETE = 'set-incomplete';
+
 export interface Reject extends RejectClues {
-  /** In the file, from 1. For a JSON array or records without line ends, the number of the element. */
+  /** In the file, from 1. For a JSON array or records without line ends, the number of the element; for X12, of the segment. */
   line: number;
   code: string;
   /** Names the cause and says how to mend it. */
@@ -118,9 +122,9 @@ export interface Reject extends RejectClues {
   field: string | null;
   /** In an 80-column record, such as '25-29'. */
   positions: string | null;
-  /** In a table, the header as the file spells it. */
+  /** In a table, the header as the file spells it. In X12, the element, such as W1902. */
   column: string | null;
   value: string | null;
-  /** The 80-column line, or a table row as a JSON object by field name. Either is itself a valid one-record file. */
+  /** The 80-column line, a table row as a JSON object by field name, or an interchange. Each is a valid one-record file. */
   record: string;
 }

@@ -43,11 +43,13 @@ export const STATUS_OF = {
   'bad-layout': 422,
   'bad-mapping': 422,
   'one-record-only': 422,
+  'repeated-interchange': 422,
 
   // Batches and rejects
   'batch-in-use': 409,
   'batch-not-loaded': 409,
   'not-failed': 409,
+  'not-x12': 409,
   'already-re-entered': 409,
 
   // Making a run

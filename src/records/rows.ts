@@ -1,7 +1,7 @@
 import type { Day } from './dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH, readField, withField } from './layouts.ts';
 import type { Dzh, Transaction } from './model.ts';
-import { readDigits, readQuantity } from './quantity.ts';
+import { fitsQuantityField, readDigits, readQuantity, writeQuantity } from './quantity.ts';
 import type { Side } from './sides.ts';
 
 /**
@@ -12,6 +12,8 @@ export const ROW_WIDTH = 88;
 export const FLAGS_OFFSET = 80;
 export const LACKS_OFFSET = 81;
 export const WIDE_QUANTITY_OFFSET = 84;
+
+export const LARGEST_WIDE_QUANTITY = 2 ** 31 - 1;
 
 export const FLAG = {
   POSTING_DATE_GIVEN: 1,
@@ -95,4 +97,14 @@ export function decodeTransaction(rows: string, at: number, side: Side, day: Day
   const lacks = rows.charCodeAt(at + LACKS_OFFSET);
   if (lacks) transaction.lacks = lacks;
   return transaction;
+}
+
+/** Writes a transaction's quantity into its row, beside the image if five positions cannot hold it. */
+export function putQuantity(row: Buffer, quantity: number): void {
+  const fits = fitsQuantityField(quantity);
+  const text = fits ? writeQuantity(quantity) : '*****';
+  for (let at = 0; at < text.length; at++) row[LAYOUTS.transaction.quantity[0] - 1 + at] = text.charCodeAt(at);
+  if (fits) return;
+  row.writeInt32LE(quantity, WIDE_QUANTITY_OFFSET);
+  (row[FLAGS_OFFSET] as number) |= FLAG.WIDE_QUANTITY;
 }

@@ -16,7 +16,15 @@ import { readBucket, type Source } from './source.ts';
 export const BALANCES_REPLACED = 'balances-replaced';
 
 /** The receipt's warnings that change no quantity, date or identity, or that a run finds out for itself. */
-const NOT_PASSED_ON = ['encoding-assumed', 'unreadable-quantity', BALANCES_REPLACED, BATCH_SHORT];
+const NOT_PASSED_ON = [
+  'encoding-assumed',
+  'unreadable-quantity',
+  'repeated-interchange',
+  'exercise-set',
+  'copied-set',
+  BALANCES_REPLACED,
+  BATCH_SHORT,
+];
 
 /** Violations and history before the period only explain an adjustment, and never change one. */
 function bearsOnRecords({ id }: Received, { days }: ReceiptWarning, terms: Terms, pins: Pins): boolean {

@@ -13,9 +13,10 @@ import type { Mapping } from '../records/mapping.ts';
 import type { Activity } from '../records/model.ts';
 import { isRefusal, Refusal, refusal } from '../records/refusal.ts';
 import { mergeActivities } from '../records/updates.ts';
+import { announcedCount, repeatedInterchange, shortHistory } from './announcements.ts';
 import { type FinishedRun, finishRun } from './finish.ts';
 import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, workThrough } from './memory.ts';
-import { announcedCount, firstBalancePlace, type KnownBatch, pinBatches, strayCutoffs } from './pins.ts';
+import { firstBalancePlace, type KnownBatch, pinBatches, strayCutoffs } from './pins.ts';
 import { preparePlan, rejectsOf } from './prepare.ts';
 import { checkPrevious, localPast } from './previous-cycle.ts';
 import type { Received } from './receipts.ts';
@@ -89,6 +90,14 @@ function describe(
   };
 }
 
+function checkAppended({ batch, interchanges }: LocalBatch, earlier: readonly LocalBatch[]): void {
+  const own = new Set(batch.append ? interchanges : []);
+  for (const other of earlier) {
+    const repeated = other.batch.kind === batch.kind && other.interchanges?.find((one) => own.has(one));
+    if (repeated) throw repeatedInterchange(repeated, labelOf(other.batch));
+  }
+}
+
 type LocalResult = FinishedRun & { rejects: BatchReject[]; loaded: LocalBatch[] };
 
 async function runPrevious<Batch extends BatchDescription>(
@@ -127,14 +136,23 @@ export async function runLocally<Batch extends BatchDescription>(
     const jobs = batches.map((batch) => {
       const cutoff = batch.cutoff ?? (KIND_RULES[batch.kind].needsCutoff ? request.cutoff : undefined);
       const dates = { asOf: toDay(batch.asOf ?? request.postingDate), cutoff: cutoff ? toDay(cutoff) : null };
-      const reading = { kind: batch.kind, mapping: batch.mapping, transactions: policy.transactions };
+      const reading = {
+        kind: batch.kind,
+        mapping: batch.mapping,
+        transactions: policy.transactions,
+        validConditions: policy.validConditions,
+      };
       return {
         batch,
         options: { ...reading, owner: input.owner, activities, ...dates, onlyRic: null, defaultRic: request.ric },
       };
     });
     const results = await executor.load(jobs);
-    for (const [index, job] of jobs.entries()) loaded.push({ ...(results[index] ?? NOTHING), ...job });
+    for (const [index, job] of jobs.entries()) {
+      const batch = { ...(results[index] ?? NOTHING), ...job };
+      checkAppended(batch, loaded);
+      loaded.push(batch);
+    }
   };
   await load(input.batches.filter(({ kind }) => kind === 'activities'));
   for (const [ric, merged] of mergeActivities(loaded.flatMap((batch) => batch.activities))) activities.set(ric, merged);
@@ -168,16 +186,26 @@ export async function runLocally<Batch extends BatchDescription>(
       dismissed: false,
     }));
   });
+  const announced = loaded.flatMap(({ announced: own = [] }, place) =>
+    own
+      .filter(({ ric, cutoff }) => ric === extent.ric && cutoff === extent.cutoff)
+      .map((one) => ({ ...one, batch: place, place })),
+  );
+  const holding = rejectsOf(unmended, terms, balancePlace);
   const inputs = {
     pins,
-    announced: announcedCount(known, pins),
-    rejects: rejectsOf(unmended, terms, balancePlace),
+    announced: announcedCount(known, pins, announced),
+    rejects: holding,
     supplyClasses: loaded.flatMap((batch) => batch.supplyClasses),
     replaced: loaded.flatMap((batch) => batch.replaced),
     underInventory: [],
     received: known,
     failed: [],
-    warnings: [...strayCutoffs(known, extent), ...shortBatches(known, terms, balancePlace)],
+    warnings: [
+      ...strayCutoffs(known, extent),
+      ...shortBatches(known, terms, balancePlace),
+      ...shortHistory(announced, terms, pins, holding),
+    ],
   };
   const { past, opening } = localPast(terms, known, previous);
   const first = await preparePlan({ ...terms, opening }, request, inputs, new MemorySource(held, pins, extent));

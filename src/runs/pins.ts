@@ -86,11 +86,3 @@ export function strayCutoffs(batches: readonly KnownBatch[], { ric, cutoff }: Ex
   const days = [...new Set(strays.map((part) => toIso(part.cutoff)))].sort().join(', ');
   return [{ code: STRAY_CUTOFF, message: `Some DZH from ${ric} carry the cutoff ${days}, and are not in this run.` }];
 }
-
-/** The total that the depot last announced for this cutoff. */
-export function announcedCount(batches: readonly KnownBatch[], pins: Pins): number | undefined {
-  const announcing = batches.filter(
-    ({ id, expectedCount }) => expectedCount !== null && pins.dzh.some((pin) => pin.batch === id),
-  );
-  return announcing.at(-1)?.expectedCount ?? undefined;
-}

@@ -19,3 +19,4 @@ export { CountingDepot, DAYS_TO_COUNT } from './inventories/counting-depot.ts';
 export { ACTIVITIES } from './schedule.ts';
 export type { TrueCause, TrueLine, Truth } from './truth.ts';
 export { World, type WorldOptions } from './world.ts';
+export { asX12, SIMULATED_X12 } from './x12.ts';

@@ -10,6 +10,7 @@ import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import type { Principal } from '../../service/admin/keys.ts';
+import { acknowledgementOf } from '../../service/batches/acknowledgement.ts';
 import {
   type Batch,
   getBatch,
@@ -21,7 +22,7 @@ import {
 import { intakeOptions } from '../../service/batches/loading.ts';
 import { chosenMapping, offeredMappings } from '../../service/batches/mappings.ts';
 import { acceptFiles, fileOf } from '../bodies.ts';
-import { type App, about, actorOf, type Context, sendStream, WHO } from '../route.ts';
+import { type App, about, actorOf, type Context, sendStream, sendX12, WHO } from '../route.ts';
 import {
   day,
   download,
@@ -69,7 +70,9 @@ const batchSchema = z
     skipped: z
       .int()
       .nullable()
-      .describe('Blank lines, titles, headers, page footers, totals and rows that the mapping leaves out'),
+      .describe(
+        'Blank lines, titles, headers, page footers, totals, rows that the mapping leaves out, and X12 that never loads',
+      ),
     alreadyHeld: z.int().describe('Accepted records that earlier batches hold too, and that so add nothing'),
     contents: z.array(
       z.object({
@@ -267,6 +270,19 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
       const { id, name } = await getBatch(db, request.params.id, request.principal.ric);
       return sendStream(reply, 'application/octet-stream', name ?? `batch-${id}`, readUpload(db, id));
     },
+  );
+
+  app.get(
+    '/v1/batches/:id/997',
+    {
+      schema: {
+        ...about('Batches', WHO.anyone, 'The acknowledgement of a batch of X12 that has loaded or failed'),
+        params: idParams,
+        response: download('application/edi-x12'),
+      },
+    },
+    async ({ params, principal }, reply) =>
+      sendX12(reply, `997-${params.id}`, await acknowledgementOf(db, await getBatch(db, params.id, principal.ric))),
   );
 
   app.delete(

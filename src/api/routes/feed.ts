@@ -2,9 +2,10 @@ import * as z from 'zod';
 import { FEED_SOURCES } from '../../../db/schema/index.ts';
 import { refusal } from '../../records/refusal.ts';
 import { type FeedPosition, feedEnd, readFeed } from '../../service/cycle/feed.ts';
+import { exceptX12, feedAsX12 } from '../../service/cycle/x12-feed.ts';
 import { everyPage } from '../../service/runs/results.ts';
 import { markCursor } from '../cursors.ts';
-import { type App, about, type Context, sendImages } from '../route.ts';
+import { type App, about, type Context, sendImages, sendX12 } from '../route.ts';
 import {
   decodeCursor,
   encodeCursor,
@@ -48,7 +49,7 @@ export function feedRoutes(app: App, { db }: Context): void {
           ['depot', 'owner-feed', 'monitor', 'admin'],
           'Posted records in the order of posting. A depot gets those addressed to it',
         ),
-        description: `As text it is every record after the cursor, 80 columns each, and the \`${CURSOR_HEADER}\` header is where to resume.`,
+        description: `As text it is every record after the cursor, 80 columns each. As X12 it is an interchange for each posting. Either way the \`${CURSOR_HEADER}\` header is where to resume.`,
         querystring: z.strictObject({
           ...paging,
           ...imageFormats,
@@ -64,19 +65,18 @@ export function feedRoutes(app: App, { db }: Context): void {
     async (request, reply) => {
       const { query, principal } = request;
       const { latestFirst = false } = query;
-      if (query.format === 'text') {
-        if (latestFirst) throw refusal('invalid-request', 'As text, the feed comes only in the order of posting.');
+      if (query.format !== 'json') {
+        if (latestFirst)
+          throw refusal('invalid-request', 'As text or X12, the feed comes only in the order of posting.');
         const start = decodeCursor(query.cursor, position);
         const through = Math.max(await feedEnd(db), start?.[0] ?? 0);
         reply.header(CURSOR_HEADER, encodeCursor([through]));
         const read = (limit: number, after = start): ReturnType<typeof readFeed> =>
           readFeed(db, { depot: principal.ric, through }, limit, after);
-        return sendImages(
-          reply,
-          'feed.txt',
-          everyPage(read, (record) => record.position),
-          ({ image }) => image,
-        );
+        const pages = everyPage(read, (record) => record.position);
+        if (query.format === 'x12') return sendX12(reply, 'feed', feedAsX12(db, pages, start));
+        const wanted = query.format === 'text' ? pages : exceptX12(db, pages, ({ ric }) => ric);
+        return sendImages(reply, 'feed.txt', wanted, ({ image }) => image);
       }
       const read = (limit: number, after?: FeedPosition): ReturnType<typeof readFeed> =>
         readFeed(db, { depot: principal.ric, latestFirst }, limit, after);

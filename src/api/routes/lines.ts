@@ -2,9 +2,10 @@ import * as z from 'zod';
 import type { Db } from '../../../db/client.ts';
 import { type LineFilter, positionOf } from '../../../db/run-lines.ts';
 import { readRecords } from '../../../db/run-records.ts';
-import type { ExplainedFinding, Line } from '../../records/result.ts';
+import type { ExplainedFinding, Line, Outbound } from '../../records/result.ts';
 import { noF024E, RUN_REPORTS, summariesOf } from '../../reports/run-reports.ts';
 import { explainLine } from '../../research/steps.ts';
+import { exceptX12, runAsX12 } from '../../service/cycle/x12-feed.ts';
 import { readDrillDown } from '../../service/research/drill-down.ts';
 import type { LineName } from '../../service/research/research-line.ts';
 import {
@@ -16,7 +17,7 @@ import {
   storedReport,
 } from '../../service/runs/results.ts';
 import { getCompleteRun } from '../../service/runs/runs.ts';
-import { type App, about, type Context, sendImages, sendTable, WHO } from '../route.ts';
+import { type App, about, type Context, sendImages, sendTable, sendX12, WHO } from '../route.ts';
 import {
   conditionSchema,
   day,
@@ -195,8 +196,14 @@ export function lineRoutes(app: App, { db }: Context): void {
         const found = await readPage(query, outboundPosition, read, (placed) => placed.position);
         return { ...found, items: found.items.map((placed) => placed.record) };
       }
-      const pages = everyPage(read, ({ position }) => position);
-      return sendImages(reply, `transactions-${run.ric}-${run.cutoff}.txt`, pages, ({ record }) => record.image);
+      async function* pages(): AsyncGenerator<Outbound[]> {
+        for await (const placed of everyPage(read, ({ position }) => position))
+          yield placed.map(({ record }) => record);
+      }
+      const name = `transactions-${run.ric}-${run.cutoff}`;
+      if (query.format === 'x12') return sendX12(reply, name, runAsX12(db, run, pages()));
+      const wanted = query.format === 'text' ? pages() : exceptX12(db, pages(), () => run.ric);
+      return sendImages(reply, `${name}.txt`, wanted, ({ image }) => image);
     },
   );
 }

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { AUTO_RUNS } from '../../../db/schema/index.ts';
 import { monthsSchema, policySchema } from '../../qlr/policy.ts';
-import { layoutsSchema } from '../../qlr/request.ts';
+import { layoutsSchema, partnersSchema } from '../../qlr/request.ts';
 import { OPERATORS } from '../../records/model.ts';
 import { goalFor } from '../../reports/summaries.ts';
 import { saveActivity } from '../../service/admin/activities.ts';
@@ -17,6 +17,7 @@ const activityFields = z.strictObject({
   months: monthsSchema.nullable().describe('Its own reconciliation months; null for the standard schedule'),
   autoRun: z.enum(AUTO_RUNS).describe('What happens by itself once its inputs are complete'),
   autoWatch: z.boolean().describe('Whether a watch starts by itself as its history loads'),
+  partners: partnersSchema.nullable().describe("Who its 947I is from and to; null for the owner's RIC and its own"),
 });
 
 const activity = z
@@ -24,7 +25,14 @@ const activity = z
     ric: z.string(),
     ...activityFields.shape,
     name: z.string(),
-    layouts: z.record(z.string(), z.record(z.string(), z.array(z.int()).readonly().nullable()).optional()).nullable(),
+    layouts: z
+      .record(
+        z.string(),
+        z
+          .record(z.string(), z.union([z.array(z.int()).readonly(), z.record(z.string(), z.string())]).nullable())
+          .optional(),
+      )
+      .nullable(),
     goalPercent: z.number(),
   })
   .meta({ id: 'Activity' });
@@ -55,7 +63,9 @@ export function settingRoutes(app: App, { db }: Context): void {
         params: z.object({ ric: ricSchema }),
         body: activityFields
           .extend({
-            layouts: layoutsSchema.nullable().describe('Its own record positions, for batches loaded from now on'),
+            layouts: layoutsSchema
+              .nullable()
+              .describe('Its own record positions and X12 qualifiers, for batches loaded from now on'),
           })
           .partial(),
         response: { 200: activity },
@@ -84,7 +94,7 @@ export function settingRoutes(app: App, { db }: Context): void {
         ...about(
           'Settings',
           WHO.admins,
-          'Set the policy; what is left out returns to its default, but for `proof` and `errorClasses`',
+          'Set the policy; what is left out returns to its default, but for `proof`, `errorClasses`, `inventories` and `validConditions`',
         ),
         body,
         response,

@@ -60,7 +60,12 @@ export const period = { ric: ricSchema.optional(), from: isoDate.optional(), to:
 export const formats = {
   format: z.enum(['json', 'text', 'csv', 'xlsx']).default('json').describe('Only JSON is paged'),
 };
-export const imageFormats = { format: z.enum(['json', 'text']).default('json').describe('Only JSON is paged') };
+export const imageFormats = {
+  format: z
+    .enum(['json', 'text', 'x12', 'text-except-x12'])
+    .default('json')
+    .describe('Only JSON is paged. `x12` is the gains and losses as 947I, and `text-except-x12` all the other records'),
+};
 export const page = <Item extends z.ZodType>(item: Item) =>
   z.object({ items: z.array(item), next: z.string().nullable() });
 

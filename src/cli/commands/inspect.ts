@@ -62,7 +62,7 @@ async function readMapping(path: string): Promise<Mapping> {
 /** A file's control characters must not reach the terminal. */
 const printable = (text: string): string => text.replace(/\p{Cc}/gu, '·');
 
-function renderRecord({ line, record, fields, problem }: InspectedRecord): string[] {
+function renderRecord({ line, record, fields, problem }: InspectedRecord, isX12: boolean): string[] {
   const rows = fields.map(({ name, positions, column, raw, value, unconfirmed }) => [
     `${positions ?? column}${unconfirmed ? '†' : ''}`,
     name,
@@ -71,8 +71,8 @@ function renderRecord({ line, record, fields, problem }: InspectedRecord): strin
   ]);
   const widths = [0, 1, 2].map((at) => Math.max(...rows.map((row) => row[at]?.length ?? 0)));
   return [
-    `Line ${line}: ${problem ? `rejected (${problem.code}). ${problem.message}` : 'accepted'}`,
-    record,
+    `${isX12 ? 'Segment' : 'Line'} ${line}: ${problem ? `rejected (${problem.code}). ${problem.message}` : 'accepted'}`,
+    ...(isX12 ? record.split('\n') : [record]),
     ...rows.map((row) => `  ${row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  ')}`.trimEnd()),
     '',
   ];
@@ -89,10 +89,13 @@ export function renderInspection({ kind, form, encoding, columns, warnings, reco
     ...(columns ? renderColumns(columns) : []),
     ...warnings.map(({ code, message }) => `Warning (${code}): ${message}`),
     '',
-    ...records.flatMap(renderRecord),
+    ...records.flatMap((record) => renderRecord(record, form === 'x12')),
   ];
   if (records.some(({ fields }) => fields.some((field) => field.unconfirmed))) {
-    lines.push('† No source confirms these positions. If they are wrong, try others with --layout FILE.', '');
+    lines.push(
+      `† No source confirms these ${form === 'x12' ? 'elements, or their codes' : 'positions'}. If they are wrong, try others with --layout FILE.`,
+      '',
+    );
   }
   return lines.map(printable).join('\n');
 }

@@ -18,6 +18,8 @@ import { explainLine } from '../../research/steps.ts';
 import { type FinishedRun, outboundOf } from '../../runs/finish.ts';
 import { bucketCounter, type Executor, runLocally } from '../../runs/local.ts';
 import { type BatchReject, resultHead } from '../../runs/result.ts';
+import { AdjustmentWriter } from '../../x12/adjustments.ts';
+import { clockNumber } from '../../x12/writing.ts';
 import { type BatchFile, type Folder, readFolder, shownPath } from '../folder.ts';
 import { headline } from '../headline.ts';
 import { jsonList, plain, print, proofText, remarksText } from '../output.ts';
@@ -78,7 +80,7 @@ function* images(run: FinishedRun): Generator<string> {
 }
 
 /** Returns a few lines that say what it wrote. */
-async function writeOut(folder: string, run: FolderResult): Promise<string> {
+async function writeOut(folder: string, run: FolderResult, partners: Folder['partners']): Promise<string> {
   const { FILE_FORMATS, render } = await import('../../reports/render.ts');
   const write = (name: string, content: AsyncIterable<string | Uint8Array>): Promise<void> =>
     pipeline(content, createWriteStream(join(folder, name)));
@@ -94,11 +96,17 @@ async function writeOut(folder: string, run: FolderResult): Promise<string> {
     }
   }
   await write('transactions.txt', inPieces(images(run)));
+  const { owner, activity, postingDate: date } = run.terms;
+  const at = new Date();
+  const stamp = { number: clockNumber(at), at, isProduction: true };
+  const adjustments = new AdjustmentWriter({ owner, activity, partners, date });
+  await write('transactions.x12', inPieces(adjustments.write([outboundOf(run)], async () => stamp)));
   await write('result.json', inPieces(resultJson(run)));
   return [
     `Wrote to ${plain(folder)}:`,
     `  ${tables.map((table) => table().id).join(', ')}, each as .txt, .csv and .xlsx`,
     '  transactions.txt, the outbound records',
+    '  transactions.x12, the gains and losses among them, as 947I',
     '  result.json, the whole result\n',
   ].join('\n');
 }
@@ -148,7 +156,7 @@ export async function reconcileCommand(
     const input = { ...folder, owner: folder.owner ?? owner.ric, addressCode: owner.addressCode, previous };
     const run = await runLocally(input, executorOf(thread, Boolean(flags.json || flags.out), progress));
     if (flags.out) progress.show('Writing reports');
-    const written = flags.out ? await writeOut(flags.out, run) : '';
+    const written = flags.out ? await writeOut(flags.out, run, folder.partners) : '';
     progress.clear();
     await print(flags.json ? resultJson(run) : summary(run));
     // With --json, standard output holds nothing else.

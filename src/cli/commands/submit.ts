@@ -124,9 +124,10 @@ export async function submitCommand(
   progress.leaveOut(path, folder.leftOut);
   try {
     // Layouts belong to an activity, and must be in place before its records are read.
-    const first = folder.layouts ? folder.files.filter(({ kind }) => kind === 'activities') : [];
+    const { layouts, partners } = folder;
+    const first = layouts || partners ? folder.files.filter(({ kind }) => kind === 'activities') : [];
     const batches = await loadFiles(client, folder, first, progress);
-    if (folder.layouts) await client.call('PUT', `/v1/activities/${folder.request.ric}`, { layouts: folder.layouts });
+    if (layouts || partners) await client.call('PUT', `/v1/activities/${folder.request.ric}`, { layouts, partners });
     batches.push(
       ...(await loadFiles(
         client,

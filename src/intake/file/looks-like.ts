@@ -8,7 +8,8 @@ const SIGNATURES: [RegExp, string][] = [
   [/^.{257}ustar/s, 'a tar archive'],
   [/^\s*<(!doctype html|html|table)/i, 'a web page'],
   [/^\s*<[?a-z]/i, 'XML'],
-  [/^ISA\W/, 'an X12 interchange'],
+  [/^ISA\W/, 'X12 whose ISA segment is damaged'],
+  [/^(GS|ST)\*/, 'X12 without its ISA segment'],
   [/^\s*$/, 'nothing but blanks for its first 64 KiB'],
 ];
 

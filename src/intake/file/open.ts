@@ -32,21 +32,26 @@ async function collect(chunks: Chunks): Promise<Buffer> {
   return Buffer.concat(parts);
 }
 
-/** Undoes compression and encoding, and lets go of the source however `use` ends. */
+/** Undoes compression and encoding. */
+export async function openFile(source: Chunks): Promise<OpenFile> {
+  let { head, chunks } = await peek(source);
+  if (isGzip(head)) ({ head, chunks } = await peek(bounded(gunzipped(chunks))));
+  if (head.toString('latin1', 0, 4) === 'PK\x03\x04')
+    return { type: 'zip', encoding: 'utf-8', bytes: await collect(chunks) };
+  const { encoding, markLength } = detectEncoding(head);
+  const text = await peek(asciiCompatible(chunks, encoding, markLength));
+  const hasMore = text.head.length === LIMITS.headBytes;
+  return { type: 'text', encoding, head: text.head.toString('utf8'), hasMore, chunks: text.chunks };
+}
+
+/** Opens a file, and lets go of the source however `use` ends. */
 export async function withFile<Result>(
   source: AsyncIterable<Uint8Array>,
   use: (file: OpenFile) => Promise<Result>,
 ): Promise<Result> {
   const raw = bounded(source);
   try {
-    let { head, chunks } = await peek(raw);
-    if (isGzip(head)) ({ head, chunks } = await peek(bounded(gunzipped(chunks))));
-    if (head.toString('latin1', 0, 4) === 'PK\x03\x04')
-      return await use({ type: 'zip', encoding: 'utf-8', bytes: await collect(chunks) });
-    const { encoding, markLength } = detectEncoding(head);
-    const text = await peek(asciiCompatible(chunks, encoding, markLength));
-    const hasMore = text.head.length === LIMITS.headBytes;
-    return await use({ type: 'text', encoding, head: text.head.toString('utf8'), hasMore, chunks: text.chunks });
+    return await use(await openFile(raw));
   } finally {
     await raw.return(undefined);
   }

@@ -1,7 +1,7 @@
 import { type Day, parseIso, resolveShortDate } from '../../records/dates.ts';
 import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
-import { isValidCondition, type RejectClues } from '../../records/model.ts';
+import type { RejectClues } from '../../records/model.ts';
 import type { RecordStream } from '../../records/streams.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { layoutOf, widthOf } from '../overrides.ts';
@@ -165,7 +165,7 @@ export function diagnose(line: string, batch: BatchReader): Diagnosis {
     stream: streamOf(kind, layout),
     ric: depot?.ric ?? null,
     nsn,
-    condition: isValidCondition(condition) ? condition : null,
+    condition: batch.isValidCondition(condition) ? condition : null,
     day,
     consecutiveNumber: isNumber ? Number(number) : null,
   };

@@ -1,7 +1,6 @@
 import type { CountDic, CountRecord } from '../../records/counts.ts';
 import { type Day, resolveShortDate } from '../../records/dates.ts';
 import { LAYOUTS, readField } from '../../records/layouts.ts';
-import { isValidCondition, VALID_CONDITIONS } from '../../records/model.ts';
 import { readDigits } from '../../records/quantity.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault, otherCutoff, quote } from '../fault.ts';
@@ -26,8 +25,8 @@ export function acceptCount(record: CountRecord, batch: BatchReader): void {
   const { dic, condition, unit, inventoryType } = record;
   const named = batch.options.cutoff;
   checkDepot(record, batch);
-  if ((dic === 'DKA' || condition !== '') && !isValidCondition(condition)) {
-    const message = `${quote(condition)} is not a condition. Write one of ${VALID_CONDITIONS}.`;
+  if ((dic === 'DKA' || condition !== '') && !batch.isValidCondition(condition)) {
+    const message = `${quote(condition)} is not a condition. Write one of ${batch.validConditions}.`;
     throw new Fault('bad-condition', message, 'condition');
   }
   if (dic === 'DKA' && unit === '')

@@ -83,10 +83,7 @@ export class RecordRules {
   /** `day` is a date given in full, after position 80 or in a table; NO_DAY leaves it to positions 73-76. */
   admit(layout: RecordLayout, ric: string, day: Day, line: number): void {
     const { row } = this;
-    if (keyAt(row, DZH.ricTo) !== this.ownerKey) {
-      const advice = `is not this owner's RIC, ${this.batch.options.owner}. Correct it, or send the record to its owner.`;
-      throw this.fault('other-owner', 'ricTo', DZH.ricTo, advice);
-    }
+    this.checkOwner();
     if (layout === 'dzh') this.admitDzh(ric, day, line);
     else if (layout === 'transaction') this.admitHistory(ric, day, TRANSACTION.date);
     else if (layout !== 'dzk') this.admitCount(ric);
@@ -98,6 +95,18 @@ export class RecordRules {
       this.admitHistory(ric, day, DZK.date);
     }
     this.batch.accepted++;
+  }
+
+  /** For what a depot says about its records, which is itself none of them. */
+  admitNotice(): void {
+    this.checkOwner();
+    this.batch.accepted++;
+  }
+
+  private checkOwner(): void {
+    if (keyAt(this.row, DZH.ricTo) === this.ownerKey) return;
+    const advice = `is not this owner's RIC, ${this.batch.options.owner}. Correct it, or send the record to its owner.`;
+    throw this.fault('other-owner', 'ricTo', DZH.ricTo, advice);
   }
 
   private countLayout(): RecordLayout {

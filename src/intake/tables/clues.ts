@@ -1,6 +1,6 @@
 import type { Day } from '../../records/dates.ts';
 import type { BatchKind } from '../../records/kinds.ts';
-import { isValidCondition, type RejectClues } from '../../records/model.ts';
+import type { RejectClues } from '../../records/model.ts';
 import { type BatchReader, NO_CLUES } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { streamOf } from '../records/clues.ts';
@@ -48,7 +48,7 @@ function lineClues(row: Row, batch: BatchReader): Pick<RejectClues, 'ric' | 'nsn
   return {
     ric: batch.isKnown(activity) ? activity : null,
     nsn: stockNumberOf(row),
-    condition: !row.damage && isValidCondition(row.code('condition')) ? row.code('condition') : null,
+    condition: !row.damage && batch.isValidCondition(row.code('condition')) ? row.code('condition') : null,
   };
 }
 

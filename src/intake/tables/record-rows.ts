@@ -1,7 +1,15 @@
 import { type Day, toDdd, toYddd } from '../../records/dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
-import { fitsQuantityField, readQuantity, writeQuantity } from '../../records/quantity.ts';
-import { FLAG, FLAGS_OFFSET, LACKS, LACKS_OFFSET, lackedFields, WIDE_QUANTITY_OFFSET } from '../../records/rows.ts';
+import { readQuantity } from '../../records/quantity.ts';
+import {
+  FLAG,
+  FLAGS_OFFSET,
+  LACKS,
+  LACKS_OFFSET,
+  LARGEST_WIDE_QUANTITY,
+  lackedFields,
+  putQuantity,
+} from '../../records/rows.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { widthOf } from '../overrides.ts';
@@ -28,7 +36,6 @@ import type { Row } from './row.ts';
 
 const { dzh: DZH, dzk: DZK, transaction: TRANSACTION } = LAYOUTS;
 const DOCUMENT_NUMBER = rangesOf(DZK).documentNumber;
-const LARGEST_WIDE_QUANTITY = 2 ** 31 - 1;
 
 type Copied = readonly (readonly [column: string, positions: Positions])[];
 
@@ -153,12 +160,7 @@ export class RecordRows {
 
     const quantity = this.signedQuantity(row, dic);
     if (quantity !== 0 && !row.has('condition')) throw row.missing('condition');
-    if (fitsQuantityField(quantity)) this.put(DZK.quantity, writeQuantity(quantity));
-    else {
-      this.put(DZK.quantity, '*'.repeat(widthOf(DZK.quantity)));
-      this.image.writeInt32LE(quantity, WIDE_QUANTITY_OFFSET);
-      this.flag(FLAG.WIDE_QUANTITY);
-    }
+    putQuantity(this.image, quantity);
 
     const posted = this.dates.read(row, 'posting_date');
     const given = this.dates.read(row, 'date');

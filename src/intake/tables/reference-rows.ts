@@ -1,11 +1,4 @@
-import {
-  type Activity,
-  type Item,
-  isValidCondition,
-  OPERATORS,
-  UNKNOWN_UNIT,
-  VALID_CONDITIONS,
-} from '../../records/model.ts';
+import { type Activity, type Item, OPERATORS, UNKNOWN_UNIT } from '../../records/model.ts';
 import { absentItemColumns, BORROWED, OPTIONAL_ACTIVITY_FIELDS } from '../../records/updates.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { otherCutoff } from '../fault.ts';
@@ -47,8 +40,8 @@ export function takeBalance(row: Row, batch: BatchReader, conventions: Conventio
   const nsn = readOwnStockNumber(row, batch, batch.options.cutoff ?? 0);
   const purpose = readCode(row, 'purpose', 1) || 'A';
   const condition = row.code('condition');
-  if (!isValidCondition(condition)) {
-    throw row.fault('bad-condition', 'condition', `is not a condition. Write one of ${VALID_CONDITIONS}.`);
+  if (!batch.isValidCondition(condition)) {
+    throw row.fault('bad-condition', 'condition', `is not a condition. Write one of ${batch.validConditions}.`);
   }
   const quantity = readInteger(row, 'quantity', conventions);
   if (quantity === null && row.code('quantity') === '') throw row.missing('quantity');

@@ -24,6 +24,7 @@ export function saveActivity(db: Db, actor: Actor, ric: string, changes: Activit
       layouts,
       autoRun,
       autoWatch = false,
+      partners = null,
     } = { ...known, ...changes };
     if (accountable === undefined || operator === undefined) {
       throw refusal('invalid-request', `${ric} is a new activity, so it needs accountable and operator.`);
@@ -42,7 +43,13 @@ export function saveActivity(db: Db, actor: Actor, ric: string, changes: Activit
         JSON.stringify([{ ric, name, accountable, operator, dds }]),
       );
     }
-    const settings = { months: months ?? null, layouts: layouts ?? null, autoRun: autoRun ?? 'off', autoWatch };
+    const settings = {
+      months: months ?? null,
+      layouts: layouts ?? null,
+      autoRun: autoRun ?? 'off',
+      autoWatch,
+      partners,
+    };
     await tx
       .insert(activitySettings)
       .values({ ric, ...settings })

@@ -15,6 +15,7 @@ import { compareText } from '../../records/collections.ts';
 import type { Activity } from '../../records/model.ts';
 import { refusal } from '../../records/refusal.ts';
 import { mergeActivities } from '../../records/updates.ts';
+import type { Partners } from '../../records/x12.ts';
 import { type Actor, record } from './audit.ts';
 
 /** Binds a new database to its owner, and refuses to open one owner's books as another's. */
@@ -52,9 +53,9 @@ export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current
   return withBooksLock(db, async (tx) => {
     const current = await readPolicy(tx);
     // A whole policy written for an earlier release may not name these, and must not change them unasked.
-    const { proof, errorClasses, inventories } = current;
+    const { proof, errorClasses, inventories, validConditions } = current;
     const policy = changePolicy(
-      from === 'current' ? current : { ...DEFAULT_POLICY, proof, errorClasses, inventories },
+      from === 'current' ? current : { ...DEFAULT_POLICY, proof, errorClasses, inventories, validConditions },
       changes,
     );
     await tx.insert(policies).values({ policy });
@@ -64,7 +65,12 @@ export function setPolicy(db: Db, actor: Actor, changes: unknown, from: 'current
 }
 
 export type AutoRun = (typeof AUTO_RUNS)[number];
-export type KnownActivity = Required<Activity> & { autoRun: AutoRun; autoWatch: boolean; batchId: number };
+export type KnownActivity = Required<Activity> & {
+  autoRun: AutoRun;
+  autoWatch: boolean;
+  partners: Partners | null;
+  batchId: number;
+};
 
 /** A re-entered reject takes the place of the batch that it came from. */
 export const IN_BATCH_ORDER = [
@@ -90,8 +96,14 @@ export async function readActivities(db: Db): Promise<Map<string, KnownActivity>
   const settings = new Map((await db.select().from(activitySettings)).map((row) => [row.ric, row]));
   const all = (await loadedFacts(db, 'activities')).flatMap(({ batchId, activities }) =>
     activities.map((activity): KnownActivity => {
-      const { months = null, layouts = null, autoRun = 'off', autoWatch = false } = settings.get(activity.ric) ?? {};
-      return { ...activity, months, layouts, autoRun, autoWatch, batchId };
+      const {
+        months = null,
+        layouts = null,
+        autoRun = 'off',
+        autoWatch = false,
+        partners = null,
+      } = settings.get(activity.ric) ?? {};
+      return { ...activity, months, layouts, autoRun, autoWatch, partners, batchId };
     }),
   );
   return mergeActivities(all.sort((a, b) => compareText(a.ric, b.ric)));
@@ -101,6 +113,6 @@ export async function readActivities(db: Db): Promise<Map<string, KnownActivity>
 export async function activityOf(db: Db, ric: string): Promise<{ activity: Activity; activityBatch: number }> {
   const known = (await readActivities(db)).get(ric);
   if (!known) throw unknownActivity(ric);
-  const { autoRun: _autoRun, autoWatch: _autoWatch, batchId: activityBatch, ...activity } = known;
+  const { autoRun: _autoRun, autoWatch: _autoWatch, partners: _partners, batchId: activityBatch, ...activity } = known;
   return { activity, activityBatch };
 }

@@ -6,6 +6,7 @@ import { writeCounts } from '../../../db/counts.ts';
 import { writeDuesIn } from '../../../db/dues-in.ts';
 import { type BatchRow, batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
+import { findAppendedRepeat, writeEnvelopeFacts } from '../../../db/x12.ts';
 import { bucketRanges } from '../../chunks/hash.ts';
 import { readItemRows } from '../../chunks/text.ts';
 import type { IntakeOptions, Receipt } from '../../intake/contract.ts';
@@ -16,6 +17,7 @@ import type { Activity, Reject } from '../../records/model.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Warning } from '../../records/result.ts';
 import { hidesRow, type ItemRow, updateActivity } from '../../records/updates.ts';
+import { repeatedInterchange } from '../../runs/announcements.ts';
 import type { BatchFacts, LooseRows } from '../../runs/load.ts';
 import { loadIntoMemory } from '../../runs/memory.ts';
 import { BATCH_SHORT, describeShortfall, isShort } from '../../runs/short-batches.ts';
@@ -30,11 +32,14 @@ import { replacedBalances } from './replaced-balances.ts';
 
 export async function intakeOptions(
   db: Db,
-  batch: Pick<BatchRow, 'kind' | 'asOf' | 'cutoff' | 'onlyRic' | 'defaultRic' | 'mapping'>,
+  batch: Pick<BatchRow, 'kind' | 'asOf' | 'cutoff' | 'onlyRic' | 'defaultRic' | 'mapping'> & {
+    parentId?: number | null;
+  },
 ): Promise<IntakeOptions> {
   const { kind, onlyRic, mapping } = batch;
   const dates = { asOf: toDay(batch.asOf), cutoff: batch.cutoff ? toDay(batch.cutoff) : null };
   const defaultRic = onlyRic ?? batch.defaultRic;
+  const { transactions, validConditions } = await readPolicy(db);
   return {
     kind,
     owner: (await readOwner(db)).ric,
@@ -43,7 +48,9 @@ export async function intakeOptions(
     onlyRic,
     defaultRic,
     mapping,
-    transactions: (await readPolicy(db)).transactions,
+    transactions,
+    validConditions,
+    isMended: Boolean(batch.parentId),
   };
 }
 
@@ -106,6 +113,17 @@ async function changedActivities(db: Db, rows: readonly Activity[]): Promise<War
 
 export type LoadResult = Receipt & BatchFacts & { alreadyHeld: number; covers: number[] };
 
+async function keepEnvelopes(
+  tx: BooksTx,
+  batch: BatchRow,
+  { announced = [], interchanges = [] }: Receipt,
+): Promise<void> {
+  // A mended record carries the number of the interchange that it came from.
+  await writeEnvelopeFacts(tx, batch.id, announced, batch.parentId ? [] : interchanges);
+  const repeat = await findAppendedRepeat(tx, batch);
+  if (repeat) throw repeatedInterchange(repeat.identity, `batch ${repeat.batchId}`);
+}
+
 /** Makes a batch whose chunks are written visible to runs. */
 export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResult): Promise<void> {
   const { id, kind, expectedCount } = batch;
@@ -118,6 +136,7 @@ export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResul
       .values(loaded.parts.slice(at, at + PARTS_AT_ONCE).map((part) => ({ ...part, batchId: id })));
   }
   await tx.insert(batchFacts).values({ batchId: id, replaced, activities, supplyClasses });
+  if (form === 'x12') await keepEnvelopes(tx, batch, loaded);
   const receipt = { form, encoding, columns, accepted, rejected, skipped, warnings, alreadyHeld };
   await tx
     .update(batches)

@@ -2,11 +2,13 @@ import { unmendedRejects } from '../../../db/batches.ts';
 import { DatabaseSource } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import type { LoadedPart } from '../../../db/parts.ts';
+import { readAnnouncements } from '../../../db/x12.ts';
 import { couldBelongToCutoff } from '../../qlr/holds.ts';
 import { type Day, toIso } from '../../records/dates.ts';
 import type { Warning } from '../../records/result.ts';
 import type { DzhCount } from '../../reports/listings.ts';
-import { announcedCount, pinBatches } from '../../runs/pins.ts';
+import { announcedCount } from '../../runs/announcements.ts';
+import { pinBatches } from '../../runs/pins.ts';
 import { countArrivals } from '../../runs/prepare.ts';
 import { knownBatches } from '../batches/parts.ts';
 
@@ -23,13 +25,14 @@ export class ArrivalCounter {
     const extent = { ric, cutoff, lookbackStart: 0 };
     const batches = knownBatches(parts);
     const pins = pinBatches(batches, extent);
-    const announced = announcedCount(batches, pins);
+    const announced = announcedCount(batches, pins, await readAnnouncements(db, ric, cutoff));
     const rejects = (await unmendedRejects(db, ric, cutoff)).filter(
       (r) => r.stream === 'dzh' && couldBelongToCutoff(r, ric, cutoff),
     );
     const key = JSON.stringify([
       ric,
       cutoff,
+      announced,
       pins.dzh.map((pin) => pin.batch),
       rejects.map((r) => [r.id, r.dismissed]),
     ]);

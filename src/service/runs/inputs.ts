@@ -4,19 +4,14 @@ import { readFailedBatches, readReceivedBatches, unmendedRejects } from '../../.
 import type { Db } from '../../../db/client.ts';
 import { loadedParts } from '../../../db/parts.ts';
 import { batchFacts, type PastPins } from '../../../db/schema/index.ts';
+import { readAnnouncements } from '../../../db/x12.ts';
 import { changePolicy, type Policy } from '../../qlr/policy.ts';
 import type { RunRequest } from '../../qlr/request.ts';
 import { settleTerms, type Terms } from '../../qlr/terms.ts';
 import { toDay } from '../../records/dates.ts';
 import { STREAMS } from '../../records/streams.ts';
-import {
-  announcedCount,
-  type Extent,
-  firstBalancePlace,
-  type Pins,
-  pinBatches,
-  strayCutoffs,
-} from '../../runs/pins.ts';
+import { announcedCount, shortHistory } from '../../runs/announcements.ts';
+import { type Extent, firstBalancePlace, type Pins, pinBatches, strayCutoffs } from '../../runs/pins.ts';
 import { type Inputs, rejectsOf } from '../../runs/prepare.ts';
 import { failedBatches } from '../../runs/receipts.ts';
 import { shortBatches } from '../../runs/short-batches.ts';
@@ -74,9 +69,10 @@ export async function gatherInputs(
   const received = await readReceivedBatches(db, terms, pinned);
   const sent = received.filter((batch) => !batch.isReentry);
   const failed = await readFailedBatches(db, terms);
+  const announced = await readAnnouncements(db, extent.ric, extent.cutoff);
   const inputs: Inputs = {
     pins,
-    announced: announcedCount(loaded, pins),
+    announced: announcedCount(loaded, pins, announced),
     rejects,
     supplyClasses: classes.flatMap((facts) => facts.supplyClasses),
     replaced: (await db.select({ replaced: batchFacts.replaced }).from(batchFacts).where(catalogs)).flatMap(
@@ -85,7 +81,12 @@ export async function gatherInputs(
     underInventory: await underInventory(db, terms),
     received,
     failed,
-    warnings: [...strayCutoffs(loaded, extent), ...failedBatches(failed), ...shortBatches(sent, terms, balancePlace)],
+    warnings: [
+      ...strayCutoffs(loaded, extent),
+      ...failedBatches(failed),
+      ...shortBatches(sent, terms, balancePlace),
+      ...shortHistory(announced, terms, pins, rejects),
+    ],
   };
 
   const past = await pinPast(db, terms, loaded);
@@ -100,12 +101,21 @@ export async function gatherInputs(
   const decisive = [
     [accountable, operator, dds, terms.previousCutoff, terms.scope],
     [bearing, holding, inputs.supplyClasses, inputs.underInventory, past.decisive],
+    ...announced,
   ];
   return {
     terms: { ...terms, opening: past.opening },
     inputs,
     past: past.pins,
-    batchIds: [...new Set([activityBatch, ...classes.map((facts) => facts.batchId), ...pinned, ...opensFrom])],
+    batchIds: [
+      ...new Set([
+        activityBatch,
+        ...classes.map((facts) => facts.batchId),
+        ...pinned,
+        ...opensFrom,
+        ...announced.map(({ batch }) => batch),
+      ]),
+    ],
     fingerprint: createHash('sha256').update(JSON.stringify(decisive)).digest('hex'),
   };
 }
