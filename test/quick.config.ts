@@ -5,7 +5,7 @@ export default defineConfig({
   test: {
     include: [
       'test/structure.test.ts',
-      'test/{engine,intake,reading,records,reports}/*.test.ts',
+      'test/{engine,intake,reading,records,reports,x12}/*.test.ts',
       'test/proof/{equals,files,first-run}.test.ts',
       'test/simulation/{causes,examples,invariance,simulator}.test.ts',
       'test/storage/{chunks,copies}.test.ts',

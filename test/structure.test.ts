@@ -14,7 +14,7 @@ const sources = ['src', 'db']
   .map((path) => ({ path, text: read(path) }));
 
 /** In the order of the page's table. */
-const FOLDERS = [...read('docs/architecture.md').matchAll(/^\| `(src\/[a-z]+|db)` /gm)].map(([, folder]) => folder);
+const FOLDERS = [...read('docs/architecture.md').matchAll(/^\| `(src\/[a-z\d]+|db)` /gm)].map(([, folder]) => folder);
 const rankOf = (path: string) => FOLDERS.findIndex((folder) => path.startsWith(`${folder}/`));
 
 const imports = sources.flatMap(({ path, text }) =>

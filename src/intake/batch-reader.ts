@@ -103,7 +103,7 @@ export class BatchReader {
   ): void {
     if (fault instanceof OtherSideFault) this.ofOtherSide++;
     if (this.firstRejects.length < REJECTS_NAMED)
-      this.firstRejects.push(storable(`Line ${place.line}: ${fault.message}`));
+      this.firstRejects.push(storable(this.form === 'x12' ? fault.message : `Line ${place.line}: ${fault.message}`));
     if (++this.rejected > LIMITS.rejects) {
       if (this.accepted === 0 && this.ofOtherSide === this.rejected) throw wrongSide(this.options.kind);
       const limit = LIMITS.rejects.toLocaleString('en-US');
@@ -139,7 +139,8 @@ export class BatchReader {
 
   /** One warning per code, however many lines earn it. */
   warn(code: string, line: number, text: string, where?: Whereabouts): void {
-    const gathered = this.warnings.get(code) ?? new GatheredWarning(code, line, text);
+    const gathered =
+      this.warnings.get(code) ?? new GatheredWarning(code, line, text, this.form === 'x12' ? 'segment' : 'line');
     gathered.add(where);
     this.warnings.set(code, gathered);
   }

@@ -35,6 +35,8 @@ export interface IntakeOptions {
   validConditions?: string | undefined;
   /** It is a reject that a person re-enters, so an X12 set's count of segments need not be right. */
   isMended?: boolean;
+  /** Nothing will be stored, so a test interchange is read like any other. */
+  isInspected?: boolean;
 }
 
 /** Where accepted and rejected records go, in the order of the file. */

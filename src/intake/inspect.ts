@@ -173,7 +173,7 @@ export function inspectBatch(
 ): Promise<Inspection> {
   return withFile(source, async (file) => {
     const { kind, form, read } = await identify(file, options);
-    const settled = { ...options, kind };
+    const settled = { ...options, kind, isInspected: true };
     const preview = new Preview(settled);
     const records: InspectedRecord[] = [];
     const batch = new BatchReader(settled, preview, form, file.encoding, (seen) => {

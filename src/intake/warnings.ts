@@ -16,6 +16,7 @@ export class GatheredWarning {
     private readonly code: string,
     private readonly firstLine: number,
     private readonly text: string,
+    private readonly unit: 'line' | 'segment',
   ) {}
 
   add(where?: Whereabouts): void {
@@ -28,10 +29,10 @@ export class GatheredWarning {
   }
 
   get warning(): ReceiptWarning {
-    const { code, text, count, firstLine, days, stockNumbers } = this;
+    const { code, text, count, firstLine, unit, days, stockNumbers } = this;
     return {
       code,
-      message: `${text} (${count === 1 ? `line ${firstLine}` : `${count} times, first on line ${firstLine}`}).`,
+      message: `${text} (${count === 1 ? `${unit} ${firstLine}` : `${count} times, first on ${unit} ${firstLine}`}).`,
       ...(days.size > 0 && { days: Object.fromEntries(days) }),
       ...(stockNumbers.size > 0 && stockNumbers.size <= MOST_STOCK_NUMBERS && { stockNumbers: [...stockNumbers] }),
     };

@@ -24,10 +24,10 @@ export interface Fate {
 type Stamp = Pick<InterchangeHeading, 'number' | 'at'>;
 
 /** A part of the answer. Writing it may need a control number, which takes a wait that the envelope cannot make. */
-type Step = { opens: [Group, Interchange] } | { segments: Element[][]; closes: boolean };
+type AnswerPart = { opens: [Group, Interchange] } | { segments: Element[][]; closes: boolean };
 
 class Answers {
-  readonly steps: Step[] = [];
+  readonly steps: AnswerPart[] = [];
   private open: Group | null = null;
   private accepted = 0;
   private withErrors = false;

@@ -6,7 +6,7 @@ import { CODE_LISTS, type Partners, toX12Unit, type X12Settings, x12Settings } f
 import { type Element, type InterchangeHeading, InterchangeWriter, x12Date } from './writing.ts';
 
 /** What the records of one posting share. */
-export interface AdjustmentHeading {
+export interface PostingHeading {
   owner: string;
   activity: Pick<Activity, 'ric' | 'layouts'>;
   /** By default, the two RICs. */
@@ -20,7 +20,7 @@ export class AdjustmentWriter {
   private readonly settings: X12Settings;
   private readonly dates = new Map<string, string>();
 
-  constructor(private readonly heading: AdjustmentHeading) {
+  constructor(private readonly heading: PostingHeading) {
     this.settings = x12Settings(heading.activity.layouts?.x12);
   }
 

@@ -16,44 +16,52 @@ export interface Isa {
   end: number;
 }
 
-export const isLineBreak = (byte: number | undefined): boolean => byte === 0x0a || byte === 0x0d;
+const isLineBreak = (byte: number | undefined): boolean => byte === 0x0a || byte === 0x0d;
 
-const isData = (character: Buffer): boolean => /^[A-Za-z0-9 ]?$/.test(character.toString('latin1'));
+const isData = (character: string): boolean => /^[A-Za-z0-9 ]?$/.test(character);
 
-/** One byte, or all those of a UTF-8 character. */
-function characterAt(bytes: Buffer, at: number): Buffer {
-  const lead = bytes[at] ?? 0;
-  const whole = bytes.subarray(at, at + (lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc2 ? 2 : 1));
-  return lead < 0x80 || isUtf8(whole) ? whole : bytes.subarray(at, at + 1);
+/** One byte, or all those of a UTF-8 character, as Latin-1 text. '' past the end. */
+function characterAt(bytes: Buffer, at: number): string {
+  const lead = bytes[at];
+  if (lead === undefined) return '';
+  const whole = lead < 0xc2 ? null : bytes.subarray(at, at + (lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2));
+  return whole && isUtf8(whole) ? whole.toString('latin1') : String.fromCharCode(lead);
 }
 
 /** Null unless `bytes` start with a whole ISA. Its separators are counted, since senders trim the padding. */
 export function readIsa(bytes: Buffer): Isa | null {
   let at = 0;
-  const next = (): Buffer => {
+  const next = (): string => {
     while (isLineBreak(bytes[at])) at++;
     const character = characterAt(bytes, at);
     at += character.length;
     return character;
   };
-  if (`${next()}${next()}${next()}` !== 'ISA') return null;
-  const separator = Buffer.from(next());
+  if (next() + next() + next() !== 'ISA') return null;
+  const separator = next();
   const elements = ['ISA'];
   for (let text = ''; elements.length < ISA_ELEMENTS; ) {
     const character = next();
-    if (character.length === 0) return null;
-    if (character.equals(separator)) {
+    if (character === '') return null;
+    if (character === separator) {
       elements.push(text);
       text = '';
-    } else text += character.toString('latin1');
+    } else text += character;
   }
-  const component = Buffer.from(next());
+  const component = next();
   const lineEnd = isLineBreak(bytes[at]) ? at : null;
-  const last = Buffer.from(next());
+  const last = next();
   // After a line break, a mark is the terminator of an ISA that was wrapped. A letter or an indent starts the next segment.
-  const endsWithLine = lineEnd !== null && (isData(last) || last[0] === 0x09);
-  const delimiters = endsWithLine ? [separator, component] : [separator, component, last];
-  if (delimiters.some(isData) || new Set(delimiters.map((one) => one.toString('hex'))).size < delimiters.length)
-    return null;
-  return { elements, separator, component, terminator: endsWithLine ? null : last, end: endsWithLine ? lineEnd : at };
+  const endsWithLine = lineEnd !== null && (isData(last) || last === '\t');
+  const marks = endsWithLine ? [separator, component] : [separator, component, last];
+  if (marks.some(isData) || new Set(marks).size < marks.length) return null;
+  const bytesOf = (mark: string): Buffer => Buffer.from(mark, 'latin1');
+  const terminator = endsWithLine ? null : bytesOf(last);
+  return {
+    elements,
+    separator: bytesOf(separator),
+    component: bytesOf(component),
+    terminator,
+    end: endsWithLine ? lineEnd : at,
+  };
 }

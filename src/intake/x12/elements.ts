@@ -3,7 +3,7 @@ import type { Positions } from '../../records/layouts.ts';
 import { upperByte } from '../../x12/segments.ts';
 import { Fault, quote } from '../fault.ts';
 import { BLANK, NO_DAY } from '../records/fields.ts';
-import { NONE, type Scope } from './scope.ts';
+import { NONE, type RecordScope } from './scope.ts';
 
 /** Where a field was read from. */
 export interface Origin {
@@ -29,7 +29,7 @@ export class Elements {
   private readonly days = new Map<number, Day>();
 
   constructor(
-    readonly scope: Scope,
+    readonly scope: RecordScope,
     private readonly row: Buffer,
   ) {}
 

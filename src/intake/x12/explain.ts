@@ -8,7 +8,7 @@ import { NO_DAY } from '../records/fields.ts';
 import { columnName } from '../tables/columns.ts';
 import type { Origin } from './elements.ts';
 import type { Nature, X12Records } from './record-reader.ts';
-import type { Scope } from './scope.ts';
+import type { RecordScope } from './scope.ts';
 
 // How a record is shown to a person: in a reject, a preview or a trace.
 
@@ -16,6 +16,8 @@ import type { Scope } from './scope.ts';
 const UNREADABLE = '\uFFFD';
 /** Every reject keeps its heading, so a heading of great size would be kept a hundred thousand times. */
 const LONGEST_ELEMENT = 80;
+/** The longest element of an ISA. */
+const ISA_ID = 15;
 const MOST_ELEMENTS = 32;
 const LONGEST_RECORD = 8192;
 
@@ -36,7 +38,7 @@ export function originsOf(records: X12Records): Map<string, Origin> {
 }
 
 /** The record in an interchange of its own, a segment to a line, so that it can be mended and entered again. */
-export function asInterchange({ set, all }: Scope): string {
+export function asInterchange({ set, all }: RecordScope): string {
   const { segments, interchange, group } = set;
   const cut = (text: string): string => text.slice(0, LONGEST_ELEMENT);
   const written = (elements: readonly (string | string[])[]): string =>
@@ -49,18 +51,19 @@ export function asInterchange({ set, all }: Scope): string {
     body += written(Array.from({ length: width }, (_, n) => segments.components(at, n).slice(0, 10).map(cut)));
     count++;
   }
+  // ISA02 and ISA04 may hold a password, and ISA11 a separator that is not ours.
   const isa = interchange.elements
     .slice(0, 16)
-    .map((text, n) => (n === 11 ? 'U' : n === 2 || n === 4 ? ' '.repeat(10) : cut(text)));
+    .map((text, n) => (n === 11 ? 'U' : n === 2 || n === 4 ? ' '.repeat(10) : text.slice(0, ISA_ID)));
   const [code, number] = [cut(segments.text(0, 1)), cut(segments.text(0, 2))];
   return [
-    written(isa).replace(/~\n$/, '*>~\n'),
-    written(group.elements.slice(0, MOST_ELEMENTS).map(cut)),
+    segment(isa, '?').replace(/~\n$/, '*>~\n'),
+    segment(group.elements.slice(0, MOST_ELEMENTS).map(cut), '?'),
     written(['ST', code, number]),
     body,
     written(['SE', String(count), number]),
-    written(['GE', '1', cut(group.number)]),
-    written(['IEA', '1', cut(interchange.number)]).trimEnd(),
+    segment(['GE', 1, cut(group.number)], '?'),
+    segment(['IEA', 1, interchange.number.slice(0, ISA_ID)], '?').trimEnd(),
   ].join('');
 }
 

@@ -14,10 +14,10 @@ import { NONE, nameOf } from './scope.ts';
 
 const { dzh: DZH, dzk: DZK, transaction: TRANSACTION } = LAYOUTS;
 
-type Listed = keyof typeof CODE_LISTS;
+type CodeList = keyof typeof CODE_LISTS;
 const LISTS = Object.fromEntries(
   Object.entries(CODE_LISTS).map(([field, list]) => [field, nameOf('LQ', list)]),
-) as Record<Listed, number>;
+) as Record<CodeList, number>;
 
 const [LIN, CONTRACT, DOCUMENT, CONSECUTIVE] = [nameOf('LIN'), nameOf('CS'), nameOf('N9', 'TN'), nameOf('REF', 'FJ')];
 const [NATIONAL, LOCAL, LINE_ITEM, REF, LOSS] = ['FS', 'SW', 'C7', 'REF', 'AD'].map(codeKey);

@@ -6,12 +6,12 @@ import { damagedFile, Fault } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
 import { asInterchange, cluesOf, elementName, originsOf, SeenInSet, setName } from './explain.ts';
 import { type Nature, X12Records } from './record-reader.ts';
-import { Scope } from './scope.ts';
+import { RecordScope } from './scope.ts';
 import { describeOther, rulesOf } from './sets.ts';
 
 /** What never loads, each with its warning. */
 const PASSED_OVER = {
-  test: ['test-interchange', 'An interchange is not marked P for production in ISA15, so it was not loaded'],
+  test: ['test-interchange', 'An interchange is not marked P for production in ISA15, so it does not load'],
   repeat: ['repeated-interchange', 'An interchange comes again, and counts once'],
   exercise: ['exercise-set', 'A record is part of an exercise (purpose 77), so it was not loaded'],
   copy: ['copied-set', 'A record is an information copy (action FI), so it was not loaded'],
@@ -28,7 +28,7 @@ const identityOf = ({ sender, receiver, number }: Interchange): string =>
 class InterchangeReader implements EnvelopeHandler {
   /** The sets that qlr does not read, and the segment at which each first came. */
   readonly unread = new Map<string, number>();
-  private readonly scope = new Scope();
+  private readonly scope = new RecordScope();
   private readonly records: X12Records;
   private readonly digests = new Map<string, number>();
   private passed: 'test' | 'repeat' | null = null;
@@ -59,10 +59,10 @@ class InterchangeReader implements EnvelopeHandler {
 
   set(set: TransactionSet): void {
     const { batch, scope } = this;
-    const rules = this.passed ? undefined : rulesOf(set);
-    if (!rules) {
+    const rules = rulesOf(set);
+    if (!rules || (this.passed && !(this.passed === 'test' && batch.options.isInspected))) {
       batch.skip();
-      if (!this.passed) this.noteUnread(describeOther(set), set.line);
+      if (!rules) this.noteUnread(describeOther(set), set.line);
       return;
     }
     // A person who mends a record may add or remove a segment.

@@ -10,7 +10,7 @@ import { overridesFor } from '../records/transcode.ts';
 import { Elements } from './elements.ts';
 import { consecutiveNumber, cutoff, fillBalance, fillTransaction, stockNumber } from './fields.ts';
 import { Profile } from './profile.ts';
-import { NONE, nameOf, type Scope } from './scope.ts';
+import { NONE, nameOf, type RecordScope } from './scope.ts';
 
 const { dzh: DZH, dzk: DZK } = LAYOUTS;
 const DEPOT = rangesOf(DZH).ricFrom;
@@ -39,7 +39,7 @@ export class X12Records {
 
   constructor(
     private readonly batch: BatchReader,
-    private readonly scope: Scope,
+    private readonly scope: RecordScope,
   ) {
     this.rules = new RecordRules(batch);
     this.row = this.rules.row;

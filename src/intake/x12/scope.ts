@@ -23,7 +23,7 @@ const PREFIX = { N1: nameOf('N1'), N9: nameOf('N9'), DTM: nameOf('DTM'), G62: na
  * The segments that bear on one record: the heading's, then its loop's, then its own. The same tag occurs at several
  * depths, and the innermost stands.
  */
-export class Scope {
+export class RecordScope {
   set!: TransactionSet;
   rules!: SetRules;
   /** The segment that starts the record. NONE for a loop, or a set, that has none. */

@@ -12,7 +12,7 @@ import type { FeedPosition, FeedRecord } from './feed.ts';
 
 // Gains and losses as 947I. Each entry of the feed is one interchange, whose number is the same wherever it is asked for.
 
-type Pages<T> = AsyncIterable<T[]>;
+type InPages<T> = AsyncIterable<T[]>;
 
 /** Gives the writer of an activity's records, for a posting on a day. */
 export async function adjustmentWriters(db: Db): Promise<(ric: string, date: Day) => AdjustmentWriter> {
@@ -25,7 +25,7 @@ export async function adjustmentWriters(db: Db): Promise<(ric: string, date: Day
 }
 
 /** Only a run that is posted is real. A preview's records, or a voided run's, go in a test interchange. */
-export async function* runAsX12(db: Db, run: CompleteRun, pages: Pages<Outbound>): AsyncGenerator<string> {
+export async function* runAsX12(db: Db, run: CompleteRun, pages: InPages<Outbound>): AsyncGenerator<string> {
   const isProduction = run.status === 'posted';
   const [entry] = await db
     .select({ seq: feed.seq })
@@ -49,7 +49,7 @@ async function dateOfEntry(db: Db, { position: [seq], source, runId, postedAt }:
 /** `start` is the cursor that the pages come after. */
 export async function* feedAsX12(
   db: Db,
-  pages: Pages<FeedRecord>,
+  pages: InPages<FeedRecord>,
   start: FeedPosition | undefined,
 ): AsyncGenerator<string> {
   const writerFor = await adjustmentWriters(db);
@@ -63,7 +63,7 @@ export async function* feedAsX12(
     }
     return true;
   };
-  async function* entry(seq: number): Pages<FeedRecord> {
+  async function* entry(seq: number): InPages<FeedRecord> {
     while ((await hasMore()) && page[0]?.position[0] === seq) {
       const others = page.findIndex(({ position }) => position[0] !== seq);
       yield page.splice(0, others < 0 ? page.length : others);
@@ -80,7 +80,11 @@ export async function* feedAsX12(
 }
 
 /** The records that no 947I can carry, for a receiver that takes the others as X12. */
-export async function* exceptX12<T extends Outbound>(db: Db, pages: Pages<T>, ricOf: (record: T) => string): Pages<T> {
+export async function* exceptX12<T extends Outbound>(
+  db: Db,
+  pages: InPages<T>,
+  ricOf: (record: T) => string,
+): InPages<T> {
   const writerFor = await adjustmentWriters(db);
   const writers = new Map<string, AdjustmentWriter>();
   for await (const records of pages) {
