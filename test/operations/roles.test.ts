@@ -16,6 +16,7 @@ const ALLOWED: Record<string, string[]> = {
     'GET /v1/batches',
     'GET /v1/batches/{id}',
     'GET /v1/batches/{id}/file',
+    'GET /v1/batches/{id}/997',
     'GET /v1/batches/{id}/rejects',
     'GET /v1/mappings',
     'GET /v1/mappings/{name}',

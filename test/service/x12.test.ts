@@ -174,7 +174,7 @@ test('runs, corrections, voids and inventories are on the feed as 947I, each und
   });
   await counted.load('owner-balances', counted.balancesFile([[1, 10, null]]), { cutoff: FEB });
   await counted.load('counts', ['ric,nsn,unit,condition,quantity,cutoff', `${counted.ric},${nsn(1)},EA,A,8,${FEB}`]);
-  await api.post(`/v1/inventories/${inventory.id}/post`, { date: '2025-02-14', acknowledge: true });
+  await api.post(`/v1/inventories/${inventory.id}/post`, { date: '2025-02-14' });
 
   const [feed, again] = await Promise.all([1, 2].map(() => api.get('/v1/feed?format=x12')));
   expect(again).toBe(feed);
