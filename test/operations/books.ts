@@ -4,6 +4,7 @@ import { ASKED, Counting, CUTOFF } from '../inventories/support.ts';
 import { DELIVERY, GAIN, ISSUE, JULY, JUNE, MAY, SHIPMENT, World as TrueBooks } from '../proof/world.ts';
 import type { Api, Json } from '../support/service.ts';
 import { sendAndWatch, trySend, watchedWorld } from '../watch/support.ts';
+import { interchange, SETS, status } from '../x12/support.ts';
 
 export const [ACCOUNTABLE, NOT_ACCOUNTABLE] = [ACTIVITIES.quarterly.ric, ACTIVITIES.service.ric];
 
@@ -108,6 +109,16 @@ async function keepInventories(api: Api): Promise<void> {
   await api.load('due-ins', `nsn,document_number,line_item,ric,due_quantity,ship_date\n${row}`, { asOf: ASKED });
 }
 
+/** An activity with overrides and partner ids, an interchange with an announcement and a reject, and its 997. */
+async function keepX12(api: Api): Promise<void> {
+  const partners = { sender: { qualifier: '10', id: 'SC0700' }, receiver: { qualifier: '10', id: 'SW3100' } };
+  const layouts = { x12: { 846: { ignored: '63' } } };
+  await api.call('PUT', '/v1/activities/SXX', { accountable: true, operator: 'dla', partners, layouts });
+  const sets = [SETS[846], status('X4', 'QTY*46*1'), SETS[945]];
+  const { id } = await api.load('depot', interchange(sets).replaceAll('M4*SMS', 'M4*SXX'), { asOf: '2026-08-20' });
+  await api.get(`/v1/batches/${id}/997`);
+}
+
 /** A little of everything that is stored: each kind of batch and of depot, rejects, a correction and a case note. */
 export async function keepBooks(api: Api): Promise<void> {
   const activities = [ACTIVITIES.quarterly, ACTIVITIES.service];
@@ -141,6 +152,7 @@ export async function keepBooks(api: Api): Promise<void> {
   await api.load('supply-classes', 'Group,Title\n9999,Miscellaneous\n', { mapping: 'classes' });
   await keepWatch(api);
   await keepInventories(api);
+  await keepX12(api);
   await keepTeamwork(api);
 }
 
@@ -179,7 +191,10 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     await keep(`/v1/inventories/${id}?asOf=2026-06-01`);
   for (const report of ['F-335?quarter=2026-Q2&asOf=2026-06-01', 'F-240A', 'awaited-receipts?asOf=2026-06-01'])
     await keep(`/v1/reports/${report}`);
-  for (const { id } of await keep('/v1/batches')) await keep(`/v1/batches/${id}/file`);
+  for (const { id, form } of await keep('/v1/batches')) {
+    await keep(`/v1/batches/${id}/file`);
+    if (form === 'x12') await keep(`/v1/batches/${id}/997`);
+  }
   for (const { id } of await keep('/v1/cases')) {
     for (const file of (await keep(`/v1/cases/${id}`)).attachments)
       await keep(`/v1/cases/${id}/attachments/${file.id}`);
