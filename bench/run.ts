@@ -1,4 +1,4 @@
-// npm run bench -- [usual] [workers] [year] [proof] [watch] [skew] [bulk] [inventories] [large] [--rounds N] [--against RELEASE]
+// npm run bench -- [usual] [workers] [year] [proof] [watch] [skew] [bulk] [inventories] [x12] [large] [--rounds N] [--against RELEASE]
 
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
@@ -9,9 +9,10 @@ import { measureSkew } from './skew.ts';
 import { measureLarge, measureUsual } from './throughput.ts';
 import { measureWatch } from './watch.ts';
 import { measureWorkers } from './workers.ts';
+import { measureX12 } from './x12.ts';
 import { measureYear } from './year.ts';
 
-const PARTS = ['usual', 'workers', 'year', 'proof', 'watch', 'skew', 'bulk', 'inventories', 'large'];
+const PARTS = ['usual', 'workers', 'year', 'proof', 'watch', 'skew', 'bulk', 'inventories', 'x12', 'large'];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { rounds: { type: 'string', default: '5' }, against: { type: 'string' } },
@@ -35,4 +36,5 @@ if (wanted('watch')) await measureWatch(rounds);
 if (wanted('skew')) await measureSkew(rounds);
 if (wanted('bulk')) await measureBulk();
 if (wanted('inventories')) await measureInventories(rounds);
+if (wanted('x12')) await measureX12(rounds);
 if (wanted('large')) await measureLarge(rounds, usual);

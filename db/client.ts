@@ -41,7 +41,7 @@ export function raw(db: Db): ISql {
 
 /** Advisory locks, under one class so that they meet no other application's. */
 export const LOCK_CLASS = 0x716c72;
-export const LOCKS = { migrations: 1, books: 2, listings: 3 } as const;
+export const LOCKS = { migrations: 1, books: 2, listings: 3, feed: 4 } as const;
 
 /** A transaction that holds an advisory lock until it ends. */
 export function withLock<T>(db: Db, lock: keyof typeof LOCKS, work: (tx: Db) => Promise<T>): Promise<T> {
@@ -62,6 +62,22 @@ export type BooksTx = Db & { readonly [holdsBooksLock]: true };
  */
 export function withBooksLock<T>(db: Db, work: (tx: BooksTx) => Promise<T>): Promise<T> {
   return withLock(db, 'books', (tx) => work(tx as BooksTx));
+}
+
+/**
+ * For reviews of different buckets. They keep every holder of the books lock waiting, but not each other, so each must call
+ * `lockFeed` before it sends anything.
+ */
+export function withSharedBooksLock<T>(db: Db, work: (tx: BooksTx) => Promise<T>): Promise<T> {
+  return db.transaction(async (tx) => {
+    await tx.execute(sql`select pg_advisory_xact_lock_shared(${LOCK_CLASS}, ${LOCKS.books})`);
+    return work(tx as Db as BooksTx);
+  });
+}
+
+/** Entries must be committed in the order of their numbers, or one could appear behind a client's cursor. */
+export async function lockFeed(tx: BooksTx): Promise<void> {
+  await tx.execute(sql`select pg_advisory_xact_lock(${LOCK_CLASS}, ${LOCKS.feed})`);
 }
 
 /** For an update that finds its rows by ctid. The planner would otherwise hash every earlier run's rows to find them. */

@@ -1,14 +1,16 @@
-import { type Db, withBooksLock } from '../../db/client.ts';
+import { type Db, withSharedBooksLock } from '../../db/client.ts';
 import { BUCKETS } from '../chunks/hash.ts';
-import { review } from '../service/inventories/review.ts';
+import { bucketRange } from '../runs/shard.ts';
+import { REVIEW_SHARDS, review } from '../service/inventories/review.ts';
 import { BUCKETS_AT_ONCE } from '../service/inventories/stock-reader.ts';
 import { completeTask, type Task, whileHeld } from './tasks.ts';
 
 /** It lets go of the books lock after each few buckets. A second attempt finds those unchanged. */
 export async function reviewTask(db: Db, task: Task): Promise<void> {
-  for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
+  const [start, end] = task.shard === null ? [0, BUCKETS] : bucketRange(task.shard, REVIEW_SHARDS);
+  for (let first = start; first < end; first += BUCKETS_AT_ONCE) {
     const scope = { buckets: [first, first + BUCKETS_AT_ONCE] as const, since: task.since ?? 0 };
-    await withBooksLock(db, (tx) => whileHeld(tx, task, (held) => review(held, task.ric as string, scope)));
+    await withSharedBooksLock(db, (tx) => whileHeld(tx, task, (held) => review(held, task.ric as string, scope)));
   }
   await completeTask(db, task);
 }

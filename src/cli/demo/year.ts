@@ -5,6 +5,7 @@ import { CAUSES, type Cause, type Finding, type Line, type Outbound } from '../.
 import { today } from '../../runs/today.ts';
 import { activitiesFile } from '../../simulator/files.ts';
 import { ACTIVITIES, type Depot, type SimulatedBatch, type SimulatedCycle, World } from '../../simulator/index.ts';
+import { asX12, SIMULATED_X12 } from '../../simulator/x12.ts';
 import type { Client } from '../client.ts';
 import { Progress } from '../progress.ts';
 import { asErpExports, saveErpMapping } from './erp.ts';
@@ -27,6 +28,12 @@ const STEADY = { ...ACTIVITIES.monthly, ric: 'SME', name: 'Elm Junction (made up
 const MISHAPS: Record<string, Record<number, 'cut-short' | 'feed-lost' | 'voided'>> = {
   [ACTIVITIES.monthly.ric]: { 0: 'cut-short', 1: 'feed-lost' },
   [STEADY.ric]: { 3: 'voided' },
+};
+const asRecords = (batches: SimulatedBatch[]): SimulatedBatch[] => batches;
+/** The depots that send something other than 80-column records. */
+const SENT_AS: Record<string, typeof asRecords> = {
+  [STEADY.ric]: asErpExports,
+  [ACTIVITIES.quarterly.ric]: (batches) => asX12(batches, { announces: true }),
 };
 /** How many rows are cut from a file of the owner's balances, which has some 400. */
 const ROWS_LOST = 20;
@@ -104,7 +111,7 @@ async function playCycle(client: Client, depot: Depot): Promise<SimulatedBatch[]
     causes: isLeftOpen || mishap === 'voided' ? CAUSES.filter((cause) => cause !== 'unexplained') : CAUSES,
   });
   const { request } = cycle;
-  const batches = request.ric === STEADY.ric ? asErpExports(cycle.batches) : cycle.batches;
+  const batches = (SENT_AS[ric] ?? asRecords)(cycle.batches);
   // Only the latest due-in file is of use, and it must be there before the run that is left open.
   if (accountable && toDay(depot.coming.postingDate) > today()) await send(client, [depot.duesIn(DUES_IN).batch]);
   if (mishap === 'voided') await postAndVoid(client, depot, cycle);
@@ -128,6 +135,8 @@ export async function playYear(client: Client, owner: string): Promise<void> {
   const end = toIso(today());
   await send(client, [...world.reference, activitiesFile([countingActivity()])]);
   await saveErpMapping(client);
+  const { ric: speaksX12, ...ofX12 } = ACTIVITIES.quarterly;
+  await client.call('PUT', `/v1/activities/${speaksX12}`, { ...ofX12, layouts: { x12: SIMULATED_X12 } });
   let steadyFiles: SimulatedBatch[] = [];
   for (let depot = world.nextDue(end); depot; depot = world.nextDue(end)) {
     const left = today() - toDay(depot.coming.postingDate);

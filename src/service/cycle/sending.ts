@@ -1,4 +1,4 @@
-import { type BooksTx, only } from '../../../db/client.ts';
+import { type BooksTx, lockFeed, only } from '../../../db/client.ts';
 import { enterRecords, enterRunRecords, type FeedEntry } from '../../../db/ledger.ts';
 import { feed } from '../../../db/schema/index.ts';
 import type { Original } from '../../ledger/sent.ts';
@@ -54,5 +54,6 @@ export async function tellDepot(
   entry: Pick<typeof feed.$inferSelect, 'source' | 'ric' | 'runId'>,
   all: readonly Outbound[],
 ): Promise<void> {
+  if (all.length > 0) await lockFeed(tx);
   for (const records of inGroupsOf(all, RECORDS_AN_ENTRY)) await tx.insert(feed).values({ ...entry, records });
 }

@@ -188,8 +188,9 @@ export async function review(
   return { terms, reviewed: concluded.flatMap(({ reviewed }) => reviewed ?? []) };
 }
 
-/** Up to this many are reviewed in the transaction that makes the change. More are left to a worker. */
+/** Up to this many are reviewed in the transaction that makes the change. More are left to the workers, in shards. */
 const REVIEWED_AT_ONCE = 1000;
+export const REVIEW_SHARDS = 4;
 
 /** Brings inventories and freezes up to date after a change that is about the days from `since` on. */
 export async function reviewAfterChange(tx: BooksTx, rics: readonly string[] | 'all', since: Day): Promise<void> {
@@ -202,9 +203,10 @@ export async function reviewAfterChange(tx: BooksTx, rics: readonly string[] | '
       .where(and(eq(tasks.kind, 'review'), eq(tasks.ric, ric)))
       .returning();
     if (areFew && earlier.length === 0) await review(tx, ric, { buckets: [0, BUCKETS], since });
-    else
-      await tx
-        .insert(tasks)
-        .values({ kind: 'review', ric, since: Math.min(since, ...earlier.map((task) => task.since ?? 0)) });
+    else {
+      const earliest = Math.min(since, ...earlier.map((task) => task.since ?? 0));
+      const shards = Array.from({ length: REVIEW_SHARDS }, (_, shard) => shard);
+      await tx.insert(tasks).values(shards.map((shard) => ({ kind: 'review' as const, ric, shard, since: earliest })));
+    }
   }
 }
