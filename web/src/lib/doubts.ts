@@ -17,6 +17,7 @@ export const REASONS: Record<string, Meaning> = {
     'Balance with no stock number',
     "An owner's balance was rejected with no readable stock number, and may be this line's.",
   ],
+  'set-incomplete': ['X12 set incomplete', "An X12 set of history lost segments, which may be this line's."],
   'balance-repeated': ['Balance given twice', "Two parts of the owner's balances give the same line and purpose."],
   'unreadable-quantity': ['Unreadable quantity', 'The DZH quantity is blank or not a number.'],
   'conflicting-dzh': ['Conflicting DZH', 'Two batches give different DZH quantities.'],
@@ -44,6 +45,7 @@ export const WARNINGS: Record<string, Meaning> = {
   'no-history': ['No history', 'Lines differ, and neither side has history since the previous cutoff.'],
   'one-sided-history': ['History from one side', 'One side has history in the period, and the other has none.'],
   'history-stops-early': ['History stops early', "A side's history ends before the cutoff."],
+  'history-short': ['History cut short', 'Fewer history records arrived than the depot announced.'],
   'history-gap': ['Gap in the history', 'A side has nothing for days on which it is usually busy.'],
   'history-behind': ['History behind', "A side's history ends before the day watched."],
   'many-unmatched': ['Many unmatched', "Far more of one day's transactions are unmatched than usual."],
@@ -94,6 +96,11 @@ export const WARNINGS: Record<string, Meaning> = {
   'count-unmatched': ['Count with no inventory', 'No inventory waits for it, so it adjusts nothing.'],
   'notice-refused': ['Notice refused', "A depot's DJB opened no inventory."],
   'cancellation-unmatched': ['Nothing to cancel', "A depot's CK4 fits no inventory that is under way."],
+  'test-interchange': ['Test interchange', 'An X12 interchange is not marked for production, and was not loaded.'],
+  'repeated-interchange': ['Interchange repeated', 'An X12 interchange comes again, and counts once.'],
+  'exercise-set': ['Part of an exercise', 'An X12 record is marked as an exercise, and was not loaded.'],
+  'copied-set': ['Information copy', 'An X12 record is marked as a copy, and was not loaded.'],
+  'set-not-read': ['Sets left out', 'The file has X12 sets of a type that qlr does not read.'],
   'encoding-assumed': ['Encoding assumed', 'The file does not say how its characters are encoded.'],
 };
 

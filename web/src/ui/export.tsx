@@ -17,6 +17,31 @@ function useSave<Input = void>(fetch: (input: Input) => Answer) {
   });
 }
 
+interface MenuProps<Choice extends string> {
+  label: string;
+  choices: Record<Choice, string>;
+  choose(choice: Choice): void;
+}
+
+function DownloadMenu<Choice extends string>({ label, choices, choose }: MenuProps<Choice>): ReactNode {
+  return (
+    <Menu.Root modal={false}>
+      <Menu.Trigger className="button">
+        <Download aria-hidden />
+        {label}
+        <ChevronDown aria-hidden />
+      </Menu.Trigger>
+      <Menu.Content className="menu" align="end" sideOffset={4}>
+        {Object.entries<string>(choices).map(([choice, name]) => (
+          <Menu.Item key={choice} onSelect={() => choose(choice as Choice)}>
+            {name}
+          </Menu.Item>
+        ))}
+      </Menu.Content>
+    </Menu.Root>
+  );
+}
+
 /** An export holds every row that the filters let through, not only the page on screen. */
 export function Export({ fetch }: { fetch(format: Format): Answer }): ReactNode {
   const saving = useSave(fetch);
@@ -26,20 +51,7 @@ export function Export({ fetch }: { fetch(format: Format): Answer }): ReactNode 
         <Printer aria-hidden />
         Print
       </Button>
-      <Menu.Root modal={false}>
-        <Menu.Trigger className="button">
-          <Download aria-hidden />
-          {saving.isPending ? 'Exporting…' : 'Export'}
-          <ChevronDown aria-hidden />
-        </Menu.Trigger>
-        <Menu.Content className="menu" align="end" sideOffset={4}>
-          {Object.entries(FORMATS).map(([format, name]) => (
-            <Menu.Item key={format} onSelect={() => saving.mutate(format as Format)}>
-              {name}
-            </Menu.Item>
-          ))}
-        </Menu.Content>
-      </Menu.Root>
+      <DownloadMenu label={saving.isPending ? 'Exporting…' : 'Export'} choices={FORMATS} choose={saving.mutate} />
     </>
   );
 }
@@ -51,5 +63,36 @@ export function DownloadButton({ fetch, children }: { fetch(): Answer; children:
       <Download aria-hidden />
       {children}
     </Button>
+  );
+}
+
+type X12Format = 'x12' | 'text-except-x12';
+
+interface RecordDownloadsProps {
+  fetch(format: 'text' | X12Format): Answer;
+  /** Whether the 947I will be a test interchange. */
+  isTest?: boolean;
+}
+
+/** Outbound records: all in 80 columns, or as a 947I and a file of those that it cannot carry. */
+export function RecordDownloads({ fetch, isTest }: RecordDownloadsProps): ReactNode {
+  const saving = useSave(async (format: X12Format) => {
+    const answer = await fetch(format);
+    // An empty file is no interchange, and would pass for a broken download.
+    if (format === 'x12' && !answer.data?.size) throw new Error('There is no gain or loss for a 947I to carry.');
+    return answer;
+  });
+  return (
+    <>
+      <DownloadButton fetch={() => fetch('text')}>80-column file</DownloadButton>
+      <DownloadMenu<X12Format>
+        label={saving.isPending ? 'Writing…' : 'X12'}
+        choices={{
+          x12: `Gains and losses, as ${isTest ? 'a test ' : ''}947I`,
+          'text-except-x12': 'The other records, in 80 columns',
+        }}
+        choose={saving.mutate}
+      />
+    </>
   );
 }

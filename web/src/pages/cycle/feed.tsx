@@ -1,12 +1,13 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { type Schemas, useApi } from '../../api/client.ts';
+import { api, type Schemas, useApi } from '../../api/client.ts';
 import { useMay, useMe } from '../../api/session.ts';
 import { inventoryPath, moment } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { FEED_SOURCES } from '../../lib/vocabulary.ts';
 import { Code } from '../../ui/codes.tsx';
+import { RecordDownloads } from '../../ui/export.tsx';
 import { Card, Page } from '../../ui/layout.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { recordColumns } from '../runs/columns.tsx';
@@ -23,7 +24,10 @@ export function Feed(): ReactNode {
   return (
     <Page
       title="Feed"
-      about={`${ric ? `The records addressed to ${ric}` : 'Every posted record'}, the latest posting first.`}
+      about={`${ric ? `The records addressed to ${ric}` : 'Every posted record'}, the latest posting first. A download has them all, the earliest first.`}
+      actions={
+        <RecordDownloads fetch={(format) => api.GET('/v1/feed', { params: { query: { format } }, parseAs: 'blob' })} />
+      }
     >
       <Card flush>
         <PagedTable<Schemas['FeedRecord']>

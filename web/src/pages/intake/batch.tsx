@@ -17,6 +17,8 @@ import { ColumnsRead } from './columns-read.tsx';
 import { nameOf } from './intake.tsx';
 import { Rejects } from './rejects.tsx';
 
+const X12_KINDS: readonly string[] = ['depot', 'owner-history', 'violations'];
+
 export function BatchPage(): ReactNode {
   const id = Number(useParams().id);
   const may = useMay();
@@ -31,6 +33,12 @@ export function BatchPage(): ReactNode {
   const trail: [string, string][] = [['Intake', '/intake']];
   const batch = query.data;
   if (!batch) return <PendingPage title={`Batch ${id || ''}`} trail={trail} query={query} />;
+  const isX12 = batch.form === 'x12';
+  // A batch that failed has no form, so only the service can tell whether it was X12.
+  const has997 =
+    batch.status === 'failed'
+      ? X12_KINDS.includes(batch.kind)
+      : isX12 && batch.status === 'loaded' && batch.parentId === null;
   return (
     <Page
       title={nameOf(batch)}
@@ -42,6 +50,11 @@ export function BatchPage(): ReactNode {
           <DownloadButton fetch={() => api.GET('/v1/batches/{id}/file', { params, parseAs: 'blob' })}>
             The file as sent
           </DownloadButton>
+          {has997 && (
+            <DownloadButton fetch={() => api.GET('/v1/batches/{id}/997', { params, parseAs: 'blob' })}>
+              {isX12 ? '997 acknowledgement' : '997, if it is X12'}
+            </DownloadButton>
+          )}
           {batch.status === 'failed' && may('POST /v1/batches/{id}/retry') && (
             <Button busy={retry.isPending} onClick={() => retry.mutate()}>
               Load again
@@ -78,14 +91,16 @@ export function BatchPage(): ReactNode {
             {count(batch.alreadyHeld)} were already held
           </Stat>
           <Stat label="Rejected" value={count(batch.rejected)}>
-            when it was loaded{Boolean(batch.skipped) && `; ${plural(batch.skipped ?? 0, 'other line')} skipped`}
+            when it was loaded
+            {Boolean(batch.skipped) &&
+              `; ${isX12 ? count(batch.skipped ?? 0) : plural(batch.skipped ?? 0, 'other line')} skipped`}
           </Stat>
           <Stat label="As of" value={date(batch.asOf)}>
             {batch.expectedCount !== null &&
               `${count(batch.expectedCount)} ${batch.kind === 'depot' ? 'DZH' : 'records'} announced`}
           </Stat>
           <Stat label="Size" value={bytes(batch.bytes)}>
-            {[batch.form, batch.encoding].filter(Boolean).join(', ')}
+            {[isX12 ? 'X12' : batch.form, batch.encoding].filter(Boolean).join(', ')}
           </Stat>
         </div>
       )}

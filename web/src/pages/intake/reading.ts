@@ -3,7 +3,8 @@ import { useState } from 'react';
 import { takesCutoff } from '../../../../src/folders/placing.ts';
 import type { KindFit } from '../../../../src/intake/glance-types.ts';
 import { KIND_RULES } from '../../../../src/records/kinds.ts';
-import { type Inspection, inspect } from '../../api/client.ts';
+import { X12_LIMITS } from '../../../../src/x12/limits.ts';
+import { ApiError, type Inspection, inspect } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
 import { dayOf, isoOf, plural } from '../../lib/format.ts';
 import { onScreen } from '../../lib/on-screen.ts';
@@ -47,10 +48,25 @@ export function doubtsOf({ inspection, error }: Preview): string[] {
   const rejected = inspection.records.filter(({ problem }) => problem);
   const [first] = rejected;
   const of = `${rejected.length} of the first ${plural(inspection.records.length, 'record')}`;
+  // A message about X12 names its own set and segment.
+  const place = inspection.form === 'x12' ? '' : `Line ${first?.line}: `;
   return [
-    ...(first ? [`${of} would be rejected. Line ${first.line}: ${first.problem?.message}`] : []),
+    ...(first ? [`${of} would be rejected. ${place}${first.problem?.message}`] : []),
     ...inspection.warnings.map(({ message }) => message),
   ].map(onScreen);
+}
+
+/** An X12 set that runs past a file's head looks broken there, so it is read again with room for the largest set. */
+async function inspectStart(file: Blob, query: Parameters<typeof inspect>[1]): Promise<Inspection> {
+  const head = await headOf(file);
+  if (head.size === file.size) return inspect(head, query);
+  try {
+    const seen = await inspect(head, query);
+    if (!seen.records.some(({ problem }) => problem?.code === 'set-not-whole')) return seen;
+  } catch (error) {
+    if (!(error instanceof ApiError && error.code === 'damaged-file')) throw error;
+  }
+  return inspect(file.slice(0, head.size + X12_LIMITS.setBytes), query);
 }
 
 export function usePreviews(
@@ -63,7 +79,7 @@ export function usePreviews(
       const query = fit && { ...readingOptions(fit, particulars), kind: fit.kind, anyActivity, limit: 20 };
       return {
         queryKey: ['inspect', id, query, fit?.mapping],
-        queryFn: async () => inspect(await headOf(file), query),
+        queryFn: () => inspectStart(file, query),
         enabled: Boolean(fit) && file.size > 0,
         placeholderData: keepPreviousData,
         ...ONCE,

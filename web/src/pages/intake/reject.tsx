@@ -4,14 +4,18 @@ import { api, type Schemas } from '../../api/client.ts';
 import { useAction, useMay } from '../../api/session.ts';
 import { count, moment, words } from '../../lib/format.ts';
 import { BATCH_KINDS, REJECT_STATUSES } from '../../lib/vocabulary.ts';
+import { isInterchange, spanOf } from '../../lib/x12.ts';
 import { Badge } from '../../ui/codes.tsx';
 import { ActionDialog } from '../../ui/dialog.tsx';
 import { Button, Form, Input, TextArea, type Values } from '../../ui/fields.tsx';
+import { Interchange } from '../../ui/interchange.tsx';
 import { Failure } from '../../ui/notices.tsx';
 import { Ruler } from '../../ui/ruler.tsx';
 
 type Reject = Schemas['Reject'];
 type Cells = [column: string, text: string][];
+
+const MOST_ROWS = 30;
 
 /** A table's row comes as a JSON object; anything else is a line of text. */
 function cellsOf({ record }: Reject): Cells | undefined {
@@ -87,6 +91,34 @@ function RecordInput({ reject: { record, positions } }: { reject: Reject }): Rea
   );
 }
 
+/** Opens with the bad element selected, so that typing replaces just that. */
+function InterchangeInput({ reject: { record, column, value, code } }: { reject: Reject }): ReactNode {
+  const area = useRef<HTMLTextAreaElement>(null);
+  useEffect(() => {
+    const [from, to] = spanOf(record, column, value) ?? [0, 0];
+    area.current?.focus();
+    area.current?.setSelectionRange(from, to);
+  }, [record, column, value]);
+  return (
+    <TextArea
+      ref={area}
+      label="Mended interchange"
+      name="record"
+      className="mono"
+      rows={Math.min(record.split('\n').length + 1, MOST_ROWS)}
+      wrap="off"
+      spellCheck={false}
+      required
+      defaultValue={record}
+      hint={
+        code === 'override-needed'
+          ? "Save the override in the activity's X12 settings, and then re-enter this as it stands."
+          : 'Each segment ends with ~. You may add or remove segments without correcting the count in SE01.'
+      }
+    />
+  );
+}
+
 export function RejectItem({ reject, workable }: { reject: Reject; workable: boolean }): ReactNode {
   const may = useMay();
   const [asked, setMending] = useState(false);
@@ -94,6 +126,9 @@ export function RejectItem({ reject, workable }: { reject: Reject; workable: boo
   const mending = asked && status !== 're-entered';
   const params = { path: { id } };
   const cells = cellsOf(reject);
+  const isX12 = isInterchange(reject.record);
+  // It stands for segments that never came, so there is nothing to mend.
+  const isLost = reject.code === 'set-incomplete';
   const reenter = useAction((values: Values) => {
     // Untrimmed, because blanks hold a record's fields in their positions.
     const record = cells
@@ -101,7 +136,11 @@ export function RejectItem({ reject, workable }: { reject: Reject; workable: boo
       : values.all('record')[0];
     return api.POST('/v1/rejects/{id}/reenter', { params, body: { record } });
   }, 'Record re-entered');
-  const place = [field && words(field), positions && `position${positions.includes('-') ? 's' : ''} ${positions}`]
+  const place = [
+    field && words(field),
+    positions && `position${positions.includes('-') ? 's' : ''} ${positions}`,
+    isX12 && reject.column && `element ${reject.column}`,
+  ]
     .filter(Boolean)
     .join(', ');
 
@@ -111,8 +150,8 @@ export function RejectItem({ reject, workable }: { reject: Reject; workable: boo
         <span className="grow">
           <strong>{place || words(reject.code)}</strong>
           <small>
-            Line {count(reject.line)} of <Link to={`/intake/batches/${batchId}`}>batch {batchId}</Link> ·{' '}
-            {BATCH_KINDS[reject.kind][0]}
+            {isX12 ? 'Segment' : 'Line'} {count(reject.line)} of{' '}
+            <Link to={`/intake/batches/${batchId}`}>batch {batchId}</Link> · {BATCH_KINDS[reject.kind][0]}
             {reject.ric && ` · ${reject.ric}`}
           </small>
         </span>
@@ -120,7 +159,11 @@ export function RejectItem({ reject, workable }: { reject: Reject; workable: boo
         {workable && !mending && status === 'open' && may('POST /v1/rejects/{id}/dismiss') && (
           <ActionDialog
             title="Dismiss this reject?"
-            about="Runs will go ahead without the record. It can still be mended later."
+            about={
+              isLost
+                ? 'Do this once the set has been sent again. Otherwise runs will go ahead without the records that it lost.'
+                : 'Runs will go ahead without the record. It can still be mended later.'
+            }
             trigger={<Button look="quiet">Dismiss</Button>}
             verb="Dismiss"
             danger
@@ -132,15 +175,20 @@ export function RejectItem({ reject, workable }: { reject: Reject; workable: boo
             <TextArea label="Reason" name="reason" required maxLength={2000} />
           </ActionDialog>
         )}
-        {workable && !mending && status !== 're-entered' && may('POST /v1/rejects/{id}/reenter') && (
+        {workable && !mending && !isLost && status !== 're-entered' && may('POST /v1/rejects/{id}/reenter') && (
           <Button onClick={() => setMending(true)}>Mend</Button>
         )}
       </div>
       <p>{reject.message}</p>
       <Form onSubmit={(values) => reenter.mutate(values)}>
-        {cells ? (
-          <RowOfTable {...{ reject, cells, mending }} />
-        ) : (
+        {cells && <RowOfTable {...{ reject, cells, mending }} />}
+        {isX12 &&
+          (mending ? (
+            <InterchangeInput reject={reject} />
+          ) : (
+            <Interchange record={reject.record} bad={spanOf(reject.record, reject.column, reject.value)} />
+          ))}
+        {!cells && !isX12 && (
           <Ruler record={reject.record} positions={positions}>
             {mending && <RecordInput reject={reject} />}
           </Ruler>

@@ -27,13 +27,14 @@ export async function settled(id: number): Promise<Schemas['Batch']> {
 /** Stops at the first file that is refused, since those after it may need it. Sending again goes on from there. */
 export async function sendAll({ files, runFile, change }: Staging, particulars: Particulars, values: Values) {
   const sent: { id: number; name: string; batchId: number; repeated: boolean }[] = [];
-  let layouts = runFile?.layouts;
+  const { layouts, partners } = runFile ?? {};
+  let settings = layouts || partners ? { layouts, partners } : undefined;
   for (const { id, name, file, fit, kind, append: isLaterPart, batchId } of filesToSend(files)) {
-    if (layouts && kind !== 'activities') {
+    if (settings && kind !== 'activities') {
       // Layouts belong to an activity, and must be in place before its records are read.
       for (const earlier of sent) await settled(earlier.batchId);
-      await api.PUT('/v1/activities/{ric}', { params: { path: { ric: particulars.ric } }, body: { layouts } as never });
-      layouts = undefined;
+      await api.PUT('/v1/activities/{ric}', { params: { path: { ric: particulars.ric } }, body: settings as never });
+      settings = undefined;
     }
     const { needsCutoff, rejectsHoldLines, records } = KIND_RULES[kind];
     const append = isLaterPart || values.checked(records && rejectsHoldLines ? 'append' : `append-${id}`);

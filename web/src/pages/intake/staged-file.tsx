@@ -8,6 +8,7 @@ import { BATCH_KINDS } from '../../lib/vocabulary.ts';
 import { Button, Checkbox, Input, Select } from '../../ui/fields.tsx';
 import { Progress } from '../../ui/states.tsx';
 import { ColumnsRead } from './columns-read.tsx';
+import { ElementsRead } from './elements-read.tsx';
 import { MappingStep } from './mapping-step.tsx';
 import { doubtsOf, type Particulars, type Preview } from './reading.ts';
 import type { Staged, Staging } from './staging.ts';
@@ -16,12 +17,13 @@ const UNDECIDED = 'undecided';
 const DEPOT_KINDS = Object.fromEntries(
   kindsWhere(({ sender }) => sender === 'depot').map((kind) => [kind, BATCH_KINDS[kind]]),
 );
+const FORMS: Record<string, string> = { records: '80-column records', x12: 'X12' };
 
 function describe({ file, glance, placement, fit, batchId }: Staged): string {
   const isTable = glance && glance.rows.length > 0;
   return [
     bytes(file.size),
-    placement ? (isTable ? `${glance.form} table` : glance?.form === 'records' && '80-column records') : 'reading…',
+    placement ? (isTable ? `${glance.form} table` : glance && FORMS[glance.form]) : 'reading…',
     fit?.mapping && `with the mapping ${fit.mappingName ?? 'given for it'}`,
     placement?.as === 'left-out' && `left out, as ${placement.reason}`,
     fit && file.size === 0 && 'empty, so nothing is sent',
@@ -48,6 +50,7 @@ export function StagedFile({ staged, staging, preview, particulars, isLaterPart,
   const announces = fit && KIND_RULES[fit.kind].announces;
   const locked = busy || batchId !== undefined;
   const columns = fit && !preview.error && preview.inspection?.columns;
+  const x12 = fit && !preview.error && preview.inspection?.form === 'x12' && preview.inspection;
   const choose = (kind: string): void => {
     const chosen = kind ? fitAs(kind as BatchKind, glance ?? null, staging.runFile ?? {}) : null;
     staging.change(id, { chosen, problem: undefined });
@@ -117,6 +120,7 @@ export function StagedFile({ staged, staging, preview, particulars, isLaterPart,
               {doubt}
             </small>
           ))}
+        {x12 && <ElementsRead name={name} records={x12.records} />}
         {problem && (
           <small className="late" role="alert">
             {problem}

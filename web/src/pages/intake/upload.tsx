@@ -39,7 +39,7 @@ function DropZone({ add }: Pick<Staging, 'add'>): ReactNode {
         <UploadIcon aria-hidden />
         <span>
           <strong>Drop files here, or choose them</strong>
-          <small>80-column records, CSV, Excel or JSON; or a folder or zip of them, under any names.</small>
+          <small>80-column records, X12, CSV, Excel or JSON; or a folder or zip of them, under any names.</small>
         </span>
         <input className="unseen" type="file" multiple onChange={take} />
       </label>

@@ -1,7 +1,9 @@
-import type { ReactNode } from 'react';
+import { Fragment, type ReactNode } from 'react';
 import { Link } from 'react-router';
 import { type Schemas, useApi } from '../../api/client.ts';
 import { count, lineParams } from '../../lib/format.ts';
+import { isInterchange } from '../../lib/x12.ts';
+import { Interchange } from '../../ui/interchange.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import type { Entry, Line } from './timeline.ts';
 
@@ -10,14 +12,18 @@ function Places({ entry, sources: { items, batches } }: { entry: Entry; sources:
     ({ stream, image, date }) => stream === `${entry.side}-history` && image === entry.image && date === entry.date,
   );
   if (places.length === 0) return <p className="muted">Its place in its file could not be found.</p>;
-  return places.map(({ batchId, line }) => {
+  return places.map(({ batchId, line, record }) => {
     const { name, readByRun } = batches.find(({ id }) => id === batchId) ?? {};
+    const isX12 = isInterchange(record);
     return (
-      <p key={`${batchId} ${line}`}>
-        Line {count(line)} of <Link to={`/intake/batches/${batchId}`}>batch {batchId}</Link>
-        {name && `, ${name}`}
-        {!readByRun && ', which came after the run'}
-      </p>
+      <Fragment key={`${batchId} ${line}`}>
+        <p>
+          {isX12 ? 'Segment' : 'Line'} {count(line)} of <Link to={`/intake/batches/${batchId}`}>batch {batchId}</Link>
+          {name && `, ${name}`}
+          {!readByRun && ', which came after the run'}
+        </p>
+        {isX12 && <Interchange record={record} />}
+      </Fragment>
     );
   });
 }

@@ -4,7 +4,7 @@ import { useParams } from 'react-router';
 import { api, dataOf, type Schemas, useApi } from '../../api/client.ts';
 import { useUrl } from '../../lib/url.ts';
 import { RUN_REPORTS } from '../../lib/vocabulary.ts';
-import { DownloadButton, Export } from '../../ui/export.tsx';
+import { Export, RecordDownloads } from '../../ui/export.tsx';
 import { Filter, Filters, NsnFilter } from '../../ui/filters.tsx';
 import { Card } from '../../ui/layout.tsx';
 import { Empty } from '../../ui/states.tsx';
@@ -111,13 +111,12 @@ export function RunRecords(): ReactNode {
       title="Outbound records"
       about={`The corrective records, then a D8B of quantity 0 for each line that needed none.${status === 'voided' ? ' They went out before the run was voided; their reversals are on the feed.' : ''}`}
       actions={
-        <DownloadButton
-          fetch={() =>
-            api.GET('/v1/runs/{id}/transactions', { params: { path, query: { format: 'text' } }, parseAs: 'blob' })
+        <RecordDownloads
+          isTest={status !== 'posted'}
+          fetch={(format) =>
+            api.GET('/v1/runs/{id}/transactions', { params: { path, query: { format } }, parseAs: 'blob' })
           }
-        >
-          80-column file
-        </DownloadButton>
+        />
       }
     >
       <PagedTable<Schemas['Listed']>

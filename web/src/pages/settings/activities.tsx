@@ -11,6 +11,7 @@ import { Button, Checkbox, Input, Select, type Values } from '../../ui/fields.ts
 import { Card } from '../../ui/layout.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
+import { X12Dialog } from './activity-x12.tsx';
 import { Months } from './months.tsx';
 
 type Activity = Schemas['Activity'];
@@ -110,10 +111,13 @@ export function Activities(): ReactNode {
                   header: 'Name',
                   kind: 'wrap',
                   order: ({ name }) => name,
-                  cell: ({ name, layouts }) => (
+                  cell: ({ name, layouts, partners }) => (
                     <>
                       {name}
-                      {layouts && <small>Has its own record positions</small>}
+                      {Object.keys(layouts ?? {}).some((key) => key !== 'x12') && (
+                        <small>Has its own record positions</small>
+                      )}
+                      {(layouts?.x12 || partners) && <small>Has its own X12 settings</small>}
                     </>
                   ),
                 },
@@ -152,7 +156,11 @@ export function Activities(): ReactNode {
                 editable && {
                   header: 'Action',
                   kind: 'action',
-                  cell: (activity) => <ActivityDialog activity={activity} />,
+                  cell: (activity) => (
+                    <>
+                      <X12Dialog activity={activity} /> <ActivityDialog activity={activity} />
+                    </>
+                  ),
                 },
               ]}
             />

@@ -39,6 +39,7 @@ export const SECTIONS: { title: string; about: string; fields: Partial<Record<Po
       'accuracyGoals.service': { label: 'Goal for Service depots, %' },
       inventoryRequestValue: { label: 'Request an inventory above, $', hint: 'Activities that are not accountable' },
       discrepancyValue: { label: 'List on F-024B above, $' },
+      validConditions: { label: 'Valid condition codes', hint: 'Capitals written together, such as ABFHL' },
       matchEarlierPeriods: {
         label: 'Match earlier periods',
         hint: 'Does not back out a transaction whose twin lies before the period',
