@@ -105,11 +105,11 @@ function atRecords(head: string, hasHeader: boolean): Glance | null {
 }
 
 function atX12(head: string): Glance {
-  const { kind, other } = firstSets(head);
+  const { kind, other, date } = firstSets(head);
   if (!kind && other) return { ...NOTHING, looksLike: `X12 that qlr does not read: ${other}` };
   const kinds: BatchKind[] = kind === 'owner-history' ? [kind, 'violations'] : ['depot'];
   const fits = kinds.map((fitting) => ({ kind: fitting, mapping: null, mappingName: null, lacksCutoff: false }));
-  return { ...NOTHING, form: 'x12', fits, hasStockNumbers: true };
+  return { ...NOTHING, form: 'x12', fits, hasStockNumbers: true, latestDate: date };
 }
 
 function atText(file: TextFile, offered: readonly OfferedMapping[]): Glance {

@@ -48,13 +48,17 @@ export type RunRequest = z.infer<typeof runRequestSchema>;
 const positions = z.record(z.string(), z.tuple([z.int(), z.int()]).nullable());
 const LAID_OUT = ['dzh', 'dzk', 'transaction', 'dzb', 'dzg', 'dja', 'dka', 'djb', 'ck4', 'cke'] as const;
 
+export const x12OverridesSchema = z
+  .record(z.string(), z.record(z.string(), z.string()))
+  .describe('Its own X12 qualifiers, elements and units');
+
 export const layoutsSchema = z
   .strictObject({
     ...(Object.fromEntries(LAID_OUT.map((name) => [name, positions])) as Record<
       (typeof LAID_OUT)[number],
       typeof positions
     >),
-    x12: z.record(z.string(), z.record(z.string(), z.string())).describe('Its own X12 qualifiers, elements and units'),
+    x12: x12OverridesSchema,
   })
   .partial();
 

@@ -55,11 +55,17 @@ test('a rejected DAC is re-entered as it stands, once the activity has its overr
   const depot = await Activity.create(api);
   const batch = await send(depot, [SETS[846], edited(SETS[947], ['**AD', '**DU'], ['LQ*83*A', 'LQ*83*A~LQ*83*F'])]);
   const [reject] = await api.all(`/v1/rejects?batchId=${batch.id}`);
-  expect(await refusal(api, 'PUT', `/v1/activities/${depot.ric}`, { layouts: { x12: { 947: { old: '83' } } } })).toBe(
+  expect(await refusal(api, 'PUT', `/v1/activities/${depot.ric}`, { x12: { 947: { old: '83' } } })).toBe(
     '422 bad-layout',
   );
-  const layouts = { x12: { 947: { oldCondition: '83', newCondition: '83' } } };
-  expect((await api.call('PUT', `/v1/activities/${depot.ric}`, { layouts })).layouts).toEqual(layouts);
+  const change = (changes: object) => api.call('PUT', `/v1/activities/${depot.ric}`, changes);
+  const [x12, layouts] = [{ 947: { oldCondition: '83', newCondition: '83' } }, { dzh: { shelfLife: null } }];
+  expect(await change({ x12 })).toMatchObject({ x12, layouts: null });
+  // A client that knows only of positions must not wipe the overrides.
+  expect(await change({ layouts })).toMatchObject({ x12, layouts });
+  expect(await change({ x12: null })).toMatchObject({ x12: null, layouts });
+  expect(await change({ layouts: { x12 } })).toMatchObject({ x12, layouts: null });
+  expect(await change({ layouts: null })).toMatchObject({ x12, layouts: null });
   expect((await api.post(`/v1/rejects/${reject.id}/reenter`, {})).status).toBe('re-entered');
 });
 
@@ -173,7 +179,9 @@ test('runs, corrections, voids and inventories are on the feed as 947I, each und
     date: '2025-01-20',
   });
   await counted.load('owner-balances', counted.balancesFile([[1, 10, null]]), { cutoff: FEB });
-  await counted.load('counts', ['ric,nsn,unit,condition,quantity,cutoff', `${counted.ric},${nsn(1)},EA,A,8,${FEB}`]);
+  await counted.load('counts', ['ric,nsn,unit,condition,quantity,cutoff', `${counted.ric},${nsn(1)},EA,A,8,${FEB}`], {
+    asOf: '2025-02-13',
+  });
   await api.post(`/v1/inventories/${inventory.id}/post`, { date: '2025-02-14' });
 
   const [feed, again] = await Promise.all([1, 2].map(() => api.get('/v1/feed?format=x12')));

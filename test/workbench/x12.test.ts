@@ -60,7 +60,7 @@ test.skipIf(!browserAvailable)('an X12 depot file, from its upload to the 947I',
   await expectFit(page);
   await button(page, 'Send 7 files').click();
   await textOf(page.locator('.toasts')).toContain('7 sent');
-  expect(await activity()).toMatchObject({ partners: PARTNERS, layouts: { x12: SIMULATED_X12 } });
+  expect(await activity()).toMatchObject({ partners: PARTNERS, x12: SIMULATED_X12 });
 
   const [{ id }] = (await api.get('/v1/batches?kind=depot')).items;
   await page.goto(`/intake/batches/${id}`);

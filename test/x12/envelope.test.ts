@@ -136,7 +136,7 @@ describe('a set that is not whole loads nothing, and its records hold their stoc
       ...(lacksSome ? [['set-incomplete', 'dzh', 'SMS', null]] : []),
     ]);
     expect(rejects[0].message).toContain(
-      `In interchange 000000101, set 0001 (846R), segment 7: The set is not whole: ${cause}.`,
+      `In interchange 000000101, set 0001 (846R), segment 7 of the set: The set is not whole: ${cause}.`,
     );
     expect((await read('depot', rejects[1].record)).records).toMatchObject([{ nsn: other, quantity: 120 }]);
   });
@@ -160,7 +160,7 @@ test('a repeated interchange counts once, though it was sent at another time', a
 
 test('a file is told from its content', async () => {
   const kinds = async (file: string) => (await glanceAt(chunked(file))).fits.map(({ kind }) => kind);
-  expect(await kinds(FILE)).toEqual(['depot']);
+  expect(await glanceAt(chunked(FILE))).toMatchObject({ fits: [{ kind: 'depot' }], latestDate: '2026-08-20' });
   expect(await kinds(interchange([SETS[940]]))).toEqual(['depot']);
   expect(await kinds(interchange([edited(SETS[867], ['W1', ''])]))).toEqual(['owner-history', 'violations']);
   expect(await kinds(interchange([status('LC', ...new Array(3000).fill(balance()).flat())]))).toEqual(['depot']);

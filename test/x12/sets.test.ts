@@ -154,7 +154,7 @@ describe('a reject names its element, holds its stock, and can be mended', () =>
     expect(reject).toMatchObject({ code: expected, column, ric: 'SMS', nsn: NSN });
     expect(reject.message).toMatch(
       new RegExp(
-        `^In interchange 000000101, set 0001 \\(${code}[A-Z]\\), segment \\d+${column ? `, ${column}` : ''}: `,
+        `^In interchange 000000101, set 0001 \\(${code}[A-Z]\\), segment \\d+ of the set${column ? `, ${column}` : ''}: `,
       ),
     );
     const mended = reject.record.replace(bad.replaceAll('~', '~\n'), good);

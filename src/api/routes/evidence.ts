@@ -14,7 +14,7 @@ const sources = z
     items: z.array(
       z.object({
         batchId: z.int(),
-        line: z.int().describe('Of the file, or the row of the sheet'),
+        line: z.int().describe('Of the file. In a sheet it is the row, and in X12 the segment'),
         stream: z.enum(STREAMS),
         record: z.string().describe('As the file has it'),
         image: z.string().nullable().describe("As it was read; null for the catalog and the owner's balances"),

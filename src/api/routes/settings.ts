@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { AUTO_RUNS } from '../../../db/schema/index.ts';
 import { monthsSchema, policySchema } from '../../qlr/policy.ts';
-import { layoutsSchema, partnersSchema } from '../../qlr/request.ts';
+import { layoutsSchema, partnersSchema, x12OverridesSchema } from '../../qlr/request.ts';
 import { OPERATORS } from '../../records/model.ts';
 import { goalFor } from '../../reports/summaries.ts';
 import { saveActivity } from '../../service/admin/activities.ts';
@@ -17,6 +17,7 @@ const activityFields = z.strictObject({
   months: monthsSchema.nullable().describe('Its own reconciliation months; null for the standard schedule'),
   autoRun: z.enum(AUTO_RUNS).describe('What happens by itself once its inputs are complete'),
   autoWatch: z.boolean().describe('Whether a watch starts by itself as its history loads'),
+  x12: x12OverridesSchema.nullable(),
   partners: partnersSchema.nullable().describe("Who its 947I is from and to; null for the owner's RIC and its own"),
 });
 
@@ -25,14 +26,7 @@ const activity = z
     ric: z.string(),
     ...activityFields.shape,
     name: z.string(),
-    layouts: z
-      .record(
-        z.string(),
-        z
-          .record(z.string(), z.union([z.array(z.int()).readonly(), z.record(z.string(), z.string())]).nullable())
-          .optional(),
-      )
-      .nullable(),
+    layouts: z.record(z.string(), z.record(z.string(), z.array(z.int()).readonly().nullable()).optional()).nullable(),
     goalPercent: z.number(),
   })
   .meta({ id: 'Activity' });
@@ -40,7 +34,12 @@ const activity = z
 export function settingRoutes(app: App, { db }: Context): void {
   async function showActivities(all: KnownActivity[]): Promise<z.infer<typeof activity>[]> {
     const policy = await readPolicy(db);
-    return all.map((known) => ({ ...known, goalPercent: goalFor(known, policy) }));
+    // Clients expect only positions in `layouts`, so the X12 overrides stand beside them.
+    return all.map((known) => {
+      const { x12 = null, ...positions } = known.layouts ?? {};
+      const layouts = x12 && Object.keys(positions).length === 0 ? null : known.layouts && positions;
+      return { ...known, layouts, x12, goalPercent: goalFor(known, policy) };
+    });
   }
 
   app.get(
@@ -65,7 +64,9 @@ export function settingRoutes(app: App, { db }: Context): void {
           .extend({
             layouts: layoutsSchema
               .nullable()
-              .describe('Its own record positions and X12 qualifiers, for batches loaded from now on'),
+              .describe(
+                'Its own record positions, for batches loaded from now on. An `x12` among them, as run.json has it, sets that field',
+              ),
           })
           .partial(),
         response: { 200: activity },

@@ -79,5 +79,7 @@ export const glance = z.object({
   rows: z.array(z.object({ line: z.int(), cells: z.array(z.string()) })).describe("A table's first rows"),
   headerLine: z.int().nullable(),
   headers: z.string().nullable().describe('A digest of the names in that line, to save a mapping under'),
-  latestDate: day.nullable().describe('The latest date that is written YYYY-MM-DD in those rows'),
+  latestDate: day
+    .nullable()
+    .describe('The latest date that is written YYYY-MM-DD in those rows. In X12, the date of its group'),
 });

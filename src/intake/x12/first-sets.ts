@@ -1,3 +1,4 @@
+import { parseIso } from '../../records/dates.ts';
 import { Refusal } from '../../records/refusal.ts';
 import { Envelope } from '../../x12/envelope.ts';
 import { codeKey } from '../../x12/segments.ts';
@@ -13,14 +14,18 @@ export interface FirstSets {
   kind: 'depot' | 'owner-history' | null;
   /** The first set that it does not read. */
   other: string | null;
+  /** GS04 of the last group, as an ISO date. */
+  date: string | null;
 }
 
 /** Whose file it is, told from its start: a depot's has balances, or transactions that are marked as history. */
 export function firstSets(head: string): FirstSets {
-  const found: FirstSets = { kind: null, other: null };
+  const found: FirstSets = { kind: null, other: null, date: null };
   const { shipment } = new Profile(undefined);
   const envelope = new Envelope({
     set(set) {
+      const date = (set.group.elements[4] ?? '').replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
+      if (parseIso(date) !== null) found.date = date;
       const rules = rulesOf(set);
       if (!rules) found.other ??= describeOther(set);
       else if (

@@ -111,7 +111,11 @@ class InterchangeReader implements EnvelopeHandler {
     const { set } = scope;
     const origin = originsOf(records).get(fault.field ?? '');
     const column = origin ? elementName(set, origin) : null;
-    const place = [`${setName(set)} (${scope.rules.name})`, `segment ${(origin?.segment ?? scope.anchor) + 1}`, column];
+    const place = [
+      `${setName(set)} (${scope.rules.name})`,
+      `segment ${(origin?.segment ?? scope.anchor) + 1} of the set`,
+      column,
+    ];
     fault.message = `In ${place.filter(Boolean).join(', ')}: ${fault.message}`;
     const value = origin ? set.segments.text(origin.segment, origin.element) : null;
     const line = set.line + scope.anchor;

@@ -111,13 +111,11 @@ export function Activities(): ReactNode {
                   header: 'Name',
                   kind: 'wrap',
                   order: ({ name }) => name,
-                  cell: ({ name, layouts, partners }) => (
+                  cell: ({ name, layouts, x12, partners }) => (
                     <>
                       {name}
-                      {Object.keys(layouts ?? {}).some((key) => key !== 'x12') && (
-                        <small>Has its own record positions</small>
-                      )}
-                      {(layouts?.x12 || partners) && <small>Has its own X12 settings</small>}
+                      {layouts && <small>Has its own record positions</small>}
+                      {(x12 || partners) && <small>Has its own X12 settings</small>}
                     </>
                   ),
                 },

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { X12_DEFAULTS } from '../../../../src/records/x12.ts';
-import { api, dataOf, type Schemas } from '../../api/client.ts';
+import { api, type Schemas } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
 import { ActionDialog } from '../../ui/dialog.tsx';
 import { Button, Input, TextArea, type Values } from '../../ui/fields.tsx';
@@ -25,18 +25,9 @@ function parsed(text: string): unknown {
   }
 }
 
-export function X12Dialog({ activity: { ric, partners, layouts } }: { activity: Schemas['Activity'] }): ReactNode {
+export function X12Dialog({ activity: { ric, partners, x12 } }: { activity: Schemas['Activity'] }): ReactNode {
   const usualIds = { sender: useMe().owner, receiver: ric };
-  const overrides = written(layouts?.x12 ?? {});
-
-  /** The service replaces `layouts` whole, so the record positions are read afresh and sent back. */
-  async function layoutsWith(text: string): Promise<object | null> {
-    const x12 = text ? { x12: parsed(text) } : {};
-    const { items } = await dataOf(api.GET('/v1/activities'));
-    const { x12: _replaced, ...positions } = items.find((each) => each.ric === ric)?.layouts ?? {};
-    const all = { ...positions, ...x12 };
-    return Object.keys(all).length > 0 ? all : null;
-  }
+  const overrides = written(x12 ?? {});
 
   async function save(values: Values): Promise<void> {
     const partner = (end: keyof typeof usualIds) => ({
@@ -49,7 +40,7 @@ export function X12Dialog({ activity: { ric, partners, layouts } }: { activity: 
       params: { path: { ric } },
       body: {
         partners: isNamed ? { sender: partner('sender'), receiver: partner('receiver') } : null,
-        layouts: text === overrides ? undefined : ((await layoutsWith(text)) as never),
+        x12: text === overrides ? undefined : text ? (parsed(text) as typeof x12) : null,
       },
     });
   }
