@@ -1,4 +1,5 @@
 import { type Day, resolveShortDate } from '../records/dates.ts';
+import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Activity } from '../records/model.ts';
 import { fieldsOf } from '../records/owner-record.ts';
 import type { Outbound } from '../records/result.ts';
@@ -15,6 +16,8 @@ export interface PostingHeading {
   date: Day;
 }
 
+const inventoryTypeOf = (image: string): string => readField(image, LAYOUTS.transaction.inventoryType);
+
 /** Writes gains and losses as 947I, a set for each. */
 export class AdjustmentWriter {
   private readonly settings: X12Settings;
@@ -27,10 +30,14 @@ export class AdjustmentWriter {
   /** Whether a 947I can say all that the record does. The others stay 80-column records. */
   takes({ to, dic, image }: Outbound): boolean {
     if (to !== 'owner' || !/^D[89]/.test(dic) || !this.settings.reasons[dic.charAt(2)]) return false;
-    const { nsn, unit, documentNumber, suffix, advice, purpose, condition, managementCode } = fieldsOf({ image });
+    const { nsn, unit, documentNumber, suffix, lineItem, advice, purpose, condition, managementCode } = fieldsOf({
+      image,
+    });
     const needed = [nsn, unit, documentNumber, condition];
-    const isPlain = /^[A-Z0-9]*$/.test([...needed, suffix, advice.trim(), purpose, managementCode].join(''));
-    return isPlain && !needed.includes('') && toX12Unit(unit, this.settings.units) !== null;
+    const isPlain = /^[A-Z0-9]*$/.test(
+      [...needed, suffix, advice.trim(), purpose, managementCode, inventoryTypeOf(image)].join(''),
+    );
+    return isPlain && lineItem === '' && !needed.includes('') && toX12Unit(unit, this.settings.units) !== null;
   }
 
   /** `issue` is called once, when the first record is there to be written. */
@@ -68,7 +75,7 @@ export class AdjustmentWriter {
 
   private segmentsOf(record: Outbound): Element[][] {
     const { reasons, units, 947: own } = this.settings;
-    const fields = fieldsOf(record);
+    const fields = { ...fieldsOf(record), inventoryType: inventoryTypeOf(record.image) };
     const { dic, nsn, suffix } = fields;
     const date = this.dateOf(fields.date);
     const isLoss = dic.startsWith('D9');
@@ -77,7 +84,7 @@ export class AdjustmentWriter {
     const amount = [hasMinus ? -quantity : quantity, toX12Unit(fields.unit, units) as string];
     const item = [/^\d{13}$/.test(nsn) ? 'FS' : 'SW', nsn];
     const blanks = (count: number): string[] => new Array(count).fill('');
-    const codes = (['dic', 'condition', 'purpose', 'managementCode', 'advice'] as const)
+    const codes = (['dic', 'condition', 'purpose', 'managementCode', 'advice', 'inventoryType'] as const)
       .map((field) => ['LQ', CODE_LISTS[field], fields[field].trim()])
       .filter(([, , code]) => code !== '');
     return [
