@@ -50,7 +50,7 @@ export function planHolds(found: readonly NamedHold[]): Required<PlannedHolds> {
       add(planned.holds[nsn], { stream, condition, dismissed, ...(doubt && { doubt }) });
     } else if (stream === 'owner-balances') {
       add(planned.holdsOnAll, { stream, condition, dismissed, doubt: 'balance-without-stock-number' });
-    } else if (code === SET_INCOMPLETE && stream !== 'dzh' && stream !== null) {
+    } else if (code === SET_INCOMPLETE && stream !== 'dzh') {
       add(planned.holdsOnAll, { stream, condition: null, dismissed, doubt: SET_INCOMPLETE });
     }
   }
