@@ -84,7 +84,7 @@ class InterchangeReader implements EnvelopeHandler {
       return;
     }
     if (set.flaw) {
-      const advice = 'Have the set sent again, or check this record and re-enter it.';
+      const advice = 'Have the set sent again and dismiss this, or check this record and re-enter it.';
       records.elements.fault = new Fault('set-not-whole', `The set is not whole: ${set.flaw.cause}. ${advice}`);
     }
     try {
