@@ -63,6 +63,7 @@ describe('qlr reconcile', () => {
       ...reports.flatMap((id) => [`${id}.csv`, `${id}.txt`, `${id}.xlsx`]),
       'result.json',
       'transactions.txt',
+      'transactions.x12',
     ]);
     const read = (name: string) => readFileSync(join(out, name), 'utf8');
     expectCase('e024p-examples', JSON.parse(read('result.json')));

@@ -139,8 +139,10 @@ export async function pageOrTable<Item extends { id: number }, Shown>(
   return { items: items.map(show), next };
 }
 
+export const X12_TYPE = 'application/edi-x12';
+
 export function sendX12(reply: Reply, name: string, segments: Sequence<string>): never {
-  return sendStream(reply, 'application/edi-x12', `${name}.x12`, inPieces(segments));
+  return sendStream(reply, X12_TYPE, `${name}.x12`, inPieces(segments));
 }
 
 /** 80-column records, a line each. */

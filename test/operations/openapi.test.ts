@@ -72,7 +72,7 @@ test('each answer comes in a content type that its operation names, in every for
       answered.add(type);
     }
   }
-  expect(answered.size).toBe(7);
+  expect(answered.size).toBe(8);
 });
 
 test('the service takes every example of a request', async () => {

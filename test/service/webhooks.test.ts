@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vit
 import { EVENT_TYPES } from '../../db/schema/index.ts';
 import { MOST_DELIVERY_ATTEMPTS } from '../../src/service/webhooks/delivering.ts';
 import { holdTable, QUICK, startWorker } from '../faults/support.ts';
+import { Counting } from '../inventories/support.ts';
 import { ISSUE, JUNE, MAY, World } from '../proof/world.ts';
 import { query } from '../support/postgres.ts';
 import { RECEIVER_HOST, startReceiver } from '../support/receiver.ts';
@@ -43,6 +44,10 @@ test('every kind of event is delivered once, with a signature that the standardw
   }
   await api.post(`/v1/runs/${may.id}/void`, { reason: 'Wrong file.' });
   await api.call('PUT', '/v1/controls', { approvalValue: null });
+  const counting = await Counting.create(api);
+  const inventory = await counting.request();
+  await counting.count({ 1: 90 });
+  await counting.post(inventory);
   // A watch is taken while its activity is still loading, and that turns out not to be accountable.
   const held = await holdTable(service.databaseUrl, 'rejects');
   await api.upload('activities', 'ric,accountable,operator\nZZ1,N,army\n');
@@ -53,6 +58,7 @@ test('every kind of event is delivered once, with a signature that the standardw
   await until('all deliveries', async () => (await deliveriesOf(webhook)).every(isDelivered));
   const dataOf = (wanted) => receiver.events().flatMap(({ type, data }) => (type === wanted ? [data] : []));
   expect(dataOf('run.posted')).toEqual([{ id: may.id, ric: world.ric, cutoff: MAY, by: 'admin' }]);
+  expect(dataOf('inventory.posted')).toEqual([{ ric: counting.ric, ids: [inventory.id], by: 'admin' }]);
   expect(dataOf('watch.ready')).toMatchObject([{ ric: world.ric, asOf: '2026-05-20', items: 0 }]);
   expect(dataOf('case.overdue')).toMatchObject([
     { ric: world.ric, cases: [{ nsn: world.nsn(), remainingValue: '50000.00' }] },

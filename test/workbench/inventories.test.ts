@@ -2,7 +2,7 @@ import type { Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { ASKED, COUNTED, Counting, CUTOFF } from '../inventories/support.ts';
 import { DELIVERY, ISSUE, World } from '../proof/world.ts';
-import { type Service, startService } from '../support/service.ts';
+import { type Service, startService, until } from '../support/service.ts';
 import { MARKUP } from './books.ts';
 import {
   allowRefusal,
@@ -128,7 +128,7 @@ describe.skipIf(!browserAvailable)('inventories in the workbench', { timeout: 18
   });
 
   test("the quarter's schedule is previewed and made, the depot fills in its sheet, and all are posted", async () => {
-    const depot = await Counting.create(service.api, { stock: { 1: 100, 2: 200 } });
+    const depot = await Counting.create(service.api, { stock: { 1: 100, 2: 200 }, activity: { operator: 'dla' } });
     const page = await open(await service.api.as('monitor'), `/inventories/schedule?asOf=${ASKED}`);
     await act(page, 'Make schedule', 'Preview', { Activity: depot.ric, Cutoff: CUTOFF, 'Items by priority': '9' });
     await textOf(page.getByRole('dialog')).toContain(`3 of ${depot.ric}'s 3 items would be counted in 2026-Q2`);
@@ -151,9 +151,14 @@ describe.skipIf(!browserAvailable)('inventories in the workbench', { timeout: 18
     await own.getByLabel('As of').fill(COUNTED);
     await button(own, 'Send 1 file').click();
     await textOf(own.getByRole('main')).toContain('Loaded');
+    // That word may be on the page before this batch has loaded, and nothing can be posted until it has.
+    const totals = () => service.api.get(`/v1/inventories/totals?ric=${depot.ric}&asOf=${COUNTED}`);
+    await until('the counts', async () => (await totals()).counts.counted === 3);
 
     await act(page, 'Post all counted', 'Post all', { 'Posting date': COUNTED });
-    await textOf(page.locator('.toasts')).toBe('0 posted; 3 left, for a warning or a cutoff that is still to come');
+    await textOf(page.locator('.toasts')).toContain(
+      '0 posted; 3 left, for a warning or a cutoff that is still to come',
+    );
     await button(page, 'Post all counted').click();
     await page.getByLabel('Posting date').fill(COUNTED);
     await page.getByLabel('Post those with warnings too').check();

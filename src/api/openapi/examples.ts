@@ -49,6 +49,7 @@ const SAMPLES: Record<string, string | number> = {
   unitOfIssue: 'EA',
   purpose: 'A',
   advice: 'BA',
+  qualifier: 'ZZ',
   findingId: '1',
   quarter: '2026-Q3',
   month: '2026-09',

@@ -1,4 +1,5 @@
 import { FILE_FORMATS, type FileFormat } from '../../reports/render.ts';
+import { X12_TYPE } from '../route.ts';
 import { exampleOf, type JsonSchema, REQUEST_EXAMPLES } from './examples.ts';
 
 // What the routes' own schemas cannot say: each operation's id, its bodies that are not JSON, and its examples.
@@ -40,6 +41,7 @@ function describeFiles(operation: Operation, method: string, path: string): void
   }
   if (path === '/v1/runs/{id}/retry' && operation.requestBody) operation.requestBody.required = false;
   const formats = operation.parameters?.find(({ name }) => name === 'format')?.schema.enum ?? [];
+  if (formats.includes('x12')) Object.assign(operation.responses[200]?.content ?? {}, { [X12_TYPE]: { schema: FILE } });
   for (const format of formats.filter((name): name is FileFormat => String(name) in FILE_FORMATS)) {
     const [type = ''] = FILE_FORMATS[format].type.split(';');
     Object.assign(operation.responses[200]?.content ?? {}, {
@@ -51,6 +53,7 @@ function describeFiles(operation: Operation, method: string, path: string): void
 const FILE_EXAMPLES: Record<string, string> = {
   'application/octet-stream': 'ric,name,accountable,operator\nSMS,Central depot,Y,DLA\n',
   'application/zip': 'PK…',
+  [X12_TYPE]: 'ISA*00*…~',
 };
 
 function addExamples(operation: Operation, route: string, { schemas }: ApiDocument['components']): void {

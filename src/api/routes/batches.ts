@@ -22,7 +22,7 @@ import {
 import { intakeOptions } from '../../service/batches/loading.ts';
 import { chosenMapping, offeredMappings } from '../../service/batches/mappings.ts';
 import { acceptFiles, fileOf } from '../bodies.ts';
-import { type App, about, actorOf, type Context, sendStream, sendX12, WHO } from '../route.ts';
+import { type App, about, actorOf, type Context, sendStream, sendX12, WHO, X12_TYPE } from '../route.ts';
 import {
   day,
   download,
@@ -278,7 +278,7 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
       schema: {
         ...about('Batches', WHO.anyone, 'The acknowledgement of a batch of X12 that has loaded or failed'),
         params: idParams,
-        response: download('application/edi-x12'),
+        response: download(X12_TYPE),
       },
     },
     async ({ params, principal }, reply) =>
