@@ -78,8 +78,11 @@ export const rows = (page: Page, table: string) =>
   page.getByRole('region', { name: table, exact: true }).locator('tbody tr');
 
 /** Waits until something reads as expected; the element's text has its white space folded. */
-export const textOf = (locator: Locator) =>
-  expect.poll(async () => (await locator.allInnerTexts()).join(' ').replace(/\s+/g, ' ').trim(), { timeout: 30_000 });
+export const textOf = (locator: Locator, message?: string) =>
+  expect.poll(async () => (await locator.allInnerTexts()).join(' ').replace(/\s+/g, ' ').trim(), {
+    message,
+    timeout: 30_000,
+  });
 export const countOf = (locator: Locator) => expect.poll(() => locator.count(), { timeout: 30_000 });
 
 export async function settled(page: Page) {

@@ -1,4 +1,5 @@
 import { parse } from 'csv-parse/sync';
+import type { Route } from 'playwright-core';
 import { readSheet } from 'read-excel-file/node';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ADDED_PAIRS, BUSY_LINE, FORMULA, MARKUP, startWithBooks } from './books.ts';
@@ -85,10 +86,21 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
     const page = await open(books.api, '/codes');
     for (const [path, text] of Object.entries(PAGES)) {
       await page.goto(path);
-      await settled(page);
-      expect.soft(await page.getByRole('main').innerText(), path).toContain(text);
+      await textOf(page.getByRole('main'), path).toContain(text);
       await expectFit(page);
     }
+  });
+
+  test('a page that waits for a second answer shows that it is loading', async () => {
+    const page = await open(books.api, '/codes');
+    const held: Route[] = [];
+    await page.route('**/v1/activities*', (route) => void held.push(route));
+    await Promise.all([page.waitForResponse(/\/v1\/inventories\/1\b/), page.goto('/inventories/1')]);
+    await page.evaluate('new Promise((done) => requestIdleCallback(done))');
+    await countOf(page.getByRole('main').getByRole('status', { name: 'Loading' })).toBe(1);
+    await expect.poll(() => held.length, { timeout: 30_000 }).toBe(1);
+    await held[0]?.continue();
+    await textOf(page.getByRole('main')).toContain('It lapsed after');
   });
 
   test('a run that does not exist is said to be missing', async () => {

@@ -5,7 +5,7 @@ import { BrowserRouter } from 'react-router';
 import { ApiError, useApi } from '../api/client.ts';
 import { credential, watchKey } from '../api/key.ts';
 import { Session } from '../api/session.ts';
-import { Loaded } from '../ui/states.tsx';
+import { Pending } from '../ui/states.tsx';
 import { Frame } from './frame.tsx';
 import { Pages } from './pages.tsx';
 import { SignIn } from './sign-in.tsx';
@@ -17,7 +17,7 @@ function SignedIn(): ReactNode {
   if (!me.data) {
     return (
       <main className="gate">
-        <Loaded query={me}>{() => null}</Loaded>
+        <Pending query={me} />
       </main>
     );
   }

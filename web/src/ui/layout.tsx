@@ -1,7 +1,7 @@
 import { ChevronRight } from 'lucide-react';
 import { Fragment, type ReactNode, useEffect } from 'react';
 import { Link, NavLink } from 'react-router';
-import { type Asked, Loaded } from './states.tsx';
+import { type Asked, Pending } from './states.tsx';
 
 interface PageProps {
   title: string;
@@ -49,7 +49,7 @@ export function PendingPage({ query, ...page }: Pick<PageProps, 'title' | 'trail
   return (
     <Page {...page}>
       <Card flush>
-        <Loaded query={query}>{() => null}</Loaded>
+        <Pending query={query} />
       </Card>
     </Page>
   );

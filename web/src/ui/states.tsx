@@ -48,10 +48,14 @@ export function Failed({ error, retry }: { error: unknown; retry(): void }): Rea
   );
 }
 
+/** Failed, or else loading: never blank. */
+export function Pending({ query }: { query: Asked<unknown> }): ReactNode {
+  return query.error ? <Failed error={query.error} retry={() => query.refetch()} /> : <Loading />;
+}
+
 /** Loading, failed, or the children. */
 export function Loaded<Data>({ query, children }: { query: Asked<Data>; children(data: Data): ReactNode }): ReactNode {
-  if (query.data !== undefined) return children(query.data);
-  return query.error ? <Failed error={query.error} retry={() => query.refetch()} /> : <Loading />;
+  return query.data === undefined ? <Pending query={query} /> : children(query.data);
 }
 
 export function Progress({ share, label }: { share: number; label: string }): ReactNode {

@@ -3,7 +3,7 @@ import { Fragment, type ReactNode } from 'react';
 import { Link, useLocation, useParams } from 'react-router';
 import { isUnderWay } from '../../../../src/inventory/model.ts';
 import { type Schemas, useApi } from '../../api/client.ts';
-import { useMay } from '../../api/session.ts';
+import { useActivities, useMay } from '../../api/session.ts';
 import { date, inventoryPath, nsn } from '../../lib/format.ts';
 import { INVENTORY_STATUSES, inventoryTypeOf } from '../../lib/inventory-codes.ts';
 import { address, useUrl } from '../../lib/url.ts';
@@ -117,13 +117,15 @@ export function InventoryPage(): ReactNode {
   const may = useMay();
   const { pathname } = useLocation();
   const query = useInventory();
+  const activities = useActivities();
   const selfCounting = useSelfCounting();
   const asOf = useAsOf();
   const queue = url.params.get('queue');
   const top: [string, string] =
     queue === null ? ['Inventories', address('/inventories', { asOf })] : ['Research', `/research?${queue}`];
   const inventory = query.data;
-  if (!inventory || !selfCounting) return <PendingPage title="Inventory" trail={[top]} query={query} />;
+  if (!inventory || !selfCounting)
+    return <PendingPage title="Inventory" trail={[top]} query={inventory ? activities : query} />;
   const { id, ric, status, cutoff, records, caseIds } = inventory;
   const byItself = selfCounting.includes(ric);
   const underWay = isUnderWay(status);
