@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
 import postgres from 'postgres';
 import { refusal } from '../src/records/refusal.ts';
-import { LOCK_CLASS, LOCKS } from './client.ts';
+import { LOCK_CLASS, LOCKS } from './locks.ts';
 
 export const MIGRATIONS_FOLDER = join(
   dirname(createRequire(import.meta.url).resolve('qlr/package.json')),

@@ -1,6 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { encodeChunk, writeChunks } from '../../db/chunks.ts';
-import { type Db, only, withBooksLock } from '../../db/client.ts';
+import { type Db, only } from '../../db/client.ts';
+import { withBooksLock } from '../../db/locks.ts';
 import { batches, chunks, counts, duesIn, rejects } from '../../db/schema/index.ts';
 import { readUpload } from '../../db/uploads.ts';
 import { loadBatch } from '../runs/load.ts';

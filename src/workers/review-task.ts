@@ -1,4 +1,5 @@
-import { type Db, withSharedBooksLock } from '../../db/client.ts';
+import type { Db } from '../../db/client.ts';
+import { withSharedBooksLock } from '../../db/locks.ts';
 import { BUCKETS } from '../chunks/hash.ts';
 import { bucketRange } from '../runs/shard.ts';
 import { REVIEW_SHARDS, review } from '../service/inventories/review.ts';

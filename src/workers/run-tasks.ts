@@ -1,6 +1,7 @@
 import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
-import { type Db, withBooksLock } from '../../db/client.ts';
+import type { Db } from '../../db/client.ts';
+import { withBooksLock } from '../../db/locks.ts';
 import { deleteShardRows, readLinesOf, writeSampled } from '../../db/run-lines.ts';
 import { readRecords, type StoredRecord, writeImages } from '../../db/run-records.ts';
 import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';

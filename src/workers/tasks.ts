@@ -1,5 +1,6 @@
 import { and, eq, sql } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../db/client.ts';
+import { type Db, only } from '../../db/client.ts';
+import { withBooksLock } from '../../db/locks.ts';
 import { batches, runs, tasks, watches, watchShards } from '../../db/schema/index.ts';
 import type { Warning } from '../records/result.ts';
 import { record, SERVICE } from '../service/admin/audit.ts';

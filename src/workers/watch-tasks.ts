@@ -1,7 +1,8 @@
 import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
-import { type Db, only, withBooksLock } from '../../db/client.ts';
+import { type Db, only } from '../../db/client.ts';
 import { readCorrectedStock } from '../../db/ledger.ts';
+import { withBooksLock } from '../../db/locks.ts';
 import { tasks, type WatchInputs, watches, watchShards } from '../../db/schema/index.ts';
 import { BUCKETS } from '../chunks/hash.ts';
 import { toDay } from '../records/dates.ts';

@@ -1,4 +1,5 @@
-import { type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { activitySettings } from '../../../db/schema/index.ts';
 import { checkLayoutOverrides } from '../../intake/overrides.ts';
 import type { LayoutOverrides } from '../../records/layouts.ts';

@@ -1,7 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { and, eq, gt, isNull, ne, or, sql } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
 import { readLiveKey } from '../../../db/keys.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { apiKeys, type Role } from '../../../db/schema/index.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record, SERVICE } from './audit.ts';

@@ -1,5 +1,6 @@
 import { and, desc, eq, sql } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import {
   type AUTO_RUNS,
   activitySettings,

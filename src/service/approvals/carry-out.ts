@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
-import { type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { type ApprovalAction, approvals } from '../../../db/schema/index.ts';
 import { refusal } from '../../records/refusal.ts';
 import { type PostingOptions, postInventory } from '../inventories/posting.ts';

@@ -1,5 +1,6 @@
 import { desc, eq } from 'drizzle-orm';
-import { type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { approvals, controls } from '../../../db/schema/index.ts';
 import { type Actor, record } from '../admin/audit.ts';
 

@@ -1,5 +1,6 @@
 import { and, desc, eq, gt, inArray, isNull, lt, ne, or, type SQL, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { APPROVAL_ACTIONS, type ApprovalAction, approvals, type Role } from '../../../db/schema/index.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, identityOf, record } from '../admin/audit.ts';

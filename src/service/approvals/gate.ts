@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { and, eq, inArray, type SQL } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { type ApprovalAction, approvals } from '../../../db/schema/index.ts';
 import { type Cents, dollars, toCents, toDecimal } from '../../records/money.ts';
 import { Refusal, refusal } from '../../records/refusal.ts';

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { and, desc, eq, inArray, lt, ne, or, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import {
   type BATCH_STATUSES,
   type BatchRow,

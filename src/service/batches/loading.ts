@@ -1,9 +1,10 @@
 import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
 import { catalogOf, encodeChunk, readChunks, writeChunks } from '../../../db/chunks.ts';
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import { copyText, field } from '../../../db/copy.ts';
 import { writeCounts } from '../../../db/counts.ts';
 import { writeDuesIn } from '../../../db/dues-in.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { type BatchRow, batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
 import { findAppendedRepeat, writeEnvelopeFacts } from '../../../db/x12.ts';

@@ -1,5 +1,6 @@
 import { and, eq, getTableColumns, gt, type SQL } from 'drizzle-orm';
-import { type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { batches, type REJECT_STATUSES, rejects } from '../../../db/schema/index.ts';
 import type { BatchKind } from '../../records/kinds.ts';
 import { settingsOf } from '../../records/mapping.ts';

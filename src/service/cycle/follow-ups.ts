@@ -1,7 +1,8 @@
 import { and, eq, gt, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import { insertFreezes, readRequestsOf } from '../../../db/follow-ups.ts';
 import { insertInventories } from '../../../db/inventories.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { freezes, inventories } from '../../../db/schema/index.ts';
 import { inventoryCutoff, lapsesAfter, SPECIAL } from '../../qlr/inventories.ts';
 import type { Terms } from '../../qlr/terms.ts';

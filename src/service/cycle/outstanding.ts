@@ -1,5 +1,6 @@
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import { toOutbound } from '../../../db/ledger.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import {
   type OutstandingFacts,
   type OutstandingFilter,

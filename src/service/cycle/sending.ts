@@ -1,5 +1,6 @@
-import { type BooksTx, lockFeed, only } from '../../../db/client.ts';
+import { only } from '../../../db/client.ts';
 import { enterRecords, enterRunRecords, type FeedEntry } from '../../../db/ledger.ts';
+import { type BooksTx, lockFeed } from '../../../db/locks.ts';
 import { feed } from '../../../db/schema/index.ts';
 import type { Original } from '../../ledger/sent.ts';
 import { inGroupsOf } from '../../records/collections.ts';

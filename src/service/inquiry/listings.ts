@@ -1,7 +1,8 @@
 import { and, eq, sql } from 'drizzle-orm';
 import { readChunks } from '../../../db/chunks.ts';
-import { type Db, only, withLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
 import { type Listing, lineOf, readSorted, writeStrand } from '../../../db/listings.ts';
+import { withLock } from '../../../db/locks.ts';
 import type { LoadedPart } from '../../../db/parts.ts';
 import { listings } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';

@@ -1,7 +1,7 @@
 import { eq, inArray, or } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/client.ts';
 import { findPostedWith, readCountedActivities } from '../../../db/counts.ts';
 import { forgetCatalogChanges, forgetEndings, undoNotices } from '../../../db/inventories.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { type BatchRow, batches, batchParts } from '../../../db/schema/index.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import type { BatchKind } from '../../records/kinds.ts';

@@ -1,5 +1,6 @@
 import { and, eq, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { approvals, inventories } from '../../../db/schema/index.ts';
 import { COUNT_DOUBTS, canBeReleased } from '../../inventory/doubts.ts';
 import { type CountRelease, type InventoryTerms, isUnderWay } from '../../inventory/model.ts';

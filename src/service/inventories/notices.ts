@@ -1,5 +1,4 @@
 import { and, eq, sql } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/client.ts';
 import { countUnasked, readNotices } from '../../../db/counts.ts';
 import {
   insertInventories,
@@ -7,6 +6,7 @@ import {
   type NoticeOverlay,
   overlayInventories,
 } from '../../../db/inventories.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { type BatchRow, inventories } from '../../../db/schema/index.ts';
 import { asNotified, effectOfNotice, isCancelledBy, type LatestInventory, typeOf } from '../../inventory/requests.ts';
 import { groupBy, plural } from '../../records/collections.ts';

@@ -1,6 +1,7 @@
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import { liftFreezes } from '../../../db/follow-ups.ts';
 import { storePostings } from '../../../db/inventories.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { cases } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { bearsOnAdjustment, COUNT_DOUBTS, INVENTORY_WARNINGS } from '../../inventory/doubts.ts';

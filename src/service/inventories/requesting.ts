@@ -1,6 +1,7 @@
 import { and, eq, gte, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import { type InventoryOpening, insertInventories, type NewInventory } from '../../../db/inventories.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { inventories } from '../../../db/schema/index.ts';
 import type { InventoryTerms } from '../../inventory/model.ts';
 import { checkRequest, earliestCutoff } from '../../inventory/requests.ts';

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import { and, eq, isNull } from 'drizzle-orm';
-import { awaitedLater, type BooksTx } from '../../../db/client.ts';
+import { awaitedLater } from '../../../db/client.ts';
 import { closeFreezes } from '../../../db/follow-ups.ts';
 import {
   countUnended,
@@ -11,6 +11,7 @@ import {
   storeReviews,
   type Unended,
 } from '../../../db/inventories.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { freezes, tasks } from '../../../db/schema/index.ts';
 import { BUCKETS, bucketOf } from '../../chunks/hash.ts';
 import { answersTo, cancellationOf, closingAmong } from '../../inventory/endings.ts';

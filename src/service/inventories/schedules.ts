@@ -1,7 +1,8 @@
 import { and, count, eq, type SQL, sql } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
 import { insertScheduledItems } from '../../../db/inventories.ts';
 import { readErrorCounts, readLastCounted } from '../../../db/inventory-totals.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { inventories, inventorySchedules, scheduledItems } from '../../../db/schema/index.ts';
 import { isDeleted } from '../../inventory/endings.ts';
 import { type InventoryTerms, isCounted } from '../../inventory/model.ts';

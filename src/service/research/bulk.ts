@@ -1,5 +1,6 @@
 import { sql } from 'drizzle-orm';
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { cases } from '../../../db/schema/index.ts';
 import { notFound, Refusal, refusal } from '../../records/refusal.ts';
 import type { Outbound } from '../../records/result.ts';

@@ -1,5 +1,6 @@
 import { inArray, sql } from 'drizzle-orm';
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { caseNotes, cases } from '../../../db/schema/index.ts';
 import { signed } from '../../records/collections.ts';
 import { toCents } from '../../records/money.ts';

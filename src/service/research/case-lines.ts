@@ -1,5 +1,6 @@
 import { and, eq, inArray } from 'drizzle-orm';
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { closeCasesOf } from '../../../db/research.ts';
 import { approvals, caseLines, caseNotes, cases, questions, runs } from '../../../db/schema/index.ts';
 import { isResolved, type Remainder, remainderOf, unitCostOf } from '../../qlr/remainder.ts';

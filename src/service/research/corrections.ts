@@ -1,5 +1,6 @@
 import { and, desc, eq, lt } from 'drizzle-orm';
-import { type BooksTx, type Db, only } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { bucketOf } from '../../chunks/hash.ts';
 import { type Remainder, remainderOf, unitCostOf } from '../../qlr/remainder.ts';

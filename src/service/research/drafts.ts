@@ -1,5 +1,5 @@
 import { eq } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { documentNumber } from '../../adjustments/records.ts';
 import { correctionDay, infloatCaution } from '../../qlr/correction-dates.ts';

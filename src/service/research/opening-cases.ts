@@ -1,4 +1,5 @@
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { insertCases, readLastingCases, readResearchedTwice } from '../../../db/research.ts';
 import { readLinesOf } from '../../../db/run-lines.ts';
 import { caseLines, caseNotes } from '../../../db/schema/index.ts';

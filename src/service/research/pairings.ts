@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { pairings } from '../../../db/schema/index.ts';
 import { pairByHand, type RecordName } from '../../qlr/pairing.ts';
 import { notFound, refusal } from '../../records/refusal.ts';

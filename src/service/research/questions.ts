@@ -1,5 +1,6 @@
 import { and, desc, eq, getTableColumns, lt, type SQL, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { type ANSWERS, cases, questions, watchItems } from '../../../db/schema/index.ts';
 import { toIso } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';

@@ -1,4 +1,4 @@
-import type { BooksTx } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { Refusal, refusal } from '../../records/refusal.ts';
 import { correctionOf } from '../../research/by-hand.ts';
 import type { Desk } from './desk.ts';

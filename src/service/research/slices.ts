@@ -1,4 +1,5 @@
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { bucketOf } from '../../chunks/hash.ts';
 import { groupBy } from '../../records/collections.ts';
 import { Desk } from './desk.ts';

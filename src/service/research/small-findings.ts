@@ -1,5 +1,6 @@
 import { eq } from 'drizzle-orm';
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { unitCostOf } from '../../qlr/remainder.ts';
 import { type Cents, toCents } from '../../records/money.ts';

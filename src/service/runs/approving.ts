@@ -1,4 +1,5 @@
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Actor } from '../admin/audit.ts';
 import { readControls } from '../approvals/controls.ts';

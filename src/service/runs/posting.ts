@@ -1,5 +1,6 @@
 import { and, eq, inArray, lte, ne } from 'drizzle-orm';
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { insertCauseTotals } from '../../../db/research.ts';
 import { approvals, batches, runInputs, runs, tasks } from '../../../db/schema/index.ts';
 import { isSideDoor } from '../../qlr/side-doors.ts';

@@ -1,5 +1,6 @@
 import { and, desc, eq, getTableColumns, lt, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { deleteRunRows } from '../../../db/run-lines.ts';
 import { approvals, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
 import { changePolicy } from '../../qlr/policy.ts';

@@ -1,5 +1,6 @@
 import { and, eq, inArray, isNull, max, ne, or } from 'drizzle-orm';
-import { type BooksTx, only } from '../../../db/client.ts';
+import { only } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { runs, serialRanges } from '../../../db/schema/index.ts';
 import { type AdjustmentTerms, documentStem } from '../../adjustments/records.ts';
 

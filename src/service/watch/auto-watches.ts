@@ -1,4 +1,5 @@
-import { type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { loadedParts } from '../../../db/parts.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import { today } from '../../runs/today.ts';

@@ -1,5 +1,5 @@
 import { and, type Column, eq, type SQL, sql } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { approvals, questions, watchItems } from '../../../db/schema/index.ts';
 import { handItemsToCases, settleWatchItems } from '../../../db/watch-items.ts';
 import { toIso } from '../../records/dates.ts';

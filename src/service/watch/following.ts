@@ -1,5 +1,5 @@
 import { and, eq, gte, inArray, or } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { type WatchInputs, watchItems } from '../../../db/schema/index.ts';
 import { insertWatchItems, updateWatchItems } from '../../../db/watch-items.ts';
 import { toIso } from '../../records/dates.ts';

@@ -1,5 +1,6 @@
 import { and, asc, desc, eq, getTableColumns, gte, inArray, type SQL, sql } from 'drizzle-orm';
-import { type BooksTx, type Db, withBooksLock } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { watchItems, watchNotes } from '../../../db/schema/index.ts';
 import { readUnmendedTotals, type UnmendedTotals } from '../../../db/watch-items.ts';
 import { notFound, refusal } from '../../records/refusal.ts';

@@ -1,4 +1,5 @@
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import type { WatchInputs } from '../../../db/schema/index.ts';
 import { StockBooks } from '../../qlr/stock-books.ts';
 import { toDay, toIso } from '../../records/dates.ts';

@@ -1,5 +1,6 @@
 import { and, desc, eq, getTableColumns, inArray, lt, sql } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { tasks, watches } from '../../../db/schema/index.ts';
 import { toDay } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';

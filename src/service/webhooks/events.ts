@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { arrayContains } from 'drizzle-orm';
-import type { BooksTx, Db } from '../../../db/client.ts';
+import type { Db } from '../../../db/client.ts';
 import type { OverdueCase } from '../../../db/deliveries.ts';
+import type { BooksTx } from '../../../db/locks.ts';
 import { deliveries, type EventType, webhooks } from '../../../db/schema/index.ts';
 import type { Warning } from '../../records/result.ts';
 

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { and, desc, eq, getTableColumns, gt, lt, ne, type SQL, sql } from 'drizzle-orm';
-import { type Db, only, withBooksLock } from '../../../db/client.ts';
+import { type Db, only } from '../../../db/client.ts';
+import { withBooksLock } from '../../../db/locks.ts';
 import { deliveries, type EventType, webhooks } from '../../../db/schema/index.ts';
 import { notFound } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
