@@ -7,3 +7,11 @@ export function tuneForReconciling(): void {
   // A bucket's objects may outlive one minor collection, which V8 would take as a sign that all their kind live long.
   setFlagsFromString('--no-allocation-site-pretenuring');
 }
+
+/**
+ * For a process that passes files or chunks through buffers. V8 counts those against its small heap, and would otherwise
+ * collect all of that heap for every few megabytes.
+ */
+export function tuneForBuffers(): void {
+  setFlagsFromString('--heap-growing-percent=200');
+}

@@ -7,6 +7,7 @@ import { buildApp } from '../../api/app.ts';
 import { Provider } from '../../api/provider.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
 import { superviseWorkers, type WorkerLaunch } from '../../hosting/supervisor.ts';
+import { tuneForBuffers } from '../../hosting/v8-settings.ts';
 import { refusal } from '../../records/refusal.ts';
 import { ensureAdminKey } from '../../service/admin/keys.ts';
 import { claimDatabase, readInstallationId } from '../../service/admin/settings.ts';
@@ -55,6 +56,7 @@ function providerOf(flags: SignInFlags): Provider | undefined {
 }
 
 export async function startService(flags: ServeFlags, running: Running, provider?: Provider): Promise<Service> {
+  tuneForBuffers();
   const log = createLogger(flags.logLevel, 'api');
   let { databaseUrl } = flags;
   if (!databaseUrl) {

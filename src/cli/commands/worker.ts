@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { connect } from '../../../db/client.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
-import { tuneForReconciling } from '../../hosting/v8-settings.ts';
+import { tuneForBuffers, tuneForReconciling } from '../../hosting/v8-settings.ts';
 import { refusal } from '../../records/refusal.ts';
 import { readInstallationId } from '../../service/admin/settings.ts';
 import { startCourier } from '../../workers/courier.ts';
@@ -17,6 +17,7 @@ async function databaseOf({ databaseUrl, data }: WorkerFlags): Promise<string> {
 
 export async function workerCommand(flags: WorkerFlags): Promise<void> {
   tuneForReconciling();
+  tuneForBuffers();
   const log = createLogger(flags.logLevel, 'worker');
   // A worker that `qlr serve` started goes when it goes, even if it was killed. Its task is simply done again.
   if (process.send) process.once('disconnect', () => process.exit()).channel?.unref();
