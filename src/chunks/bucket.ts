@@ -1,4 +1,5 @@
 import type { Dzh, Item, OwnerBalance } from '../records/model.ts';
+import { readDigits } from '../records/quantity.ts';
 import { decodeDzh, ROW_WIDTH } from '../records/rows.ts';
 import { listsByStream, type RecordStream, type TextStream } from '../records/streams.ts';
 import { type ItemRow, updateItem } from '../records/updates.ts';
@@ -24,14 +25,20 @@ export interface Stock {
   dzh: { batch: number; record: Dzh }[];
 }
 
+const NSN_DIGITS = 13;
+
+/** A map finds a number several times as quickly as a piece cut from a longer text. */
+const keyOf = (nsn: string): string | number => (nsn.length === NSN_DIGITS ? (readDigits(nsn) ?? nsn) : nsn);
+
 /** Every stock number that has a DZH or an owner balance, or just the one named. */
 export function stocksIn(bucket: Bucket, only?: string): Stock[] {
-  const stocks = new Map<string, Stock>();
+  const stocks = new Map<string | number, Stock>();
   const stockOf = (nsn: string): Stock => {
-    let stock = stocks.get(nsn);
+    const key = keyOf(nsn);
+    let stock = stocks.get(key);
     if (!stock) {
       stock = { nsn, item: undefined, balances: [], dzh: [] };
-      stocks.set(nsn, stock);
+      stocks.set(key, stock);
     }
     return stock;
   };
@@ -47,7 +54,7 @@ export function stocksIn(bucket: Bucket, only?: string): Stock[] {
   }
   for (const balance of readBalances(bucket['owner-balances'], only)) stockOf(balance.nsn).balances.push(balance);
   for (const row of readItemRows(bucket.items, only)) {
-    const stock = stocks.get(row.nsn);
+    const stock = stocks.get(keyOf(row.nsn));
     if (stock) stock.item = updateItem(stock.item as ItemRow | undefined, row);
   }
   return [...stocks.values()];

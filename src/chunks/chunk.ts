@@ -57,6 +57,7 @@ export function copyRow(source: BigInt64Array, from: number, target: BigInt64Arr
     target[write + w] = source[read + w] as bigint;
 }
 
+const LAST_WORD = WORDS - 1;
 let gathered = new BigInt64Array(0);
 let gatheredBytes = Buffer.alloc(0);
 
@@ -66,7 +67,17 @@ export function gather(words: BigInt64Array, places: Int32Array, first: number, 
     gathered = new BigInt64Array(2 * (end - first) * WORDS);
     gatheredBytes = Buffer.from(gathered.buffer);
   }
-  for (let i = first; i < end; i++) copyRow(words, places[i] as number, gathered, i - first);
+  const out = gathered;
+  // Both ends of every row first, so that the processor waits for all of them at once, and not for each in turn.
+  for (let i = first, to = 0; i < end; i++, to += WORDS) {
+    const from = (places[i] as number) * WORDS;
+    out[to] = words[from] as bigint;
+    out[to + LAST_WORD] = words[from + LAST_WORD] as bigint;
+  }
+  for (let i = first, to = 0; i < end; i++, to += WORDS) {
+    const from = (places[i] as number) * WORDS;
+    for (let w = 1; w < LAST_WORD; w++) out[to + w] = words[from + w] as bigint;
+  }
   return gatheredBytes;
 }
 

@@ -1,7 +1,7 @@
 import { type Day, LAST_DAY } from '../records/dates.ts';
 import { LAYOUTS } from '../records/layouts.ts';
 import type { Transaction } from '../records/model.ts';
-import { decodeTransaction, FLAG, FLAGS_OFFSET, ROW_WIDTH } from '../records/rows.ts';
+import { decodeTransaction, FLAG, FLAGS_OFFSET, isRowOf, ROW_WIDTH } from '../records/rows.ts';
 import { meaningOf, TRANSACTIONS } from '../records/sameness.ts';
 import type { Side } from '../records/sides.ts';
 import { type Rows, seekSlot } from './chunk.ts';
@@ -195,9 +195,9 @@ export class History {
       if (first === end) return;
       const text = rows.text(first, end);
       for (let i = first; i < end; i++) {
-        if (!isWanted(i)) continue;
-        const transaction = decodeTransaction(text, (i - first) * ROW_WIDTH, this.side, days[i] as number);
-        if (transaction.nsn === nsn) found.push(transaction);
+        const at = (i - first) * ROW_WIDTH;
+        if (isWanted(i) && isRowOf(nsn, text, at))
+          found.push(decodeTransaction(text, at, this.side, days[i] as number, nsn));
       }
     });
   }

@@ -14,80 +14,90 @@ const WORDS = ROW_WIDTH / 4;
 
 const bitsFor = (values: number): number => 32 - Math.clz32(values - 1);
 
-/** Non-zero for each column in which some row differs from the first. */
-function varyingColumns(bytes: Buffer): Uint8Array {
-  const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.byteLength >>> 2);
-  const differences = new Int32Array(WORDS);
-  for (let w = 0; w < WORDS; w++) {
-    const first = words[w] as number;
-    let differs = 0;
-    for (let at = w; at < words.length; at += WORDS) differs |= (words[at] as number) ^ first;
-    differences[w] = differs;
+/** Whether each value occurs, and then its code: 256 places for each of the four columns in a word. */
+const codeOf = new Uint8Array(4 * 256);
+
+/** Copies four columns, which make one word of every row, to where the processor's nearest cache holds them. */
+function takeWord(words: Int32Array, word: number, taken: Int32Array): void {
+  const found = codeOf.fill(0);
+  let last = ~(words[word] as number);
+  for (let i = 0, from = word; i < taken.length; i++, from += WORDS) {
+    const four = words[from] as number;
+    taken[i] = four;
+    if (four === last) continue;
+    last = four;
+    found[four & 255] = 1;
+    found[256 + ((four >>> 8) & 255)] = 1;
+    found[512 + ((four >>> 16) & 255)] = 1;
+    found[768 + (four >>> 24)] = 1;
   }
-  return new Uint8Array(differences.buffer);
 }
 
-const codeOf = new Int16Array(256);
-
-/** Writes a column's list of values at `at`, and each row's place in that list to `codes`. Returns the list's length. */
-function listValues(bytes: Buffer, column: number, codes: Uint8Array, out: Buffer, at: number): number {
-  codeOf.fill(-1);
+/** Writes a column's list of values at `at`, and gives each its code. Returns the list's length. */
+function listValues(codes: Uint8Array, out: Buffer, at: number): number {
   let values = 0;
-  for (let i = 0, from = column; i < codes.length; i++, from += ROW_WIDTH) {
-    const value = bytes[from] as number;
-    let code = codeOf[value] as number;
-    if (code < 0) {
-      code = values++;
-      codeOf[value] = code;
-      out[at + code] = value;
-    }
-    codes[i] = code;
+  for (let value = 0; value < 256; value++) {
+    if (codes[value] === 0) continue;
+    out[at + values] = value;
+    codes[value] = values++;
   }
   return values;
 }
 
-function writeCodes(codes: Uint8Array, bits: number, out: Buffer, start: number): number {
+/** Two rows at a time. The column is the byte at `shift` of each word. */
+function writeCodes(
+  taken: Int32Array,
+  shift: number,
+  codes: Uint8Array,
+  bits: number,
+  out: DataView,
+  start: number,
+): void {
   let at = start;
   let pending = 0;
   let pendingBits = 0;
-  for (let i = 0; i < codes.length; i++) {
-    pending |= (codes[i] as number) << pendingBits;
-    pendingBits += bits;
-    if (pendingBits >= 16) {
-      out[at++] = pending;
-      out[at++] = pending >>> 8;
-      pending >>>= 16;
-      pendingBits -= 16;
-    }
+  let i = 0;
+  for (const last = taken.length - 1; i < last; i += 2) {
+    const first = codes[((taken[i] as number) >>> shift) & 255] as number;
+    const second = codes[((taken[i + 1] as number) >>> shift) & 255] as number;
+    pending |= (first | (second << bits)) << pendingBits;
+    pendingBits += 2 * bits;
+    if (pendingBits < 16) continue;
+    out.setUint16(at, pending, true);
+    at += 2;
+    pending >>>= 16;
+    pendingBits -= 16;
   }
-  for (; pendingBits > 0; pendingBits -= 8, pending >>>= 8) out[at++] = pending;
-  return at;
+  if (i < taken.length) pending |= (codes[((taken[i] as number) >>> shift) & 255] as number) << pendingBits;
+  out.setInt32(at, pending, true);
 }
 
+const CODES_BY_BYTE = [0, 1, 2, 3].map((byte) => codeOf.subarray(256 * byte, 256 * (byte + 1)));
+/** `writeCodes` may write this far beyond a column's end. */
+const OVERRUN = 4;
 let workspace = Buffer.alloc(0);
 
 export function packRows(rows: UnpackedRows): Buffer {
   const count = rows.slots.length;
-  const largest = HEADER + 4 * count + ROW_WIDTH * (257 + count) + 1;
-  if (workspace.length < largest) workspace = Buffer.allocUnsafeSlow(largest);
+  const largest = HEADER + 4 * count + ROW_WIDTH * (257 + count) + OVERRUN;
+  if (workspace.length < largest) workspace = Buffer.allocUnsafeSlow(2 * largest);
   const out = workspace;
+  const view = new DataView(out.buffer);
   out.writeUInt32LE(FORMAT, 0);
   out.writeUInt32LE(count, 4);
   new Uint16Array(out.buffer, HEADER, count).set(rows.slots);
   new Uint16Array(out.buffer, HEADER + 2 * count, count).set(rows.days);
-
-  const bytes = gather(wordsOf(rows.bytes), rows.places, 0, count).subarray(0, count * ROW_WIDTH);
-  const varying = varyingColumns(bytes);
-  const codes = new Uint8Array(count);
+  const words = new Int32Array(gather(wordsOf(rows.bytes), rows.places, 0, count).buffer);
+  const taken = new Int32Array(count);
   let at = HEADER + 4 * count;
-  for (let column = 0; column < ROW_WIDTH; column++) {
-    if (varying[column]) {
-      const values = listValues(bytes, column, codes, out, at + 1);
+  for (let word = 0; word < WORDS; word++) {
+    takeWord(words, word, taken);
+    for (const [byte, codes] of CODES_BY_BYTE.entries()) {
+      const values = listValues(codes, out, at + 1);
       out[at] = values - 1;
-      at = writeCodes(codes, bitsFor(values), out, at + 1 + values);
-    } else {
-      out[at++] = 0;
-      out[at++] = bytes[column] as number;
+      at += 1 + values;
+      if (values > 1) writeCodes(taken, 8 * byte, codes, bitsFor(values), view, at);
+      at += Math.ceil((count * bitsFor(values)) / 8);
     }
   }
   out[at++] = 0;

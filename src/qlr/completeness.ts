@@ -1,4 +1,5 @@
 import { type Bucket, stocksIn } from '../chunks/bucket.ts';
+import type { Rows } from '../chunks/chunk.ts';
 import { plural } from '../records/collections.ts';
 import { LAYOUTS, RECORD_LENGTH, readField } from '../records/layouts.ts';
 import type { RefusalCode } from '../records/refusal-codes.ts';
@@ -54,17 +55,7 @@ export class Arrivals {
   /** `rejects` are the rejected DZH of the stock numbers in this bucket. */
   addBucket(bucket: Bucket, rejects: readonly UnmendedReject[]): void {
     const images = new Set<string>();
-    for (const { rows } of bucket.dzh) {
-      for (let i = 0; i < rows.slots.length; i++) {
-        let number = 0;
-        for (let column = FIRST - 1; column < LAST; column++) {
-          const digit = rows.byte(i, column) - ZERO;
-          if (digit >= 0 && digit <= 9) number = number * 10 + digit;
-        }
-        if (number > 0) this.mark(number);
-        else images.add(rows.text(i, i + 1).slice(0, RECORD_LENGTH));
-      }
-    }
+    for (const { rows } of bucket.dzh) this.markRows(rows, images);
     const hasSeveralBatches = bucket.dzh[0]?.batch !== bucket.dzh.at(-1)?.batch;
     this.unnumbered += images.size > 0 && hasSeveralBatches ? countUnnumbered(bucket) : images.size;
     const counted = new Set<string>();
@@ -102,6 +93,19 @@ export class Arrivals {
       found.push({ code: 'dzh-without-stock-number', message });
     }
     return found;
+  }
+
+  /** Those with no consecutive number go into `unnumbered`. */
+  private markRows(rows: Rows, unnumbered: Set<string>): void {
+    for (let i = 0; i < rows.slots.length; i++) {
+      let number = 0;
+      for (let column = FIRST - 1; column < LAST; column++) {
+        const digit = rows.byte(i, column) - ZERO;
+        if (digit >= 0 && digit <= 9) number = number * 10 + digit;
+      }
+      if (number > 0) this.mark(number);
+      else unnumbered.add(rows.text(i, i + 1).slice(0, RECORD_LENGTH));
+    }
   }
 
   private mark(number: number): void {

@@ -76,13 +76,17 @@ export type FieldOf<Name extends LayoutName> = keyof (typeof LAYOUTS)[Name] & st
 /** An activity's own positions for some fields; null says that its records do not carry the field. `x12` holds its qualifiers. */
 export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Positions | null>>> & { x12?: X12Overrides };
 
-/** A field's text without its blanks. They are skipped before slicing, since a run reads millions of fields. */
-export function readField(image: string, positions: Positions): string {
-  let start = positions[0] - 1;
-  let end = Math.min(positions[1], image.length);
-  while (end > start && image.charCodeAt(end - 1) === 32) end--;
-  while (start < end && image.charCodeAt(start) === 32) start++;
-  return image.slice(start, end);
+/**
+ * A field's text without its blanks, of the record that starts at `at`. They are skipped before slicing, since a run reads
+ * millions of fields.
+ */
+export function readField(text: string, positions: Positions, at = 0): string {
+  let start = at + positions[0] - 1;
+  let end = Math.min(at + positions[1], text.length);
+  while (end > start && text.charCodeAt(end - 1) === 32) end--;
+  if (end <= start) return '';
+  while (text.charCodeAt(start) === 32) start++;
+  return end - start === 1 ? text.charAt(start) : text.slice(start, end);
 }
 
 function widthFor(value: string, [from, to]: Positions): number {

@@ -32,64 +32,76 @@ export function lackedFields(carries: (field: keyof typeof LACKS) => boolean): n
   return fields.reduce((lacks, field) => (carries(field) ? lacks : lacks | LACKS[field]), 0);
 }
 
-const character = (image: string, positions: Positions): string => image.charAt(positions[0] - 1);
+const character = (rows: string, positions: Positions, at: number): string => rows.charAt(at + positions[0] - 1);
+
+/** Null unless the field is all digits. */
+const digitsIn = (rows: string, positions: Positions, at: number): number | null =>
+  readDigits(rows, at + positions[0] - 1, at + positions[1]);
 
 const dics = new Map<number, string>();
 
 /** One string for each DIC, which is then looked up and compared without being read again. */
-function dicIn(image: string, positions: Positions): string {
-  const at = positions[0] - 1;
-  const code = (image.charCodeAt(at) << 16) | (image.charCodeAt(at + 1) << 8) | image.charCodeAt(at + 2);
-  return dics.get(code) ?? (dics.set(code, readField(image, positions)).get(code) as string);
+function dicIn(rows: string, positions: Positions, at: number): string {
+  const first = at + positions[0] - 1;
+  const code = (rows.charCodeAt(first) << 16) | (rows.charCodeAt(first + 1) << 8) | rows.charCodeAt(first + 2);
+  return dics.get(code) ?? (dics.set(code, readField(rows, positions, at)).get(code) as string);
 }
 
 // These take rows as Latin-1 text, so that many rows cost one conversion. `at` is where the row starts.
 
+const [NSN_FROM, NSN_TO] = LAYOUTS.transaction.nsn;
+
+/** Quicker than reading the row's stock number, and comparing that. */
+export function isRowOf(nsn: string, rows: string, at: number): boolean {
+  const start = at + NSN_FROM - 1;
+  for (let i = 0; i < nsn.length; i++) if (rows.charCodeAt(start + i) !== nsn.charCodeAt(i)) return false;
+  return nsn.length > NSN_TO - NSN_FROM || rows.charCodeAt(start + nsn.length) === 32;
+}
+
 export function decodeDzh(rows: string, at = 0): Dzh {
-  const image = rows.slice(at, at + RECORD_LENGTH);
   const flags = rows.charCodeAt(at + FLAGS_OFFSET);
   const { dzh } = LAYOUTS;
-
   return {
-    nsn: readField(image, dzh.nsn),
-    unit: readField(image, dzh.unit),
-    purpose: character(image, dzh.purpose),
-    condition: character(image, dzh.condition),
-    quantity: readDigits(readField(image, dzh.quantity)),
-    managerOwner: character(image, dzh.managerOwner),
-    shelfLife: flags & FLAG.NO_SHELF_LIFE ? null : readField(image, dzh.shelfLife),
-    securityCode: flags & FLAG.NO_SECURITY_CODE ? null : readField(image, dzh.securityCode),
-    inventoryCategory: flags & FLAG.NO_INVENTORY_CATEGORY ? null : readField(image, dzh.inventoryCategory),
-    image,
+    nsn: readField(rows, dzh.nsn, at),
+    unit: readField(rows, dzh.unit, at),
+    purpose: character(rows, dzh.purpose, at),
+    condition: character(rows, dzh.condition, at),
+    quantity: digitsIn(rows, dzh.quantity, at) ?? readDigits(readField(rows, dzh.quantity, at)),
+    managerOwner: character(rows, dzh.managerOwner, at),
+    shelfLife: flags & FLAG.NO_SHELF_LIFE ? null : readField(rows, dzh.shelfLife, at),
+    securityCode: flags & FLAG.NO_SECURITY_CODE ? null : readField(rows, dzh.securityCode, at),
+    inventoryCategory: flags & FLAG.NO_INVENTORY_CATEGORY ? null : readField(rows, dzh.inventoryCategory, at),
+    image: rows.slice(at, at + RECORD_LENGTH),
   };
 }
 
 /** All of a DZH but its consecutive number. Runs that predate proof compare this; later ones use `isSameDzh`. */
 export const meaningOfDzh = ({ image }: Dzh): string => withField(image, LAYOUTS.dzh.consecutiveNumber, '');
 
-export function decodeTransaction(rows: string, at: number, side: Side, day: Day): Transaction {
+/** `nsn` saves reading the stock number, where the caller knows it. */
+export function decodeTransaction(rows: string, at: number, side: Side, day: Day, nsn?: string): Transaction {
   const image = rows.slice(at, at + RECORD_LENGTH);
   const flags = rows.charCodeAt(at + FLAGS_OFFSET);
   const layout = LAYOUTS.transaction;
-  const dic = dicIn(image, side === 'depot' ? LAYOUTS.dzk.originalDic : layout.dic);
+  const dic = dicIn(rows, side === 'depot' ? LAYOUTS.dzk.originalDic : layout.dic, at);
   const quantity =
     flags & FLAG.WIDE_QUANTITY
       ? Buffer.from(rows.slice(at, at + ROW_WIDTH), 'latin1').readInt32LE(WIDE_QUANTITY_OFFSET)
-      : readQuantity(readField(image, layout.quantity));
+      : (digitsIn(rows, layout.quantity, at) ?? readQuantity(readField(rows, layout.quantity, at)));
   if (quantity === null) throw new Error(`A stored record has no quantity: ${image}`);
   const transaction: Transaction = {
     side,
     dic,
-    nsn: readField(image, layout.nsn),
+    nsn: nsn ?? readField(rows, layout.nsn, at),
     quantity,
-    documentNumber: readField(image, layout.documentNumber),
-    suffix: readField(image, layout.suffix),
-    lineItem: readField(image, layout.lineItem),
-    advice: dic === 'DAC' ? '' : readField(image, layout.advice),
-    purpose: character(image, layout.purpose),
-    condition: character(image, layout.condition),
-    newCondition: dic === 'DAC' ? character(image, layout.newCondition) : '',
-    managementCode: readField(image, layout.managementCode),
+    documentNumber: readField(rows, layout.documentNumber, at),
+    suffix: readField(rows, layout.suffix, at),
+    lineItem: readField(rows, layout.lineItem, at),
+    advice: dic === 'DAC' ? '' : readField(rows, layout.advice, at),
+    purpose: character(rows, layout.purpose, at),
+    condition: character(rows, layout.condition, at),
+    newCondition: dic === 'DAC' ? character(rows, layout.newCondition, at) : '',
+    managementCode: readField(rows, layout.managementCode, at),
     day,
     postingDateGiven: (flags & FLAG.POSTING_DATE_GIVEN) !== 0,
     image,

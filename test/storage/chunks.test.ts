@@ -7,7 +7,7 @@ import { Partitioner } from '../../src/chunks/partitioner.ts';
 import { readBalances, readItems } from '../../src/chunks/text.ts';
 import { LAST_DAY } from '../../src/records/dates.ts';
 import { writeRecord } from '../../src/records/layouts.ts';
-import { ROW_WIDTH } from '../../src/records/rows.ts';
+import { isRowOf, ROW_WIDTH } from '../../src/records/rows.ts';
 
 const SEEDED = { seed: 24, numRuns: 100 };
 
@@ -149,4 +149,15 @@ test('items and balances read back as they were written', () => {
     }),
     SEEDED,
   );
+});
+
+test.each([
+  ['5305000000104', '5305000000104', true],
+  ['5305000000104', '530500000010', false],
+  ['530500000010', '5305000000104', false],
+  ['5305000000104AB', '5305000000104AB', true],
+  ['5305000000104AB', '5305000000104A', false],
+])('a row of %s is one of %s: %s', (own, asked, expected) => {
+  const row = writeRecord('transaction', { dic: 'D7A', nsn: own, unit: 'EA' });
+  expect(isRowOf(asked, `before${row}`, 6)).toBe(expected);
 });

@@ -1,4 +1,5 @@
 import type { Day } from '../../records/dates.ts';
+import { readDigits } from '../../records/quantity.ts';
 import { type BatchReader, isRic } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { isScientific } from './numbers.ts';
@@ -20,7 +21,8 @@ function undressed(text: string): string {
 /** '' for a blank cell. */
 export function readStockNumber(row: Row, field: string): string {
   const cell = row.cell(field);
-  if (typeof cell === 'string' && (cell === '' || /^\d{13}$/.test(cell))) return cell;
+  if (typeof cell === 'string' && (cell === '' || (cell.length === NSN_LENGTH && readDigits(cell) !== null)))
+    return cell;
   const text = undressed(row.code(field));
   const isNumber = typeof cell === 'number';
   // 5.30501E+12, once saved again as a number, is six digits and seven zeros.
@@ -64,7 +66,7 @@ export function readUnit(row: Row, field: string): string {
 export function readCode(row: Row, field: string, width: number): string {
   const written = row.code(field);
   // A data frame writes the code 0 as 0.0.
-  const text = written.endsWith('0') && written.length > 2 ? written.replace(/^(\d+)\.0+$/, '$1') : written;
+  const text = written.length > 2 && written.endsWith('0') ? written.replace(/^(\d+)\.0+$/, '$1') : written;
   let fits = text.length <= width;
   for (let at = 0; fits && at < text.length; at++) fits = text.charCodeAt(at) >= 0x20 && text.charCodeAt(at) <= 0x7e;
   if (fits) return text;
@@ -99,6 +101,7 @@ const FLAGS = new Map([
 /** A blank is no. */
 export function readFlag(row: Row, field: string): boolean {
   const text = row.code(field);
+  if (text === 'N' || text === '') return false;
   const flag = FLAGS.get(text) ?? FLAGS.get(undressed(text));
   if (flag === undefined) throw row.fault('bad-flag', field, 'is neither yes nor no. Write Y or N.');
   return flag;

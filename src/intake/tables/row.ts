@@ -10,7 +10,14 @@ export interface Damage {
   text: string;
 }
 
-export const isBlankCell = (cell: Cell | undefined): boolean => typeof cell !== 'number' && (cell ?? '').trim() === '';
+const [BLANK, TILDE] = [0x20, 0x7e];
+
+export function isBlankCell(cell: Cell | undefined): boolean {
+  if (typeof cell !== 'string') return cell === undefined;
+  if (cell === '') return true;
+  const first = cell.charCodeAt(0);
+  return (first <= BLANK || first > TILDE) && cell.trim() === '';
+}
 
 const APOSTROPHE = 0x27;
 const EQUALS = 0x3d;
@@ -22,6 +29,15 @@ function upperCase(text: string): string {
     if (text.charCodeAt(at) >= LOWER_A) return text.replace(/[a-z]+/g, (letters) => letters.toUpperCase());
   }
   return text;
+}
+
+/** Whether it is a code as it stands: nothing to trim, no guard and no lower case. Nearly every cell is. */
+function isBare(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code <= APOSTROPHE || code === EQUALS || code >= LOWER_A) return false;
+  }
+  return true;
 }
 
 /** One row of any form of table, read by field name. */
@@ -60,7 +76,7 @@ export class Row {
   /** Trimmed and in upper case, without the ="…" or the apostrophe that keeps a spreadsheet from changing it. */
   code(field: string): string {
     const cell = this.cell(field);
-    if (cell === '') return cell;
+    if (typeof cell === 'string' && isBare(cell)) return cell;
     const text = typeof cell === 'string' ? cell.trim() : String(cell);
     const first = text.charCodeAt(0);
     const isGuarded = first === APOSTROPHE || first === EQUALS;

@@ -1,9 +1,14 @@
+import { readDigits } from '../../records/quantity.ts';
 import type { Cell } from './header.ts';
+
+const EXACT_DIGITS = 15;
 
 /** A quantity as a total would add it. It learns nothing from the cell, and takes every mark for one of thousands. */
 export function roughQuantity(cell: Cell): number | null {
   if (typeof cell === 'number') return cell;
   if (cell.length === 0) return null;
+  const digitsOnly = cell.length <= EXACT_DIGITS ? readDigits(cell) : null;
+  if (digitsOnly !== null) return digitsOnly;
   const plain = Number(cell);
   if (Number.isInteger(plain) && !cell.includes('.')) return cell.trim() === '' ? null : plain;
   const [, open, digits, close] = /^\s*([-−(]?)\s*(\d[\d.,' \u00a0]*?)(?:[.,]0{1,2})?([-)]?)\s*$/.exec(cell) ?? [];
