@@ -1,5 +1,6 @@
+import { setImmediate } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { brotliCompress, brotliDecompressSync, constants } from 'node:zlib';
+import { brotliCompress, brotliDecompress, constants } from 'node:zlib';
 import { awaitedLater, type Db, raw } from './client.ts';
 import { type BinaryField, copyBinary } from './copy.ts';
 
@@ -9,6 +10,7 @@ const PIECES_AT_ONCE = 8;
 const SMALL_FILE_BYTES = 1 << 16;
 
 const compress = promisify(brotliCompress);
+const decompress = promisify(brotliDecompress);
 /** At its quickest it leaves a third of a file of records, in less time than PostgreSQL takes to store the rest. */
 const QUICKEST = {
   // Brotli's smallest window, since writer and reader allocate one for each piece.
@@ -69,17 +71,28 @@ export async function writeUpload(
   }
 }
 
-/** A batch's file as it came. */
+async function readPieces(db: Db, batchId: number, first: number): Promise<Buffer[]> {
+  const rows = await raw(db)<{ compressed: boolean; data: Buffer }[]>`
+    select compressed, data
+    from uploads
+    where batch_id = ${batchId} and piece >= ${first} and piece < ${first + PIECES_AT_ONCE}
+    order by piece`;
+  // One byte to spare, or zlib would start a second buffer and then join the two.
+  return Promise.all(
+    rows.map(({ compressed, data }) => (compressed ? decompress(data, { chunkSize: PIECE_BYTES + 1 }) : data)),
+  );
+}
+
+/** A batch's file as it came. The next pieces are fetched, and unpacked on other threads, while the caller reads these. */
 export async function* readUpload(db: Db, batchId: number): AsyncGenerator<Buffer> {
-  for (let first = 0; ; first += PIECES_AT_ONCE) {
-    const rows = await raw(db)<{ compressed: boolean; data: Buffer }[]>`
-      select compressed, data
-      from uploads
-      where batch_id = ${batchId} and piece >= ${first} and piece < ${first + PIECES_AT_ONCE}
-      order by piece`;
-    // One byte to spare, or zlib would start a second buffer and then join the two.
-    for (const { compressed, data } of rows)
-      yield compressed ? brotliDecompressSync(data, { chunkSize: PIECE_BYTES + 1 }) : data;
-    if (rows.length < PIECES_AT_ONCE) return;
+  let next: Promise<Buffer[]> | undefined = readPieces(db, batchId, 0);
+  for (let first = PIECES_AT_ONCE; next; first += PIECES_AT_ONCE) {
+    const pieces: Buffer[] = await next;
+    next = pieces.length < PIECES_AT_ONCE ? undefined : awaitedLater(readPieces(db, batchId, first));
+    for (const piece of pieces) {
+      // A caller that only computes would otherwise never let the next pieces arrive.
+      await setImmediate();
+      yield piece;
+    }
   }
 }
