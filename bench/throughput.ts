@@ -91,9 +91,9 @@ export async function measureUsual(rounds: number): Promise<Usual> {
   report('Indexed PostgreSQL script', spread(timesOf(indexed), 's'));
   report('`qlr reconcile`', figure(command));
   report('Service, first upload to reports ready', spread(timesOf(served), 's'));
-  reportAtMost('`qlr reconcile` against DuckDB', ratio(command, duckdb), 1, '×');
-  reportAtMost('Service against indexed PostgreSQL', ratio(served, indexed), 0.5, '×');
-  reportAtMost('Service against DuckDB', ratio(served, duckdb), 3, '×');
+  reportAtMost('`qlr reconcile` against DuckDB', ratio(command, duckdb), 0.8, '×');
+  reportAtMost('Service against indexed PostgreSQL', ratio(served, indexed), 0.45, '×');
+  reportAtMost('Service against DuckDB', ratio(served, duckdb), 2.6, '×');
   reportAtMost('Largest service process, usual size', peakOf(served), 512, 'MiB');
   reportAtMost('Stored history', median(served.map((run) => run.bytesPerRecord)), 40, 'bytes a record');
   return { command, served };
@@ -108,6 +108,7 @@ export async function measureLarge(rounds: number, usual: Usual | undefined): Pr
     checkSameSummary(command.at(-1) as Timed, served.at(-1) as Served);
   }
   report('`qlr reconcile`, large', figure(command));
+  reportAtMost('`qlr reconcile`, large, memory', peakOf(command), 1024, 'MiB');
   report('Service, large', spread(timesOf(served), 's'));
   if (usual) reportAtMost('`qlr reconcile`, large against usual', ratio(command, usual.command), 11, '×');
   if (usual) reportAtMost('Service, large against usual', ratio(served, usual.served), 11, '×');

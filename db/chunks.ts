@@ -1,33 +1,20 @@
-import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import type { Bucket } from '../src/chunks/bucket.ts';
 import type { Chunk } from '../src/chunks/chunk.ts';
-import { PackedRows, packRows } from '../src/chunks/packing.ts';
+import { decodeContent, encodeContent } from '../src/chunks/encoding.ts';
 import type { Stream } from '../src/records/streams.ts';
-import { isCatalog, isFiledByCutoff, isText } from '../src/records/streams.ts';
+import { isCatalog, isFiledByCutoff } from '../src/records/streams.ts';
 import type { Extent, Pins } from '../src/runs/pins.ts';
 import { fileChunks, type Source, type StoredChunk } from '../src/runs/source.ts';
 import { type Db, raw } from './client.ts';
 import { type BinaryField, copyBinary } from './copy.ts';
 
-export interface EncodedChunk extends Omit<Chunk, 'content'> {
-  data: Buffer;
-}
-
-export function encodeChunk({ content, ...chunk }: Chunk): EncodedChunk {
-  return { ...chunk, data: content instanceof Uint8Array ? deflateRawSync(content, { level: 1 }) : packRows(content) };
-}
-
-export async function writeChunks(
-  db: Db,
-  batchId: number,
-  segment: number,
-  chunks: readonly EncodedChunk[],
-): Promise<void> {
-  const rows = chunks.map(({ stream, ric, cutoff, bucket, lastDay, data }): [...BinaryField[], Buffer] => [
-    ...[batchId, stream, ric, cutoff, { smallint: bucket }, segment, lastDay],
-    data,
-  ]);
-  await copyBinary(db, 'chunks (batch_id, stream, ric, cutoff, bucket, segment, last_day, data)', rows);
+/** Each chunk is encoded as its turn comes, so that PostgreSQL stores one while we pack the next. */
+export async function writeChunks(db: Db, batchId: number, segment: number, chunks: readonly Chunk[]): Promise<void> {
+  function* rows(): Generator<[...BinaryField[], Buffer]> {
+    for (const { stream, ric, cutoff, bucket, lastDay, content } of chunks)
+      yield [batchId, stream, ric, cutoff, { smallint: bucket }, segment, lastDay, encodeContent(content)];
+  }
+  await copyBinary(db, 'chunks (batch_id, stream, ric, cutoff, bucket, segment, last_day, data)', rows());
 }
 
 export interface PartKey {
@@ -64,10 +51,7 @@ export async function readChunks<Key extends PartKey>(
     ) c`;
   return rows.map(({ place, bucket, data }) => {
     const part = parts[place - 1] as Key;
-    const content = isText(part.stream)
-      ? inflateRawSync(data, { chunkSize: 1 << 16 }).toString()
-      : new PackedRows(data);
-    return { part, batch: part.batchId, stream: part.stream, bucket, content };
+    return { part, batch: part.batchId, stream: part.stream, bucket, content: decodeContent(part.stream, data) };
   });
 }
 

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import {
   appendFileSync,
   cpSync,
@@ -14,7 +15,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { SEGMENT_ROWS } from '../src/chunks/row-segment.ts';
 import { EXAMPLES } from '../src/cli/examples.ts';
 import { expectCase } from './support/expected.ts';
-import { CASES, qlr } from './support/service.ts';
+import { BIN, CASES, qlr } from './support/service.ts';
 
 function copyOf(name: string) {
   const folder = mkdtempSync(join(tmpdir(), 'qlr-folder-'));
@@ -89,6 +90,20 @@ describe('qlr reconcile', () => {
       ),
     );
     expect(JSON.parse((await qlr(['reconcile', folder, '--json'])).stdout)).toEqual(before);
+    expect(JSON.parse((await qlr(['reconcile', folder, '--json', '--hold-mib', '100'])).stdout)).toEqual(before);
+  });
+
+  test('a folder that is held in a temporary file leaves none, and is held in memory where there is no room', async () => {
+    const folder = join(CASES, 'e024p-examples');
+    const temporary = mkdtempSync(join(tmpdir(), 'qlr-shelf-'));
+    onTestFinished(() => rmSync(temporary, { recursive: true }));
+    const args = ['reconcile', folder, '--json', '--hold-mib', '0'];
+    for (const TMPDIR of [temporary, join(temporary, 'absent')])
+      expectCase('e024p-examples', JSON.parse((await qlr(args, { TMPDIR })).stdout));
+    expect(readdirSync(temporary)).toEqual([]);
+    // No file may grow past 1 KiB, so the first chunks are written and the rest are not.
+    const limited = ['-c', 'trap "" XFSZ; ulimit -f 1; exec "$@"', 'bash', process.execPath, BIN, ...args];
+    expectCase('e024p-examples', JSON.parse(execFileSync('bash', limited, { encoding: 'utf8', stdio: 'pipe' })));
   });
 
   test('a rejected record is a result, not a failure', async () => {

@@ -3,10 +3,10 @@ import { LAYOUTS } from '../records/layouts.ts';
 import type { Item, OwnerBalance } from '../records/model.ts';
 import type { RecordStream, Stream } from '../records/streams.ts';
 import { STREAM_RULES } from '../records/streams.ts';
+import { allocate } from './allocate.ts';
 import type { Chunk, Part } from './chunk.ts';
 import { bucketOf } from './hash.ts';
 import { RowSegment, SEGMENT_ROWS } from './row-segment.ts';
-import { shared } from './shared.ts';
 import { LineWriter } from './text.ts';
 
 const SEGMENT_TEXT_BYTES = 16 << 20;
@@ -21,7 +21,7 @@ interface OpenPart extends Omit<Part, 'dics'> {
   /** A small cache of `dics`, which is quicker to look in than the set. */
   recentDics: Int32Array;
   /** The writer of each bucket's text. */
-  writers: Map<number, LineWriter>;
+  writers: (LineWriter | undefined)[];
 }
 
 /** Splits a batch by part and by bucket, one bounded segment at a time. */
@@ -32,7 +32,7 @@ export class Partitioner {
   private textBytes = 0;
 
   /** With `keep`, chunks stay valid for good; otherwise only until the next record is added. */
-  constructor(keep: boolean) {
+  constructor(private readonly keep: boolean) {
     this.segment = new RowSegment(keep);
   }
 
@@ -74,11 +74,13 @@ export class Partitioner {
       const { stream, ric, cutoff } = parts[part] as OpenPart;
       return { stream, ric, cutoff, ...run, content: rows };
     });
-    const text = shared(Uint8Array, this.textBytes);
+    const text = allocate(Uint8Array, this.textBytes, this.keep);
     this.textBytes = 0;
     let at = 0;
     for (const { stream, ric, cutoff, writers } of parts) {
-      for (const [bucket, { written }] of writers) {
+      for (const [bucket, writer] of writers.entries()) {
+        if (!writer) continue;
+        const { written } = writer;
         text.set(written, at);
         chunks.push({
           stream,
@@ -91,7 +93,7 @@ export class Partitioner {
         });
         at += written.length;
       }
-      writers.clear();
+      writers.length = 0;
     }
     return chunks;
   }
@@ -99,12 +101,8 @@ export class Partitioner {
   private writer(stream: Stream, ric: string, cutoff: Day, nsn: string): LineWriter {
     const { writers } = this.count(stream, ric, cutoff, cutoff);
     const bucket = bucketOf(nsn);
-    let writer = writers.get(bucket);
-    if (!writer) {
-      writer = new LineWriter();
-      writers.set(bucket, writer);
-    }
-    return writer;
+    writers[bucket] ??= new LineWriter();
+    return writers[bucket];
   }
 
   private count(stream: Stream, ric: string, cutoff: Day, day: Day): OpenPart {
@@ -121,7 +119,7 @@ export class Partitioner {
         index: this.open.size,
         dics: new Set(),
         recentDics: new Int32Array(RECENT_DICS),
-        writers: new Map(),
+        writers: [],
       };
       this.open.set(key, part);
       this.last = part;

@@ -1,7 +1,7 @@
 import { type Day, LAST_DAY } from '../records/dates.ts';
+import { allocate } from './allocate.ts';
 import { copyRow, type UnpackedRows, WORDS, wordsOf } from './chunk.ts';
 import { BUCKETS, hashRow } from './hash.ts';
-import { shared } from './shared.ts';
 
 /** About 128 MiB. Each segment adds a chunk to every bucket, and a run searches them all. */
 export const SEGMENT_ROWS = 1_500_000;
@@ -9,18 +9,73 @@ export const SEGMENT_ROWS = 1_500_000;
 const SPARE_ROWS = 70_000;
 const PAGE_ROWS = 64;
 
-/** One stable pass of a radix sort, on the byte at `shift`. */
-function sortBy(order: Int32Array, keys: Int32Array, shift: number): Int32Array {
+/** Each row has two tags: its slot in the high 16 bits and its day in the low 16, and then its part. */
+const TAGS = 2;
+
+/** One stable pass of a radix sort, on the byte at `shift` of one tag. */
+function sortBy(order: Int32Array, sorted: Int32Array, tags: Int32Array, tag: number, shift: number): void {
   const starts = new Int32Array(257);
-  for (let i = 0; i < order.length; i++)
-    (starts[(((keys[order[i] as number] as number) >>> shift) & 255) + 1] as number)++;
+  for (let i = 0; i < order.length; i++) (starts[(((tags[TAGS * i + tag] as number) >>> shift) & 255) + 1] as number)++;
   for (let key = 1; key < 256; key++) starts[key] = (starts[key] as number) + (starts[key - 1] as number);
-  const sorted = new Int32Array(order.length);
   for (let i = 0; i < order.length; i++) {
-    const place = order[i] as number;
-    sorted[(starts[((keys[place] as number) >>> shift) & 255] as number)++] = place;
+    const row = order[i] as number;
+    sorted[(starts[((tags[TAGS * row + tag] as number) >>> shift) & 255] as number)++] = row;
   }
-  return sorted;
+}
+
+/** One bucket's tags side by side, where the processor's cache holds them while they are sorted. */
+class BucketOrder {
+  tags = new Int32Array(0);
+  /** Rows, by their order of arrival in the bucket. */
+  order = new Int32Array(0);
+  private room = new Int32Array(0);
+
+  sort(tags: Int32Array, pages: readonly number[], count: number, partCount: number): void {
+    const size = pages.length * PAGE_ROWS;
+    if (this.tags.length < TAGS * size)
+      [this.tags, this.room] = [new Int32Array(2 * TAGS * size), new Int32Array(4 * size)];
+    for (const [at, page] of pages.entries())
+      this.tags.set(tags.subarray(TAGS * page, TAGS * (page + PAGE_ROWS)), TAGS * PAGE_ROWS * at);
+    let [order, spare] = [this.room.subarray(0, count), this.room.subarray(count, 2 * count)];
+    for (let i = 0; i < count; i++) order[i] = i;
+    const pass = (tag: number, shift: number): void => {
+      sortBy(order, spare, this.tags, tag, shift);
+      [order, spare] = [spare, order];
+    };
+    pass(0, 16);
+    pass(0, 24);
+    for (let shift = 0; partCount > 2 ** shift; shift += 8) pass(1, shift);
+    this.order = order;
+  }
+
+  /** Writes the index of the rows from `first` on that are of one part, to `all` from `offset + first` on. */
+  runAt(first: number, pages: readonly number[], all: UnpackedRows, offset: number): Omit<SortedRun, 'bucket'> {
+    const { tags, order } = this;
+    const { bytes, places, slots, days } = all;
+    const part = tags[TAGS * (order[first] as number) + 1] as number;
+    let firstDay = LAST_DAY;
+    let lastDay = 0;
+    let end = first;
+    for (; end < order.length; end++) {
+      const row = order[end] as number;
+      if (tags[TAGS * row + 1] !== part) break;
+      const key = tags[TAGS * row] as number;
+      const day = key & 0xffff;
+      places[offset + end] = (pages[(row / PAGE_ROWS) | 0] as number) + (row % PAGE_ROWS);
+      slots[offset + end] = key >>> 16;
+      days[offset + end] = day;
+      if (day < firstDay) firstDay = day;
+      if (day > lastDay) lastDay = day;
+    }
+    const [from, to] = [offset + first, offset + end];
+    const rows = {
+      bytes,
+      places: places.subarray(from, to),
+      slots: slots.subarray(from, to),
+      days: days.subarray(from, to),
+    };
+    return { part, firstDay, lastDay, rows };
+  }
 }
 
 export interface SortedRun {
@@ -38,9 +93,8 @@ export interface SortedRun {
 export class RowSegment {
   count = 0;
   private words: BigInt64Array = new BigInt64Array(0);
-  /** Each row's sort key, by its place in `words`: the slot in the high 16 bits, the day in the low 16. */
-  private keys = new Int32Array(0);
-  private parts = new Int32Array(0);
+  /** By each row's place in `words`. */
+  private tags = new Int32Array(0);
   /** By bucket: where each of its pages starts, and where its next row goes. */
   private pages: number[][] = [];
   private readonly next = new Int32Array(BUCKETS);
@@ -60,8 +114,8 @@ export class RowSegment {
     this.count++;
     if (this.source?.row !== row) this.source = { row, words: wordsOf(row) };
     copyRow(this.source.words, 0, this.words, place);
-    this.keys[place] = (hash << 16) | day;
-    this.parts[place] = part;
+    this.tags[TAGS * place] = (hash << 16) | day;
+    this.tags[TAGS * place + 1] = part;
   }
 
   /** Empties the segment. */
@@ -69,55 +123,25 @@ export class RowSegment {
     const { count } = this;
     const all = {
       bytes: new Uint8Array(this.words.buffer),
-      places: this.allocate(Int32Array, count),
-      slots: this.allocate(Uint16Array, count),
-      days: this.allocate(Uint16Array, count),
+      places: allocate(Int32Array, count, this.keep),
+      slots: allocate(Uint16Array, count, this.keep),
+      days: allocate(Uint16Array, count, this.keep),
     };
     const runs: SortedRun[] = [];
-    let start = 0;
-    for (let bucket = 0; bucket < BUCKETS; bucket++) {
-      if (!this.pages[bucket]) continue;
-      let order = sortBy(sortBy(this.placesOf(bucket), this.keys, 16), this.keys, 24);
-      for (let shift = 0; partCount > 2 ** shift; shift += 8) order = sortBy(order, this.parts, shift);
-      all.places.set(order, start);
-      for (const end = start + order.length; start < end; start += (runs.at(-1) as SortedRun).rows.places.length)
-        runs.push({ bucket, ...this.runAt(all, start, end) });
+    const sorted = new BucketOrder();
+    for (let bucket = 0, offset = 0; bucket < BUCKETS; bucket++) {
+      const pages = this.pages[bucket];
+      if (!pages) continue;
+      const rows = (pages.length - 1) * PAGE_ROWS + (this.next[bucket] as number) - (pages.at(-1) as number);
+      sorted.sort(this.tags, pages, rows, partCount);
+      for (let first = 0; first < rows; first += (runs.at(-1) as SortedRun).rows.places.length)
+        runs.push({ bucket, ...sorted.runAt(first, pages, all, offset) });
+      offset += rows;
     }
     [this.count, this.used, this.pages] = [0, 0, []];
     this.next.fill(0);
     if (this.keep) this.words = new BigInt64Array(0);
     return runs;
-  }
-
-  /** The places of a bucket's rows, in order of arrival. */
-  private placesOf(bucket: number): Int32Array {
-    const pages = this.pages[bucket] as number[];
-    const inLast = (this.next[bucket] as number) - (pages.at(-1) as number);
-    const places = new Int32Array((pages.length - 1) * PAGE_ROWS + inLast);
-    for (let i = 0; i < places.length; i++) places[i] = (pages[(i / PAGE_ROWS) | 0] as number) + (i % PAGE_ROWS);
-    return places;
-  }
-
-  /** The rows from `start` on that are of one part. */
-  private runAt({ bytes, places, slots, days }: UnpackedRows, start: number, limit: number): Omit<SortedRun, 'bucket'> {
-    const { keys, parts } = this;
-    const part = parts[places[start] as number] as number;
-    let [firstDay, lastDay, end] = [LAST_DAY, 0, start];
-    for (; end < limit && parts[places[end] as number] === part; end++) {
-      const key = keys[places[end] as number] as number;
-      const day = key & 0xffff;
-      slots[end] = key >>> 16;
-      days[end] = day;
-      if (day < firstDay) firstDay = day;
-      if (day > lastDay) lastDay = day;
-    }
-    const rows = {
-      bytes,
-      places: places.subarray(start, end),
-      slots: slots.subarray(start, end),
-      days: days.subarray(start, end),
-    };
-    return { part, firstDay, lastDay, rows };
   }
 
   private openPage(bucket: number): number {
@@ -132,17 +156,11 @@ export class RowSegment {
   /** Grows by a lot at a time, since memory costs nothing until it is written. */
   private grow(filled: number): void {
     const rows = Math.max(2048, 2 * filled, Math.min(32 * filled, SEGMENT_ROWS + SPARE_ROWS));
-    const { words, keys, parts } = this;
-    this.words = this.allocate(BigInt64Array, rows * WORDS);
+    const { words, tags } = this;
+    this.words = allocate(BigInt64Array, rows * WORDS, this.keep);
     this.words.set(words);
-    if (keys.length >= rows) return;
-    [this.keys, this.parts] = [new Int32Array(rows), new Int32Array(rows)];
-    this.keys.set(keys);
-    this.parts.set(parts);
-  }
-
-  /** The collector does not count shared memory, and so would be slow to free it. */
-  private allocate<T>(View: { new (buffer: ArrayBufferLike): T; BYTES_PER_ELEMENT: number }, length: number): T {
-    return this.keep ? shared(View, length) : new View(new ArrayBuffer(length * View.BYTES_PER_ELEMENT));
+    if (tags.length >= TAGS * rows) return;
+    this.tags = new Int32Array(TAGS * rows);
+    this.tags.set(tags);
   }
 }

@@ -70,16 +70,27 @@ command('reconcile <folder>', 'reconcile one folder or zip, with no server or da
   .option('--json', 'print the whole result as JSON')
   .option('--out <dir>', 'write every report and outbound record there')
   .option('--previous <folder>', "prove the books against last cycle's folder, as if that had been posted")
-  .action(async (folder: string, flags: OwnerFlags & { json?: boolean; out?: string; previous?: string }) => {
-    const thread =
-      availableParallelism() > 1 && folderBytes(folder) > SECOND_THREAD_BYTES ? new SecondThread() : undefined;
-    try {
-      const { reconcileCommand } = await import('./commands/reconcile.ts');
-      await reconcileCommand(folder, flags, { ric: flags.owner, addressCode: flags.ownerAddress }, thread);
-    } finally {
-      thread?.stop();
-    }
-  });
+  .option(
+    '--hold-mib <size>',
+    'hold a larger folder in a temporary file, and not in memory',
+    wholeNumber(0, 1_000_000),
+    400,
+  )
+  .action(
+    async (
+      folder: string,
+      flags: OwnerFlags & { json?: boolean; out?: string; previous?: string; holdMib: number },
+    ) => {
+      const thread =
+        availableParallelism() > 1 && folderBytes(folder) > SECOND_THREAD_BYTES ? new SecondThread() : undefined;
+      try {
+        const { reconcileCommand } = await import('./commands/reconcile.ts');
+        await reconcileCommand(folder, flags, { ric: flags.owner, addressCode: flags.ownerAddress }, thread);
+      } finally {
+        thread?.stop();
+      }
+    },
+  );
 
 command(
   'serve',

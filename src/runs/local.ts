@@ -15,7 +15,7 @@ import { isRefusal, Refusal, refusal } from '../records/refusal.ts';
 import { mergeActivities } from '../records/updates.ts';
 import { announcedCount, repeatedInterchange, shortHistory } from './announcements.ts';
 import { type FinishedRun, finishRun } from './finish.ts';
-import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, workThrough } from './memory.ts';
+import { loadIntoMemory, type MemoryBatch, MemorySource, type ShardJob, type Shelf, workThrough } from './memory.ts';
 import { firstBalancePlace, type KnownBatch, pinBatches, strayCutoffs } from './pins.ts';
 import { preparePlan, rejectsOf } from './prepare.ts';
 import { checkPrevious, localPast } from './previous-cycle.ts';
@@ -55,6 +55,8 @@ export interface LocalRun<Batch> {
 
 /** How a local run's work gets done: on this thread, or on several. */
 export interface Executor<Batch> {
+  /** Where `load` puts chunks, if not in memory. */
+  shelf?: Shelf | undefined;
   /** Null for a file that may be left out and turns out to be empty. */
   load(batches: { batch: Batch; options: IntakeOptions }[]): Promise<(MemoryBatch | null)[]>;
   /** `keepLines` asks for the lines even if the caller wants only totals: the next cycle opens from them. */
@@ -208,7 +210,12 @@ export async function runLocally<Batch extends BatchDescription>(
     ],
   };
   const { past, opening } = localPast(terms, known, previous);
-  const first = await preparePlan({ ...terms, opening }, request, inputs, new MemorySource(held, pins, extent));
+  const first = await preparePlan(
+    { ...terms, opening },
+    request,
+    inputs,
+    new MemorySource(held, pins, extent, executor.shelf),
+  );
   const reconcile = async (plan: Plan): Promise<FinishedRun> =>
     finishRun(plan, await executor.reconcile({ plan, pins, held, past, keepLines }));
   const run = await reconcile(first);

@@ -1,5 +1,6 @@
 import type { Bucket } from '../chunks/bucket.ts';
 import { type Chunk, PlainRows } from '../chunks/chunk.ts';
+import { decodeContent, encodeContent } from '../chunks/encoding.ts';
 import type { IntakeOptions, Receipt } from '../intake/contract.ts';
 import type { Plan } from '../qlr/plan.ts';
 import { groupBy } from '../records/collections.ts';
@@ -14,25 +15,41 @@ import { pastOf } from './readable-past.ts';
 import { keepIn, nothingWorked, Shard, type ShardResult } from './shard.ts';
 import { fileChunks, type Source, type StoredChunk } from './source.ts';
 
-export interface MemoryBatch extends Receipt, BatchFacts {
-  chunks: Chunk[];
+export interface ShelfPlace {
+  position: number;
+  length: number;
+  /** The chunk itself, if the shelf had no room for it. */
+  unwritten?: Uint8Array;
+}
+
+/** Holds the chunks of a folder that is too large for memory. */
+export interface Shelf {
+  put(data: Buffer): ShelfPlace;
+  read(place: ShelfPlace): Buffer;
+}
+
+export interface HeldChunk extends Omit<Chunk, 'content'> {
+  content: Chunk['content'] | ShelfPlace;
+}
+
+export interface MemoryBatch<Held = HeldChunk> extends Receipt, BatchFacts {
+  chunks: Held[];
   rows: LooseRows[];
   rejects: Reject[];
 }
 
-/** With `oneRecord`, a file that fails is refused in the words of its reject. */
-export async function loadIntoMemory(
+async function loadKeeping<Held>(
   source: AsyncIterable<Uint8Array>,
   options: IntakeOptions,
-  oneRecord = false,
-): Promise<MemoryBatch> {
-  const chunks: Chunk[][] = [];
+  { hold, keepsChunks, oneRecord }: { hold(chunk: Chunk): Held; keepsChunks: boolean; oneRecord: boolean },
+): Promise<MemoryBatch<Held>> {
+  const chunks: Held[][] = [];
   const rows: LooseRows[] = [];
   const rejects: Reject[][] = [];
   try {
     const loaded = await loadBatch(source, options, {
-      keepsChunks: true,
-      chunks: async (more) => void chunks.push(more),
+      keepsChunks,
+      chunks: async (more) => void chunks.push(more.map(hold)),
       rows: async (more) => void rows.push(more),
       rejects: async (more) => void rejects.push(more),
     });
@@ -45,24 +62,42 @@ export async function loadIntoMemory(
   }
 }
 
-/** Each batch's chunks, by the batch's id. */
-export type HeldChunks = Chunk[][];
+/** With `oneRecord`, a file that fails is refused in the words of its reject. */
+export function loadIntoMemory(
+  source: AsyncIterable<Uint8Array>,
+  options: IntakeOptions,
+  oneRecord = false,
+): Promise<MemoryBatch<Chunk>> {
+  return loadKeeping(source, options, { hold: (chunk) => chunk, keepsChunks: true, oneRecord });
+}
 
-function contentOf({ content }: Chunk): StoredChunk['content'] {
-  return content instanceof Uint8Array
-    ? Buffer.from(content.buffer, content.byteOffset, content.length).toString()
-    : new PlainRows(content);
+export function loadOntoShelf(
+  source: AsyncIterable<Uint8Array>,
+  options: IntakeOptions,
+  shelf: Shelf,
+): Promise<MemoryBatch> {
+  const hold = (chunk: Chunk): HeldChunk => ({ ...chunk, content: shelf.put(encodeContent(chunk.content)) });
+  return loadKeeping(source, options, { hold, keepsChunks: false, oneRecord: false });
+}
+
+/** Each batch's chunks, by the batch's id. */
+export type HeldChunks = HeldChunk[][];
+
+function contentOf({ stream, content }: HeldChunk, shelf: Shelf | undefined): StoredChunk['content'] {
+  if (content instanceof Uint8Array) return Buffer.from(content.buffer, content.byteOffset, content.length).toString();
+  return 'position' in content ? decodeContent(stream, (shelf as Shelf).read(content)) : new PlainRows(content);
 }
 
 export class MemorySource implements Source {
-  private readonly byBucket: Map<number, { batch: number; chunk: Chunk }[]>;
+  private readonly byBucket: Map<number, { batch: number; chunk: HeldChunk }[]>;
 
   constructor(
     held: HeldChunks,
     readonly pins: Pins,
     { ric, cutoff }: { ric: string; cutoff: number },
+    private readonly shelf?: Shelf,
   ) {
-    const bears = (chunk: Chunk): boolean =>
+    const bears = (chunk: HeldChunk): boolean =>
       isCatalog(chunk.stream) || (chunk.ric === ric && (chunk.cutoff === 0 || chunk.cutoff === cutoff));
     const all = held.flatMap((chunks, batch) => chunks.filter(bears).map((chunk) => ({ batch, chunk })));
     this.byBucket = groupBy(all, ({ chunk }) => chunk.bucket);
@@ -73,7 +108,7 @@ export class MemorySource implements Source {
     for (let bucket = first; bucket < end; bucket++) {
       for (const { batch, chunk } of this.byBucket.get(bucket) ?? []) {
         if (streams.includes(chunk.stream))
-          stored.push({ batch, bucket, stream: chunk.stream, content: contentOf(chunk) });
+          stored.push({ batch, bucket, stream: chunk.stream, content: contentOf(chunk, this.shelf) });
       }
     }
     return fileChunks(stored, this.pins, first, end);
@@ -92,14 +127,18 @@ export interface ShardJob {
 }
 
 /** Takes buckets until none is left. */
-export async function workThrough({ plan, pins, held, past, keepLines, next, end }: ShardJob): Promise<ShardResult> {
+export async function workThrough(
+  { plan, pins, held, past, keepLines, next, end }: ShardJob,
+  shelf?: Shelf,
+): Promise<ShardResult> {
   const { ric } = plan.activity;
-  const source = new MemorySource(held, pins, { ric, cutoff: plan.cutoff });
+  const source = new MemorySource(held, pins, { ric, cutoff: plan.cutoff }, shelf);
   const { runs, lines, ledgers, loaded } = past;
   const readable = pastOf(plan, ledgers, {
     runs,
     linesIn: async (_run, nsns) => nsns.flatMap((nsn) => lines.get(nsn) ?? []),
-    loaded: loaded && loadedBalances(loaded, new MemorySource(held, loaded, { ric, cutoff: plan.previousCutoff })),
+    loaded:
+      loaded && loadedBalances(loaded, new MemorySource(held, loaded, { ric, cutoff: plan.previousCutoff }, shelf)),
   });
   const worked = nothingWorked();
   const shard = new Shard(plan, readable, keepLines ? keepIn(worked) : undefined);

@@ -1,5 +1,5 @@
 import { eq } from 'drizzle-orm';
-import { encodeChunk, writeChunks } from '../../db/chunks.ts';
+import { writeChunks } from '../../db/chunks.ts';
 import { type Db, only } from '../../db/client.ts';
 import { withBooksLock } from '../../db/locks.ts';
 import { batches, chunks, counts, duesIn, rejects } from '../../db/schema/index.ts';
@@ -47,10 +47,7 @@ export async function loadBatchTask(db: Db, task: Task): Promise<void> {
   let [segment, written] = [0, 0];
   const loaded = await loadBatch(file(), await intakeOptions(db, batch), {
     keepsChunks: false,
-    async chunks(some) {
-      const encoded = some.map(encodeChunk);
-      await held((tx) => writeChunks(tx, id, segment++, encoded));
-    },
+    chunks: (some) => held((tx) => writeChunks(tx, id, segment++, some)),
     async rows(some) {
       await held((tx) => writeRows(tx, id, written, some));
       written += some.counts.length + some.duesIn.length;

@@ -84,6 +84,9 @@ test('qlr reconcile --previous holds the lines of a file that was cut short, and
   const result = JSON.parse((await qlr(['reconcile', short, ...previous, '--json'])).stdout);
   expect(result.proof.held).toBeGreaterThan(5);
   expect(due(second)).toEqual(expect.arrayContaining(adjusted(result)));
+  expect(JSON.parse((await qlr(['reconcile', short, ...previous, '--json', '--hold-mib', '0'])).stdout)).toEqual(
+    result,
+  );
   expect((await qlr(['reconcile', short, ...previous])).stdout).toMatch(/Proof from 2025-11-11: .*\n.*Rows are absent/);
 
   const released = write('released', cutShort(second), { release: { lines: 'all', reason: 'Checked.' } });

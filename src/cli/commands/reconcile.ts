@@ -2,12 +2,10 @@ import { createWriteStream } from 'node:fs';
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { BUCKETS } from '../../chunks/hash.ts';
 import type { SecondThread } from '../../hosting/second-thread.ts';
-import { THREAD_JOBS } from '../../hosting/thread-jobs.ts';
 import { proofOf } from '../../qlr/proof-summary.ts';
 import type { Owner } from '../../qlr/terms.ts';
-import { plural, sum } from '../../records/collections.ts';
+import { plural } from '../../records/collections.ts';
 import { KIND_RULES, kindsWhere } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
 import { rejectListing } from '../../reports/listings.ts';
@@ -16,53 +14,17 @@ import { type RunContents, reportsOf, runReport } from '../../reports/run-report
 import { inPieces } from '../../reports/table.ts';
 import { explainLine } from '../../research/steps.ts';
 import { type FinishedRun, outboundOf } from '../../runs/finish.ts';
-import { bucketCounter, type Executor, runLocally } from '../../runs/local.ts';
+import { runLocally } from '../../runs/local.ts';
 import { type BatchReject, resultHead } from '../../runs/result.ts';
 import { AdjustmentWriter } from '../../x12/adjustments.ts';
 import { clockNumber } from '../../x12/writing.ts';
-import { type BatchFile, type Folder, readFolder, shownPath } from '../folder.ts';
+import { executorOf } from '../executor.ts';
+import { type BatchFile, type Folder, readFolder } from '../folder.ts';
 import { headline } from '../headline.ts';
 import { jsonList, plain, print, proofText, remarksText } from '../output.ts';
 import { Progress } from '../progress.ts';
 
 type FolderResult = FinishedRun & { rejects: BatchReject[] };
-
-/** A table's bytes take about this many times as long to read as those of 80-column records. */
-const TABLE_COST = 6;
-const costOf = ({ kind, bytes }: BatchFile): number => (KIND_RULES[kind].records ? 1 : TABLE_COST) * bytes;
-
-function executorOf(thread: SecondThread | undefined, keepLines: boolean, progress: Progress): Executor<BatchFile> {
-  return {
-    async load(jobs) {
-      progress.show('Reading files');
-      const files = jobs.map(({ batch, options }) => ({
-        path: shownPath(batch),
-        address: batch.address,
-        options,
-        cost: costOf(batch),
-      }));
-      const [ours, theirs]: [typeof files, typeof files] = [[], []];
-      const load = (share: typeof files): number => sum(share, (file) => file.cost);
-      for (const file of files.toSorted((a, b) => b.cost - a.cost))
-        (thread && load(theirs) < load(ours) ? theirs : ours).push(file);
-      const results = await Promise.all([
-        theirs.length > 0 ? thread?.run('loadFiles', theirs) : [],
-        THREAD_JOBS.loadFiles(ours),
-      ]);
-      const loaded = results.flat();
-      return files.map((file) => {
-        const batch = loaded[[...theirs, ...ours].indexOf(file)] ?? null;
-        progress.warn(file.path, batch?.warnings ?? []);
-        return batch;
-      });
-    },
-    reconcile(work) {
-      progress.show('Reconciling');
-      const job = { ...work, keepLines: keepLines || work.keepLines, next: bucketCounter(0), end: BUCKETS };
-      return Promise.all([...(thread ? [thread.run('workThrough', job)] : []), THREAD_JOBS.workThrough(job)]);
-    },
-  };
-}
 
 function contentsOf(run: FinishedRun): RunContents {
   return { ...run, lines: (list) => run.lines.filter((line) => line.reports.includes(list)), listed: () => run.listed };
@@ -145,7 +107,7 @@ async function readWholeFolder(path: string, progress: Progress): Promise<Folder
 
 export async function reconcileCommand(
   path: string,
-  flags: { json?: boolean; out?: string; previous?: string },
+  flags: { json?: boolean; out?: string; previous?: string; holdMib: number },
   owner: Owner,
   thread: SecondThread | undefined,
 ): Promise<void> {
@@ -154,7 +116,9 @@ export async function reconcileCommand(
   const previous = flags.previous === undefined ? undefined : await readWholeFolder(flags.previous, progress);
   try {
     const input = { ...folder, owner: folder.owner ?? owner.ric, addressCode: owner.addressCode, previous };
-    const run = await runLocally(input, executorOf(thread, Boolean(flags.json || flags.out), progress));
+    const settings = { thread, keepLines: Boolean(flags.json || flags.out), memoryBytes: flags.holdMib * 2 ** 20 };
+    const files = [...folder.batches, ...(previous?.batches ?? [])];
+    const run = await runLocally(input, executorOf(files, settings, progress));
     if (flags.out) progress.show('Writing reports');
     const written = flags.out ? await writeOut(flags.out, run, folder.partners) : '';
     progress.clear();

@@ -1,5 +1,5 @@
 import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
-import { catalogOf, encodeChunk, readChunks, writeChunks } from '../../../db/chunks.ts';
+import { catalogOf, readChunks, writeChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import { copyText, field } from '../../../db/copy.ts';
 import { writeCounts } from '../../../db/counts.ts';
@@ -185,7 +185,7 @@ export async function loadOneRecord(
     throw refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
   }
   await writeUpload(tx, batch.id, [bytes]);
-  await writeChunks(tx, batch.id, 0, loaded.chunks.map(encodeChunk));
+  await writeChunks(tx, batch.id, 0, loaded.chunks);
   for (const rows of loaded.rows) await writeRows(tx, batch.id, 0, rows);
   await tx.update(batches).set({ seq: NEXT_SEQ, bytes: bytes.length }).where(eq(batches.id, batch.id));
   await commitLoad(tx, batch, { ...loaded, alreadyHeld: await countAlreadyHeld(tx, batch, loaded.parts), covers: [] });
