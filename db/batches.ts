@@ -85,7 +85,7 @@ export function readReceivedBatches(
       from batch_parts
       where batch_id = b.id and ric <> '') p
     where b.status = 'loaded'
-      and (b.id = any(${pinned}::int[])
+      and (b.id in (select unnest(${pinned}::int[]))
         or b.kind = any(${kinds}::text[])
           and (b.as_of >= ${toIso(periodStart - 1)}::date or b.cutoff = ${toIso(cutoff)}::date))
     order by b.seq`;
@@ -137,6 +137,25 @@ export function unmendedRejects(
           and r.code <> all(${[REPEATED_ROW, UNLABELLED_SUBTOTAL]}::text[])
           and coalesce(r.day, ${cutoff}) = ${cutoff})
     order by r.id`;
+}
+
+/** The activities of a batch's accepted records, as far as those are stored, and what its rejects name. */
+export async function readNamedActivities(
+  db: Db,
+  batchId: number,
+): Promise<{ accepted: string[]; rejected: (string | null)[] }> {
+  const rows = await raw(db)<{ ric: string | null; isRejected: boolean }[]>`
+    select ric::text collate "C", false as "isRejected" from batch_parts where batch_id = ${batchId} and ric <> ''
+    union
+    select ric, false from counts where batch_id = ${batchId}
+    union
+    select ric, false from dues_in where batch_id = ${batchId}
+    union
+    select ric, true from rejects where batch_id = ${batchId}`;
+  return {
+    accepted: rows.flatMap(({ ric, isRejected }) => (isRejected ? [] : (ric as string))),
+    rejected: rows.flatMap(({ ric, isRejected }) => (isRejected ? [ric] : [])),
+  };
 }
 
 /** The digest that the audit trail recorded for each file that a run read. */

@@ -1,23 +1,28 @@
 import { type Db, raw } from './client.ts';
 import { TASK_KINDS, type TaskKind } from './schema/index.ts';
 
+/** Whether the pending batch `e` may have records of an activity. */
+const mayBeOf = (ric: string): string => `coalesce(e.only_ric = ${ric}, ${ric} = any(e.bears_on), true)`;
+
 /**
  * What each kind of task waits for. `b` is the task's batch, `r` its run, `w` its watch, and `pending` the batches
  * that have not finished loading.
  */
 const WAITS_WHILE: Record<TaskKind, string> = {
-  // A batch is checked against the activities, and compared with the batches of its kind, that came before it.
+  // A batch is checked against the activities, and compared with the batches of its kind, that came before it. It may
+  // pass one that waits for a busy activity, until it is found to be of the same.
   load: `
     exists (
       select from pending e
       where e.seq < b.seq
-        and (e.kind = 'activities' or (e.kind = b.kind and e.only_ric is not distinct from b.only_ric)))`,
+        and (e.kind = 'activities' or (e.kind = b.kind and e.only_ric is not distinct from b.only_ric))
+        and (e.bears_on is null or coalesce(e.bears_on && b.bears_on, false)))`,
   // A run reads the batches that were sent before it, opens from an earlier run that is about to post itself, and must
   // know which inventories have ended.
   plan: `
     exists (
       select from pending e
-      where e.seq <= r.after_seq and coalesce(e.only_ric, r.ric) = r.ric)
+      where e.seq <= r.after_seq and ${mayBeOf('r.ric')})
     or exists (
       select from runs e
       where e.ric = r.ric and e.cutoff < r.cutoff and e.auto_post and e.status in ('queued', 'running'))
@@ -32,17 +37,17 @@ const WAITS_WHILE: Record<TaskKind, string> = {
       where s.run_id = t.run_id and s.kind = 'shard')
     or r.auto_post and exists (
       select from pending e
-      where coalesce(e.only_ric, r.ric) = r.ric)`,
+      where ${mayBeOf('r.ric')})`,
   // History that is still loading may show that a missing transaction has been posted since.
   resolve: `
     exists (
       select from pending e
-      where coalesce(e.only_ric, r.ric) = r.ric)`,
+      where ${mayBeOf('r.ric')})`,
   // An activity's watches take turns, so that each finds the items as the one before left them.
   'watch-plan': `
     exists (
       select from pending e
-      where e.seq <= w.after_seq and coalesce(e.only_ric, w.ric) = w.ric)
+      where e.seq <= w.after_seq and ${mayBeOf('w.ric')})
     or exists (
       select from watches e
       where e.ric = w.ric and e.id < w.id and e.status in ('queued', 'running'))`,
@@ -61,7 +66,7 @@ export async function runnableTasks(db: Db): Promise<number[]> {
   const sql = raw(db);
   const rows = await sql<{ id: number }[]>`
     with pending as (
-      select id, seq, kind, only_ric
+      select id, seq, kind, only_ric, bears_on
       from batches
       where status in ('queued', 'loading'))
     select t.id
@@ -73,4 +78,12 @@ export async function runnableTasks(db: Db): Promise<number[]> {
     order by t.id
     limit 300`;
   return rows.map(({ id }) => id);
+}
+
+/** For a task that found its activity busy. That is no failed attempt, and the new id keeps earlier starts from writing. */
+export async function putBackTask(db: Db, { id, attempts }: { id: number; attempts: number }): Promise<void> {
+  await raw(db)`
+    update tasks
+    set id = default, attempts = attempts - 1, not_before = now() + interval '0.5 seconds'
+    where id = ${id} and attempts = ${attempts}`;
 }

@@ -48,6 +48,24 @@ test('hand-written SQL statements are under db/', () => {
   expect(filesWith(/\braw\(\w+\)|\.execute\(sql/).filter((path) => !path.startsWith('db/'))).toEqual([]);
 });
 
+test('no statement has a parameter for each member of a list', () => {
+  const spendsParameters = [
+    /\b(inArray|notInArray)\b|sql\.join\(|\b(or|and)\(\s*\.\.\./,
+    // The helpers of postgres.js for a list of values or of rows.
+    /\b(in|values|into \w+)\s+\$\{(sql|raw\(\w+\))\(/,
+    // One row is an object written out, or is called `row`.
+    /\.insert\(\w+\)\s*\.values\((?!\s*\{|row\))/,
+  ];
+  // Use `isAmong` or `insertAll` instead.
+  expect(spendsParameters.flatMap(filesWith)).toEqual(['db/lists.ts']);
+});
+
+test('one function writes to the feed', () => {
+  expect(filesWith(/\.insert\(feed\)|insertAll\(\w+, feed\b|insert into feed\b/)).toEqual([
+    'src/service/cycle/sending.ts',
+  ]);
+});
+
 test('a refusal takes its code from the table', () => {
   expect(filesWith(/new Refusal\(\s*'/)).toEqual([]);
 });

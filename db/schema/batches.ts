@@ -65,6 +65,8 @@ export const batches = pgTable(
     error: jsonb().$type<Warning>(),
     /** A later items batch that has every stock number of this one, so that runs need not read this one. */
     coveredBy: integer(),
+    /** Set if it has been read, and must wait to be loaded: the only activities that need wait for it. */
+    bearsOn: text().array(),
     createdBy: text().notNull(),
     createdAt: now(),
     updatedAt: now(),

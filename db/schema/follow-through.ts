@@ -18,6 +18,8 @@ export const feed = pgTable(
     /** Null for a run, whose records are in its own tables, and for a void, whose records are in the ledger. */
     records: jsonb().$type<Outbound[]>(),
     postedAt: now(),
+    /** Set if it took a new `seq` as it was committed: its first, under which the ledger has its records. */
+    ledgerSeq: integer(),
   },
   (t) => [index('feed_activity').on(t.ric, t.seq)],
 );

@@ -9,6 +9,7 @@ export const ledger = pgTable(
   'ledger',
   {
     id: id(),
+    /** Its entry's `ledgerSeq`, or else its `seq`. Among one activity's entries, either gives the same order. */
     feedSeq: integer().notNull(),
     source: text({ enum: SENT_BY }).notNull(),
     /** The run that made it, that it corrects, or whose voiding made it. For a watch, the last that was posted. */

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { COMPLETE, SPECIAL } from '../qlr/inventories.ts';
 import { controlOf, isMandatory } from '../qlr/research-lists.ts';
-import { groupBy, sum } from '../records/collections.ts';
+import { groupBy, highest, sum } from '../records/collections.ts';
 import { type Day, toIso } from '../records/dates.ts';
 import type { Item, Transaction } from '../records/model.ts';
 import { type Cents, extend, toCents, toDecimal } from '../records/money.ts';
@@ -214,7 +214,7 @@ export function workInventory(terms: InventoryTerms, stored: Inventory, stock: S
     type,
     lapsesAfter,
     stage,
-    countedOn: isWhole ? Math.max(...inTime.map(({ receivedOn }) => receivedOn)) : null,
+    countedOn: isWhole ? highest(inTime.map(({ receivedOn }) => receivedOn)) : null,
     preview,
     worked,
     hasFinalBalances: stage === 'open' && balancesDay !== undefined && !isBehind && isSound(),

@@ -1,5 +1,5 @@
 import { dayOfYearIn, ownDayOf } from '../infloat/legs.ts';
-import { groupBy } from '../records/collections.ts';
+import { groupBy, highest } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import type { Transaction } from '../records/model.ts';
 
@@ -20,7 +20,7 @@ export function stillOpen(violations: readonly Transaction[], history: readonly 
   // The owner may list one violation every day until it is mended, with that day as its posting date.
   const once = groupBy(violations, identityOf);
   return [...once].flatMap(([identity, listed]) => {
-    const copies = Math.max(...[...groupBy(listed, ({ day }) => day).values()].map((same) => same.length));
+    const copies = highest([...groupBy(listed, ({ day }) => day).values()].map((same) => same.length));
     return listed.slice(0, Math.max(0, copies - (posted.get(identity)?.length ?? 0)));
   });
 }

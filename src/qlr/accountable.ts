@@ -1,6 +1,7 @@
 import { adjustmentRecords, lossRecords, REMARKS } from '../adjustments/records.ts';
 import type { Comparison } from '../infloat/back-out.ts';
 import { type ComparedLeg, isUndatedReceipt, toPosting } from '../infloat/legs.ts';
+import { pushAll } from '../records/collections.ts';
 import { isValidCondition } from '../records/model.ts';
 import type { Unmatched } from '../records/result.ts';
 import { unexplained } from '../research/findings.ts';
@@ -60,11 +61,11 @@ export function reconcileAccountableLine(work: StockWork, open: OpenLine): void 
   if (line.outcome === 'litigation') return;
 
   if (line.adjustment > 0) {
-    listed.push(...adjustmentRecords(books.terms, line, 'D8B', line.adjustment, REMARKS.gain));
+    pushAll(listed, adjustmentRecords(books.terms, line, 'D8B', line.adjustment, REMARKS.gain));
     return;
   }
   const loss = -line.adjustment;
   const offset = Math.max(0, loss - books.onHand(condition, line.ownerQuantity));
   if (offset > 0) line.offset = offset;
-  listed.push(...lossRecords(books.terms, line, books.onHandByPurpose(line), loss, offset));
+  pushAll(listed, lossRecords(books.terms, line, books.onHandByPurpose(line), loss, offset));
 }

@@ -1,5 +1,6 @@
 import { TransactionTable } from '../infloat/legs.ts';
 import type { SentRecord } from '../ledger/sent.ts';
+import { highest } from '../records/collections.ts';
 import { toDay } from '../records/dates.ts';
 import type { Item } from '../records/model.ts';
 import { type Refusal, refusal } from '../records/refusal.ts';
@@ -52,7 +53,7 @@ function sawTransaction(
   );
   if (sender) return (later) => knewOf(later, sender);
   if (finding.cause === 'already-posted') {
-    const posted = Math.max(...finding.evidence.map(({ date }) => toDay(date)));
+    const posted = highest(finding.evidence.map(({ date }) => toDay(date)));
     return ({ terms }) => posted < (terms.policy.matchEarlierPeriods ? terms.cutoff + 1 : terms.windowStart);
   }
   // The researcher has confirmed that someone posted it, or reversed the earlier adjustment, but no history shows that.

@@ -1,5 +1,5 @@
 import { type AdjustmentDic, adjustmentRecords, takeFromPurposes, takesSerial } from '../adjustments/records.ts';
-import { sum } from '../records/collections.ts';
+import { pushAll, sum } from '../records/collections.ts';
 import { type Item, isValidCondition } from '../records/model.ts';
 import { extend, toCents } from '../records/money.ts';
 import type { Line, Warning } from '../records/result.ts';
@@ -117,7 +117,7 @@ export class CorrectiveActions {
   /** f(2)(b): a disposal order needs a balance to act on, so one unit is recorded where there is none. */
   private disposeOfConditionH(line: Line): void {
     if (this.onHand('H') === 0) {
-      this.listed.push(...adjustmentRecords(this.terms, line, 'D8A', 1, 'CONDITION H RECORDED FOR DISPOSAL'));
+      pushAll(this.listed, adjustmentRecords(this.terms, line, 'D8A', 1, 'CONDITION H RECORDED FOR DISPOSAL'));
     }
     this.listed.push(zlc(this.terms, this.item));
   }
@@ -134,8 +134,8 @@ export class CorrectiveActions {
     delete line.reason;
     const { terms, books } = this;
     if (dic === 'D9B')
-      this.listed.push(...takeFromPurposes(terms, line, books.onHandByPurpose(line), quantity, remarks));
-    else this.listed.push(...adjustmentRecords(terms, line, dic, quantity, remarks));
+      pushAll(this.listed, takeFromPurposes(terms, line, books.onHandByPurpose(line), quantity, remarks));
+    else pushAll(this.listed, adjustmentRecords(terms, line, dic, quantity, remarks));
   }
 
   private isControlled(): boolean {

@@ -14,6 +14,16 @@ export function* inGroupsOf<T>(values: readonly T[], size: number): Generator<T[
   for (let at = 0; at < values.length; at += size) yield values.slice(at, at + size);
 }
 
+// A call takes only some 100,000 arguments. These two stand in for spreading a list that has no bound.
+
+export function pushAll<T>(list: T[], more: Iterable<T>): void {
+  for (const value of more) list.push(value);
+}
+
+/** As with `Math.max`, that of none is minus infinity. */
+export const highest = (values: readonly number[]): number =>
+  values.reduce((most, value) => Math.max(most, value), Number.NEGATIVE_INFINITY);
+
 export type Counts<Key extends string | number = string> = Partial<Record<Key, number>>;
 
 export function increment<Key extends string | number>(counts: Counts<Key>, key: Key): void {

@@ -1,4 +1,4 @@
-import { sum } from '../records/collections.ts';
+import { highest, sum } from '../records/collections.ts';
 import { type Day, toDay } from '../records/dates.ts';
 import type { DueIn, HeldDueIn } from '../records/dues-in.ts';
 import { fieldsOf } from '../records/owner-record.ts';
@@ -73,7 +73,7 @@ function evidenceOf(duesIn: HeldDueIn[], receipts: readonly KnownReceipt[]): Due
   const own = receipts.filter((receipt) => duesInOf(receipt, duesIn).length > 0);
   const total = (test: (day: Day | null) => boolean): number =>
     sum(own, (each) => (test(each.postedOn) ? each.quantity : 0));
-  const asOf = Math.max(...duesIn.map((due) => toDay(due.asOf)));
+  const asOf = highest(duesIn.map((due) => toDay(due.asOf)));
   // The file may be older than the history, and the history held may not reach back to the first delivery.
   const byFile = sum(duesIn, (due) => due.receivedQuantity ?? 0) + total((day) => day !== null && day > asOf);
   return {

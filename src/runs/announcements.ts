@@ -14,9 +14,8 @@ export function announcedCount(
   pins: Pins,
   inFiles: readonly Announced[],
 ): number | undefined {
-  const named = batches.findLast(
-    ({ id, expectedCount }) => expectedCount !== null && pins.dzh.some((pin) => pin.batch === id),
-  );
+  const withDzh = new Set(pins.dzh.map((pin) => pin.batch));
+  const named = batches.findLast(({ id, expectedCount }) => expectedCount !== null && withDzh.has(id));
   const inFile = inFiles.findLast(({ stream }) => stream === 'dzh');
   return inFile && !(named && named.place >= inFile.place) ? inFile.count : (named?.expectedCount ?? undefined);
 }

@@ -6,6 +6,7 @@ import type { Terms } from '../qlr/terms.ts';
 import { groupBy } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
 import type { Warning } from '../records/result.ts';
+import { listsByStream, STREAMS } from '../records/streams.ts';
 import type { Pins } from './pins.ts';
 import { type Received, warningOf } from './receipts.ts';
 import { BATCH_SHORT } from './short-batches.ts';
@@ -26,13 +27,13 @@ const NOT_PASSED_ON = [
   BATCH_SHORT,
 ];
 
-/** Violations and history before the period only explain an adjustment, and never change one. */
-function bearsOnRecords({ id }: Received, { days }: ReceiptWarning, terms: Terms, pins: Pins): boolean {
+/** Violations and history before the period only explain an adjustment, and never change one. `pins` are the batch's own. */
+function bearsOnRecords({ days }: ReceiptWarning, terms: Terms, pins: Pins): boolean {
   const doubted = days?.[terms.activity.ric];
   if (days && !doubted) return false;
   const reaches = (from: Day, to: Day) => (pin: Pins['dzh'][number]) => {
     const [first, last] = doubted ?? [pin.firstDay, pin.lastDay];
-    return pin.batch === id && last >= from && first <= to;
+    return last >= from && first <= to;
   };
   const { cutoff, periodStart, postingDate } = terms;
   return (
@@ -58,10 +59,13 @@ export async function assumptionsOf(
   pins: Pins,
   source: Source,
 ): Promise<Warning[]> {
+  const byBatch = new Map(STREAMS.map((stream) => [stream, groupBy(pins[stream], (pin) => pin.batch)]));
   const bearsOnRun = async (batch: Received, warning: ReceiptWarning): Promise<boolean> => {
-    if (batch.kind !== 'items') return bearsOnRecords(batch, warning, terms, pins);
+    const own: Pins = listsByStream();
+    for (const stream of STREAMS) own[stream] = byBatch.get(stream)?.get(batch.id) ?? [];
+    if (batch.kind !== 'items') return bearsOnRecords(warning, terms, own);
     // A catalog row that was left unread shows by itself, as an item that is not in the catalog.
-    if (warning.code === 'other-sheets' || !pins.items.some((pin) => pin.batch === batch.id)) return false;
+    if (warning.code === 'other-sheets' || own.items.length === 0) return false;
     return warning.stockNumbers === undefined || hasAnyOf(source, warning.stockNumbers);
   };
   const found: Warning[] = [];

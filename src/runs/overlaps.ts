@@ -1,6 +1,7 @@
 import { type Bucket, type Stock, stocksIn } from '../chunks/bucket.ts';
 import { readBalances } from '../chunks/text.ts';
 import type { NamedHold } from '../qlr/holds.ts';
+import { pushAll } from '../records/collections.ts';
 import { LAYOUTS, readField } from '../records/layouts.ts';
 import { isSameDzh } from '../records/sameness.ts';
 import type { Pins } from './pins.ts';
@@ -77,6 +78,6 @@ export function repeatedBalancesIn(bucket: Bucket): NamedHold[] {
 
 export async function repeatedBalanceHolds(source: Source): Promise<NamedHold[]> {
   const holds: NamedHold[] = [];
-  for await (const bucket of everyBucket(source, ['owner-balances'])) holds.push(...repeatedBalancesIn(bucket));
+  for await (const bucket of everyBucket(source, ['owner-balances'])) pushAll(holds, repeatedBalancesIn(bucket));
   return holds;
 }

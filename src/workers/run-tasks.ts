@@ -1,7 +1,8 @@
 import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
 import type { Db } from '../../db/client.ts';
-import { withBooksLock } from '../../db/locks.ts';
+import { insertAll } from '../../db/lists.ts';
+import type { ActivityTx } from '../../db/locks.ts';
 import { deleteShardRows, readLinesOf, writeSampled } from '../../db/run-lines.ts';
 import { readRecords, type StoredRecord, writeImages } from '../../db/run-records.ts';
 import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';
@@ -20,17 +21,17 @@ import { reserveSerials } from '../service/runs/serials.ts';
 import { readPlan, reconcileShard, shardCount } from '../service/runs/shards.ts';
 import { sideDoorsOf } from '../service/runs/side-doors.ts';
 import { publish } from '../service/webhooks/events.ts';
-import { completeTask, type Task, whileHeld } from './tasks.ts';
+import { completeTask, holdTask, type Task, whileHeld, withTaskLock } from './tasks.ts';
 
 async function queueShards(tx: Db, runId: number, shards: number): Promise<void> {
   const work = Array.from({ length: shards }, (_, shard) => ({ kind: 'shard' as const, runId, shard }));
-  await tx.insert(tasks).values([...work, { kind: 'finish', runId }]);
+  await insertAll(tx, tasks, [...work, { kind: 'finish', runId }]);
 }
 
 /** Pins the run's inputs, checks that they are complete, and deals its buckets out to shards. */
 export async function planTask(db: Db, task: Task, shardsWanted?: number): Promise<void> {
   const { id: runId, request } = await getRun(db, task.runId as number);
-  const { terms, inputs, past, batchIds, fingerprint } = await withBooksLock(db, async (tx) => {
+  const { terms, inputs, past, batchIds, fingerprint } = await withTaskLock(db, [request.ric], async (tx) => {
     const gathered = await gatherInputs(tx, request);
     gathered.inputs.warnings.push(...(await sideDoorsOf(tx, gathered.terms)));
     return gathered;
@@ -42,7 +43,11 @@ export async function planTask(db: Db, task: Task, shardsWanted?: number): Promi
     await completeTask(tx, task);
     await tx.update(runs).set({ status: 'running', terms, pins, past, fingerprint, shards }).where(eq(runs.id, runId));
     await tx.insert(runPlans).values({ runId, plan });
-    await tx.insert(runInputs).values(batchIds.map((batchId) => ({ runId, batchId })));
+    await insertAll(
+      tx,
+      runInputs,
+      batchIds.map((batchId) => ({ runId, batchId })),
+    );
     await queueShards(tx, runId, shards);
   });
 }
@@ -102,15 +107,17 @@ export async function finishTask(db: Db, task: Task): Promise<void> {
   const again = secondPlan(plan, tally);
   if (again) return workThroughAgain(db, task, id, again, shards.length);
 
-  const serialsBefore = await withBooksLock(db, (tx) =>
-    whileHeld(tx, task, (held) => reserveSerials(held, id, plan, serials)),
-  );
-  // Both steps give the same result when repeated, so they need not hold the books lock.
+  const serialsBefore = await withTaskLock(db, [ric], async (tx) => {
+    await holdTask(tx, task);
+    return reserveSerials(tx, id, plan, serials);
+  });
+  const since = performance.now();
+  // Both steps give the same result when repeated, so they need not hold the activity's lock.
   await Promise.all([
     numberAdjustments(db, task, id, new Numbering(plan, serialsBefore)),
     whileHeld(db, task, (tx) => storeSample(tx, id, sample)),
   ]);
-  await withBooksLock(db, async (tx) => {
+  const markReady = async (tx: ActivityTx): Promise<void> => {
     await completeTask(tx, task);
     await tx
       .update(runs)
@@ -126,5 +133,6 @@ export async function finishTask(db: Db, task: Task): Promise<void> {
         .set({ error: { code: error.code, message: error.message } })
         .where(eq(runs.id, id));
     }
-  });
+  };
+  await withTaskLock(db, [ric], markReady, { since });
 }

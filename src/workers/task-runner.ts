@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { type Db, describeError, isUnavailable } from '../../db/client.ts';
-import { runnableTasks } from '../../db/tasks.ts';
+import { Busy } from '../../db/locks.ts';
+import { putBackTask, runnableTasks } from '../../db/tasks.ts';
 import { Refusal } from '../records/refusal.ts';
 import { Stopped } from '../runs/stopped.ts';
 import { sweep } from '../service/admin/sweep.ts';
@@ -48,7 +49,7 @@ async function attempt(db: Db, task: Task, settings: TaskSettings, log: Logger):
     await PERFORMERS[task.kind](db, task, settings);
     log.info({ milliseconds: Math.round(performance.now() - started) }, 'task done');
   } catch (error) {
-    if (error instanceof Superseded) throw error;
+    if (error instanceof Superseded || error instanceof Busy) throw error;
     if (error instanceof Refusal) {
       const { code, message } = error;
       return failTask(db, task, { code, message, ...(error instanceof Stopped && { batchIds: error.batchIds }) });
@@ -90,7 +91,9 @@ export function startTaskRunner(
       const task = await claimTask(db, taskId);
       if (!task) return;
       const { kind, batchId, runId, watchId, shard, attempts } = task;
-      await attempt(db, task, settings, log.child({ taskId, kind, batchId, runId, watchId, shard, attempts }));
+      await attempt(db, task, settings, log.child({ taskId, kind, batchId, runId, watchId, shard, attempts })).catch(
+        (error: unknown) => (error instanceof Busy ? putBackTask(db, task) : Promise.reject(error)),
+      );
       if (kind === 'load' || kind === 'finish') autoRuns.nudge();
       if (kind === 'load' || kind === 'watch-finish') autoWatches.nudge();
     } catch (error) {

@@ -1,9 +1,12 @@
 import { and, eq, sql } from 'drizzle-orm';
 import { type Db, only } from '../../db/client.ts';
-import { withBooksLock } from '../../db/locks.ts';
+import { type ActivityTx, type LockScope, withActivityLock } from '../../db/locks.ts';
 import { batches, runs, tasks, watches, watchShards } from '../../db/schema/index.ts';
 import type { Warning } from '../records/result.ts';
 import { record, SERVICE } from '../service/admin/audit.ts';
+import { ricOf } from '../service/admin/locking.ts';
+import { getBatch } from '../service/batches/batches.ts';
+import { scopeOfFailure } from '../service/batches/lock-scope.ts';
 import { reviewAfterBatch } from '../service/inventories/batch-effects.ts';
 import { ofBatch, ofRun, ofWatch, publish } from '../service/webhooks/events.ts';
 
@@ -27,14 +30,30 @@ export async function claimTask(db: Db, id: number): Promise<Task | undefined> {
 
 const mine = (task: Task): ReturnType<typeof and> => and(eq(tasks.id, task.id), eq(tasks.attempts, task.attempts));
 
-/** A transaction that keeps the task ours until it ends. A worker that was given up for dead writes nothing. */
-export function whileHeld<T, Tx extends Db>(db: Tx, task: Task, write: (tx: Tx) => Promise<T>): Promise<T> {
+/** Keeps the task ours until the transaction ends. A worker that was given up for dead writes nothing. */
+export async function holdTask(tx: Db, task: Task): Promise<void> {
+  const held = await tx.select({ id: tasks.id }).from(tasks).where(mine(task)).for('share');
+  if (held.length === 0) throw new Superseded();
+}
+
+export function whileHeld<T>(db: Db, task: Task, write: (tx: Db) => Promise<T>): Promise<T> {
   return db.transaction(async (tx) => {
-    const held = await tx.select({ id: tasks.id }).from(tasks).where(mine(task)).for('share');
-    if (held.length === 0) throw new Superseded();
-    // A transaction inside another keeps its locks.
-    return write(tx as Db as Tx);
+    await holdTask(tx, task);
+    return write(tx);
   });
+}
+
+/**
+ * A worker that waited behind one depot's posting would be lost to all the others, so it gives up with `Busy`. It first
+ * waits for as long as it has worked `since`, because that work must then be done again.
+ */
+export function withTaskLock<T>(
+  db: Db,
+  scope: LockScope,
+  work: (tx: ActivityTx) => Promise<T>,
+  { since = performance.now(), shared = false } = {},
+): Promise<T> {
+  return withActivityLock(db, scope, work, { shared, until: 2 * performance.now() - since });
 }
 
 /** Called in the transaction that stores the task's result, so that the result is stored exactly once. */
@@ -50,9 +69,15 @@ export async function postponeTask(db: Db, task: Task): Promise<void> {
     .where(mine(task));
 }
 
+async function scopeOfTask(db: Db, { batchId, runId, watchId, ric }: Task): Promise<LockScope> {
+  if (batchId) return scopeOfFailure(await getBatch(db, batchId));
+  if (watchId) return [await ricOf(db, 'Watch', watchId)];
+  return [runId ? await ricOf(db, 'Run', runId) : (ric as string)];
+}
+
 /** Ends the task's batch, run or watch as failed. A run that is posted stays so. */
-export function failTask(db: Db, task: Task, error: Warning): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+export async function failTask(db: Db, task: Task, error: Warning): Promise<void> {
+  return withTaskLock(db, await scopeOfTask(db, task), async (tx) => {
     await completeTask(tx, task);
     if (task.batchId) {
       const rejected = sql<number>`(select count(*) from rejects where batch_id = ${task.batchId})`;

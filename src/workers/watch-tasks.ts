@@ -2,7 +2,7 @@ import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
 import { type Db, only } from '../../db/client.ts';
 import { readCorrectedStock } from '../../db/ledger.ts';
-import { withBooksLock } from '../../db/locks.ts';
+import { insertAll } from '../../db/lists.ts';
 import { tasks, type WatchInputs, watches, watchShards } from '../../db/schema/index.ts';
 import { BUCKETS } from '../chunks/hash.ts';
 import { toDay } from '../records/dates.ts';
@@ -19,7 +19,7 @@ import { getWatch } from '../service/watch/watches.ts';
 import { ofWatch, publish } from '../service/webhooks/events.ts';
 import { concludeWatch } from '../watch/outcome.ts';
 import { WATCHED_STREAMS, WatchShard } from '../watch/shard.ts';
-import { completeTask, Superseded, type Task } from './tasks.ts';
+import { completeTask, Superseded, type Task, withTaskLock } from './tasks.ts';
 
 const RECORDS_A_SHARD = 250_000;
 /** It bounds the memory of the worker that finishes a watch. */
@@ -36,10 +36,10 @@ async function workOf(db: Db, { watchId }: Task): Promise<WatchInputs & { shards
   return work;
 }
 
-export function planWatchTask(db: Db, task: Task, shardsWanted?: number): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+export async function planWatchTask(db: Db, task: Task, shardsWanted?: number): Promise<void> {
+  const { id: watchId, ric, asOf } = await getWatch(db, task.watchId as number);
+  return withTaskLock(db, [ric], async (tx) => {
     await completeTask(tx, task);
-    const { id: watchId, ric, asOf } = await getWatch(tx, task.watchId as number);
     const inputs = await gatherWatch(tx, ric, toDay(asOf));
     const records = recordsIn(inputs.pins, ['owner-history', 'depot-history']);
     const shards =
@@ -49,7 +49,7 @@ export function planWatchTask(db: Db, task: Task, shardsWanted?: number): Promis
       .set({ status: 'running', work: { ...inputs, shards } })
       .where(eq(watches.id, watchId));
     const work = Array.from({ length: shards }, (_, shard) => ({ kind: 'watch-shard' as const, watchId, shard }));
-    await tx.insert(tasks).values([...work, { kind: 'watch-finish', watchId }]);
+    await insertAll(tx, tasks, [...work, { kind: 'watch-finish', watchId }]);
   });
 }
 
@@ -90,7 +90,7 @@ export async function finishWatchTask(db: Db, task: Task): Promise<void> {
     work.plan,
     shards.map(({ totals }) => totals),
   );
-  await withBooksLock(db, async (tx) => {
+  await withTaskLock(db, [watch.ric], async (tx) => {
     await completeTask(tx, task);
     await tx.delete(watchShards).where(itsShards);
     // A run that was posted or voided meanwhile has moved the start of the period.

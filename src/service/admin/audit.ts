@@ -1,5 +1,6 @@
-import { and, desc, eq, gte, inArray, like, lt, or, sql } from 'drizzle-orm';
+import { and, desc, eq, gte, like, lt, or, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
+import { insertAll, isAmong } from '../../../db/lists.ts';
 import { audit } from '../../../db/schema/index.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import { type AuditAction, sentenceOf } from './audit-sentences.ts';
@@ -33,12 +34,11 @@ export async function recordEach(
   subjects: readonly string[],
   detail: object,
 ): Promise<void> {
-  if (subjects.length === 0) return;
-  await tx
-    .insert(audit)
-    .values(
-      subjects.map((subject) => ({ actor: name, person, keyId, requestId, action, subject, detail: { ...detail } })),
-    );
+  await insertAll(
+    tx,
+    audit,
+    subjects.map((subject) => ({ actor: name, person, keyId, requestId, action, subject, detail: { ...detail } })),
+  );
 }
 
 export type AuditEntry = typeof audit.$inferSelect & { sentence: string };
@@ -58,7 +58,7 @@ export interface AuditFilter {
 export async function listAudit(db: Db, filter: AuditFilter, limit: number, before?: number): Promise<AuditEntry[]> {
   const { subjects, person, action, from, to } = filter;
   const where = and(
-    subjects && inArray(audit.subject, subjects),
+    subjects && isAmong(audit.subject, subjects),
     person ? sql`lower(${audit.actor}) = lower(${person})` : undefined,
     action ? or(eq(audit.action, action), like(audit.action, `${action}.%`)) : undefined,
     from ? gte(audit.at, new Date(from)) : undefined,

@@ -2,7 +2,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { and, eq, gt, isNull, ne, or, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { readLiveKey } from '../../../db/keys.ts';
-import { withBooksLock } from '../../../db/locks.ts';
+import { withLock } from '../../../db/locks.ts';
 import { apiKeys, type Role } from '../../../db/schema/index.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record, SERVICE } from './audit.ts';
@@ -60,7 +60,7 @@ export function listKeys(db: Db, limit: number, after = 0): Promise<ApiKey[]> {
 }
 
 export function revokeKey(db: Db, actor: Actor, keyId: number): Promise<ApiKey> {
-  return withBooksLock(db, async (tx) => {
+  return withLock(db, 'keys', async (tx) => {
     const [key] = await tx.select(SHOWN).from(apiKeys).where(eq(id, keyId));
     if (!key) throw notFound(`Key ${keyId}`);
     if (key.revokedAt) return key;
@@ -74,7 +74,7 @@ export function revokeKey(db: Db, actor: Actor, keyId: number): Promise<ApiKey> 
 
 /** Makes the configured key an admin's, in place of the one configured before. With none, and no admin, makes one and returns it. */
 export function ensureAdminKey(db: Db, configured: string | undefined): Promise<string | undefined> {
-  return withBooksLock(db, async (tx) => {
+  return withLock(db, 'keys', async (tx) => {
     const admin = { name: 'admin', role: 'admin', ric: null } as const;
     if (configured === undefined) {
       return (await tx.$count(apiKeys, liveAdmins)) > 0 ? undefined : (await createKey(tx, SERVICE, admin)).key;

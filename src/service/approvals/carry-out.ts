@@ -1,6 +1,6 @@
 import { eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import { withBooksLock } from '../../../db/locks.ts';
+import { withActivityLock } from '../../../db/locks.ts';
 import { type ApprovalAction, approvals } from '../../../db/schema/index.ts';
 import { refusal } from '../../records/refusal.ts';
 import { type PostingOptions, postInventory } from '../inventories/posting.ts';
@@ -46,6 +46,6 @@ export async function carryOut(db: Db, caller: Caller, id: number): Promise<Appr
     throw refusal('not-approved', `Approval ${id} is ${approval.status}, so it cannot be carried out.`);
   await REPEATS[approval.action](db, caller, approval);
   // It is still open only if the change had been made already, in some other way.
-  await withBooksLock(db, (tx) => lapse(tx, eq(approvals.id, id)));
+  await withActivityLock(db, [approval.ric], (tx) => lapse(tx, eq(approvals.id, id)));
   return getApproval(db, id);
 }

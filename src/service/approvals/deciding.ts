@@ -1,9 +1,11 @@
-import { and, desc, eq, gt, inArray, isNull, lt, ne, or, type SQL, sql } from 'drizzle-orm';
+import { and, desc, eq, gt, isNull, lt, ne, or, type SQL, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { APPROVAL_ACTIONS, type ApprovalAction, approvals, type Role } from '../../../db/schema/index.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, identityOf, record } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { ofApproval, publish } from '../webhooks/events.ts';
 import type { Approval } from './gate.ts';
 
@@ -53,10 +55,10 @@ function waitsFor(caller: Caller): SQL | undefined {
   const isOwn = sql`(${approvals.asker} is not distinct from ${who} or ${who} = any(${approvals.preparers}))`;
   const isNobodys = or(isNull(approvals.asker), eq(approvals.asker, 'service'));
   return or(
-    and(eq(approvals.status, 'waiting'), sql`not ${isOwn}`, inArray(approvals.action, actionsOf(caller, 'deciding'))),
+    and(eq(approvals.status, 'waiting'), sql`not ${isOwn}`, isAmong(approvals.action, actionsOf(caller, 'deciding'))),
     and(
       and(eq(approvals.status, 'approved'), ne(approvals.decider, who), or(isOwn, isNobodys)),
-      inArray(approvals.action, actionsOf(caller, 'acting')),
+      isAmong(approvals.action, actionsOf(caller, 'acting')),
     ),
     and(
       eq(approvals.status, 'declined'),
@@ -102,7 +104,7 @@ export interface Decision {
 
 /** It changes no books. Repeating it changes nothing, and an approval can be taken back until it is used. */
 export async function decide(
-  tx: BooksTx,
+  tx: ActivityTx,
   caller: Caller,
   approval: Approval,
   { status, note }: Decision,
@@ -136,5 +138,5 @@ export async function decide(
 }
 
 export function decideApproval(db: Db, caller: Caller, id: number, decision: Decision): Promise<Approval> {
-  return withBooksLock(db, async (tx) => decide(tx, caller, await getApproval(tx, id), decision));
+  return withLockOf(db, 'Approval', id, async (tx) => decide(tx, caller, await getApproval(tx, id), decision));
 }

@@ -1,12 +1,14 @@
 import { createHash } from 'node:crypto';
-import { and, eq, inArray, type SQL } from 'drizzle-orm';
+import { and, eq, type SQL } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { type ApprovalAction, approvals } from '../../../db/schema/index.ts';
 import { type Cents, dollars, toCents, toDecimal } from '../../records/money.ts';
 import { Refusal, refusal } from '../../records/refusal.ts';
 import { STATUS_OF } from '../../records/refusal-codes.ts';
 import { type Actor, identityOf, record } from '../admin/audit.ts';
+import { type Owned, withLockOf } from '../admin/locking.ts';
 import { ofApproval, publish } from '../webhooks/events.ts';
 import { type Controls, readControls } from './controls.ts';
 
@@ -44,7 +46,7 @@ export class AwaitsApproval extends Refusal {
   }
 }
 
-export const IS_OPEN = inArray(approvals.status, ['waiting', 'approved']);
+export const IS_OPEN = isAmong(approvals.status, ['waiting', 'approved']);
 
 export const digestOf = ({ results }: Act): string =>
   createHash('sha256').update(JSON.stringify(results)).digest('hex');
@@ -72,12 +74,12 @@ export async function openApprovalOf(
 }
 
 /** Ends approvals, given or asked for, whose results no longer stand. */
-export async function lapse(tx: BooksTx, which: SQL | undefined): Promise<void> {
+export async function lapse(tx: ActivityTx, which: SQL | undefined): Promise<void> {
   await tx.update(approvals).set({ status: 'lapsed', endedAt: new Date() }).where(and(IS_OPEN, which));
 }
 
 /** The open request for exactly these results, made now if there is none. `asker` is null where an approver comes first. */
-export async function fileRequest(tx: BooksTx, asker: Actor | null, act: Act, grounds: string[]): Promise<Approval> {
+export async function fileRequest(tx: ActivityTx, asker: Actor | null, act: Act, grounds: string[]): Promise<Approval> {
   const digest = digestOf(act);
   const open = await openApprovalOf(tx, act);
   const isSame = open?.digest === digest;
@@ -105,7 +107,11 @@ export async function fileRequest(tx: BooksTx, asker: Actor | null, act: Act, gr
  * Lets an act through, using up its approval, or refuses it and asks for one. Gives what the audit trail should say.
  * Call it before anything is written, inside `withApproval`.
  */
-export async function pass(tx: BooksTx, actor: Actor, act: Act): Promise<{ approvedBy?: string; approvalId?: number }> {
+export async function pass(
+  tx: ActivityTx,
+  actor: Actor,
+  act: Act,
+): Promise<{ approvedBy?: string; approvalId?: number }> {
   const grounds = groundsFor(await readControls(tx), act);
   const found = grounds.length > 0 ? await fileRequest(tx, actor, act, grounds) : await openApprovalOf(tx, act);
   if (!found) return {};
@@ -126,9 +132,14 @@ export async function pass(tx: BooksTx, actor: Actor, act: Act): Promise<{ appro
   throw refusal('same-person', 'You gave the approval, so someone else must carry it out.');
 }
 
-/** As `withBooksLock`, but a request for approval is kept although the change itself is refused. */
-export async function withApproval<T>(db: Db, work: (tx: BooksTx) => Promise<T>): Promise<T> {
-  const outcome = await withBooksLock(db, (tx) =>
+/** As `withLockOf`, but a request for approval is kept although the change itself is refused. */
+export async function withApproval<T>(
+  db: Db,
+  what: Owned,
+  id: number,
+  work: (tx: ActivityTx) => Promise<T>,
+): Promise<T> {
+  const outcome = await withLockOf(db, what, id, (tx) =>
     work(tx).catch((error: unknown) => (error instanceof AwaitsApproval ? error : Promise.reject(error))),
   );
   if (outcome instanceof AwaitsApproval) throw outcome;

@@ -64,18 +64,17 @@ async function countInPart<T>(
   earlier: LoadedPart[],
   reading: RowDecoder<T>,
 ): Promise<number> {
+  const parts = [...earlier, { ...part, batchId, family: batchId, place: 0, append: false }];
   let held = 0;
-  for (const [first, end] of bucketRanges(sum([...earlier, part], ({ count }) => count))) {
-    const chunks = await readChunks(db, [...earlier, { ...part, batchId }], first, end, part.firstDay);
+  for (const [first, end] of bucketRanges(sum(parts, ({ count }) => count))) {
+    const chunks = await readChunks(db, parts, first, end, part.firstDay);
     for (const bucket of groupBy(chunks, (chunk) => chunk.bucket).values()) {
-      const rowsOf = (wanted: (batch: number) => boolean): Rows[] =>
-        bucket.filter((c) => wanted(c.batch)).map((c) => c.content as Rows);
-      const [own, others] = [rowsOf((batch) => batch === batchId), rowsOf((batch) => batch !== batchId)];
-      const before = [...groupBy(earlier, (other) => other.family).values()].map((family) => ({
-        append: family[0]?.append ?? false,
-        records: rowsOf((batch) => family.some((other) => other.batchId === batch)).flatMap((rows) =>
-          recordsNear(reading, rows, own),
-        ),
+      const rowsIn = (some: typeof bucket): Rows[] => some.map(({ content }) => content as Rows);
+      const theirs = bucket.filter(({ batch }) => batch !== batchId).sort((a, b) => a.part.place - b.part.place);
+      const [own, others] = [rowsIn(bucket.filter(({ batch }) => batch === batchId)), rowsIn(theirs)];
+      const before = [...groupBy(theirs, (chunk) => chunk.part.family).values()].map((family) => ({
+        append: family[0]?.part.append ?? false,
+        records: rowsIn(family).flatMap((rows) => recordsNear(reading, rows, own)),
       }));
       const known = mergeBatches(before, reading.sameness);
       const records = own.flatMap((rows) => recordsNear(reading, rows, others));

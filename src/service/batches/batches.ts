@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
-import { and, desc, eq, inArray, lt, ne, or, sql } from 'drizzle-orm';
+import { and, desc, eq, lt, ne, or, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import { type ActivityTx, lockBatchOrder, withActivityLock } from '../../../db/locks.ts';
 import {
   type BATCH_STATUSES,
   type BatchRow,
@@ -25,6 +26,7 @@ import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { checkCountsUnused, undoBatch } from '../inventories/batch-effects.ts';
 import { ofBatch, publish } from '../webhooks/events.ts';
+import { scopeOfFailure, scopeOfSender } from './lock-scope.ts';
 import { isSuperseded } from './superseded.ts';
 
 export type Batch = BatchRow & { parts: Part[] };
@@ -43,6 +45,7 @@ export interface BatchParameters {
   mappingName?: string;
 }
 
+/** The caller must hold the lock on the order of batches. */
 export const NEXT_SEQ = sql<number>`nextval('batch_order')`;
 
 export function tooLarge(): Refusal {
@@ -84,13 +87,23 @@ async function storeUpload(
   );
 }
 
-async function queue(tx: BooksTx, id: number, changes: Partial<BatchRow> = {}): Promise<void> {
+async function queue(tx: ActivityTx, id: number, changes: Partial<BatchRow> = {}): Promise<void> {
   await tx
     .update(batches)
-    .set({ ...changes, seq: NEXT_SEQ, status: 'queued', error: null, progress: 0, updatedAt: new Date() })
+    .set({
+      ...changes,
+      seq: NEXT_SEQ,
+      status: 'queued',
+      error: null,
+      bearsOn: null,
+      progress: 0,
+      updatedAt: new Date(),
+    })
     .where(eq(batches.id, id));
   await tx.insert(tasks).values({ kind: 'load', batchId: id });
 }
+
+type Taken = { id: number; repeated: boolean };
 
 /** Returns only once the file is durable. The same file sent again is the batch that it was the first time. */
 export async function receiveBatch(
@@ -98,21 +111,23 @@ export async function receiveBatch(
   actor: Actor,
   { restart = false, ...parameters }: BatchParameters & { restart?: boolean | undefined },
   body: AsyncIterable<Buffer>,
-): Promise<{ id: number; repeated: boolean }> {
+): Promise<Taken> {
   const { kind, asOf, cutoff, expectedCount, append = false, onlyRic, defaultRic, mapping } = parameters;
   if (KIND_RULES[kind].needsCutoff && !cutoff) {
     throw refusal('cutoff-required', 'Owner balances are for one cutoff. Name it, as in ?cutoff=2026-03-10.');
   }
-  const { id } = await openBatch(db, actor, parameters);
+  const opened = await openBatch(db, actor, parameters);
+  const { id } = opened;
   try {
     const { bytes, digest } = await storeUpload(db, id, body);
     const given = [kind, asOf, cutoff, expectedCount, append, onlyRic, defaultRic, digest];
     const identity = JSON.stringify(mapping ? [...given, mapping] : given);
     const fingerprint = createHash('sha256').update(identity).digest('hex');
-    return await withBooksLock(db, async (tx) => {
+    const take = async (tx: ActivityTx, mayRetry: boolean): Promise<Taken | undefined> => {
       const same = and(eq(batches.fingerprint, fingerprint), ne(batches.status, 'withdrawn'));
       const [original] = await tx.select().from(batches).where(same).orderBy(desc(batches.seq)).limit(1);
       if (original?.status === 'failed') {
+        if (!mayRetry) return undefined;
         // What failed it, such as an unknown activity, may have been mended since.
         await queue(tx, original.id, { asOf: asOf ?? toIso(today()) });
         await record(tx, actor, 'batch.retried', `batches/${original.id}`);
@@ -122,7 +137,12 @@ export async function receiveBatch(
       await queue(tx, id, { bytes, fingerprint });
       await record(tx, actor, 'batch.received', `batches/${id}`, { ...parameters, bytes, sha256: digest });
       return { id, repeated: false };
-    });
+    };
+    // No run reads a queued batch, so a new one waits for no activity. A retry takes a warning away from runs.
+    return (
+      (await withActivityLock(db, [], (tx) => take(tx, false), { batchOrder: true })) ??
+      ((await withActivityLock(db, scopeOfFailure(opened), (tx) => take(tx, true), { batchOrder: true })) as Taken)
+    );
   } finally {
     // If the database is away, `sweep` removes it later.
     await db
@@ -159,7 +179,7 @@ export async function listBatches(
     .select()
     .from(batchParts)
     .where(
-      inArray(
+      isAmong(
         batchParts.batchId,
         rows.map((row) => row.id),
       ),
@@ -175,19 +195,20 @@ export async function getBatch(db: Db, id: number, onlyRic: string | null = null
   return batch;
 }
 
-export function retryBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+export async function retryBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
+  return withActivityLock(db, scopeOfFailure(await getBatch(db, id, onlyRic)), async (tx) => {
     const { status } = await getBatch(tx, id, onlyRic);
     if (status !== 'failed')
       throw refusal('not-failed', `Batch ${id} is ${status}. Only a failed batch can be retried.`);
+    await lockBatchOrder(tx);
     await queue(tx, id);
     await record(tx, actor, 'batch.retried', `batches/${id}`);
   });
 }
 
 /** The file stays stored, but no later run reads it or its re-entered rejects. */
-export function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+export async function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
+  return withActivityLock(db, scopeOfSender(await getBatch(db, id, onlyRic)), async (tx) => {
     const batch = await getBatch(tx, id, onlyRic);
     if (batch.status === 'withdrawn') return;
     const family = or(eq(batches.id, id), eq(batches.parentId, id));

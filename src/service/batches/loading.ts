@@ -1,10 +1,11 @@
-import { and, eq, inArray, isNull, lt, ne, or } from 'drizzle-orm';
+import { and, eq, isNull, lt, ne, or } from 'drizzle-orm';
 import { catalogOf, encodeChunk, readChunks, writeChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import { copyText, field } from '../../../db/copy.ts';
 import { writeCounts } from '../../../db/counts.ts';
 import { writeDuesIn } from '../../../db/dues-in.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { insertAll, isAmong } from '../../../db/lists.ts';
+import { type ActivityTx, checkHolds, lockBatchOrder } from '../../../db/locks.ts';
 import { type BatchRow, batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
 import { findAppendedRepeat, writeEnvelopeFacts } from '../../../db/x12.ts';
@@ -14,13 +15,14 @@ import type { IntakeOptions, Receipt } from '../../intake/contract.ts';
 import { activityChanged } from '../../qlr/side-doors.ts';
 import { sum } from '../../records/collections.ts';
 import { toDay } from '../../records/dates.ts';
+import { KIND_RULES } from '../../records/kinds.ts';
 import type { Activity, Reject } from '../../records/model.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Warning } from '../../records/result.ts';
 import { hidesRow, type ItemRow, updateActivity } from '../../records/updates.ts';
 import { repeatedInterchange } from '../../runs/announcements.ts';
 import type { BatchFacts, LooseRows } from '../../runs/load.ts';
-import { loadIntoMemory } from '../../runs/memory.ts';
+import { loadIntoMemory, type MemoryBatch } from '../../runs/memory.ts';
 import { BATCH_SHORT, describeShortfall, isShort } from '../../runs/short-batches.ts';
 import type { Actor } from '../admin/audit.ts';
 import { readActivities, readOwner, readPolicy } from '../admin/settings.ts';
@@ -29,6 +31,8 @@ import { takeCountsBatch } from '../inventories/notices.ts';
 import { ofBatch, publish } from '../webhooks/events.ts';
 import { countAlreadyHeld } from './already-held.ts';
 import { type BatchParameters, NEXT_SEQ, openBatch } from './batches.ts';
+import { namedIn } from './lock-scope.ts';
+import { forgetWhoseTheyAre } from './pending.ts';
 import { replacedBalances } from './replaced-balances.ts';
 
 export async function intakeOptions(
@@ -55,9 +59,6 @@ export async function intakeOptions(
   };
 }
 
-/** Well under the limit of 65,535 parameters to a statement. */
-const PARTS_AT_ONCE = 1000;
-
 export function writeRejects(db: Db, batchId: number, found: readonly Reject[]): Promise<void> {
   const columns =
     'batch_id, line, code, message, field, positions, "column", value, record, stream, ric, nsn, condition, day, consecutive_number';
@@ -81,7 +82,7 @@ export async function findCovered(db: Db, batch: BatchRow, accepted: number): Pr
   const live = and(
     eq(batches.kind, 'items'),
     eq(batches.status, 'loaded'),
-    or(isNull(batches.coveredBy), inArray(batches.coveredBy, withdrawn)),
+    or(isNull(batches.coveredBy), isAmong(batches.coveredBy, withdrawn)),
   );
   const earlier = await db
     .select({ id: batches.id, accepted: batches.accepted })
@@ -115,7 +116,7 @@ async function changedActivities(db: Db, rows: readonly Activity[]): Promise<War
 export type LoadResult = Receipt & BatchFacts & { alreadyHeld: number; covers: number[] };
 
 async function keepEnvelopes(
-  tx: BooksTx,
+  tx: ActivityTx,
   batch: BatchRow,
   { announced = [], interchanges = [] }: Receipt,
 ): Promise<void> {
@@ -126,17 +127,19 @@ async function keepEnvelopes(
 }
 
 /** Makes a batch whose chunks are written visible to runs. */
-export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResult): Promise<void> {
+export async function commitLoad(tx: ActivityTx, batch: BatchRow, loaded: LoadResult): Promise<void> {
   const { id, kind, expectedCount } = batch;
   const { form, encoding, columns, accepted, rejected, skipped, warnings, alreadyHeld } = loaded;
   const { replaced, activities, supplyClasses } = loaded;
+  checkHolds(tx, KIND_RULES[kind].namesActivity ? namedIn(loaded) : 'all');
   const changed = await changedActivities(tx, activities);
-  for (let at = 0; at < loaded.parts.length; at += PARTS_AT_ONCE) {
-    await tx
-      .insert(batchParts)
-      .values(loaded.parts.slice(at, at + PARTS_AT_ONCE).map((part) => ({ ...part, batchId: id })));
-  }
+  await insertAll(
+    tx,
+    batchParts,
+    loaded.parts.map((part) => ({ ...part, batchId: id })),
+  );
   await tx.insert(batchFacts).values({ batchId: id, replaced, activities, supplyClasses });
+  if (kind === 'activities') await forgetWhoseTheyAre(tx);
   if (form === 'x12') await keepEnvelopes(tx, batch, loaded);
   const receipt = { form, encoding, columns, accepted, rejected, skipped, warnings, alreadyHeld };
   await tx
@@ -159,14 +162,33 @@ export async function commitLoad(tx: BooksTx, batch: BatchRow, loaded: LoadResul
       .set({ warnings: [...warnings, ...more] })
       .where(eq(batches.id, id));
   if (loaded.covers.length > 0)
-    await tx.update(batches).set({ coveredBy: id }).where(inArray(batches.id, loaded.covers));
+    await tx.update(batches).set({ coveredBy: id }).where(isAmong(batches.id, loaded.covers));
   await reviewAfterBatch(tx, { ...batch, rejected });
   await publish(tx, 'batch.loaded', { ...ofBatch(batch), accepted, rejected, warnings: [...warnings, ...more] });
 }
 
+/** Refuses anything but one good record. */
+export async function readOneRecord(
+  db: Db,
+  batch: Parameters<typeof intakeOptions>[1],
+  bytes: Buffer,
+): Promise<MemoryBatch> {
+  const loaded = await loadIntoMemory(
+    (async function* () {
+      yield bytes;
+    })(),
+    await intakeOptions(db, batch),
+    true,
+  );
+  if (loaded.accepted !== 1 || loaded.rejected > 0) {
+    throw refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
+  }
+  return loaded;
+}
+
 /** Stores and loads a batch of one good record at once, or refuses it and stores nothing. */
 export async function loadOneRecord(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   parameters: BatchParameters,
   text: string,
@@ -174,19 +196,11 @@ export async function loadOneRecord(
 ): Promise<number> {
   const batch = await openBatch(tx, actor, parameters, parentId);
   const bytes = Buffer.from(text);
-  const loaded = await loadIntoMemory(
-    (async function* () {
-      yield bytes;
-    })(),
-    await intakeOptions(tx, batch),
-    true,
-  );
-  if (loaded.accepted !== 1 || loaded.rejected > 0) {
-    throw refusal('one-record-only', `Send one record. This is ${loaded.accepted + loaded.rejected}.`);
-  }
+  const loaded = await readOneRecord(tx, batch, bytes);
   await writeUpload(tx, batch.id, [bytes]);
   await writeChunks(tx, batch.id, 0, loaded.chunks.map(encodeChunk));
   for (const rows of loaded.rows) await writeRows(tx, batch.id, 0, rows);
+  await lockBatchOrder(tx);
   await tx.update(batches).set({ seq: NEXT_SEQ, bytes: bytes.length }).where(eq(batches.id, batch.id));
   await commitLoad(tx, batch, { ...loaded, alreadyHeld: await countAlreadyHeld(tx, batch, loaded.parts), covers: [] });
   return batch.id;

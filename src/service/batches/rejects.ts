@@ -1,14 +1,15 @@
 import { and, eq, getTableColumns, gt, type SQL } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import { withBooksLock } from '../../../db/locks.ts';
+import { withActivityLock } from '../../../db/locks.ts';
 import { batches, type REJECT_STATUSES, rejects } from '../../../db/schema/index.ts';
 import type { BatchKind } from '../../records/kinds.ts';
 import { settingsOf } from '../../records/mapping.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
 import { reviewAfterBatch } from '../inventories/batch-effects.ts';
-import { getBatch } from './batches.ts';
-import { loadOneRecord } from './loading.ts';
+import { type Batch, getBatch } from './batches.ts';
+import { loadOneRecord, readOneRecord } from './loading.ts';
+import { joinScopes, namedIn, scopeOfRejects } from './lock-scope.ts';
 
 export type StoredReject = typeof rejects.$inferSelect & { kind: BatchKind };
 
@@ -53,23 +54,44 @@ function checkLoaded(batch: { id: number; status: string }): void {
   throw refusal('batch-not-loaded', `Batch ${batch.id} is ${batch.status}, so its rejects cannot be worked on.`);
 }
 
+/** A reject that can still be worked on, with its batch. */
+async function findUnmended(
+  db: Db,
+  id: number,
+  onlyRic: string | null,
+): Promise<{ reject: StoredReject; batch: Batch }> {
+  const reject = await getReject(db, id, onlyRic);
+  if (reject.status === 're-entered') throw refusal('already-re-entered', `Reject ${id} has already been re-entered.`);
+  const batch = await getBatch(db, reject.batchId);
+  checkLoaded(batch);
+  return { reject, batch };
+}
+
 /** The mended record counts as part of its batch. With no `mended`, the record is tried again as it stands. */
-export function reenterReject(
+export async function reenterReject(
   db: Db,
   actor: Actor,
   id: number,
   mended: string | undefined,
   onlyRic: string | null,
 ): Promise<void> {
-  return withBooksLock(db, async (tx) => {
-    const reject = await getReject(tx, id, onlyRic);
-    if (reject.status === 're-entered')
-      throw refusal('already-re-entered', `Reject ${id} has already been re-entered.`);
-    const batch = await getBatch(tx, reject.batchId);
-    checkLoaded(batch);
-    const { kind, asOf, append, defaultRic } = batch;
-    const sent = { kind, asOf, append, defaultRic, cutoff: batch.cutoff ?? undefined, onlyRic: batch.onlyRic };
-    const parameters = { ...sent, mapping: batch.mapping && settingsOf(batch.mapping) };
+  const { reject, batch } = await findUnmended(db, id, onlyRic);
+  const { kind, asOf, append, defaultRic } = batch;
+  const mapping = batch.mapping && settingsOf(batch.mapping);
+  const parameters = {
+    kind,
+    asOf,
+    append,
+    defaultRic,
+    cutoff: batch.cutoff ?? undefined,
+    onlyRic: batch.onlyRic,
+    mapping,
+  };
+  // The mended record may name another activity than the reject did.
+  const read = await readOneRecord(db, { ...batch, mapping, parentId: batch.id }, Buffer.from(mended ?? reject.record));
+  const scope = joinScopes(await scopeOfRejects(db, batch, reject), namedIn(read));
+  return withActivityLock(db, scope, async (tx) => {
+    await findUnmended(tx, id, onlyRic);
     const reenteredIn = await loadOneRecord(tx, actor, parameters, mended ?? reject.record, batch.id);
     const resolution = {
       status: 're-entered',
@@ -88,18 +110,21 @@ export function reenterReject(
 }
 
 /** Dismisses one reject, or all that are open in a batch. Returns how many. */
-export function dismissRejects(
+export async function dismissRejects(
   db: Db,
   actor: Actor,
   which: { id: number } | { batchId: number },
   reason: string,
 ): Promise<number> {
-  return withBooksLock(db, async (tx) => {
-    const reject = 'id' in which ? await getReject(tx, which.id) : undefined;
-    if (reject?.status === 're-entered')
-      throw refusal('already-re-entered', `Reject ${reject.id} has already been re-entered.`);
-    const batch = await getBatch(tx, 'id' in which ? (reject?.batchId ?? 0) : which.batchId);
+  const find = async (from: Db): Promise<{ reject: StoredReject | undefined; batch: Batch }> => {
+    if ('id' in which) return findUnmended(from, which.id, null);
+    const batch = await getBatch(from, which.batchId);
     checkLoaded(batch);
+    return { reject: undefined, batch };
+  };
+  const { reject, batch } = await find(db);
+  return withActivityLock(db, await scopeOfRejects(db, batch, reject), async (tx) => {
+    await find(tx);
     const { count } = await tx
       .update(rejects)
       .set({ status: 'dismissed', reason, resolvedBy: actor.name, resolvedAt: new Date() })

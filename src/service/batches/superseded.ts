@@ -1,8 +1,9 @@
-import { and, eq, gt, inArray, isNull } from 'drizzle-orm';
+import { and, eq, gt, isNull } from 'drizzle-orm';
 import { readPossibleReplacements } from '../../../db/batches.ts';
 import { catalogOf, readChunks } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import { sharesDepots } from '../../../db/dues-in.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { type BatchRow, batches } from '../../../db/schema/index.ts';
 import { bucketRanges } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
@@ -49,7 +50,7 @@ async function hasAppendedParts(db: Db, { kind, cutoff, seq }: BatchRow): Promis
     eq(batches.append, true),
     isNull(batches.parentId),
   );
-  const stands = inArray(batches.status, ['queued', 'loading', 'loaded']);
+  const stands = isAmong(batches.status, ['queued', 'loading', 'loaded']);
   return (await db.$count(batches, and(isPart, stands, gt(batches.seq, seq ?? 0)))) > 0;
 }
 

@@ -1,5 +1,5 @@
 import type { Db } from '../../../db/client.ts';
-import { withBooksLock } from '../../../db/locks.ts';
+import { unlessBusy } from '../../../db/locks.ts';
 import { toIso } from '../../records/dates.ts';
 import { today } from '../../runs/today.ts';
 import { SERVICE } from '../admin/audit.ts';
@@ -26,8 +26,8 @@ export async function startDueRuns(db: Db, counter: ArrivalCounter): Promise<boo
   let started = false;
   for (const activity of (await readActivities(db)).values()) {
     if (activity.autoRun === 'off' || !(await dueToRun(db, counter, activity))) continue;
-    // Asked again under the books lock, because another process may be asking too.
-    started = await withBooksLock(db, async (tx) => {
+    // Asked again under the activity's lock, because another process may be asking too.
+    const wasDue = await unlessBusy(db, activity.ric, async (tx) => {
       const cycle = await dueToRun(tx, counter, activity);
       // Only an announced count shows that no more DZH are coming, so without one the run stays a preview.
       if (cycle)
@@ -37,8 +37,9 @@ export async function startDueRuns(db: Db, counter: ArrivalCounter): Promise<boo
           { ric: cycle.ric, cutoff: cycle.cutoff },
           activity.autoRun === 'post' && cycle.announced !== null,
         );
-      return started || cycle !== undefined;
+      return cycle !== undefined;
     });
+    if (wasDue) started = true;
   }
   return started;
 }

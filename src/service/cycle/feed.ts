@@ -1,4 +1,4 @@
-import { and, desc, eq, getTableColumns, gt, gte, lte, max, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, gt, gte, lte, max, type SQL, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { toOutbound } from '../../../db/ledger.ts';
 import { feed, ledger, runs } from '../../../db/schema/index.ts';
@@ -36,8 +36,8 @@ export interface FeedFilter {
 }
 
 /**
- * Posted records in the order of posting. Entries are made under the books lock, so none can appear behind a position
- * that a client has already passed.
+ * Posted records in the order of posting. Entries are committed under the feed's lock, so none can appear behind a
+ * position that a client has already passed.
  */
 export async function readFeed(
   db: Db,
@@ -56,7 +56,7 @@ export async function readFeed(
       )
       .orderBy(latestFirst ? desc(feed.seq) : feed.seq)
       .limit(ENTRIES_AT_ONCE);
-    for (const { seq, records, isList, ...entry } of entries) {
+    for (const { seq, ledgerSeq: _ledgerSeq, records, isList, ...entry } of entries) {
       if (seq === startSeq && start.length === 0) continue;
       const resume = seq === startSeq ? (start as OutboundPosition) : undefined;
       const room = limit - found.length;
@@ -82,12 +82,16 @@ function fromList(records: readonly Outbound[], depot: string | null, resume?: O
   return placed.slice(resume ? Number(resume[1]) + 1 : 0).filter(({ record }) => !depot || record.to === 'depot');
 }
 
+/** Whether a record of the ledger went out in this entry of the feed. */
+export const isInEntry = (seq: number): SQL =>
+  sql`${ledger.feedSeq} = (select coalesce(f.ledger_seq, f.seq) from feed f where f.seq = ${seq})`;
+
 /** A void's reversals can be as many as a run's adjustments, so they are read a page at a time. */
 async function fromVoid(db: Db, seq: number, limit: number, resume?: OutboundPosition): Promise<PlacedOutbound[]> {
   const rows = await db
     .select()
     .from(ledger)
-    .where(and(sql`${ledger.source} = 'void'`, eq(ledger.feedSeq, seq), gt(ledger.id, Number(resume?.[1]) || 0)))
+    .where(and(sql`${ledger.source} = 'void'`, isInEntry(seq), gt(ledger.id, Number(resume?.[1]) || 0)))
     .orderBy(ledger.id)
     .limit(limit);
   return rows.map((row) => ({ record: toOutbound(row), position: [row.nsn, row.id] }));

@@ -2,13 +2,14 @@ import { and, eq, gt, isNotNull, isNull, type SQL, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { insertFreezes, readRequestsOf } from '../../../db/follow-ups.ts';
 import { insertInventories } from '../../../db/inventories.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { freezes, inventories } from '../../../db/schema/index.ts';
 import { inventoryCutoff, lapsesAfter, SPECIAL } from '../../qlr/inventories.ts';
 import type { Terms } from '../../qlr/terms.ts';
 import { toIso } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { cancel, cancelInventory } from '../inventories/changing.ts';
 import { listInventories, statusOn } from '../inventories/inventories.ts';
 import { isoOrNull } from '../inventories/requesting.ts';
@@ -28,7 +29,7 @@ export interface FollowUp extends Omit<typeof freezes.$inferSelect, 'inventoryId
 }
 
 /** Opens a posted run's inventories and freezes. A freeze outlives an inventory that lapses. */
-export async function openFollowUps(tx: BooksTx, actor: Actor, runId: number, terms: Terms): Promise<void> {
+export async function openFollowUps(tx: ActivityTx, actor: Actor, runId: number, terms: Terms): Promise<void> {
   const { ric, accountable } = terms.activity;
   if (accountable) return;
   const [openedOn, cutoff] = [toIso(terms.postingDate), inventoryCutoff(terms)];
@@ -124,7 +125,7 @@ const IS_FROZEN = and(isNull(freezes.closedOn), isNull(freezes.cancelledOn));
 const ALL = 2 ** 31 - 1;
 
 /** Cancels all of a run's inventories and freezes that are still open. Returns how many. */
-export async function cancelFollowUpsOf(tx: BooksTx, runId: number, reason: string, date: string): Promise<number> {
+export async function cancelFollowUpsOf(tx: ActivityTx, runId: number, reason: string, date: string): Promise<number> {
   const open = await listInventories(
     tx,
     { runId, asOf: date, status: 'active', also: isNull(inventories.closedOn) },
@@ -139,7 +140,7 @@ export async function cancelFollowUpsOf(tx: BooksTx, runId: number, reason: stri
 }
 
 function liftFreeze(db: Db, actor: Actor, id: number, reason: string, date: string): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Freeze', id, async (tx) => {
     const [freeze] = await tx.select().from(freezes).where(eq(freezes.id, id));
     if (!freeze || freeze.cancelledOn) return;
     if (freeze.closedOn) throw refusal('not-open', 'It is closed, so there is nothing to cancel.');

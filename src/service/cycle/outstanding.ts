@@ -1,13 +1,15 @@
+import { eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { toOutbound } from '../../../db/ledger.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { insertAll } from '../../../db/lists.ts';
+import { type ActivityTx, withActivityLock } from '../../../db/locks.ts';
 import {
   type OutstandingFacts,
   type OutstandingFilter,
   type OutstandingRow,
   readFoundOutstanding,
 } from '../../../db/outstanding.ts';
-import { feed, ledgerActions } from '../../../db/schema/index.ts';
+import { ledger, ledgerActions } from '../../../db/schema/index.ts';
 import { bucketOf } from '../../chunks/hash.ts';
 import { checkUnit } from '../../qlr/correction-guards.ts';
 import { sentLegsOf } from '../../qlr/sent-ledger.ts';
@@ -22,6 +24,7 @@ import { reviewAfterChange } from '../inventories/review.ts';
 import { CurrentBooks } from '../research/current-books.ts';
 import { getCompleteRun } from '../runs/runs.ts';
 import { reopenSentItems } from '../watch/closing.ts';
+import { addToFeed } from './sending.ts';
 
 export type Outstanding = OutstandingFacts & Outbound;
 
@@ -70,17 +73,22 @@ export async function listOutstanding(
   return listed.slice(0, limit).map(show);
 }
 
+const notOutstanding = (id: number): Error =>
+  refusal('not-outstanding', `Record ${id} is not outstanding: the owner has applied it, or it was called off.`);
+
+async function withLockOfRecord<T>(db: Db, id: number, work: (tx: ActivityTx) => Promise<T>): Promise<T> {
+  const [sent] = await db.select({ ric: ledger.ric }).from(ledger).where(eq(ledger.id, id));
+  if (!sent) throw notOutstanding(id);
+  return withActivityLock(db, [sent.ric], work);
+}
+
 /** Far more than one entry ever has for one stock number. */
 const MOST_TOGETHER = 10_000;
 
 /** A record with those that must go together with it: an offsetting pair, or a transaction and its reversal. */
 async function withItsEntry(db: Db, id: number): Promise<[OutstandingRow, ...OutstandingRow[]]> {
   const [named] = await notShownSince(db, await readFoundOutstanding(db, { id }, 1, 0));
-  if (!named)
-    throw refusal(
-      'not-outstanding',
-      `Record ${id} is not outstanding: the owner has applied it, or it was called off.`,
-    );
+  if (!named) throw notOutstanding(id);
   const goesWith = ({ entry, condition }: OutstandingRow): boolean =>
     entry === named.entry &&
     (named.source === 'correction' || named.source === 'watch' || condition === named.condition);
@@ -89,16 +97,18 @@ async function withItsEntry(db: Db, id: number): Promise<[OutstandingRow, ...Out
 }
 
 async function enterAction(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   rows: readonly [OutstandingRow, ...OutstandingRow[]],
   action: 'resend' | 'call-off',
   reason: string,
   date: string,
 ): Promise<void> {
-  await tx
-    .insert(ledgerActions)
-    .values(rows.map(({ id }) => ({ recordId: id, action, reason, date, createdBy: actor.name })));
+  await insertAll(
+    tx,
+    ledgerActions,
+    rows.map(({ id }) => ({ recordId: id, action, reason, date, createdBy: actor.name })),
+  );
   const [{ id, ric, nsn, runId }] = rows;
   const detail = { ric, nsn, runId, records: rows.map((row) => row.id), reason, date };
   await record(tx, actor, action === 'resend' ? 'record.sent-again' : 'record.called-off', `outstanding/${id}`, detail);
@@ -112,7 +122,7 @@ export function sendAgain(
   reason: string,
   date = toIso(today()),
 ): Promise<Outstanding[]> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOfRecord(db, id, async (tx) => {
     const rows = await withItsEntry(tx, id);
     const [{ ric, runId, nsn, image, foundBy, cutoff, sentAgainOn }] = rows;
     if (sentAgainOn === date) return rows.map(show);
@@ -123,7 +133,7 @@ export function sendAgain(
     }
     const current = await CurrentBooks.open(tx, (await getCompleteRun(tx, foundBy)).terms);
     checkUnit((await current.read(nsn, ['items'])).of(nsn).item, fieldsOf({ image }).unit);
-    await tx.insert(feed).values({ source: 'resend', ric, runId, records: rows.map(toOutbound) });
+    await addToFeed(tx, { source: 'resend', ric, runId, records: rows.map(toOutbound) });
     await enterAction(tx, actor, rows, 'resend', reason, date);
     return rows.map((row) => show({ ...row, sentAgainOn: date }));
   });
@@ -131,7 +141,7 @@ export function sendAgain(
 
 /** The records are no longer carried, so the next run adjusts the line afresh. Nothing goes on the feed. */
 export function callOff(db: Db, actor: Actor, id: number, reason: string): Promise<Outstanding[]> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOfRecord(db, id, async (tx) => {
     const rows = await withItsEntry(tx, id);
     await enterAction(tx, actor, rows, 'call-off', reason, toIso(today()));
     if (rows[0].source === 'watch') await reopenSentItems(tx, rows[0].nsn, rows[0].entry);

@@ -1,6 +1,6 @@
 import { only } from '../../../db/client.ts';
 import { enterRecords, enterRunRecords, type FeedEntry } from '../../../db/ledger.ts';
-import { type BooksTx, lockFeed } from '../../../db/locks.ts';
+import { type ActivityTx, checkHolds, placeOnCommit } from '../../../db/locks.ts';
 import { feed } from '../../../db/schema/index.ts';
 import type { Original } from '../../ledger/sent.ts';
 import { inGroupsOf } from '../../records/collections.ts';
@@ -18,17 +18,28 @@ type Sending = Pick<FeedEntry, 'ric' | 'runId' | 'date'> &
     | { source: 'inventory'; records: Outbound[]; cutoff: Day }
   );
 
+/** The one way onto the feed. Gives the number that the ledger knows the entry by. */
+export async function addToFeed(
+  tx: ActivityTx,
+  row: Pick<typeof feed.$inferSelect, 'source' | 'ric' | 'runId' | 'records'>,
+): Promise<number> {
+  checkHolds(tx, [row.ric]);
+  const { seq } = only(await tx.insert(feed).values(row).returning({ seq: feed.seq }));
+  placeOnCommit(tx, seq);
+  return seq;
+}
+
 /**
  * The one way to change the owner's balance: puts records on the feed and into the ledger.
  * A run that it names must be posted. Gives the feed entry.
  */
-export async function send(tx: BooksTx, sending: Sending): Promise<number> {
+export async function send(tx: ActivityTx, sending: Sending): Promise<number> {
   const { source, ric, runId, date } = sending;
   const records = sending.source === 'run' || sending.source === 'void' ? null : sending.records;
   const reconciled = await lastPostedRun(tx, ric);
   const lackedThrough =
     sending.source === 'watch' ? sending.lackedThrough : sending.source === 'inventory' ? sending.cutoff : 0;
-  const { seq } = only(await tx.insert(feed).values({ source, ric, runId, records }).returning({ seq: feed.seq }));
+  const seq = await addToFeed(tx, { source, ric, runId, records });
   const entry: FeedEntry = {
     ...{ feedSeq: seq, source, ric, runId, date },
     correctionId: sending.source === 'correction' ? sending.correctionId : null,
@@ -51,10 +62,9 @@ const RECORDS_AN_ENTRY = 500;
 
 /** Puts records on the feed that are for a depot, and change no balance. */
 export async function tellDepot(
-  tx: BooksTx,
+  tx: ActivityTx,
   entry: Pick<typeof feed.$inferSelect, 'source' | 'ric' | 'runId'>,
   all: readonly Outbound[],
 ): Promise<void> {
-  if (all.length > 0) await lockFeed(tx);
-  for (const records of inGroupsOf(all, RECORDS_AN_ENTRY)) await tx.insert(feed).values({ ...entry, records });
+  for (const records of inGroupsOf(all, RECORDS_AN_ENTRY)) await addToFeed(tx, { ...entry, records });
 }

@@ -8,7 +8,7 @@ import type { Outbound } from '../../records/result.ts';
 import { AdjustmentWriter } from '../../x12/adjustments.ts';
 import { readActivities, readOwner } from '../admin/settings.ts';
 import type { CompleteRun } from '../runs/runs.ts';
-import type { FeedPosition, FeedRecord } from './feed.ts';
+import { type FeedPosition, type FeedRecord, isInEntry } from './feed.ts';
 
 // Gains and losses as 947I. Each entry of the feed is one interchange, whose number is the same wherever it is asked for.
 
@@ -42,7 +42,7 @@ async function dateOfEntry(db: Db, { position: [seq], source, runId, postedAt }:
     const [run] = await db.select({ terms: runs.terms }).from(runs).where(eq(runs.id, runId));
     if (run?.terms) return run.terms.postingDate;
   }
-  const [sent] = await db.select({ date: ledger.date }).from(ledger).where(eq(ledger.feedSeq, seq)).limit(1);
+  const [sent] = await db.select({ date: ledger.date }).from(ledger).where(isInEntry(seq)).limit(1);
   return sent ? toDay(sent.date) : dayOf(postedAt);
 }
 

@@ -4,7 +4,7 @@ import { loadedParts } from '../../../db/parts.ts';
 import { bucketOf } from '../../chunks/hash.ts';
 import { History } from '../../chunks/history.ts';
 import { stillOpen } from '../../inventory/violations.ts';
-import { groupBy, sum } from '../../records/collections.ts';
+import { groupBy, highest, sum } from '../../records/collections.ts';
 import { type Day, LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import type { HeldDueIn } from '../../records/dues-in.ts';
 import type { Transaction } from '../../records/model.ts';
@@ -59,7 +59,7 @@ function receiptsOf(
   );
   return {
     depotQuantity: Math.max(0, beyond),
-    depotPostedOn: beyond > 0 && depot.length > 0 ? toIso(Math.max(...depot.map(({ day }) => day))) : null,
+    depotPostedOn: beyond > 0 && depot.length > 0 ? toIso(highest(depot.map(({ day }) => day))) : null,
     violated: stillOpen(violations, owner).length > 0,
   };
 }
@@ -75,7 +75,7 @@ export async function listAwaitedReceipts(
   const dues = await readAwaited(db, ric ? [ric] : [...activities.keys()], asOf - FOLLOW_UP_DAYS.first, limit, after);
   const found = new Map<HeldDueIn, AwaitedReceipt>();
   for (const [own, ofActivity] of groupBy(dues, (due) => due.ric)) {
-    const from = Math.max(0, Math.min(...ofActivity.map(shippedOn)) - EARLIER_SHIPMENTS);
+    const from = Math.max(0, ofActivity.map(shippedOn).reduce((a, b) => Math.min(a, b)) - EARLIER_SHIPMENTS);
     const parts = groupBy(await loadedParts(db, { ric: own, streams: HISTORIES, from }), ({ stream }) => stream);
     for (const [bucket, some] of groupBy(ofActivity, ({ nsn }) => bucketOf(nsn))) {
       const histories: History[] = [];

@@ -1,6 +1,6 @@
 import type { Db } from '../../../db/client.ts';
 import { type LoadedPart, loadedParts } from '../../../db/parts.ts';
-import { compareText, groupBy } from '../../records/collections.ts';
+import { compareText, groupBy, pushAll } from '../../records/collections.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import type { ReceivedRecord } from '../../reports/listings.ts';
 import type { ArrivalCounter, Arrived } from '../cycle/arrivals.ts';
@@ -29,7 +29,10 @@ async function dzhParts(db: Db, { ric, cutoff }: ReceivedFilter): Promise<Loaded
   const waiting: LoadedPart[] = [];
   for (const [own, parts] of groupBy(await loadedParts(db, { ric, streams: ['dzh'] }), (part) => part.ric)) {
     const posted = await lastPostedRun(db, own);
-    waiting.push(...parts.filter((part) => !posted || part.cutoff > toDay(posted.cutoff)));
+    pushAll(
+      waiting,
+      parts.filter((part) => !posted || part.cutoff > toDay(posted.cutoff)),
+    );
   }
   return waiting;
 }

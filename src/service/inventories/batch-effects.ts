@@ -1,7 +1,8 @@
-import { eq, inArray, or } from 'drizzle-orm';
+import { eq, or } from 'drizzle-orm';
 import { findPostedWith, readCountedActivities } from '../../../db/counts.ts';
 import { forgetCatalogChanges, forgetEndings, undoNotices } from '../../../db/inventories.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { type BatchRow, batches, batchParts } from '../../../db/schema/index.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import type { BatchKind } from '../../records/kinds.ts';
@@ -22,7 +23,7 @@ const BEARS_ON: Record<BatchKind, 'named' | 'all' | null> = {
   'due-ins': null,
 };
 
-async function familyOf(tx: BooksTx, id: number): Promise<number[]> {
+async function familyOf(tx: ActivityTx, id: number): Promise<number[]> {
   const rows = await tx
     .select({ id: batches.id })
     .from(batches)
@@ -30,11 +31,11 @@ async function familyOf(tx: BooksTx, id: number): Promise<number[]> {
   return rows.map((row) => row.id);
 }
 
-const partsOf = (tx: BooksTx, family: number[]): Promise<(typeof batchParts.$inferSelect)[]> =>
-  tx.select().from(batchParts).where(inArray(batchParts.batchId, family));
+const partsOf = (tx: ActivityTx, family: number[]): Promise<(typeof batchParts.$inferSelect)[]> =>
+  tx.select().from(batchParts).where(isAmong(batchParts.batchId, family));
 
 /** For when a batch has loaded, failed or been withdrawn, and when a reject of it has been dealt with. */
-export async function reviewAfterBatch(tx: BooksTx, batch: BatchRow): Promise<void> {
+export async function reviewAfterBatch(tx: ActivityTx, batch: BatchRow): Promise<void> {
   const bearsOn = BEARS_ON[batch.kind];
   if (!bearsOn) return;
   const family = await familyOf(tx, batch.id);
@@ -49,7 +50,7 @@ export async function reviewAfterBatch(tx: BooksTx, batch: BatchRow): Promise<vo
   await reviewAfterChange(tx, batch.onlyRic ? [batch.onlyRic] : rics, since);
 }
 
-export async function checkCountsUnused(tx: BooksTx, { id, kind, parentId }: BatchRow): Promise<void> {
+export async function checkCountsUnused(tx: ActivityTx, { id, kind, parentId }: BatchRow): Promise<void> {
   const posted = kind === 'counts' && (await findPostedWith(tx, id, parentId ?? id));
   if (posted)
     throw refusal(
@@ -59,7 +60,7 @@ export async function checkCountsUnused(tx: BooksTx, { id, kind, parentId }: Bat
 }
 
 /** Takes back what a batch that has just been withdrawn did to inventories and freezes. */
-export async function undoBatch(tx: BooksTx, batch: BatchRow): Promise<void> {
+export async function undoBatch(tx: ActivityTx, batch: BatchRow): Promise<void> {
   const family = await familyOf(tx, batch.id);
   if (batch.kind === 'counts') await undoNotices(tx, family);
   if (batch.kind === 'items') await forgetCatalogChanges(tx, batch.asOf);

@@ -1,6 +1,7 @@
-import { and, eq, sql } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import { type ActivityTx, withActivityLock } from '../../../db/locks.ts';
 import { approvals, inventories } from '../../../db/schema/index.ts';
 import { COUNT_DOUBTS, canBeReleased } from '../../inventory/doubts.ts';
 import { type CountRelease, type InventoryTerms, isUnderWay } from '../../inventory/model.ts';
@@ -8,6 +9,7 @@ import { toDay, toIso } from '../../records/dates.ts';
 import { refusal } from '../../records/refusal.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, identityOf, record } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { lapse } from '../approvals/gate.ts';
 import { tellDepot } from '../cycle/sending.ts';
 import { checkUnderWay, getInventory, hasIdIn, isUnderReview, type StoredInventory, termsAt } from './inventories.ts';
@@ -24,7 +26,7 @@ export interface Fresh {
 }
 
 /** An inventory as it is with all that is held now. */
-export async function freshInventory(tx: BooksTx, id: number, asOf: string): Promise<Fresh> {
+export async function freshInventory(tx: ActivityTx, id: number, asOf: string): Promise<Fresh> {
   const { terms, reviewed } = await review(tx, (await getInventory(tx, id, asOf)).ric, { ids: [id] });
   return { found: await getInventory(tx, id, asOf), terms, reviewed: reviewed[0] };
 }
@@ -33,15 +35,15 @@ export async function freshInventory(tx: BooksTx, id: number, asOf: string): Pro
 export async function readInventory(db: Db, id: number, asOf: string): Promise<StoredInventory> {
   const found = await getInventory(db, id, asOf);
   if (found.closedOn || found.cancelledOn || !(await isUnderReview(db, found.ric))) return found;
-  return (await withBooksLock(db, (tx) => freshInventory(tx, id, asOf))).found;
+  return (await withActivityLock(db, [found.ric], (tx) => freshInventory(tx, id, asOf))).found;
 }
 
-export const lapseApprovalsOf = (tx: BooksTx, ids: readonly number[]): Promise<void> =>
-  lapse(tx, and(eq(approvals.action, 'adjust'), sql`${approvals.inventoryId} = any(${sql.param(ids)}::int[])`));
+export const lapseApprovalsOf = (tx: ActivityTx, ids: readonly number[]): Promise<void> =>
+  lapse(tx, and(eq(approvals.action, 'adjust'), isAmong(approvals.inventoryId, ids)));
 
 /** 207103n(3): cancels inventories that one run, or none, asked for at one activity. Each gets a DJA with management code N. */
 export async function cancel(
-  tx: BooksTx,
+  tx: ActivityTx,
   open: readonly StoredInventory[],
   reason: string,
   date: string,
@@ -75,7 +77,7 @@ export function cancelInventory(
   { reason, date = toIso(today()) }: Reasoned,
   asFollowUp = false,
 ): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Inventory', id, async (tx) => {
     const { found } = await freshInventory(tx, id, date);
     if (found.cancelledOn) return;
     checkUnderWay(found, date, 'cancel');
@@ -95,7 +97,7 @@ export function extendInventory(
   id: number,
   { until, reason, date = toIso(today()) }: Reasoned & { until: string },
 ): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Inventory', id, async (tx) => {
     const { found } = await freshInventory(tx, id, date);
     const { ric, lapsesAfter, cutoff } = found;
     checkUnderWay(found, date, 'extend');
@@ -123,7 +125,7 @@ export function recountInventory(
   id: number,
   { cutoff, reason, date = toIso(today()) }: Reasoned & { cutoff?: string | undefined },
 ): Promise<number> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Inventory', id, async (tx) => {
     const { found } = await freshInventory(tx, id, date);
     const { ric, nsn, condition, type } = found;
     checkLatest(found);
@@ -149,7 +151,7 @@ export function releaseCount(
   id: number,
   { condition, reason, ...given }: CountReleasing,
 ): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Inventory', id, async (tx) => {
     // Whether it has lapsed is for posting to tell.
     const { openedOn } = await getInventory(tx, id, toIso(today()));
     const { found, reviewed } = await freshInventory(tx, id, openedOn);

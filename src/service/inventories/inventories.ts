@@ -1,5 +1,6 @@
-import { and, count, desc, eq, getTableColumns, gt, inArray, isNull, lt, or, type SQL, sql } from 'drizzle-orm';
+import { and, count, desc, eq, getTableColumns, gt, isNull, lt, or, type SQL, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { cases, freezes, inventories, runs, tasks } from '../../../db/schema/index.ts';
 import {
   INVENTORY_STAGES,
@@ -33,10 +34,9 @@ export function statusOn(day: string, seen = 'infinity'): SQL<InventoryStatus> {
 
 /** 207104d: whether it keeps its item under inventory on that day. A cancellation counts at once, whatever its date. */
 export const isUnderWayOn = (day: string): SQL<boolean> =>
-  sql<boolean>`(${isNull(cancelledOn)} and ${inArray(statusOn(day, day), INVENTORY_STAGES)})`;
+  sql<boolean>`(${isNull(cancelledOn)} and ${isAmong(statusOn(day, day), INVENTORY_STAGES)})`;
 
-/** Drizzle's own `inArray` spends a parameter on each id. */
-export const hasIdIn = (ids: readonly number[]): SQL => sql`${id} = any(${sql.param(ids)}::int[])`;
+export const hasIdIn = (ids: readonly number[]): SQL => isAmong(id, ids);
 
 export async function termsAt(db: Db, activityRic: string): Promise<InventoryTerms> {
   const { ric: owner, addressCode } = await readOwner(db);
@@ -65,7 +65,7 @@ function matching(filter: InventoryFilter): SQL | undefined {
     filter.ids && hasIdIn(filter.ids),
     filter.ric ? eq(ric, filter.ric) : undefined,
     filter.nsn ? eq(nsn, filter.nsn) : undefined,
-    status && inArray(statusOn(filter.asOf), status === 'active' ? INVENTORY_STAGES : [status]),
+    status && isAmong(statusOn(filter.asOf), status === 'active' ? INVENTORY_STAGES : [status]),
     source && eq(inventories.source, source),
     runId ? eq(inventories.runId, runId) : undefined,
     cutoff ? eq(inventories.cutoff, cutoff) : undefined,

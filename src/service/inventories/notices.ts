@@ -6,7 +6,8 @@ import {
   type NoticeOverlay,
   overlayInventories,
 } from '../../../db/inventories.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { type BatchRow, inventories } from '../../../db/schema/index.ts';
 import { asNotified, effectOfNotice, isCancelledBy, type LatestInventory, typeOf } from '../../inventory/requests.ts';
 import { groupBy, plural } from '../../records/collections.ts';
@@ -23,13 +24,16 @@ import { isoOrNull } from './requesting.ts';
 type Latest = LatestInventory & { id: number };
 
 async function latestOf(
-  tx: BooksTx,
+  tx: ActivityTx,
   ric: string,
   records: readonly CountRecord[],
   date: string,
 ): Promise<Map<string, Latest>> {
   const { id, nsn, condition, cutoff, openedOn, source, stage, noticeBatchId, superseded } = inventories;
-  const isNamed = sql`${nsn} = any(${sql.param(records.map((each) => each.nsn))}::text[])`;
+  const isNamed = isAmong(
+    nsn,
+    records.map((each) => each.nsn),
+  );
   const rows = await tx
     .select({
       ...{ id, nsn, condition, cutoff, openedOn, isUnderWay: isUnderWayOn(date) },
@@ -42,7 +46,7 @@ async function latestOf(
 
 /** Gives the DJB that were refused. */
 async function takeNotices(
-  tx: BooksTx,
+  tx: ActivityTx,
   batch: BatchRow,
   ric: string,
   notices: readonly CountRecord[],
@@ -78,7 +82,7 @@ async function takeNotices(
 
 /** 207701f. Gives the CK4 that no inventory fits. */
 async function takeCancellations(
-  tx: BooksTx,
+  tx: ActivityTx,
   batch: BatchRow,
   ric: string,
   records: readonly CountRecord[],
@@ -109,7 +113,7 @@ function warningOf(
 }
 
 /** Opens and cancels the inventories that a batch of counts tells of. Gives what its receipt should say. */
-export async function takeCountsBatch(tx: BooksTx, batch: BatchRow): Promise<Warning[]> {
+export async function takeCountsBatch(tx: ActivityTx, batch: BatchRow): Promise<Warning[]> {
   let refused: CountRecord[] = [];
   let unfitting: CountRecord[] = [];
   for (const [ric, records] of groupBy(await readNotices(tx, batch.id), (record) => record.ric)) {

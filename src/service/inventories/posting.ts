@@ -1,7 +1,8 @@
 import type { Db } from '../../../db/client.ts';
 import { liftFreezes } from '../../../db/follow-ups.ts';
 import { storePostings } from '../../../db/inventories.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { insertAll } from '../../../db/lists.ts';
+import { type ActivityTx, lockSerials, withActivityLock } from '../../../db/locks.ts';
 import { cases } from '../../../db/schema/index.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { bearsOnAdjustment, COUNT_DOUBTS, INVENTORY_WARNINGS } from '../../inventory/doubts.ts';
@@ -16,11 +17,12 @@ import { CONTROLS } from '../../records/result.ts';
 import { Numbering } from '../../runs/finish.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record, recordEach } from '../admin/audit.ts';
+import { ricOf } from '../admin/locking.ts';
 import { readControls } from '../approvals/controls.ts';
 import { type Act, AwaitsApproval, groundsFor, pass, withApproval } from '../approvals/gate.ts';
 import { isLoadingFor } from '../batches/pending.ts';
 import { send } from '../cycle/sending.ts';
-import { highestSerial, takeSerials } from '../runs/serials.ts';
+import { claimSerials, takeSerials } from '../runs/serials.ts';
 import { publish } from '../webhooks/events.ts';
 import { checkLatest, freshInventory, lapseApprovalsOf } from './changing.ts';
 import { checkUnderWay, type StoredInventory, termsAt } from './inventories.ts';
@@ -85,12 +87,12 @@ function casesOf(
   });
 }
 
-/** This many go out as one entry of the feed. It also keeps each statement's parameters few. */
+/** This many go out as one entry of the feed. */
 const POSTED_TOGETHER = 200;
 
 /** 207601g: sends the adjustments of inventories that are counted, lifts their freezes and opens their cases. */
 async function enter(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   terms: InventoryTerms,
   counted: readonly Reviewed[],
@@ -98,13 +100,15 @@ async function enter(
 ): Promise<void> {
   const { ric } = terms.activity;
   const date = toIso(day);
-  for (const [cutoff, all] of groupBy(counted, ({ inventory }) => inventory.cutoff)) {
+  const byCutoff = groupBy(counted, ({ inventory }) => inventory.cutoff);
+  await lockSerials(tx, [...byCutoff.keys()]);
+  for (const [cutoff, all] of byCutoff) {
     const dated = { ...terms, cutoff, postingDate: day };
     for (const some of inGroupsOf(all, POSTED_TOGETHER)) {
       const ids = some.map(({ inventory }) => inventory.id);
       const own = some.map(({ inventory, worked }) => inventoryAdjustments(dated, inventory, worked));
       const records = own.flat();
-      const before = await highestSerial(tx, dated);
+      const before = await claimSerials(tx, dated);
       const numbered = new Numbering(dated, before).number(records.filter(({ quantity }) => quantity !== 0));
       await takeSerials(tx, null, dated, before + 1, before + numbered.length);
       if (records.length > 0) await send(tx, { source: 'inventory', ric, runId: null, date, records, cutoff });
@@ -116,7 +120,7 @@ async function enter(
       await liftFreezes(tx, ids);
       await lapseApprovalsOf(tx, ids);
       const researched = some.flatMap((each) => casesOf(terms, each, day));
-      if (researched.length > 0) await tx.insert(cases).values(researched);
+      await insertAll(tx, cases, researched);
       await publish(tx, 'inventory.posted', { ric, ids, by: actor.name });
     }
   }
@@ -136,10 +140,8 @@ function whyNotCounted({ id, preview: { lines } }: StoredInventory): Refusal {
   );
 }
 
-async function checkNotLoading(tx: BooksTx, ric: string): Promise<void> {
-  if (await isLoadingFor(tx, ric))
-    throw refusal('batches-loading', 'A batch that may bear on the counts is still loading. Post when that is done.');
-}
+const stillLoading = (): Refusal =>
+  refusal('batches-loading', 'A batch that may bear on the counts is still loading. Post when that is done.');
 
 const nothingToPost = (ric: string): Refusal =>
   refusal(
@@ -157,7 +159,9 @@ const auditOf = (ric: string, { inventory, preview }: Reviewed, date: string): o
 /** Repeating it changes nothing. */
 export function postInventory(db: Db, actor: Actor, id: number, options: PostingOptions): Promise<void> {
   const { date = toIso(today()), digest } = options;
-  return withApproval(db, async (tx) => {
+  return withApproval(db, 'Inventory', id, async (tx) => {
+    // Asked first, since another depot's violations can hold a count here, and may finish loading during the review.
+    const wasLoading = await isLoadingFor(tx, await ricOf(tx, 'Inventory', id));
     const { found, terms, reviewed } = await freshInventory(tx, id, date);
     const { ric, cutoff, preview } = found;
     if (found.status === 'posted') return;
@@ -170,7 +174,7 @@ export function postInventory(db: Db, actor: Actor, id: number, options: Posting
     if (!terms || !reviewed) throw nothingToPost(ric);
     if (reviewed.stage !== 'counted') throw whyNotCounted(found);
     if (date < cutoff) throw refusal('invalid-dates', `It cannot be dated before its cutoff, ${cutoff}.`);
-    await checkNotLoading(tx, ric);
+    if (wasLoading) throw stillLoading();
     if (digest !== undefined && digest !== digestOfPreview(preview))
       throw refusal('results-changed', `What inventory ${id} would post has changed. Look at it again.`);
     const approval = await pass(tx, actor, actOf(ric, reviewed, options));
@@ -187,7 +191,7 @@ export interface PostedTogether {
 }
 
 async function postSome(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   terms: InventoryTerms,
   ready: readonly Reviewed[],
@@ -216,19 +220,18 @@ async function postSome(
       });
   }
   await enter(tx, actor, terms, passed, options.day);
-  for (const some of inGroupsOf(plain, POSTED_TOGETHER))
-    await recordEach(
-      tx,
-      actor,
-      'inventory.posted',
-      some.map(({ inventory }) => `inventories/${inventory.id}`),
-      { ric, date },
-    );
+  await recordEach(
+    tx,
+    actor,
+    'inventory.posted',
+    plain.map(({ inventory }) => `inventories/${inventory.id}`),
+    { ric, date },
+  );
   return passed.length;
 }
 
 /**
- * Posts all of an activity's inventories that are counted, each on its own. It lets go of the books lock after each few
+ * Posts all of an activity's inventories that are counted, each on its own. It lets go of the activity's lock after each few
  * buckets, so if it breaks off, what was posted stands and a second call takes up the rest.
  */
 export async function postCounted(
@@ -243,8 +246,8 @@ export async function postCounted(
   const isReady = ({ inventory, preview: { warnings = [] } }: Reviewed): boolean =>
     inventory.cutoff <= day && (acknowledge || !warnings.some(bearsOnAdjustment));
   for (let first = 0; first < BUCKETS; first += BUCKETS_AT_ONCE) {
-    await withBooksLock(db, async (tx) => {
-      await checkNotLoading(tx, ric);
+    await withActivityLock(db, [ric], async (tx) => {
+      if (await isLoadingFor(tx, ric)) throw stillLoading();
       const { terms, reviewed } = await review(tx, ric, { buckets: [first, first + BUCKETS_AT_ONCE], since: day });
       const counted = reviewed.filter(({ stage }) => stage === 'counted');
       const ready = counted.filter(isReady);

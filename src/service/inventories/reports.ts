@@ -1,6 +1,7 @@
-import { and, eq, inArray, type SQL, sql } from 'drizzle-orm';
+import { and, eq, type SQL, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { readInventoryTotals } from '../../../db/inventory-totals.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { inventories } from '../../../db/schema/index.ts';
 import type { InventoryLine } from '../../inventory/model.ts';
 import { LAST_DAY, toIso } from '../../records/dates.ts';
@@ -26,22 +27,22 @@ const within = (day: SQL, { from = '-infinity', to = 'infinity' }: ReportPeriod)
   sql`${day} between ${from}::date and ${to}::date`;
 
 const hasLine = (...outcomes: InventoryLine['outcome'][]): SQL =>
-  sql`exists (select from json_array_elements(${inventories.preview}->'lines') line where ${inArray(sql`line->>'outcome'`, outcomes)})`;
+  sql`exists (select from json_array_elements(${inventories.preview}->'lines') line where ${isAmong(sql`line->>'outcome'`, outcomes)})`;
 
 const { closedOn, cancelledOn, cancelledBy, lapsesAfter } = inventories;
 
 const CONDITIONS = {
   'F-16': (period) =>
     and(
-      inArray(statusOn(period.asOf), ['posted', 'closed']),
+      isAmong(statusOn(period.asOf), ['posted', 'closed']),
       within(sql`${closedOn}`, period),
       hasLine('adjusted', 'litigation'),
     ),
-  'F-118E': ({ asOf }) => and(inArray(statusOn(asOf), ['open', 'held']), hasLine('held')),
+  'F-118E': ({ asOf }) => and(isAmong(statusOn(asOf), ['open', 'held']), hasLine('held')),
   'F-211B': (period) => and(eq(cancelledBy, 'depot'), within(sql`${cancelledOn}`, period)),
   'F-211D': (period) =>
     and(
-      sql`(${inArray(cancelledBy, ['deletion', 'unit-change', 'disposal'])} or ${statusOn(period.asOf)} = 'lapsed')`,
+      sql`(${isAmong(cancelledBy, ['deletion', 'unit-change', 'disposal'])} or ${statusOn(period.asOf)} = 'lapsed')`,
       within(sql`coalesce(${cancelledOn}, ${lapsesAfter})`, period),
     ),
 } satisfies Record<string, (period: ReportPeriod) => SQL | undefined>;

@@ -1,7 +1,7 @@
 import { and, eq, gte, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { type InventoryOpening, insertInventories, type NewInventory } from '../../../db/inventories.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { type ActivityTx, withActivityLock } from '../../../db/locks.ts';
 import { inventories } from '../../../db/schema/index.ts';
 import type { InventoryTerms } from '../../inventory/model.ts';
 import { checkRequest, earliestCutoff } from '../../inventory/requests.ts';
@@ -31,7 +31,7 @@ export function requestFor(terms: InventoryTerms, requested: Requested, code: ''
 
 /** Opens inventories, and sends the depot a DJA for each. Gives their ids by stock number. */
 export async function openRequested(
-  tx: BooksTx,
+  tx: ActivityTx,
   terms: InventoryTerms,
   opening: InventoryOpening,
   wanted: readonly (Requested & { name: string })[],
@@ -79,7 +79,7 @@ export interface InventoryRequest {
 }
 
 export async function request(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   asked: InventoryRequest,
   recountOf: number | null,
@@ -130,5 +130,5 @@ export async function request(
 
 /** 207402a: a monitor's request for a special or spot inventory. */
 export function requestInventory(db: Db, actor: Actor, asked: InventoryRequest): Promise<number> {
-  return withBooksLock(db, (tx) => request(tx, actor, asked, null));
+  return withActivityLock(db, [asked.ric], (tx) => request(tx, actor, asked, null));
 }

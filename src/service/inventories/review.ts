@@ -11,7 +11,8 @@ import {
   storeReviews,
   type Unended,
 } from '../../../db/inventories.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { insertAll, isAmong } from '../../../db/lists.ts';
+import { type ActivityTx, checkHolds, type LockScope, lockThoseFree } from '../../../db/locks.ts';
 import { freezes, tasks } from '../../../db/schema/index.ts';
 import { BUCKETS, bucketOf } from '../../chunks/hash.ts';
 import { answersTo, cancellationOf, closingAmong } from '../../inventory/endings.ts';
@@ -23,6 +24,7 @@ import { type Day, toDay, toIso } from '../../records/dates.ts';
 import type { Transaction } from '../../records/model.ts';
 import { fieldsOf } from '../../records/owner-record.ts';
 import type { Outbound } from '../../records/result.ts';
+import { readActivities } from '../admin/settings.ts';
 import { tellDepot } from '../cycle/sending.ts';
 import { type ItemAndHistory, StockReader } from './stock-reader.ts';
 
@@ -109,7 +111,7 @@ function conclude(terms: InventoryTerms, examined: Examined, ownDocuments: Reado
 }
 
 async function openFreezes(
-  tx: BooksTx,
+  tx: ActivityTx,
   ric: string,
   scope: ReviewScope,
 ): Promise<{ id: number; nsn: string; bucket: number; openedOn: Day }[]> {
@@ -126,10 +128,11 @@ async function openFreezes(
 
 /** Gives those whose counts the owner compares, and the terms that they were worked out under. */
 export async function review(
-  tx: BooksTx,
+  tx: ActivityTx,
   ric: string,
   scope: ReviewScope,
 ): Promise<{ terms?: InventoryTerms; reviewed: Reviewed[] }> {
+  checkHolds(tx, [ric]);
   const [rows, frozen] = [await readUnended(tx, ric, scope), await openFreezes(tx, ric, scope)];
   if (rows.length + frozen.length === 0) return { reviewed: [] };
   const reader = await StockReader.open(tx, ric);
@@ -193,9 +196,29 @@ export async function review(
 const REVIEWED_AT_ONCE = 1000;
 export const REVIEW_SHARDS = 4;
 
+const earliestOf = (since: Day, earlier: readonly { since: Day | null }[]): Day =>
+  earlier.reduce((first, task) => Math.min(first, task.since ?? 0), since);
+
+/**
+ * For an activity whose lock another holds, and may be opening inventories under. A worker reviews it whole afterwards.
+ * One such review that has not started is enough.
+ */
+async function reviewLater(tx: ActivityTx, ric: string, since: Day): Promise<void> {
+  const unstarted = tx
+    .select({ id: tasks.id })
+    .from(tasks)
+    .where(and(eq(tasks.kind, 'review'), eq(tasks.ric, ric), isNull(tasks.shard), eq(tasks.attempts, 0)))
+    .for('update', { skipLocked: true });
+  const earlier = await tx.delete(tasks).where(isAmong(tasks.id, unstarted)).returning();
+  await tx.insert(tasks).values({ kind: 'review', ric, since: earliestOf(since, earlier) });
+}
+
 /** Brings inventories and freezes up to date after a change that is about the days from `since` on. */
-export async function reviewAfterChange(tx: BooksTx, rics: readonly string[] | 'all', since: Day): Promise<void> {
-  const affected = (await countUnended(tx, since)).filter(({ ric }) => rics === 'all' || rics.includes(ric));
+export async function reviewAfterChange(tx: ActivityTx, scope: LockScope, since: Day): Promise<void> {
+  const rics = scope === 'all' ? [...(await readActivities(tx)).keys()] : [...new Set(scope)];
+  const busy = await lockThoseFree(tx, rics);
+  const isAffected = (ric: string): boolean => (scope === 'all' || rics.includes(ric)) && !busy.includes(ric);
+  const affected = (await countUnended(tx, since)).filter(({ ric }) => isAffected(ric));
   const areFew = sum(affected, ({ count }) => count) <= REVIEWED_AT_ONCE;
   for (const { ric } of affected) {
     // A review that is under way has passed some buckets already, so it starts again.
@@ -205,9 +228,15 @@ export async function reviewAfterChange(tx: BooksTx, rics: readonly string[] | '
       .returning();
     if (areFew && earlier.length === 0) await review(tx, ric, { buckets: [0, BUCKETS], since });
     else {
-      const earliest = Math.min(since, ...earlier.map((task) => task.since ?? 0));
+      const earliest = earliestOf(since, earlier);
       const shards = Array.from({ length: REVIEW_SHARDS }, (_, shard) => shard);
-      await tx.insert(tasks).values(shards.map((shard) => ({ kind: 'review' as const, ric, shard, since: earliest })));
+      await insertAll(
+        tx,
+        tasks,
+        shards.map((shard) => ({ kind: 'review' as const, ric, shard, since: earliest })),
+      );
     }
   }
+  // These come last. Two loads that each found the other's activity busy would otherwise wait for each other's rows.
+  for (const ric of busy) await reviewLater(tx, ric, since);
 }

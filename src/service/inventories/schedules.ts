@@ -2,7 +2,7 @@ import { and, count, eq, type SQL, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { insertScheduledItems } from '../../../db/inventories.ts';
 import { readErrorCounts, readLastCounted } from '../../../db/inventory-totals.ts';
-import { withBooksLock } from '../../../db/locks.ts';
+import { withActivityLock } from '../../../db/locks.ts';
 import { inventories, inventorySchedules, scheduledItems } from '../../../db/schema/index.ts';
 import { isDeleted } from '../../inventory/endings.ts';
 import { type InventoryTerms, isCounted } from '../../inventory/model.ts';
@@ -118,7 +118,7 @@ export async function makeSchedule(db: Db, actor: Actor, asked: ScheduleRequest)
   // This reads a year of history, so it is done before the books are locked.
   const stocked = await readStocked(db, terms, day);
 
-  return withBooksLock(db, async (tx) => {
+  return withActivityLock(db, [ric], async (tx) => {
     await checkUnscheduled(tx, ric, quarter);
     const underWay = new Map((await readUnderWay(tx, ric, date)).map(({ nsn, id }) => [nsn, id]));
     const drawn = drawSchedule(stocked, { day, quarterEnd, room }, inventoryPolicyOf(terms.policy), (nsn) =>

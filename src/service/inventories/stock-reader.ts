@@ -14,7 +14,7 @@ import { holdsEverywhere, stillOpen } from '../../inventory/violations.ts';
 import { couldBeOf } from '../../qlr/holds.ts';
 import { StockBooks } from '../../qlr/stock-books.ts';
 import { StockHistory } from '../../qlr/stock-history.ts';
-import { groupBy, inGroupsOf } from '../../records/collections.ts';
+import { groupBy, inGroupsOf, pushAll } from '../../records/collections.ts';
 import { type Day, LAST_DAY } from '../../records/dates.ts';
 import type { Item, Transaction } from '../../records/model.ts';
 import { type KnownBatch, pinBatches } from '../../runs/pins.ts';
@@ -202,7 +202,7 @@ export class StockReader {
         if (found.length === 0) continue;
         const history = new History(await readHeldRows(db, posted, bucket, from), 'owner');
         for (const [nsn, own] of groupBy(found, (each) => each.nsn))
-          open.push(...stillOpen(own, history.of(nsn, from, LAST_DAY)));
+          pushAll(open, stillOpen(own, history.of(nsn, from, LAST_DAY)));
       }
       return groupBy(open, ({ nsn }) => nsn);
     };

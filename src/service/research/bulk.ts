@@ -1,7 +1,8 @@
-import { sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { cases } from '../../../db/schema/index.ts';
+import { groupBy } from '../../records/collections.ts';
 import { notFound, Refusal, refusal } from '../../records/refusal.ts';
 import type { Outbound } from '../../records/result.ts';
 import type { Actor } from '../admin/audit.ts';
@@ -48,6 +49,13 @@ function answerOf(
   };
 }
 
+type Located = Pick<CaseRow, 'id' | 'ric' | 'runId' | 'nsn'>;
+
+function locate(db: Db, ids: readonly number[]): Promise<Located[]> {
+  const { id, ric, runId, nsn } = cases;
+  return db.select({ id, ric, runId, nsn }).from(cases).where(isAmong(id, ids));
+}
+
 /** Makes one change to many cases. It is refused whole only if it is wrong for any case. */
 export async function changeInBulk(
   db: Db,
@@ -60,7 +68,14 @@ export async function changeInBulk(
   return (async function* () {
     for (let at = 0; at < ids.length; at += CHANGED_AT_ONCE) {
       const some = ids.slice(at, at + CHANGED_AT_ONCE);
-      const refused = await underLock(db, preview, (tx) => changeCases(tx, actor, some, changes));
+      const rows = await locate(db, some);
+      const known = new Set(rows.map(({ id }) => id));
+      const refused = new Map(some.filter((id) => !known.has(id)).map((id) => [id, notFound(`Case ${id}`)]));
+      for (const [ric, own] of groupBy(rows, (row) => row.ric)) {
+        const ownIds = some.filter((id) => own.some((row) => row.id === id));
+        const refusals = await underLock(db, ric, preview, (tx) => changeCases(tx, actor, ownIds, changes));
+        for (const [id, why] of refusals) refused.set(id, why);
+      }
       for (const id of some) yield { ...answerOf(id, !refused.has(id), refused.get(id), preview), records: [] };
     }
   })();
@@ -68,7 +83,7 @@ export async function changeInBulk(
 
 type Options = Pick<CorrectionOptions, 'date' | 'acknowledge' | 'note'>;
 
-async function resolveCase(desk: Desk<BooksTx>, actor: Actor, id: number, options: Options): Promise<Resolved> {
+async function resolveCase(desk: Desk<ActivityTx>, actor: Actor, id: number, options: Options): Promise<Resolved> {
   const all: Resolved = { made: [], left: [] };
   try {
     const found = await getCase(desk.db, id);
@@ -100,16 +115,14 @@ export async function* resolveInBulk(
   options: Options,
   preview: boolean,
 ): AsyncGenerator<BulkAnswer> {
-  const rows: Pick<CaseRow, 'id' | 'runId' | 'nsn'>[] = await db
-    .select({ id: cases.id, runId: cases.runId, nsn: cases.nsn })
-    .from(cases)
-    .where(sql`${cases.id} = any(${sql.param(ids)}::int[])`);
+  const rows = await locate(db, ids);
   const known = new Set(rows.map(({ id }) => id));
   for (const id of ids)
     if (!known.has(id)) yield { ...answerOf(id, false, notFound(`Case ${id}`), preview), records: [] };
-  yield* inSlices(db, preview, rows, async (desk, { id }) => {
-    const { made, left } = await resolveCase(desk, actor, id, options);
-    const refused = left.find((each) => each instanceof AwaitsApproval) ?? left[0];
-    return { ...answerOf(id, made.length > 0, refused, preview), records: made.flatMap(({ records }) => records) };
-  });
+  for (const [ric, own] of groupBy(rows, (row) => row.ric))
+    yield* inSlices(db, ric, preview, own, async (desk, { id }) => {
+      const { made, left } = await resolveCase(desk, actor, id, options);
+      const refused = left.find((each) => each instanceof AwaitsApproval) ?? left[0];
+      return { ...answerOf(id, made.length > 0, refused, preview), records: made.flatMap(({ records }) => records) };
+    });
 }

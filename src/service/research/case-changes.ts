@@ -1,6 +1,7 @@
-import { inArray, sql } from 'drizzle-orm';
+import { sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { insertAll, isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { caseNotes, cases } from '../../../db/schema/index.ts';
 import { signed } from '../../records/collections.ts';
 import { toCents } from '../../records/money.ts';
@@ -65,7 +66,7 @@ function closingOf(found: CaseRow, changes: CaseChanges, { approvalValue }: Cont
 }
 
 async function write(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   ids: readonly number[],
   { note, ...changes }: CaseChanges,
@@ -80,20 +81,25 @@ async function write(
     ...changes,
     ...(status && (status === 'closed' ? closed : { closedAt: null, closedBy: null, reason: null })),
   };
-  if (Object.keys(values).length > 0) await tx.update(cases).set(values).where(inArray(cases.id, ids));
-  if (note) await tx.insert(caseNotes).values(ids.map((caseId) => ({ caseId, author: actor.name, text: note })));
+  if (Object.keys(values).length > 0) await tx.update(cases).set(values).where(isAmong(cases.id, ids));
+  if (note)
+    await insertAll(
+      tx,
+      caseNotes,
+      ids.map((caseId) => ({ caseId, author: actor.name, text: note })),
+    );
   if (status === 'closed') await stopWaitingOn(tx, ids);
 }
 
 /** Makes one checked change to several cases. Returns why it was refused for those that it was. */
 export async function changeCases(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   ids: readonly number[],
   changes: CaseChanges,
 ): Promise<Map<number, Refusal>> {
   const controls = await readControls(tx);
-  const rows = new Map((await tx.select().from(cases).where(inArray(cases.id, ids))).map((row) => [row.id, row]));
+  const rows = new Map((await tx.select().from(cases).where(isAmong(cases.id, ids))).map((row) => [row.id, row]));
   const refused = new Map<number, Refusal>();
   const [plain, approved]: [number[], number[]] = [[], []];
   for (const id of ids) {
@@ -121,7 +127,7 @@ export async function changeCases(
 }
 
 export function changeCase(db: Db, actor: Actor, id: number, changes: CaseChanges): Promise<void> {
-  return withApproval(db, async (tx) => {
+  return withApproval(db, 'Case', id, async (tx) => {
     const refused = (await changeCases(tx, actor, [id], await checkChanges(tx, changes))).get(id);
     if (refused) throw refused;
   });

@@ -1,6 +1,7 @@
-import { and, eq, inArray } from 'drizzle-orm';
+import { and, eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { closeCasesOf } from '../../../db/research.ts';
 import { approvals, caseLines, caseNotes, cases, questions, runs } from '../../../db/schema/index.ts';
 import { isResolved, type Remainder, remainderOf, unitCostOf } from '../../qlr/remainder.ts';
@@ -75,14 +76,14 @@ async function standingOf(desk: Desk, found: CaseRow, ledger: readonly LedgerEnt
 }
 
 /** Nobody is left waiting on cases that are finished. */
-export async function stopWaitingOn(tx: BooksTx, ids: readonly number[]): Promise<void> {
+export async function stopWaitingOn(tx: ActivityTx, ids: readonly number[]): Promise<void> {
   await tx
     .update(questions)
     .set({ status: 'withdrawn' })
-    .where(and(inArray(questions.caseId, ids), eq(questions.status, 'open')));
+    .where(and(isAmong(questions.caseId, ids), eq(questions.status, 'open')));
   await lapse(
     tx,
-    inArray(
+    isAmong(
       approvals.subject,
       ids.map((id) => `cases/${id}`),
     ),
@@ -91,7 +92,7 @@ export async function stopWaitingOn(tx: BooksTx, ids: readonly number[]): Promis
 
 /** Brings a case into step with its lines and the ledger. `unfinished` is its status if something remains. */
 export async function settleCase(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   found: CaseRow,
   ledger: readonly LedgerEntry[],
   unfinished: CaseStatus,
@@ -108,9 +109,9 @@ export async function settleCase(
 }
 
 /** For a run that is voided: closes its cases, and takes its lines out of earlier ones. Returns how many it closed. */
-export async function releaseCases(tx: BooksTx, actor: Actor, run: CompleteRun, note: string): Promise<number> {
+export async function releaseCases(tx: ActivityTx, actor: Actor, run: CompleteRun, note: string): Promise<number> {
   const closed = await closeCasesOf(tx, run.id, actor.name, note);
-  for (let at = 0; at < closed.length; at += 1000) await stopWaitingOn(tx, closed.slice(at, at + 1000));
+  await stopWaitingOn(tx, closed);
   const desk = new Desk(tx);
   for (const { caseId } of await tx
     .delete(caseLines)

@@ -1,5 +1,6 @@
-import { and, asc, desc, eq, getTableColumns, gte, inArray, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
+import { and, asc, desc, eq, getTableColumns, gte, isNull, lte, or, type SQL, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { type CASE_STATUSES, caseLines, caseNotes, cases } from '../../../db/schema/index.ts';
 import { notFound } from '../../records/refusal.ts';
 import { type Cause, CONTROLS, type Control, type LineList } from '../../records/result.ts';
@@ -7,7 +8,7 @@ import { type Cause, CONTROLS, type Control, type LineList } from '../../records
 export type CaseRow = typeof cases.$inferSelect;
 export type CaseStatus = (typeof CASE_STATUSES)[number];
 
-export const IS_ACTIVE = inArray(cases.status, ['open', 'in-progress']);
+export const IS_ACTIVE = isAmong(cases.status, ['open', 'in-progress']);
 export const isActive = ({ status }: CaseRow): boolean => status === 'open' || status === 'in-progress';
 
 const asked = (status: string): SQL<boolean> =>
@@ -48,7 +49,7 @@ export async function caseOfLine(
     .select({ id: caseLines.caseId })
     .from(caseLines)
     .where(and(eq(caseLines.runId, runId), eq(caseLines.nsn, nsn), eq(caseLines.condition, condition)));
-  const isIts = or(and(eq(cases.runId, runId), eq(cases.condition, condition)), inArray(cases.id, shared));
+  const isIts = or(and(eq(cases.runId, runId), eq(cases.condition, condition)), isAmong(cases.id, shared));
   return (
     await db
       .select(SHOWN)

@@ -1,6 +1,6 @@
 import { and, desc, eq, lt } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { bucketOf } from '../../chunks/hash.ts';
 import { type Remainder, remainderOf, unitCostOf } from '../../qlr/remainder.ts';
@@ -72,7 +72,7 @@ export function actOf({ run, entries, own, unitsAtStake }: Draft, request: Corre
 type Marks = Pick<typeof corrections.$inferInsert, 'note' | 'byRule' | 'togetherWith'>;
 
 async function store(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   actor: Actor,
   { line, correction, serials }: DraftEntry,
   ledger: readonly LedgerEntry[],
@@ -103,7 +103,7 @@ async function store(
 
 /** Stores a draft, and sends its records. `approval` is what `pass` gave, and goes into the audit trail. */
 export async function enter(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   actor: Actor,
   draft: Draft,
   marks: Marks,
@@ -123,7 +123,7 @@ export async function enter(
 
 /** Enters a draft that a person asked for, once it has all that it needs. It refuses before it writes to the books. */
 export async function submit(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   actor: Actor,
   draft: Draft,
   request: CorrectionOptions,
@@ -135,7 +135,7 @@ export async function submit(
 }
 
 async function conclude(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   actor: Actor,
   draft: Draft,
   request: CorrectionOptions,
@@ -165,7 +165,7 @@ export function correctFinding(
     { ...line, runId },
     { ...asked, findingId },
   ];
-  return withApproval(db, async (tx) => {
+  return withApproval(db, 'Run', runId, async (tx) => {
     const desk = new Desk(tx);
     return conclude(desk, actor, await draftCorrection(desk, await researchLine(desk, where, true), request), request);
   });
@@ -177,7 +177,7 @@ export function undoCorrection(
   id: number,
   options: CorrectionOptions,
 ): Promise<CorrectionResult> {
-  return withApproval(db, async (tx) => {
+  return withApproval(db, 'Correction', id, async (tx) => {
     const desk = new Desk(tx);
     return conclude(desk, actor, await draftUndo(desk, id, options.date), options);
   });

@@ -8,7 +8,7 @@ import { lastPostedRun, type PostedRun } from '../runs/last-posted.ts';
 import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
 import { CurrentBooks } from './current-books.ts';
 
-/** Reads once what research does not itself change. It lasts for one request, or for one holding of the books lock. */
+/** Reads once what research does not itself change. It lasts for one request, or for one holding of the activity's lock. */
 export class Desk<Tx extends Db = Db> {
   private readonly known = new Map<string, unknown>();
 

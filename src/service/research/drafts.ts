@@ -1,5 +1,5 @@
 import { eq } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { documentNumber } from '../../adjustments/records.ts';
 import { correctionDay, infloatCaution } from '../../qlr/correction-dates.ts';
@@ -20,7 +20,7 @@ import { today } from '../../runs/today.ts';
 import type { PostedRun } from '../runs/last-posted.ts';
 import { getLine } from '../runs/results.ts';
 import type { CompleteRun } from '../runs/runs.ts';
-import { highestSerial } from '../runs/serials.ts';
+import { claimSerials, highestSerial } from '../runs/serials.ts';
 import { agreementsSince } from './agreements.ts';
 import type { CurrentStock } from './current-books.ts';
 import type { Desk } from './desk.ts';
@@ -163,7 +163,7 @@ function sentenceOf(vouched: readonly string[], confirmations: readonly (string 
 
 /** `research` must be refreshed: E-024P 5a has one look at what was posted since the cutoff before posting anything. */
 export async function draftCorrection(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   research: LineResearch,
   request: CorrectionRequest,
 ): Promise<Draft> {
@@ -175,7 +175,7 @@ export async function draftCorrection(
   const { day, caution } = await dateCorrection(desk, run, run.request.postingDate, request.date);
   const stock = await currentStock(desk, run, nsn);
   const agreements = (await desk.lastPosted(run.ric))?.id === run.id ? [] : await agreementsSince(db, run, nsn);
-  let serial = await highestSerial(db, run.terms);
+  let serial = await claimSerials(db, run.terms);
   const entries: DraftEntry[] = [];
   const confirmations: (string | null)[] = [];
   for (const { on, finding, reverseOwnerTransaction } of targets.sort(
@@ -218,7 +218,7 @@ export async function draftCorrection(
 }
 
 /** Corrections that were made together are undone together. */
-export async function draftUndo(desk: Desk<BooksTx>, id: number, date: string | undefined): Promise<Draft> {
+export async function draftUndo(desk: Desk<ActivityTx>, id: number, date: string | undefined): Promise<Draft> {
   const { db } = desk;
   const [found] = await db.select().from(corrections).where(eq(corrections.id, id));
   if (!found) throw notFound(`Correction ${id}`);

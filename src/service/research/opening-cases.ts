@@ -1,5 +1,5 @@
 import type { Db } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { insertCases, readLastingCases, readResearchedTwice } from '../../../db/research.ts';
 import { readLinesOf } from '../../../db/run-lines.ts';
 import { caseLines, caseNotes } from '../../../db/schema/index.ts';
@@ -11,6 +11,7 @@ import type { LedgerEntry } from '../../research/correction-entries.ts';
 import { carriedBy } from '../../research/litigation.ts';
 import { linesSharingCase } from '../../research/opposites.ts';
 import { type Actor, record, SERVICE } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { getLine } from '../runs/results.ts';
 import { type CompleteRun, getCompleteRun } from '../runs/runs.ts';
 import { settleCase } from './case-lines.ts';
@@ -24,7 +25,7 @@ const openingOf = ({ id, ric, cutoff, terms }: CompleteRun): Parameters<typeof i
 });
 
 /** Adds a new run's lines in condition L to the cases that they already have. Returns those lines. */
-async function continueCases(tx: BooksTx, run: CompleteRun): Promise<Pick<Line, 'nsn' | 'condition'>[]> {
+async function continueCases(tx: ActivityTx, run: CompleteRun): Promise<Pick<Line, 'nsn' | 'condition'>[]> {
   const desk = new Desk(tx);
   const continued = [];
   for (const lasting of await readLastingCases(tx, openingOf(run))) {
@@ -44,13 +45,13 @@ async function continueCases(tx: BooksTx, run: CompleteRun): Promise<Pick<Line, 
   return continued;
 }
 
-async function share(tx: BooksTx, runId: number, [first, { nsn, condition }]: [Line, Line]): Promise<void> {
+async function share(tx: ActivityTx, runId: number, [first, { nsn, condition }]: [Line, Line]): Promise<void> {
   const shared = await caseOfLine(tx, runId, first);
   if (shared) await tx.insert(caseLines).values({ caseId: shared.id, runId, nsn, condition });
 }
 
 /** Opens the cases that a run calls for as it is posted. */
-export async function openCases(tx: BooksTx, run: CompleteRun): Promise<void> {
+export async function openCases(tx: ActivityTx, run: CompleteRun): Promise<void> {
   const lines = await readLinesOf(tx, run.id, await readResearchedTwice(tx, run.id));
   const researched = lines.filter(({ control, reports, outcome }) =>
     outcome === 'not-compared' ? control : reports.length > 0,
@@ -61,7 +62,7 @@ export async function openCases(tx: BooksTx, run: CompleteRun): Promise<void> {
 }
 
 /** A line's case, opened now if it has none. */
-async function ensureCase(tx: BooksTx, run: CompleteRun, line: Line): Promise<Case & { created: boolean }> {
+async function ensureCase(tx: ActivityTx, run: CompleteRun, line: Line): Promise<Case & { created: boolean }> {
   const known = await caseOfLine(tx, run.id, line);
   if (known) return { ...known, created: false };
   const caseless = [];
@@ -80,7 +81,7 @@ export function openCase(
   actor: Actor,
   { runId, nsn, condition }: LineName,
 ): Promise<{ id: number; created: boolean }> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Run', runId, async (tx) => {
     const run = await getCompleteRun(tx, runId);
     const line = await getLine(tx, runId, nsn, condition);
     checkResearchable(run, line);
@@ -92,7 +93,7 @@ export function openCase(
 
 /** Brings a line's case into step with a correction or a pairing, opening one if there is none. */
 export async function followResearch(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   run: CompleteRun,
   line: Line,
   ledger: readonly LedgerEntry[],

@@ -1,11 +1,11 @@
 import { eq } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import { withBooksLock } from '../../../db/locks.ts';
 import { pairings } from '../../../db/schema/index.ts';
 import { pairByHand, type RecordName } from '../../qlr/pairing.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
 import { resolvedBy } from '../../research/correction-entries.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { getLine } from '../runs/results.ts';
 import { Desk } from './desk.ts';
 import { followResearch } from './opening-cases.ts';
@@ -19,7 +19,7 @@ export function pairRecords(
   records: readonly RecordName[],
   note: string,
 ): Promise<Pairing> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Run', where.runId, async (tx) => {
     const desk = new Desk(tx);
     const { run, own, ledger } = await researchLine(desk, where, true);
     checkResearchable(run, own.line);
@@ -42,7 +42,7 @@ export function pairRecords(
 
 /** Repeating it changes nothing. */
 export function withdrawPairing(db: Db, actor: Actor, id: number): Promise<Pairing> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Pairing', id, async (tx) => {
     const [found] = await tx.select().from(pairings).where(eq(pairings.id, id));
     if (!found) throw notFound(`Pairing ${id}`);
     if (found.withdrawnAt) return found;

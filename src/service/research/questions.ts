@@ -1,6 +1,6 @@
 import { and, desc, eq, getTableColumns, lt, type SQL, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { type ANSWERS, cases, questions, watchItems } from '../../../db/schema/index.ts';
 import { toIso } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
@@ -8,6 +8,7 @@ import type { Finding, Posting } from '../../records/result.ts';
 import { correctionOf } from '../../research/by-hand.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { linesOfCase } from './case-lines.ts';
 import { type CaseRow, getCase, isActive } from './cases.ts';
 import { Desk } from './desk.ts';
@@ -119,7 +120,7 @@ type NewQuestion = Pick<
 >;
 
 export async function fileQuestion(
-  tx: BooksTx,
+  tx: ActivityTx,
   actor: Actor,
   asked: NewQuestion,
   due = toIso(today() + DAYS_TO_ANSWER),
@@ -142,7 +143,7 @@ export function askDepot(
   caseId: number,
   asking: Asking,
 ): Promise<{ question: Question; created: boolean }> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Case', caseId, async (tx) => {
     const found = await getCase(tx, caseId);
     if (!isActive(found)) throw refusal('case-not-active', `Case ${caseId} is ${found.status}. Open it again first.`);
     const finding = asking.findingId || !asking.text ? await missingAtDepot(tx, found, asking) : undefined;
@@ -173,7 +174,7 @@ export function answerQuestion(
   onlyRic: string | null,
   { answer, text }: { answer: (typeof ANSWERS)[number]; text?: string | undefined },
 ): Promise<Question> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Question', id, async (tx) => {
     const question = await getQuestion(tx, id, onlyRic);
     if (question.answer === answer && question.answerText === (text ?? null)) return question;
     checkOpen(question);
@@ -192,7 +193,7 @@ export function answerQuestion(
 }
 
 export function withdrawQuestion(db: Db, actor: Actor, id: number): Promise<Question> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Question', id, async (tx) => {
     const question = await getQuestion(tx, id);
     if (question.status === 'withdrawn') return question;
     checkOpen(question);

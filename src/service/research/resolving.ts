@@ -1,4 +1,4 @@
-import type { BooksTx } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { Refusal, refusal } from '../../records/refusal.ts';
 import { correctionOf } from '../../research/by-hand.ts';
 import type { Desk } from './desk.ts';
@@ -13,7 +13,7 @@ export interface Resolved {
 
 /** Resolves each open finding of a line that needs nobody's word. `enter` stores a draft, or refuses it. */
 export async function resolveLine(
-  desk: Desk<BooksTx>,
+  desk: Desk<ActivityTx>,
   research: LineResearch,
   options: Pick<CorrectionOptions, 'date' | 'acknowledge' | 'note'>,
   enter: (draft: Draft, request: CorrectionRequest) => Promise<StoredCorrection[]>,

@@ -1,6 +1,6 @@
 import { eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { corrections } from '../../../db/schema/index.ts';
 import { unitCostOf } from '../../qlr/remainder.ts';
 import { type Cents, toCents } from '../../records/money.ts';
@@ -35,7 +35,7 @@ function isSmallAndProven(line: Line, limit: Cents): boolean {
 }
 
 /** Resolves all of a line's findings, or none. */
-async function resolveWhole(desk: Desk<BooksTx>, where: LineName): Promise<boolean> {
+async function resolveWhole(desk: Desk<ActivityTx>, where: LineName): Promise<boolean> {
   const controls = await readControls(desk.db);
   // A line with a case is in someone's hands, and so is one whose correction by this rule was undone.
   if (controls.autoResolveValue === null || (await caseOfLine(desk.db, where.runId, where))) return false;
@@ -61,18 +61,20 @@ async function resolveWhole(desk: Desk<BooksTx>, where: LineName): Promise<boole
 /** Returns how many lines it resolved. */
 export async function applyRule(db: Db, runId: number): Promise<number> {
   const { autoResolveValue } = await readControls(db);
-  if (autoResolveValue === null || (await getCompleteRun(db, runId)).status !== 'posted') return 0;
+  if (autoResolveValue === null) return 0;
+  const { ric, status } = await getCompleteRun(db, runId);
+  if (status !== 'posted') return 0;
   const lines: LineName[] = [];
   for await (const line of everyLine(db, runId, { outcome: 'adjusted' }))
     if (isSmallAndProven(line, toCents(autoResolveValue)))
       lines.push({ runId, nsn: line.nsn, condition: line.condition });
   let resolved = 0;
-  for await (const done of inSlices(db, false, lines, resolveWhole)) resolved += Number(done);
+  for await (const done of inSlices(db, ric, false, lines, resolveWhole)) resolved += Number(done);
   return resolved;
 }
 
 /** Undoes what the rule did to a run that is being voided, latest first. */
-export async function undoRule(tx: BooksTx, actor: Actor, runId: number, date: string): Promise<void> {
+export async function undoRule(tx: ActivityTx, actor: Actor, runId: number, date: string): Promise<void> {
   const desk = new Desk(tx);
   const made = await tx.select().from(corrections).where(eq(corrections.runId, runId)).orderBy(corrections.id);
   for (const entry of standing(made).reverse()) {

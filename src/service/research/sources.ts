@@ -6,9 +6,10 @@ import { seekSlot } from '../../chunks/chunk.ts';
 import { bucketOf, slotOf } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
 import { type Traced, traceLine } from '../../intake/trace.ts';
+import { pushAll } from '../../records/collections.ts';
 import { Refusal } from '../../records/refusal.ts';
-import { isText, listsByStream, STREAMS } from '../../records/streams.ts';
-import type { Pins } from '../../runs/pins.ts';
+import { isText, listsByStream, STREAMS, type Stream } from '../../records/streams.ts';
+import type { Pin, Pins } from '../../runs/pins.ts';
 import { readBucket } from '../../runs/source.ts';
 import { type Batch, getBatch } from '../batches/batches.ts';
 import { intakeOptions } from '../batches/loading.ts';
@@ -35,17 +36,20 @@ export interface Sources {
 /** The batches that hold anything of a stock number, or of one with the same hash. */
 async function batchesHolding(db: Db, { terms }: CompleteRun, pins: Pins, nsn: string): Promise<number[]> {
   const slot = slotOf(nsn);
+  // A bucket does not tell which batch each record came in, so the batches are halved until one is left.
+  const holdingAmong = async (stream: Stream, some: Pin[]): Promise<number[]> => {
+    const source = new DatabaseSource(db, { ...listsByStream(), [stream]: some }, extentOf(terms));
+    const bucket = await readBucket(source, [stream], bucketOf(nsn));
+    const holds = isText(stream)
+      ? bucket[stream].some((text) => stockNumbersIn(text).includes(nsn))
+      : bucket[stream].some(({ rows: { slots } }) => slots[seekSlot(slots, slot)] === slot);
+    if (!holds) return [];
+    if (some.length === 1) return some.map(({ batch }) => batch);
+    const half = some.length >> 1;
+    return [...(await holdingAmong(stream, some.slice(0, half))), ...(await holdingAmong(stream, some.slice(half)))];
+  };
   const holding: number[] = [];
-  for (const stream of STREAMS) {
-    for (const pin of pins[stream]) {
-      const alone = new DatabaseSource(db, { ...listsByStream(), [stream]: [pin] }, extentOf(terms));
-      const bucket = await readBucket(alone, [stream], bucketOf(nsn));
-      const holds = isText(stream)
-        ? bucket[stream].some((text) => stockNumbersIn(text).includes(nsn))
-        : bucket[stream].some(({ rows: { slots } }) => slots[seekSlot(slots, slot)] === slot);
-      if (holds) holding.push(pin.batch);
-    }
-  }
+  for (const stream of STREAMS) pushAll(holding, await holdingAmong(stream, pins[stream]));
   return holding;
 }
 
@@ -80,8 +84,10 @@ export async function readSources(db: Db, where: LineName): Promise<Sources> {
   const now = await currentPins(db, extentOf(run.terms));
   const pinned = await batchesHolding(db, run, run.pins, where.nsn);
   const since: Pins = listsByStream();
-  for (const stream of HISTORIES)
-    since[stream] = now[stream].filter(({ batch }) => !run.pins[stream].some((pin) => pin.batch === batch));
+  for (const stream of HISTORIES) {
+    const read = new Set(run.pins[stream].map(({ batch }) => batch));
+    since[stream] = now[stream].filter(({ batch }) => !read.has(batch));
+  }
   const ids = [...new Set([...pinned, ...(await batchesHolding(db, run, since, where.nsn))])].sort((a, b) => a - b);
 
   const reading = turn.then(async () => {

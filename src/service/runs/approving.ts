@@ -1,7 +1,8 @@
 import type { Db } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { refusal } from '../../records/refusal.ts';
 import type { Actor } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { readControls } from '../approvals/controls.ts';
 import { type Caller, decide, listApprovals } from '../approvals/deciding.ts';
 import { type Approval, digestOf, fileRequest, groundsFor, openApprovalOf } from '../approvals/gate.ts';
@@ -26,7 +27,7 @@ export async function approvalOf(db: Db, run: CompleteRun): Promise<RunApproval>
 
 /** Puts a ready run in other people's inboxes. Unlike a refused posting, this can never post it. */
 export function askToPost(db: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Run', id, async (tx) => {
     const run = await getCompleteRun(tx, id);
     if (run.status === 'posted') throw refusal('run-posted', `Run ${id} is posted already.`);
     await checkPostable(tx, run, acknowledge);
@@ -35,7 +36,7 @@ export function askToPost(db: Db, actor: Actor, id: number, acknowledge: boolean
   });
 }
 
-async function requestAbout(tx: BooksTx, run: CompleteRun): Promise<Approval> {
+async function requestAbout(tx: ActivityTx, run: CompleteRun): Promise<Approval> {
   if (run.status === 'ready') {
     const obstacle = await obstacleToPosting(tx, run);
     if (obstacle) throw obstacle;
@@ -54,7 +55,7 @@ export function approveRun(
   id: number,
   { digest, note }: { digest?: string | undefined; note?: string | undefined },
 ): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Run', id, async (tx) => {
     const request = await requestAbout(tx, await getCompleteRun(tx, id));
     if (digest && digest !== request.digest)
       throw refusal('results-changed', `Run ${id} has changed since you looked at it. Look again.`);

@@ -42,11 +42,13 @@ async function compareCatalogs(db: Db, run: CompleteRun, now: Inputs): Promise<b
   const plan = await readPlan(db, run.id);
   const heldThen = Object.entries(plan.holds).flatMap(([nsn, holds]) => (catalogHold(holds) ? [nsn] : []));
   const holdChanged = new Set(inOnlyOne(heldThen, rejectedItems(now)));
-  const batches = inOnlyOne(
-    run.pins.items.map((pin) => pin.batch),
-    now.pins.items.map((pin) => pin.batch),
+  const batches = new Set(
+    inOnlyOne(
+      run.pins.items.map((pin) => pin.batch),
+      now.pins.items.map((pin) => pin.batch),
+    ),
   );
-  const changedPins = [...run.pins.items, ...now.pins.items].filter((pin) => batches.includes(pin.batch));
+  const changedPins = [...run.pins.items, ...now.pins.items].filter((pin) => batches.has(pin.batch));
   const oldSource = new DatabaseSource(db, run.pins, extentOf(plan));
   const newSource = new DatabaseSource(db, { ...run.pins, items: now.pins.items }, extentOf(plan));
 
@@ -66,7 +68,7 @@ async function compareCatalogs(db: Db, run: CompleteRun, now: Inputs): Promise<b
     const stockNumbers = changed.map(({ nsn }) => nsn);
     if ((await readLinesOf(db, run.id, stockNumbers)).length > 0) return true;
   }
-  if (batches.length === 0) return false;
+  if (batches.size === 0) return false;
   const { replacements, replacing } = await findReplacements(newSource, plan, now.replaced);
   const rechained = [...inOnlyOne(plan.replacements, replacements), ...inOnlyOne(plan.replacing ?? [], replacing)];
   return rechained.length > 0 && (await readLinesOf(db, run.id, rechained)).length > 0;

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { inArray } from 'drizzle-orm';
 import { readFailedBatches, readReceivedBatches, unmendedRejects } from '../../../db/batches.ts';
 import type { Db } from '../../../db/client.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { loadedParts } from '../../../db/parts.ts';
 import { batchFacts, type PastPins } from '../../../db/schema/index.ts';
 import { readAnnouncements } from '../../../db/x12.ts';
@@ -40,7 +40,7 @@ export interface Gathered {
   fingerprint: string;
 }
 
-/** Everything that a run would read if it started now. Only under the books lock is that exact. `policy` is that of a run already made. */
+/** Everything that a run would read if it started now. Only under the activity's lock is that exact. `policy` is that of a run already made. */
 export async function gatherInputs(
   db: Db,
   request: RunRequest & { postingDate: string },
@@ -58,7 +58,7 @@ export async function gatherInputs(
   const extent = extentOf(terms);
   const loaded = knownBatches(await loadedParts(db, { ric: extent.ric, from: extent.lookbackStart }));
   const pins = pinBatches(loaded, extent);
-  const catalogs = inArray(
+  const catalogs = isAmong(
     batchFacts.batchId,
     pins.items.map((pin) => pin.batch),
   );

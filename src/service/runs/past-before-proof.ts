@@ -1,6 +1,7 @@
-import { and, eq, gte, lt, lte, sql } from 'drizzle-orm';
+import { and, eq, gte, lt, lte } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { bucketsOf, type Reach } from '../../../db/ledger.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { readRunAdjustments } from '../../../db/run-records.ts';
 import { corrections, type PastPins, runs } from '../../../db/schema/index.ts';
 import { sentOn } from '../../ledger/sent.ts';
@@ -40,7 +41,7 @@ export async function readLedgerBeforeProof(
       .select({ entry: corrections, cutoff: runs.cutoff })
       .from(corrections)
       .innerJoin(runs, eq(runs.id, runId))
-      .where(and(inRange, sql`${id} = any(${sql.param(pins.laterReversals)}::int[])`))
+      .where(and(inRange, isAmong(id, pins.laterReversals)))
       .orderBy(id);
     for (const { entry, cutoff } of later) {
       const day = toDay(entry.date);

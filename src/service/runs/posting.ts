@@ -1,6 +1,7 @@
-import { and, eq, inArray, lte, ne } from 'drizzle-orm';
+import { and, eq, lte, ne } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { insertCauseTotals } from '../../../db/research.ts';
 import { approvals, batches, runInputs, runs, tasks } from '../../../db/schema/index.ts';
 import { isSideDoor } from '../../qlr/side-doors.ts';
@@ -74,7 +75,7 @@ export async function checkPostable(db: Db, run: CompleteRun, acknowledge: boole
 }
 
 /** Makes a run final. It refuses before it writes anything but a request for approval. */
-export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
+export async function post(tx: ActivityTx, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
   const run = await getCompleteRun(tx, id);
   if (run.status === 'posted') return;
   await checkPostable(tx, run, acknowledge);
@@ -83,7 +84,7 @@ export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: b
     .select({ id: runs.id })
     .from(runs)
     .where(and(eq(runs.ric, run.ric), lte(runs.cutoff, run.cutoff)));
-  await lapse(tx, and(inArray(approvals.action, ['post', 'void']), inArray(approvals.runId, overtaken)));
+  await lapse(tx, and(isAmong(approvals.action, ['post', 'void']), isAmong(approvals.runId, overtaken)));
   await tx
     .update(runs)
     .set({ status: 'posted', error: null, postedBy: actor.name, postedAt: new Date() })
@@ -111,5 +112,5 @@ export async function post(tx: BooksTx, actor: Actor, id: number, acknowledge: b
 }
 
 export function postRun(db: Db, actor: Actor, id: number, acknowledge: boolean): Promise<void> {
-  return withApproval(db, (tx) => post(tx, actor, id, acknowledge));
+  return withApproval(db, 'Run', id, (tx) => post(tx, actor, id, acknowledge));
 }

@@ -1,7 +1,8 @@
-import { and, eq, gte, lt, lte, or, sql } from 'drizzle-orm';
+import { and, eq, gte, lt, lte, or } from 'drizzle-orm';
 import { DatabaseSource } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
 import { bucketsOf, type Reach, readSent, readUnapplied } from '../../../db/ledger.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { readBalancesOf } from '../../../db/run-lines.ts';
 import { type BookPins, corrections, type PastPins, runs } from '../../../db/schema/index.ts';
 import type { StockLedger } from '../../qlr/sent-ledger.ts';
@@ -48,7 +49,7 @@ async function readLedgers(
       and(
         and(eq(corrections.ric, ric), gte(corrections.bucket, first), lt(corrections.bucket, end)),
         lte(corrections.id, pins.ledgerThrough),
-        or(gte(corrections.date, toIso(since)), sql`${corrections.id} = any(${sql.param(ids)}::int[])`),
+        or(gte(corrections.date, toIso(since)), isAmong(corrections.id, ids)),
       ),
     )
     .orderBy(corrections.id);

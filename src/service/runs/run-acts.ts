@@ -1,5 +1,6 @@
-import { and, desc, eq, inArray } from 'drizzle-orm';
+import { and, desc, eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { audit } from '../../../db/schema/index.ts';
 import { isSideDoor } from '../../qlr/side-doors.ts';
 import { tallyToJson } from '../../qlr/tally.ts';
@@ -22,7 +23,7 @@ export async function postingOf(db: Db, run: CompleteRun, acknowledge: boolean):
   const worked = await db
     .select({ id: audit.id, person: audit.person, keyId: audit.keyId })
     .from(audit)
-    .where(and(eq(audit.subject, `runs/${run.id}`), inArray(audit.action, ['run.created', 'run.retried'])))
+    .where(and(eq(audit.subject, `runs/${run.id}`), isAmong(audit.action, ['run.created', 'run.retried'])))
     .orderBy(desc(audit.id));
   const [latest, first] = [worked[0], worked.at(-1)];
   return {

@@ -1,6 +1,6 @@
 import { and, desc, eq, getTableColumns, lt, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { type ActivityTx, withActivityLock } from '../../../db/locks.ts';
 import { deleteRunRows } from '../../../db/run-lines.ts';
 import { approvals, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
 import { changePolicy } from '../../qlr/policy.ts';
@@ -12,6 +12,7 @@ import { notFound, refusal } from '../../records/refusal.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { readOwner, readPolicy } from '../admin/settings.ts';
 import { lapse } from '../approvals/gate.ts';
 import { awaitedActivity, latestSeq } from '../batches/pending.ts';
@@ -31,7 +32,7 @@ async function checkRequest(db: Db, request: RunRequest & { postingDate: string 
 /** The same request made again while its run is still at work is that run. */
 export function createRun(db: Db, actor: Actor, asked: RunRequest, autoPost: boolean): Promise<number> {
   const request = { ...asked, postingDate: asked.postingDate ?? toIso(today()) };
-  return withBooksLock(db, async (tx) => {
+  return withActivityLock(db, [request.ric], async (tx) => {
     await checkRequest(tx, request);
     const afterSeq = await latestSeq(tx);
     const same = and(
@@ -116,7 +117,7 @@ function checkNotFinal({ id, status }: Run): void {
 }
 
 /** The tasks go first, so that a shard that is writing finishes before its rows are deleted, and no other starts. */
-async function clearWork(tx: BooksTx, runId: number): Promise<void> {
+async function clearWork(tx: ActivityTx, runId: number): Promise<void> {
   await tx.delete(tasks).where(eq(tasks.runId, runId));
   await deleteRunRows(tx, runId);
   await lapse(tx, eq(approvals.runId, runId));
@@ -130,7 +131,7 @@ export interface Retry {
 
 /** Works a failed run or a preview through again, from the inputs as they are now. */
 export function retryRun(db: Db, actor: Actor, id: number, { release, post }: Retry = {}): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Run', id, async (tx) => {
     const run = await getRun(tx, id);
     const { status } = run;
     checkNotFinal(run);
@@ -167,7 +168,7 @@ export function retryRun(db: Db, actor: Actor, id: number, { release, post }: Re
 }
 
 export function discardRun(db: Db, actor: Actor, id: number): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Run', id, async (tx) => {
     const run = await getRun(tx, id);
     const { ric, cutoff } = run;
     checkNotFinal(run);

@@ -1,6 +1,7 @@
-import { and, eq, inArray, isNull, max, ne, or } from 'drizzle-orm';
-import { only } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { and, eq, isNull, max, ne, or } from 'drizzle-orm';
+import { type Db, only } from '../../../db/client.ts';
+import { isAmong } from '../../../db/lists.ts';
+import { type ActivityTx, lockSerials } from '../../../db/locks.ts';
 import { runs, serialRanges } from '../../../db/schema/index.ts';
 import { type AdjustmentTerms, documentStem } from '../../adjustments/records.ts';
 
@@ -11,7 +12,7 @@ import { type AdjustmentTerms, documentStem } from '../../adjustments/records.ts
  * cutoff again and again uses none up. Previews of one activity may share a stretch, since only one can be posted.
  */
 export async function reserveSerials(
-  tx: BooksTx,
+  tx: ActivityTx,
   runId: number,
   terms: AdjustmentTerms,
   count: number,
@@ -19,6 +20,7 @@ export async function reserveSerials(
   const stem = documentStem(terms);
   const [own] = await tx.select().from(serialRanges).where(eq(serialRanges.runId, runId));
   if (own || count === 0) return (own?.first ?? 1) - 1;
+  await lockSerials(tx, [terms.cutoff]);
   const taken = await tx
     .select({ first: serialRanges.first, last: serialRanges.last })
     .from(serialRanges)
@@ -26,7 +28,7 @@ export async function reserveSerials(
     .where(
       and(
         eq(serialRanges.stem, stem),
-        or(isNull(runs.id), inArray(runs.status, ['posted', 'voided']), ne(runs.ric, terms.activity.ric)),
+        or(isNull(runs.id), isAmong(runs.status, ['posted', 'voided']), ne(runs.ric, terms.activity.ric)),
       ),
     )
     .orderBy(serialRanges.first);
@@ -36,14 +38,20 @@ export async function reserveSerials(
   return before;
 }
 
-/** A correction or an inventory numbers its adjustments from the next one on. */
-export async function highestSerial(db: BooksTx, terms: AdjustmentTerms): Promise<number> {
+/** A correction or an inventory numbers its adjustments from the next one on. No other depot can until it has committed. */
+export async function claimSerials(tx: ActivityTx, terms: AdjustmentTerms): Promise<number> {
+  await lockSerials(tx, [terms.cutoff]);
+  return highestSerial(tx, terms);
+}
+
+/** Another depot may take the next at any moment. */
+export async function highestSerial(db: Db, terms: AdjustmentTerms): Promise<number> {
   const ranges = db.select({ last: max(serialRanges.last) }).from(serialRanges);
   return only(await ranges.where(eq(serialRanges.stem, documentStem(terms)))).last ?? 0;
 }
 
 export async function takeSerials(
-  tx: BooksTx,
+  tx: ActivityTx,
   runId: number | null,
   terms: AdjustmentTerms,
   first: number,

@@ -4,7 +4,7 @@ import { approvals, corrections, runs } from '../../../db/schema/index.ts';
 import { reopenWatchItems } from '../../../db/watch-items.ts';
 import { BUCKETS } from '../../chunks/hash.ts';
 import { voidRecords } from '../../qlr/void-records.ts';
-import { groupBy, plural } from '../../records/collections.ts';
+import { groupBy, plural, pushAll } from '../../records/collections.ts';
 import { type Day, toDay, toIso } from '../../records/dates.ts';
 import { type Refusal, refusal } from '../../records/refusal.ts';
 import type { Outbound } from '../../records/result.ts';
@@ -60,7 +60,7 @@ async function reversalsOf(
     const own = sent.filter(({ runId, source }) => runId === run.id && source === 'run');
     for (const [nsn, adjustments] of groupBy(own, ({ transaction }) => transaction.nsn)) {
       const reversals = voidRecords({ ...run.terms, postingDate: day }, adjustments, of(nsn));
-      if (reversals) records.push(...reversals);
+      if (reversals) pushAll(records, reversals);
       else notReversed.push(nsn);
     }
   }
@@ -69,7 +69,7 @@ async function reversalsOf(
 
 /** Takes an activity's latest posted run back. Repeating it changes nothing. */
 export function voidRun(db: Db, actor: Actor, id: number, reason: string, asked?: string): Promise<void> {
-  return withApproval(db, async (tx) => {
+  return withApproval(db, 'Run', id, async (tx) => {
     const run = await getCompleteRun(tx, id);
     if (run.status === 'voided') return;
     const obstacle = await obstacleToVoiding(tx, run);

@@ -1,5 +1,5 @@
 import type { Db } from '../../../db/client.ts';
-import { withBooksLock } from '../../../db/locks.ts';
+import { unlessBusy } from '../../../db/locks.ts';
 import { loadedParts } from '../../../db/parts.ts';
 import { toDay, toIso } from '../../records/dates.ts';
 import { today } from '../../runs/today.ts';
@@ -30,8 +30,8 @@ export async function startDueWatches(db: Db): Promise<boolean> {
   let started = false;
   for (const { ric, autoWatch, accountable } of (await readActivities(db)).values()) {
     if (!autoWatch || !accountable || !(await dayToWatch(db, ric))) continue;
-    // Asked again under the books lock, because another process may be asking too.
-    await withBooksLock(db, async (tx) => {
+    // Asked again under the activity's lock, because another process may be asking too.
+    await unlessBusy(db, ric, async (tx) => {
       const asOf = await dayToWatch(tx, ric);
       if (asOf) await createWatch(tx, SERVICE, ric, asOf);
     });

@@ -1,5 +1,6 @@
-import { and, eq, gte, inArray, or } from 'drizzle-orm';
-import type { BooksTx } from '../../../db/locks.ts';
+import { and, eq, gte, or } from 'drizzle-orm';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { type WatchInputs, watchItems } from '../../../db/schema/index.ts';
 import { insertWatchItems, updateWatchItems } from '../../../db/watch-items.ts';
 import { toIso } from '../../records/dates.ts';
@@ -9,7 +10,7 @@ import { closeItems, stopWaitingOnItems } from './closing.ts';
 
 /** Opens, updates and closes an activity's items by what a watch has sighted. Gives those that it lists. */
 export async function storeSightings(
-  tx: BooksTx,
+  tx: ActivityTx,
   { plan, past }: WatchInputs,
   sightings: readonly Doubted[],
 ): Promise<{ itemIds: number[]; opened: number; mended: number }> {
@@ -18,7 +19,7 @@ export async function storeSightings(
   const known = await tx
     .select({ id, nsn, condition, side, date, key, cause, caution, costCents, status, sentIn })
     .from(watchItems)
-    .where(and(eq(watchItems.ric, ric), or(gte(date, toIso(plan.periodStart)), inArray(status, UNMENDED))));
+    .where(and(eq(watchItems.ric, ric), or(gte(date, toIso(plan.periodStart)), isAmong(status, UNMENDED))));
   const { listed, opened, updated, mended, outlived } = followItems(
     plan,
     sightings,

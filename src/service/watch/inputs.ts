@@ -58,7 +58,7 @@ async function faultsOfFiles(db: Db, terms: Terms, pins: Pins): Promise<{ reject
   };
 }
 
-/** Everything that a watch would read if it started now. Only under the books lock is that exact. */
+/** Everything that a watch would read if it started now. Only under the activity's lock is that exact. */
 export async function gatherWatch(db: Db, ric: string, asOf: Day): Promise<WatchInputs> {
   const { terms, afterRun } = await termsOfWatch(db, ric, asOf);
   const pins = await currentPins(db, extentOf(terms));

@@ -1,6 +1,7 @@
-import { and, asc, desc, eq, getTableColumns, gte, inArray, type SQL, sql } from 'drizzle-orm';
+import { and, asc, desc, eq, getTableColumns, gte, type SQL, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
-import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { watchItems, watchNotes } from '../../../db/schema/index.ts';
 import { readUnmendedTotals, type UnmendedTotals } from '../../../db/watch-items.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
@@ -8,6 +9,7 @@ import { adviceOn, whyByHand } from '../../watch/advice.ts';
 import { isUnmended, UNMENDED, type WatchItemStatus } from '../../watch/items.ts';
 import type { WatchCause } from '../../watch/sightings.ts';
 import { type Actor, record } from '../admin/audit.ts';
+import { withLockOf } from '../admin/locking.ts';
 import { fileQuestion, listQuestions, type Question, wordsFor } from '../research/questions.ts';
 import { lapseApprovalsOf, subjectOf } from './closing.ts';
 import { latestWatches, type Watch } from './watches.ts';
@@ -47,7 +49,7 @@ function itemsMatching({ id, watch, ric, nsn, dic, side, cause, status, leastVal
     dic ? eq(watchItems.dic, dic) : undefined,
     side && eq(watchItems.side, side),
     cause && eq(watchItems.cause, cause),
-    status && inArray(watchItems.status, status === 'unmended' ? UNMENDED : [status]),
+    status && isAmong(watchItems.status, status === 'unmended' ? UNMENDED : [status]),
     leastValue ? gte(watchItems.value, leastValue) : undefined,
   );
 }
@@ -121,7 +123,12 @@ export function checkUnmended(item: WatchItem): void {
   if (!isUnmended(item)) throw refusal('item-closed', `Watch item ${item.id} ${HOW_CLOSED[item.status]}.`);
 }
 
-export async function addItemNote(tx: BooksTx, actor: Actor, itemId: number, text: string | undefined): Promise<void> {
+export async function addItemNote(
+  tx: ActivityTx,
+  actor: Actor,
+  itemId: number,
+  text: string | undefined,
+): Promise<void> {
   if (text) await tx.insert(watchNotes).values({ itemId, author: actor.name, text });
 }
 
@@ -132,7 +139,7 @@ export function changeWatchItem(
   id: number,
   { status, note }: { status?: (typeof UNMENDED)[number] | undefined; note?: string | undefined },
 ): Promise<void> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Watch item', id, async (tx) => {
     const item = await getWatchItem(tx, id);
     checkUnmended(item);
     const changed = status === item.status ? undefined : status;
@@ -152,7 +159,7 @@ export function askAboutItem(
   watchItemId: number,
   asking: { text?: string | undefined; due?: string | undefined },
 ): Promise<{ question: Question; created: boolean }> {
-  return withBooksLock(db, async (tx) => {
+  return withLockOf(db, 'Watch item', watchItemId, async (tx) => {
     const item = await getWatchItem(tx, watchItemId);
     checkUnmended(item);
     const { ric, side, dic, documentNumber, effect, date, image } = item;

@@ -1,5 +1,5 @@
 import type { Db } from '../../../db/client.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import type { WatchInputs } from '../../../db/schema/index.ts';
 import { StockBooks } from '../../qlr/stock-books.ts';
 import { toDay, toIso } from '../../records/dates.ts';
@@ -68,7 +68,7 @@ function sendingOf(item: WatchItem, runId: number, cautions: readonly Warning[],
   };
 }
 
-async function sendChecked(tx: BooksTx, actor: Actor, id: number, options: SendOptions): Promise<SendOutcome> {
+async function sendChecked(tx: ActivityTx, actor: Actor, id: number, options: SendOptions): Promise<SendOutcome> {
   const item = await getWatchItem(tx, id);
   const { ric, nsn, dic, documentNumber } = item;
   checkUnmended(item);
@@ -133,5 +133,5 @@ async function sendChecked(tx: BooksTx, actor: Actor, id: number, options: SendO
 
 /** Sends the owner the transaction that it lacks, if the histories as they are now still show that it does. */
 export function sendItem(db: Db, actor: Actor, id: number, options: SendOptions): Promise<SendOutcome> {
-  return withApproval(db, (tx) => sendChecked(tx, actor, id, options));
+  return withApproval(db, 'Watch item', id, (tx) => sendChecked(tx, actor, id, options));
 }

@@ -1,6 +1,7 @@
-import { and, desc, eq, getTableColumns, inArray, lt, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, lt, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
-import { withBooksLock } from '../../../db/locks.ts';
+import { isAmong } from '../../../db/lists.ts';
+import { withActivityLock } from '../../../db/locks.ts';
 import { tasks, watches } from '../../../db/schema/index.ts';
 import { toDay } from '../../records/dates.ts';
 import { notFound, refusal } from '../../records/refusal.ts';
@@ -15,7 +16,7 @@ export type Watch = Omit<typeof watches.$inferSelect, 'work' | 'itemIds'> & { it
 
 /** The same request made again while its watch is still queued is that watch. */
 export function createWatch(db: Db, actor: Actor, ric: string, asOf: string): Promise<number> {
-  return withBooksLock(db, async (tx) => {
+  return withActivityLock(db, [ric], async (tx) => {
     if (await awaitedActivity(tx, ric)) await termsOfWatch(tx, ric, toDay(asOf));
     const afterSeq = await latestSeq(tx);
     const [last] = await listWatches(tx, { ric }, 1);
@@ -70,6 +71,6 @@ export async function latestWatches(db: Db, ric?: string): Promise<Map<string, W
     .from(watches)
     .where(and(eq(watches.status, 'ready'), ric ? eq(watches.ric, ric) : undefined))
     .orderBy(watches.ric, desc(watches.asOf), desc(watches.id));
-  const found = await db.select(SHOWN).from(watches).where(inArray(watches.id, latest)).orderBy(watches.ric);
+  const found = await db.select(SHOWN).from(watches).where(isAmong(watches.id, latest)).orderBy(watches.ric);
   return new Map(found.map((watch) => [watch.ric, watch]));
 }

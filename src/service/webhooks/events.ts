@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { arrayContains } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import type { OverdueCase } from '../../../db/deliveries.ts';
-import type { BooksTx } from '../../../db/locks.ts';
+import { insertAll } from '../../../db/lists.ts';
+import type { ActivityTx } from '../../../db/locks.ts';
 import { deliveries, type EventType, webhooks } from '../../../db/schema/index.ts';
 import type { Warning } from '../../records/result.ts';
 
@@ -76,12 +77,18 @@ export async function tell<Type extends keyof EventData>(
 ): Promise<void> {
   if (webhookIds.length === 0) return;
   const body = JSON.stringify({ type, timestamp: new Date().toISOString(), data });
-  await tx
-    .insert(deliveries)
-    .values(webhookIds.map((webhookId) => ({ webhookId, messageId: `msg_${randomUUID()}`, type, body })));
+  await insertAll(
+    tx,
+    deliveries,
+    webhookIds.map((webhookId) => ({ webhookId, messageId: `msg_${randomUUID()}`, type, body })),
+  );
 }
 
 /** Called inside the transaction that makes the change, so that no change goes untold and nothing false is told. */
-export async function publish<Type extends EventType>(tx: BooksTx, type: Type, data: EventData[Type]): Promise<void> {
+export async function publish<Type extends EventType>(
+  tx: ActivityTx,
+  type: Type,
+  data: EventData[Type],
+): Promise<void> {
   await tell(tx, await subscribersTo(tx, type), type, data);
 }

@@ -19,14 +19,11 @@ async function tellOfLateDepots(db: Db, counter: ArrivalCounter, today: Day): Pr
   const cycles = await readCalendar(db, counter, { from: today - DAYS_BACK, to: today, asOf: today });
   for (const { ric, cutoff, due, missing } of cycles.filter(({ late }) => late)) {
     await db.transaction(async (tx) => {
-      const rows = subscribers.map((webhookId) => ({ webhookId, about: `late ${ric} ${cutoff}` }));
-      const untold = await tx.insert(notices).values(rows).onConflictDoNothing().returning();
-      await tell(
-        tx,
-        untold.map(({ webhookId }) => webhookId),
-        'depot.late',
-        { ric, cutoff, due, missing },
-      );
+      for (const webhookId of subscribers) {
+        const row = { webhookId, about: `late ${ric} ${cutoff}` };
+        const { count } = await tx.insert(notices).values(row).onConflictDoNothing();
+        if (count > 0) await tell(tx, [webhookId], 'depot.late', { ric, cutoff, due, missing });
+      }
     });
   }
 }
