@@ -4,6 +4,7 @@ import type { Announced } from '../src/runs/announcements.ts';
 import { clockNumber } from '../src/x12/writing.ts';
 import { type Db, raw } from './client.ts';
 import { copyText, field } from './copy.ts';
+import { readRestores } from './restores.ts';
 import type { BatchRow } from './schema/index.ts';
 
 export async function writeEnvelopeFacts(
@@ -47,6 +48,16 @@ export async function findAppendedRepeat(
   return found;
 }
 
+/** A burst of interchanges takes numbers ahead of the clock. A restore forgets them, so it leaps over this many. */
+const LEAP_AT_RESTORE = 100_000;
+
+async function leastControlNumber(db: Db): Promise<number> {
+  const leaps = (await readRestores(db)).map(
+    ({ restoredAt }, at) => clockNumber(restoredAt) + (at + 1) * LEAP_AT_RESTORE,
+  );
+  return Math.max(clockNumber(new Date()), ...leaps);
+}
+
 /** The subject's number, which is made the first time that it is asked for. */
 export async function issueControlNumber(db: Db, subject: string): Promise<{ number: number; at: Date }> {
   const sql = raw(db);
@@ -57,7 +68,7 @@ export async function issueControlNumber(db: Db, subject: string): Promise<{ num
     if (known) return { number: known.number, at: new Date(known.at) };
     await sql`
       insert into control_numbers (number, subject)
-      select greatest(max(number) + 1, ${clockNumber(new Date())}::int), ${subject} from control_numbers
+      select greatest(max(number) + 1, ${await leastControlNumber(db)}::int), ${subject} from control_numbers
       on conflict do nothing`;
   }
 }

@@ -4,6 +4,7 @@ import { basename } from 'node:path';
 import { refusal } from '../../src/records/refusal.ts';
 import { embeddedUrl, startEmbeddedPostgres } from '../embedded.ts';
 import { migrate } from '../migrate.ts';
+import { afterRestore, type Restored } from './after-restore.ts';
 import { verifyArchive } from './archive.ts';
 import { accountFor, clusterName, clusterPath, passwordPath, restoringPath } from './cluster.ts';
 import { dumpDatabase, loadDatabase, type Manifest } from './dump.ts';
@@ -28,7 +29,7 @@ export async function backUp(dataDir: string, file: string, signal: AbortSignal)
 }
 
 /** Restores into a new or empty data folder. The database appears there only once it is complete. */
-export async function restore(dataDir: string, file: string, signal: AbortSignal): Promise<Manifest> {
+export async function restore(dataDir: string, file: string, signal: AbortSignal): Promise<Restored> {
   await verifyArchive(file).catch(unusable(file));
   try {
     await mkdir(dataDir, { recursive: true, mode: 0o700 });
@@ -40,14 +41,16 @@ export async function restore(dataDir: string, file: string, signal: AbortSignal
   }
 }
 
-async function restoreLocked(dataDir: string, file: string, signal: AbortSignal): Promise<Manifest> {
+async function restoreLocked(dataDir: string, file: string, signal: AbortSignal): Promise<Restored> {
   // Checked again, because a service may have come and gone before we had the lock.
   await refuseUnlessEmpty(dataDir);
   const draft = restoringPath(dataDir);
   await discard(draft);
   try {
     const server = await startEmbeddedPostgres(draft);
-    const manifest = await loadDatabase(server.url, file, migrate, signal).finally(server.stop);
+    const manifest = await loadDatabase(server.url, file, migrate, signal)
+      .then((loaded) => afterRestore(server.url, loaded))
+      .finally(server.stop);
     await renameDurably(passwordPath(draft), passwordPath(dataDir));
     await renameDurably(clusterPath(draft), clusterPath(dataDir));
     return manifest;

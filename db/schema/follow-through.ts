@@ -1,4 +1,5 @@
-import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
+import { sql } from 'drizzle-orm';
+import { bigint, boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
 import { CAUSES, type Evidence, type Outbound } from '../../src/records/result.ts';
 import type { Correction } from '../../src/research/correction-entries.ts';
 import { code, dollars, id, now, quantity } from './columns.ts';
@@ -18,6 +19,8 @@ export const feed = pgTable(
     /** Null for a run, whose records are in its own tables, and for a void, whose records are in the ledger. */
     records: jsonb().$type<Outbound[]>(),
     postedAt: now(),
+    /** The microsecond of its making, which tells it from an entry of the same number that a restore forgot. Null before 0.5.0. */
+    stamp: bigint({ mode: 'number' }).default(sql`(extract(epoch from clock_timestamp()) * 1000000)::bigint`),
   },
   (t) => [index('feed_activity').on(t.ric, t.seq)],
 );

@@ -30,5 +30,7 @@ export const tasks = pgTable('tasks', {
   since: integer(),
   /** Each start adds one, and only the worker that made the latest start may write. */
   attempts: integer().notNull().default(0),
+  /** The attempts that met a full disk. They do not count towards giving up. */
+  excused: integer().notNull().default(0),
   notBefore: now(),
 });

@@ -3,6 +3,8 @@ import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { describeError, isUnavailable } from '../../db/client.ts';
 import { Refusal, refusal } from '../records/refusal.ts';
 import { AwaitsApproval } from '../service/approvals/gate.ts';
+import { ForgottenCursor } from '../service/cycle/feed-cursors.ts';
+import { encodeCursor } from './schemas/common.ts';
 
 function refusalOf(error: FastifyError, request: FastifyRequest): Refusal {
   if (error instanceof Refusal) return error;
@@ -21,6 +23,13 @@ function refusalOf(error: FastifyError, request: FastifyRequest): Refusal {
   return refusal('internal-error', 'Something went wrong on our side. The log has more under this request id.');
 }
 
+const forgottenBy = ({ restore, keptThrough, resume }: ForgottenCursor): object => ({
+  backupTakenAt: restore?.backupTakenAt ?? null,
+  restoredAt: restore?.restoredAt ?? null,
+  postedAfter: keptThrough,
+  resumeCursor: encodeCursor(resume),
+});
+
 /** RFC 9457. Only a refusal's own words ever reach a client. */
 export function sendProblem(error: FastifyError | Refusal, request: FastifyRequest, reply: FastifyReply): void {
   const { code, status, message } = refusalOf(error as FastifyError, request);
@@ -37,6 +46,7 @@ export function sendProblem(error: FastifyError | Refusal, request: FastifyReque
     detail: message,
     requestId: request.id,
     ...(error instanceof AwaitsApproval && { approvalId: error.approvalId }),
+    ...(error instanceof ForgottenCursor && { forgotten: forgottenBy(error) }),
   };
   reply.removeHeader('content-disposition').code(status).type('application/problem+json').send(JSON.stringify(problem));
 }

@@ -21,6 +21,7 @@ export const EXAMPLES: Record<string, [command: string, what: string][]> = {
   ],
   backup: [['qlr backup books.qlrbackup', 'back up .qlr, even while it is served']],
   restore: [['qlr restore books.qlrbackup --data restored', 'restore into a new folder']],
+  'record-restore': [['qlr record-restore --taken-at 2026-06-01T02:00:00Z', 'after pg_restore, and before qlr serve']],
 };
 
 export function examplesText(examples: readonly [command: string, what: string][]): string {

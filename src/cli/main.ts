@@ -8,7 +8,7 @@ import { BATCH_KINDS } from '../records/kinds.ts';
 import { Refusal } from '../records/refusal.ts';
 import { EXAMPLES, examplesText } from './examples.ts';
 import { plain } from './output.ts';
-import { type OwnerFlags, SETTINGS, wholeNumber } from './settings.ts';
+import { type OwnerFlags, pastTime, SETTINGS, wholeNumber } from './settings.ts';
 
 // Each command imports its own code, so that `qlr reconcile` does not wait for the server's.
 
@@ -136,6 +136,10 @@ command('backup <file>', 'write the embedded database to one file', SETTINGS.dat
 command('restore <file>', 'restore a backup into a new data folder', SETTINGS.data()).action(async (file, flags) =>
   (await import('./commands/backup.ts')).restoreCommand(file, flags),
 );
+
+command('record-restore', 'audit a restore that was made by other means', SETTINGS.data(), SETTINGS.databaseUrl())
+  .option('--taken-at <time>', 'when the backup was taken, such as 2026-06-01T02:00:00Z', pastTime)
+  .action(async (flags) => (await import('./commands/backup.ts')).recordRestoreCommand(flags));
 
 for (const each of program.commands) each.addHelpText('after', examplesText(EXAMPLES[each.name()] ?? []));
 const firstSteps = ['demo', 'reconcile', 'serve', 'submit'].flatMap((name) => EXAMPLES[name]?.slice(0, 1) ?? []);

@@ -38,6 +38,13 @@ function readHost(entry: string): string | undefined {
 const readOrigin = (entry: string): string | undefined =>
   /^https?:\/\/[^/?#@*]+\/?$/i.test(entry) && URL.canParse(entry) ? new URL(entry).origin : undefined;
 
+/** With its zone, since the command may run in another than the backup did. */
+export function pastTime(text: string): Date {
+  const time = new Date(text);
+  if (/^\d{4}-\d\d-\d\d[T ]\d\d:\d\d.*(Z|[+-]\d\d:\d\d)$/.test(text) && time <= new Date()) return time;
+  throw new InvalidArgumentError('It must be a past time with its zone, such as 2026-06-01T02:00:00Z.');
+}
+
 const option = (flags: string, description: string, variable: string): Option =>
   new Option(flags, description).env(variable);
 

@@ -16,6 +16,7 @@ export const STATUS_OF = {
   'no-such-route': 404,
   'not-accountable': 404,
   'upload-too-slow': 408,
+  'cursor-forgotten': 410,
   'too-many-requests': 429,
   'invalid-dates': 422,
 
@@ -131,6 +132,7 @@ export const STATUS_OF = {
   'internal-error': 500,
   'database-unavailable': 503,
   'queue-unavailable': 503,
+  'disk-full': 503,
   'provider-unavailable': 503,
   'postgres-unavailable': 503,
   'postgres-failed': 503,

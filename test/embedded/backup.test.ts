@@ -17,8 +17,10 @@ async function contents(url: string) {
     url,
     "select quote_ident(tablename) as name from pg_tables where schemaname = 'public' order by 1",
   );
+  // A restore adds its own entry to the audit trail.
   const sums = tables.map(
-    ({ name }) => `(select md5(string_agg(t::text, '' order by t::text)) from ${name} t) as ${name}`,
+    ({ name }) => `(select md5(string_agg(t::text, '' order by t::text)) from ${name} t
+      ${name === 'audit' ? "where action <> 'database.restored'" : ''}) as ${name}`,
   );
   return query(url, `select ${sums.join(', ')}`);
 }
@@ -49,7 +51,7 @@ test('a backup taken with the service running or stopped restores to the same da
     const { url } = await start(copy);
     await migrate(url);
     expect(await contents(url)).toEqual(expected);
-    expect(await query(url, AUDIT)).toEqual([{ id: 2 }]);
+    expect(await query(url, AUDIT)).toEqual([{ id: 3 }]);
     await expect(query(url, 'delete from audit')).rejects.toThrow('DELETE of audit is refused');
   }
   await expect(restoreCommand(join(files, 'running'), { data })).rejects.toMatchObject({

@@ -31,7 +31,8 @@ test('a backup of a running service restores to the same answers, keys and furth
   onTestFinished(async () => void (await restored.stop()));
   const api = new Api(restored.api.url, admin.key);
   expect(await readBooks(api)).toEqual(await readBooks(admin));
-  expect(await api.all('/v1/audit')).toEqual(await service.api.all('/v1/audit'));
+  const restore = expect.objectContaining({ action: 'database.restored' });
+  expect(await api.all('/v1/audit')).toEqual([restore, ...(await service.api.all('/v1/audit'))]);
   expect(await api.load('supply-classes', 'fsc,manager_ric\n5305,S9C\n')).toMatchObject({ status: 'loaded' });
 });
 

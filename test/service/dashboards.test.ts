@@ -2,6 +2,7 @@ import { parse } from 'csv-parse/sync';
 import { readSheet } from 'read-excel-file/node';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { GAIN, JUNE, MAY, World } from '../proof/world.ts';
+import { query } from '../support/postgres.ts';
 import { type Json, type Service, startService } from '../support/service.ts';
 import { refusal } from './support.ts';
 
@@ -75,6 +76,13 @@ describe('a cursor', () => {
   });
 
   test('of the feed that a client has stored keeps working', async () => {
+    const [sealed] = await service.api.all('/v1/feed');
+    expect((await service.api.request('GET', `/v1/feed?cursor=${sealed.id}.Lnw3GMrU`)).status).toBe(200);
+    // As an earlier release made its entries.
+    await query(
+      service.databaseUrl as string,
+      'set session_replication_role = replica; update feed set stamp = null where seq = 1',
+    );
     const [first, ...rest] = await service.api.all('/v1/feed');
     const ofEarlierRelease = Buffer.from(JSON.stringify([1, first.nsn, 0])).toString('base64url');
     // A mark may never change, since a client may have stored `next`.

@@ -84,6 +84,11 @@ export class Activity {
     return new Activity(api, ric);
   }
 
+  /** The same activity at another service. */
+  through(api: Api) {
+    return new Activity(api, this.ric);
+  }
+
   dzh(cutoff: string, item: number, quantity: number, condition = 'A', number?: number) {
     return writeRecord('dzh', {
       ...{ dic: 'DZH', ricTo: 'S9C', nsn: nsn(item), unit: 'EA', ricFrom: this.ric, purpose: 'A', condition },

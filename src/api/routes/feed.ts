@@ -1,7 +1,15 @@
 import * as z from 'zod';
 import { FEED_SOURCES } from '../../../db/schema/index.ts';
 import { refusal } from '../../records/refusal.ts';
-import { type FeedPosition, feedEnd, readFeed } from '../../service/cycle/feed.ts';
+import { readFeed } from '../../service/cycle/feed.ts';
+import {
+  checkRemembered,
+  type FeedCursor,
+  feedEnd,
+  positionOf,
+  SEAL,
+  withCursors,
+} from '../../service/cycle/feed-cursors.ts';
 import { exceptX12, feedAsX12 } from '../../service/cycle/x12-feed.ts';
 import { everyPage } from '../../service/runs/results.ts';
 import { markCursor } from '../cursors.ts';
@@ -32,8 +40,12 @@ const feedRecord = outbound
   })
   .meta({ id: 'FeedRecord' });
 
-const position: z.ZodType<FeedPosition> = z.union([
-  z.tuple([POSITIONS.id, POSITIONS.text, z.union([POSITIONS.id, POSITIONS.text])]),
+const seal = z.string().regex(SEAL);
+const afterRecord = [POSITIONS.id, POSITIONS.text, z.union([POSITIONS.id, POSITIONS.text])] as const;
+const feedCursor: z.ZodType<FeedCursor> = z.union([
+  z.tuple([...afterRecord, seal]),
+  z.tuple([POSITIONS.id, seal]),
+  z.tuple(afterRecord),
   z.tuple([POSITIONS.id]),
 ]);
 
@@ -49,7 +61,7 @@ export function feedRoutes(app: App, { db }: Context): void {
           ['depot', 'owner-feed', 'monitor', 'admin'],
           'Posted records in the order of posting. A depot gets those addressed to it',
         ),
-        description: `As text it is every record after the cursor, 80 columns each. As X12 it is an interchange for each posting. Either way the \`${CURSOR_HEADER}\` header is where to resume.`,
+        description: `As text it is every record after the cursor, 80 columns each. As X12 it is an interchange for each posting. Either way the \`${CURSOR_HEADER}\` header is where to resume. A cursor from after the backup of a restored database is answered 410 \`cursor-forgotten\`.`,
         querystring: z.strictObject({
           ...paging,
           ...imageFormats,
@@ -65,12 +77,15 @@ export function feedRoutes(app: App, { db }: Context): void {
     async (request, reply) => {
       const { query, principal } = request;
       const { latestFirst = false } = query;
+      const given = decodeCursor(query.cursor, feedCursor);
+      if (given && !latestFirst) await checkRemembered(db, given);
+      const start = given && positionOf(given);
       if (query.format !== 'json') {
         if (latestFirst)
           throw refusal('invalid-request', 'As text or X12, the feed comes only in the order of posting.');
-        const start = decodeCursor(query.cursor, position);
-        const through = Math.max(await feedEnd(db), start?.[0] ?? 0);
-        reply.header(CURSOR_HEADER, encodeCursor([through]));
+        const end = await feedEnd(db);
+        const [through] = end;
+        reply.header(CURSOR_HEADER, encodeCursor(end));
         const read = (limit: number, after = start): ReturnType<typeof readFeed> =>
           readFeed(db, { depot: principal.ric, through }, limit, after);
         const pages = everyPage(read, (record) => record.position);
@@ -78,10 +93,10 @@ export function feedRoutes(app: App, { db }: Context): void {
         const wanted = query.format === 'text' ? pages : exceptX12(db, pages, ({ ric }) => ric);
         return sendImages(reply, 'feed.txt', wanted, ({ image }) => image);
       }
-      const read = (limit: number, after?: FeedPosition): ReturnType<typeof readFeed> =>
-        readFeed(db, { depot: principal.ric, latestFirst }, limit, after);
-      const found = await readPage(query, position, read, (record) => record.position);
-      const items = found.items.map((record) => ({ ...withRun(record), id: encodeCursor(record.position) }));
+      const read = async (limit: number): ReturnType<typeof withCursors> =>
+        withCursors(db, await readFeed(db, { depot: principal.ric, latestFirst }, limit, start));
+      const found = await readPage(query, feedCursor, read, (record) => record.cursor);
+      const items = found.items.map((record) => ({ ...withRun(record), id: encodeCursor(record.cursor) }));
       const cursor = items.at(-1)?.id ?? query.cursor ?? null;
       return { items, next: found.next, cursor: cursor && latestFirst ? markCursor(request, cursor) : cursor };
     },

@@ -21,6 +21,18 @@ export const problem = z
     detail: z.string(),
     requestId: z.string(),
     approvalId: z.int().optional().describe('With `approval-required`: the request that now waits'),
+    forgotten: z
+      .object({
+        backupTakenAt: z.iso.datetime().nullable().describe('Null where it was not recorded'),
+        restoredAt: z.iso.datetime().nullable().describe('Null where it was not recorded'),
+        postedAfter: z.iso
+          .datetime()
+          .nullable()
+          .describe('What you took that was posted later is forgotten. Null: all of it'),
+        resumeCursor: z.string().describe('Where to go on from'),
+      })
+      .optional()
+      .describe('With `cursor-forgotten`'),
   })
   .meta({ id: 'Problem', description: 'RFC 9457. `code` is stable.' });
 

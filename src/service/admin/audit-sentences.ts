@@ -1,3 +1,4 @@
+import { RESTORE_ACTION } from '../../../db/restores.ts';
 import { plural, signed } from '../../records/collections.ts';
 
 type Detail = Record<string, unknown>;
@@ -51,6 +52,8 @@ const PREDICATES = {
   'correction.made': (it, detail) =>
     `made ${it}${onLine(detail)}, taking ${signed(Number(detail.quantity))} out as ${detail.cause}${approved(detail)}`,
   'correction.undone': (it, detail) => `undid correction ${detail.undoes}${onLine(detail)} by ${it}${approved(detail)}`,
+  [RESTORE_ACTION]: (_, { backupTakenAt }) =>
+    `was restored from ${clause(backupTakenAt, (time) => `the backup of ${time}`) || 'a backup'}. What was done after the backup is forgotten, and keys that were revoked after it work again`,
   'follow-up.cancelled': (it, { reason }) => `cancelled ${it}${because(reason)}`,
   'inventory.requested': (it, { nsn, ric, cutoff, recountOf, reason }) =>
     `requested ${it} of ${nsn} at ${ric} for the cutoff of ${cutoff}${clause(recountOf, (id) => `, as a recount of ${id}`)}${because(reason)}`,

@@ -1,4 +1,4 @@
-import { and, desc, eq, getTableColumns, gt, gte, lte, max, sql } from 'drizzle-orm';
+import { and, desc, eq, getTableColumns, gt, gte, lte, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { toOutbound } from '../../../db/ledger.ts';
 import { feed, ledger, runs } from '../../../db/schema/index.ts';
@@ -15,16 +15,13 @@ export interface FeedRecord extends Outbound {
   ric: string;
   runId: number | null;
   postedAt: Date;
+  stamp: number | null;
 }
 
 const ENTRIES_AT_ONCE = 200;
 /** A long list of records is read only once its turn has come. */
 const SMALL_LIST = sql<Outbound[] | null>`case when pg_column_size(${feed.records}) < 1500 then ${feed.records} end`;
 const LAST_SEQ = 2 ** 31 - 1;
-
-export async function feedEnd(db: Db): Promise<number> {
-  return only(await db.select({ seq: max(feed.seq) }).from(feed)).seq ?? 0;
-}
 
 export interface FeedFilter {
   /** Only the records addressed to it. */

@@ -32,6 +32,7 @@ const ACTIONS = {
   key: 'Keys',
   webhook: 'Webhooks',
   person: 'Signing in and out',
+  database: 'Restores',
 };
 
 export function Audit(): ReactNode {
