@@ -1,13 +1,14 @@
 import { open, readFile, rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { refusal } from '../../src/records/refusal.ts';
+import { isDiskFull } from '../../src/records/disk-full.ts';
+import { isRefusal, refusal } from '../../src/records/refusal.ts';
 import type { RefusalCode } from '../../src/records/refusal-codes.ts';
+import { lacksRoom } from '../disk.ts';
 
 const FAULTS: Record<string, string> = {
   EACCES: 'this user lacks permission',
   EPERM: 'this user lacks permission',
   EROFS: 'it is read-only',
-  ENOSPC: 'the disk is full',
   ENOENT: 'there is no such file or folder',
   EEXIST: 'it is a file',
   EISDIR: 'it is a folder',
@@ -53,10 +54,13 @@ export async function writePrivately(path: string, text: string): Promise<void> 
 
 /** A fault of the file system as a refusal that names it. Any other error comes back as it is. */
 export function explain(error: unknown, code: RefusalCode, subject: string): unknown {
-  const why = FAULTS[errorCode(error) ?? ''];
+  const why = isDiskFull(error) ? 'the disk is full' : FAULTS[errorCode(error) ?? ''];
   return why ? refusal(code, `${subject} cannot be used: ${why}.`) : error;
 }
 
 export function explainFolder(error: unknown, dataDir: string): unknown {
+  // A PostgreSQL that finds no room may not even manage to log why.
+  if (isRefusal(error, 'postgres-failed') && lacksRoom(dataDir))
+    return refusal('disk-full', `The disk that holds ${dataDir} is full. ${(error as Error).message}`);
   return explain(error, 'data-folder-unusable', `The data folder ${dataDir}`);
 }

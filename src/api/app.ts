@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import cors from '@fastify/cors';
 import helmet from '@fastify/helmet';
 import fastifyStatic from '@fastify/static';
-import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRequest } from 'fastify';
+import Fastify, { type FastifyBaseLogger, type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type * as z from 'zod';
 import { refusal } from '../records/refusal.ts';
@@ -105,7 +105,7 @@ export async function buildApp(
       (data) =>
         JSON.stringify((schema as z.ZodType).parse(data)),
   );
-  app.setErrorHandler(sendProblem);
+  app.setErrorHandler((error: FastifyError, request, reply) => sendProblem(error, request, reply, context.disk));
   app.addHook('onRequest', async (request, reply) => void reply.header('x-request-id', request.id));
   acceptJson(app, context.idleSeconds);
 

@@ -3,6 +3,7 @@ import { Readable } from 'node:stream';
 import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest, RawServerDefault } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { Db } from '../../db/client.ts';
+import type { Disk } from '../../db/disk.ts';
 import { ROLES, type Role } from '../../db/schema/index.ts';
 import { refusal } from '../records/refusal.ts';
 import type { Heading } from '../reports/listings.ts';
@@ -28,6 +29,7 @@ export type App = FastifyInstance<
 
 export interface Context {
   db: Db;
+  disk: Disk;
   counter: ArrivalCounter;
   /** Says that there is new work, so that it is queued now and not at the next tick. */
   dispatch(): void;

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
 import { isLitter, isZip } from '../folders/contents.ts';
 import { SecondThread } from '../hosting/second-thread.ts';
+import { isDiskFull } from '../records/disk-full.ts';
 import { BATCH_KINDS } from '../records/kinds.ts';
 import { Refusal } from '../records/refusal.ts';
 import { EXAMPLES, examplesText } from './examples.ts';
@@ -155,6 +156,7 @@ const FILE_PROBLEMS: Record<string, string> = {
 
 function explain(error: unknown): string {
   if (error instanceof Refusal) return `${error.message} (${error.code})`;
+  if (isDiskFull(error)) return 'The disk is full. Make room, and run the command again. (disk-full)';
   const { code = '', path, stack } = error as NodeJS.ErrnoException;
   return path && FILE_PROBLEMS[code] ? `${path} ${FILE_PROBLEMS[code]}.` : String(stack ?? error);
 }

@@ -1,14 +1,27 @@
 import { DrizzleQueryError } from 'drizzle-orm';
-import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
+import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { describeError, isUnavailable } from '../../db/client.ts';
 import { migrate } from '../../db/migrate.ts';
+import { databaseDiskFull, isDiskFull } from '../records/disk-full.ts';
 import { Refusal, refusal } from '../records/refusal.ts';
+
+/** A log file on a full disk must not end the process. Its lines are dropped until there is room. */
+function standardError(): DestinationStream {
+  const open = (): DestinationStream =>
+    destination({ dest: 2, sync: true }).on('error', (error) => {
+      // A stream keeps all that it could not write, so another takes its place.
+      if (isDiskFull(error)) stream = open();
+      else if (error.code !== 'EPIPE') throw error;
+    });
+  let stream = open();
+  return { write: (line) => stream.write(line) };
+}
 
 /** JSON lines on standard error. Errors are cut down to what `describeError` keeps, whoever logs them. */
 export function createLogger(level: string, name: string): Logger {
   return pino(
     { level, name, timestamp: stdTimeFunctions.isoTime, serializers: { err: describeError } },
-    destination({ dest: 2, sync: true }),
+    standardError(),
   );
 }
 
@@ -22,6 +35,7 @@ export function stopSignal(): Promise<void> {
 /** Drizzle's errors hold the statement and its parameters, and what a command throws is printed. */
 function forPeople(error: unknown): unknown {
   if (!(error instanceof DrizzleQueryError)) return error;
+  if (isDiskFull(error)) return databaseDiskFull();
   const { message, code } = describeError(error);
   return refusal(
     isUnavailable(error) ? 'database-unavailable' : 'database-error',
@@ -57,6 +71,7 @@ export async function prepareDatabase(url: string): Promise<void> {
     await migrate(url);
   } catch (error) {
     if (error instanceof Refusal) throw error;
+    if (isDiskFull(error)) throw databaseDiskFull();
     const { message, code } = describeError(error);
     throw refusal('database-unavailable', `The database could not be opened: ${message || code}. Check DATABASE_URL.`);
   }

@@ -142,6 +142,7 @@ export const STATUS_OF = {
   'missing-file': 422,
   'ambiguous-folder': 422,
   'unreadable-file': 422,
+  'cannot-write': 422,
   'bad-date': 422,
   'no-key': 422,
   'invalid-url': 422,

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { type Db, describeError, isUnavailable } from '../../db/client.ts';
+import type { Disk } from '../../db/disk.ts';
 import { runnableTasks } from '../../db/tasks.ts';
 import { Refusal } from '../records/refusal.ts';
 import { Stopped } from '../runs/stopped.ts';
@@ -8,12 +9,13 @@ import { ArrivalCounter } from '../service/cycle/arrivals.ts';
 import { startDueRuns } from '../service/cycle/auto-runs.ts';
 import { startDueWatches } from '../service/watch/auto-watches.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
+import { waitForRoom } from './full-disk.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
 import { resolveTask } from './resolve-task.ts';
 import { reviewTask } from './review-task.ts';
 import { finishTask, planTask, shardTask } from './run-tasks.ts';
-import { claimTask, failTask, MOST_ATTEMPTS, postponeTask, Superseded, type Task } from './tasks.ts';
+import { claimTask, countedAttempts, failTask, MOST_ATTEMPTS, postponeTask, Superseded, type Task } from './tasks.ts';
 import { finishWatchTask, planWatchTask, watchShardTask } from './watch-tasks.ts';
 
 export interface TaskSettings {
@@ -40,21 +42,21 @@ function gaveUp(task: Task, why: string): { code: string; message: string } {
   return { code: 'job-failed', message };
 }
 
-async function attempt(db: Db, task: Task, settings: TaskSettings, log: Logger): Promise<void> {
-  if (task.attempts > MOST_ATTEMPTS)
+async function attempt(db: Db, disk: Disk, task: Task, settings: TaskSettings, log: Logger): Promise<void> {
+  if (countedAttempts(task) > MOST_ATTEMPTS)
     return failTask(db, task, gaveUp(task, 'its worker stopped before it had finished'));
   const started = performance.now();
   try {
     await PERFORMERS[task.kind](db, task, settings);
     log.info({ milliseconds: Math.round(performance.now() - started) }, 'task done');
   } catch (error) {
-    if (error instanceof Superseded) throw error;
+    if (error instanceof Superseded || disk.explains(error)) throw error;
     if (error instanceof Refusal) {
       const { code, message } = error;
       return failTask(db, task, { code, message, ...(error instanceof Stopped && { batchIds: error.batchIds }) });
     }
     log.error({ error: describeError(error) }, 'task failed');
-    if (task.attempts < MOST_ATTEMPTS) return postponeTask(db, task);
+    if (countedAttempts(task) < MOST_ATTEMPTS) return postponeTask(db, task);
     const why = isUnavailable(error)
       ? 'the database could not be used'
       : `it met an error that the worker logged under task ${task.id}`;
@@ -65,11 +67,13 @@ async function attempt(db: Db, task: Task, settings: TaskSettings, log: Logger):
 /** Takes jobs from the queue until it is stopped. Any number of processes may do so. */
 export function startTaskRunner(
   db: Db,
+  disk: Disk,
   queue: TaskQueue,
   settings: TaskSettings,
   log: Logger,
 ): { stop(): Promise<void> } {
   const dispatcher = startDispatcher(() => runnableTasks(db), queue, log);
+  const stopping = new AbortController();
   const counter = new ArrivalCounter();
   const autoRuns = new Repeater(
     'starting due runs',
@@ -90,7 +94,12 @@ export function startTaskRunner(
       const task = await claimTask(db, taskId);
       if (!task) return;
       const { kind, batchId, runId, watchId, shard, attempts } = task;
-      await attempt(db, task, settings, log.child({ taskId, kind, batchId, runId, watchId, shard, attempts }));
+      const taskLog = log.child({ taskId, kind, batchId, runId, watchId, shard, attempts });
+      await attempt(db, disk, task, settings, taskLog).catch((error) => {
+        if (!disk.explains(error)) throw error;
+        taskLog.error({ error: describeError(error) }, 'the disk is full, and the task waits for room');
+        return waitForRoom(db, disk, task, stopping.signal, taskLog);
+      });
       if (kind === 'load' || kind === 'finish') autoRuns.nudge();
       if (kind === 'load' || kind === 'watch-finish') autoWatches.nudge();
     } catch (error) {
@@ -103,6 +112,7 @@ export function startTaskRunner(
 
   return {
     async stop() {
+      stopping.abort();
       await Promise.all([dispatcher.stop(), autoRuns.stop(), autoWatches.stop(), sweeper.stop()]);
       await queue.close(GRACE_MS);
     },

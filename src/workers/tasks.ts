@@ -11,6 +11,9 @@ export type Task = typeof tasks.$inferSelect;
 
 export const MOST_ATTEMPTS = 6;
 
+/** The attempts that count towards giving up. */
+export const countedAttempts = ({ attempts, excused }: Task): number => attempts - excused;
+
 /** Another worker has started this task since, or it is no longer wanted. */
 export class Superseded extends Error {}
 
@@ -43,7 +46,7 @@ export async function completeTask(tx: Db, task: Task): Promise<void> {
 }
 
 export async function postponeTask(db: Db, task: Task): Promise<void> {
-  const seconds = 0.25 * 2 ** (task.attempts - 1);
+  const seconds = 0.25 * 2 ** (countedAttempts(task) - 1);
   await db
     .update(tasks)
     .set({ notBefore: sql`now() + make_interval(secs => ${seconds})` })

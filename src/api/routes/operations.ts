@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { ping } from '../../../db/monitoring.ts';
+import { databaseDiskFull } from '../../records/disk-full.ts';
 import { refusal } from '../../records/refusal.ts';
 import { withDeadline } from '../../workers/queue.ts';
 import { metricsOf } from '../metrics.ts';
@@ -18,9 +19,18 @@ export function operationRoutes(app: App, context: Context): void {
     }),
   );
 
-  const ready = { tags: ['Operations'], summary: 'Whether the database and the queue answer', response };
+  const ready = {
+    tags: ['Operations'],
+    summary: 'Whether the database and the queue answer, and the disk has room',
+    response,
+  };
   app.get('/health/ready', { ...quiet, schema: ready }, async () => {
-    const [database, queue] = await Promise.allSettled([withDeadline(ping(context.db)), context.queueDepth()]);
+    const [database, queue, isFull] = await Promise.allSettled([
+      withDeadline(ping(context.db)),
+      context.queueDepth(),
+      withDeadline(context.disk.isFull()),
+    ]);
+    if (isFull.status === 'fulfilled' && isFull.value) throw databaseDiskFull();
     if (database.status === 'rejected') throw refusal('database-unavailable', 'The database cannot be reached.');
     if (queue.status === 'rejected')
       throw refusal('queue-unavailable', 'The queue cannot be reached. Uploads are kept, and wait.');

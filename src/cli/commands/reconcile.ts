@@ -1,7 +1,3 @@
-import { createWriteStream } from 'node:fs';
-import { mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { BUCKETS } from '../../chunks/hash.ts';
 import type { SecondThread } from '../../hosting/second-thread.ts';
 import { THREAD_JOBS } from '../../hosting/thread-jobs.ts';
@@ -12,7 +8,7 @@ import { KIND_RULES, kindsWhere } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
 import { rejectListing } from '../../reports/listings.ts';
 import { renderText } from '../../reports/render-text.ts';
-import { type RunContents, reportsOf, runReport } from '../../reports/run-reports.ts';
+import { RUN_REPORTS, type RunContents, reportsOf, runReport } from '../../reports/run-reports.ts';
 import { inPieces } from '../../reports/table.ts';
 import { explainLine } from '../../research/steps.ts';
 import { type FinishedRun, outboundOf } from '../../runs/finish.ts';
@@ -22,6 +18,7 @@ import { AdjustmentWriter } from '../../x12/adjustments.ts';
 import { clockNumber } from '../../x12/writing.ts';
 import { type BatchFile, type Folder, readFolder, shownPath } from '../folder.ts';
 import { headline } from '../headline.ts';
+import { replaceFiles } from '../out-folder.ts';
 import { jsonList, plain, print, proofText, remarksText } from '../output.ts';
 import { Progress } from '../progress.ts';
 
@@ -82,26 +79,29 @@ function* images(run: FinishedRun): Generator<string> {
 /** Returns a few lines that say what it wrote. */
 async function writeOut(folder: string, run: FolderResult, partners: Folder['partners']): Promise<string> {
   const { FILE_FORMATS, render } = await import('../../reports/render.ts');
-  const write = (name: string, content: AsyncIterable<string | Uint8Array>): Promise<void> =>
-    pipeline(content, createWriteStream(join(folder, name)));
   const heading = { owner: run.terms.owner, date: run.terms.postingDate };
   const tables = [
     ...reportsOf(run.terms).map((name) => () => runReport(name, contentsOf(run))),
     () => rejectListing(heading, run.rejects),
   ];
-  await mkdir(folder, { recursive: true });
-  for (const table of tables) {
-    for (const format of ['text', 'csv', 'xlsx'] as const) {
-      await write(`${table().id}.${FILE_FORMATS[format].extension}`, render(table(), format));
+  // A depot of another kind has other reports, and those must not stay beside this run's.
+  const outdated = RUN_REPORTS.flatMap((name) =>
+    Object.values(FILE_FORMATS).map(({ extension }) => `${name}.${extension}`),
+  );
+  await replaceFiles(folder, outdated, async (write) => {
+    for (const table of tables) {
+      for (const format of ['text', 'csv', 'xlsx'] as const) {
+        await write(`${table().id}.${FILE_FORMATS[format].extension}`, render(table(), format));
+      }
     }
-  }
-  await write('transactions.txt', inPieces(images(run)));
-  const { owner, activity, postingDate: date } = run.terms;
-  const at = new Date();
-  const stamp = { number: clockNumber(at), at, isProduction: true };
-  const adjustments = new AdjustmentWriter({ owner, activity, partners, date });
-  await write('transactions.x12', inPieces(adjustments.write([outboundOf(run)], async () => stamp)));
-  await write('result.json', inPieces(resultJson(run)));
+    await write('transactions.txt', inPieces(images(run)));
+    const { owner, activity, postingDate: date } = run.terms;
+    const at = new Date();
+    const stamp = { number: clockNumber(at), at, isProduction: true };
+    const adjustments = new AdjustmentWriter({ owner, activity, partners, date });
+    await write('transactions.x12', inPieces(adjustments.write([outboundOf(run)], async () => stamp)));
+    await write('result.json', inPieces(resultJson(run)));
+  });
   return [
     `Wrote to ${plain(folder)}:`,
     `  ${tables.map((table) => table().id).join(', ')}, each as .txt, .csv and .xlsx`,

@@ -1,6 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import { availableParallelism } from 'node:os';
 import { connect, type Db } from '../../../db/client.ts';
+import { Disk } from '../../../db/disk.ts';
 import { startEmbeddedPostgres } from '../../../db/embedded.ts';
 import { runnableTasks } from '../../../db/tasks.ts';
 import { buildApp } from '../../api/app.ts';
@@ -29,6 +30,7 @@ export interface Service {
 function workerLaunch(flags: WorkerFlags): WorkerLaunch {
   const env = {
     ...process.env,
+    QLR_DATA: flags.data,
     DATABASE_URL: flags.databaseUrl,
     REDIS_URL: flags.redisUrl,
     QLR_SHARDS: flags.shards?.toString(),
@@ -81,6 +83,7 @@ export async function startService(flags: ServeFlags, running: Running, provider
   const { idleSeconds, rateLimit, host, port, webhookHosts = [], corsOrigins = [] } = flags;
   const context = {
     db,
+    disk: new Disk(db, flags.databaseUrl ? undefined : flags.data),
     counter: new ArrivalCounter(),
     dispatch: () => dispatcher.nudge(),
     queueDepth: () => queue.waiting(),

@@ -1,5 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { connect } from '../../../db/client.ts';
+import { Disk } from '../../../db/disk.ts';
+import { embeddedUrl } from '../../../db/embedded.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
 import { tuneForReconciling } from '../../hosting/v8-settings.ts';
 import { refusal } from '../../records/refusal.ts';
@@ -10,7 +12,7 @@ import { startTaskRunner } from '../../workers/task-runner.ts';
 import type { WorkerFlags } from '../settings.ts';
 
 async function databaseOf({ databaseUrl, data }: WorkerFlags): Promise<string> {
-  const url = databaseUrl ?? (await (await import('../../../db/embedded.ts')).embeddedUrl(data));
+  const url = databaseUrl ?? (await embeddedUrl(data));
   if (url) return url;
   throw refusal('no-database', `A worker needs DATABASE_URL, or a qlr serve that is running on ${data}.`);
 }
@@ -36,7 +38,9 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
       for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
       if (!name) return;
       const queue = { databaseUrl, redisUrl: flags.redisUrl, name };
-      running.add(startTaskRunner(db, new TaskQueue(queue, log), flags, log).stop);
+      const isEmbedded = databaseUrl === (await embeddedUrl(flags.data).catch(() => null));
+      const disk = new Disk(db, isEmbedded ? flags.data : undefined);
+      running.add(startTaskRunner(db, disk, new TaskQueue(queue, log), flags, log).stop);
       const { webhookHosts = [] } = flags;
       if (webhookHosts.length > 0) running.add(startCourier(db, queue, { ...flags, webhookHosts }, log).stop);
       log.info('worker started');

@@ -106,6 +106,7 @@ export const WARNINGS: Record<string, Meaning> = {
 
 /** Why the service will not post, void, correct or send again. */
 export const REFUSALS: Record<string, Meaning> = {
+  'disk-full': ['The disk is full', 'Uploads and runs wait until whoever runs the service has made room.'],
   'inputs-changed': ['The inputs have changed', 'Something arrived after the preview. Run it again.'],
   'already-posted': ['Its cutoff is already posted', 'A cutoff has one posted run. Void that one to post another.'],
   'later-run-posted': ['A later run is posted', 'Runs are posted in cutoff order, and voided latest first.'],

@@ -27,6 +27,7 @@ import { count, date } from '../lib/format.ts';
 import { ROLES } from '../lib/vocabulary.ts';
 import { Button } from '../ui/fields.tsx';
 import { announce, Toasts } from '../ui/notices.tsx';
+import { DiskFull } from './disk-full.tsx';
 import { Guard } from './guard.tsx';
 import { Help } from './help.tsx';
 import mark from './mark.svg';
@@ -136,6 +137,7 @@ export function Frame({ children }: { children: ReactNode }): ReactNode {
         </div>
       </nav>
       <main id="main" ref={main} tabIndex={-1}>
+        <DiskFull />
         <Guard place={pathname}>{children}</Guard>
         <Toasts />
       </main>
