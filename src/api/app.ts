@@ -94,6 +94,8 @@ export async function buildApp(
       /^[\w.-]{1,64}$/.test(String(headers['x-request-id'] ?? '')) ? String(headers['x-request-id']) : randomUUID(),
     connectionTimeout: (context.idleSeconds + 300) * 1000,
     http: { connectionsCheckingInterval: 1000 },
+    // In UTF-16 units. A name that is too long is then refused by its own rule, which says how long it may be.
+    routerOptions: { maxParamLength: 1000 },
     frameworkErrors: sendProblem,
     return503OnClosing: false,
   });

@@ -1,6 +1,7 @@
 import * as oidc from 'openid-client';
 import { ROLES, type Role } from '../../db/schema/index.ts';
 import { Refusal, refusal } from '../records/refusal.ts';
+import { LONGEST_NAME } from '../records/text.ts';
 import type { SignedIn } from '../service/admin/sessions.ts';
 
 export interface ProviderSettings {
@@ -26,6 +27,7 @@ export interface Attempt {
 type Claims = Record<string, unknown>;
 
 const TIMEOUT_SECONDS = 10;
+const PERSON_NAME = new RegExp(`^[^\\p{Cc}\\p{Cs}]{1,${LONGEST_NAME}}$`, 'u');
 const isLoopback = ({ hostname }: URL): boolean => /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 
 /** A claim by its whole name, or else by a path such as `realm_access.roles`. */
@@ -49,7 +51,7 @@ function nameIn(claims: Claims, { personClaim }: ProviderSettings): string {
   const name = claimAt(claims, personClaim);
   if (personClaim === 'email' && claims.email_verified === false)
     throw refusal('sign-in-failed', "Your account's email address has not been verified.");
-  if (typeof name === 'string' && /^[^\p{Cc}\p{Cs}]{1,200}$/u.test(name.trim())) return name.trim();
+  if (typeof name === 'string' && PERSON_NAME.test(name.trim())) return name.trim();
   throw refusal(
     'sign-in-failed',
     `The provider sent no usable ${personClaim} claim. An admin can name another in QLR_OIDC_PERSON_CLAIM.`,

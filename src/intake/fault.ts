@@ -1,6 +1,7 @@
 import { type Day, toIso } from '../records/dates.ts';
 import type { BatchKind } from '../records/kinds.ts';
 import { type Refusal, refusal } from '../records/refusal.ts';
+import { startOf } from '../records/text.ts';
 
 /** Why one record is rejected. The reader that catches it adds the line and the positions or column. */
 export class Fault extends Error {
@@ -19,7 +20,7 @@ export class OtherSideFault extends Fault {}
 const SHOWN = 100;
 
 export function shorten(text: string): string {
-  return text.length > SHOWN ? `${text.slice(0, SHOWN)}…` : text;
+  return text.length > SHOWN ? `${startOf(text, SHOWN)}…` : text;
 }
 
 /** Quotes a user's value for a message, which stays on one line and may reach a terminal. */

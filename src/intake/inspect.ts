@@ -6,6 +6,7 @@ import { toDecimal } from '../records/money.ts';
 import { readQuantity } from '../records/quantity.ts';
 import type { Warning } from '../records/result.ts';
 import { decodeDzh, decodeTransaction } from '../records/rows.ts';
+import { sliceWhole } from '../records/text.ts';
 import { BatchReader, type Seen } from './batch-reader.ts';
 import type { BatchSink, ColumnsRead, IntakeOptions } from './contract.ts';
 import { emptyFile, storable } from './fault.ts';
@@ -153,7 +154,7 @@ class Preview implements BatchSink {
     const end = record.trimEnd().length;
     if (end > RECORD_LENGTH) placed.push(['postingDate', [RECORD_LENGTH + 1, end]]);
     return placed.map(([name, place]) => {
-      const raw = storable(record.padEnd(RECORD_LENGTH).slice(place[0] - 1, place[1]));
+      const raw = storable(sliceWhole(record.padEnd(RECORD_LENGTH), place[0] - 1, place[1]));
       const value = values ? (values[columnName(name)] ?? null) : valueAlone(layout, name, raw, options.asOf);
       const unconfirmed = UNCONFIRMED[layout].includes(name) && !overrides?.[layout]?.[name];
       const positions = positionsOf(place);

@@ -1,4 +1,5 @@
 import { toYyddd } from '../records/dates.ts';
+import { fitted } from '../records/text.ts';
 import type { Column, Report, ReportCell } from './table.ts';
 
 const PAGE_LINES = 60;
@@ -28,7 +29,7 @@ function lineOf(columns: readonly Column[], cells: readonly ReportCell[]): strin
     if (width === 0) return [];
     const text = cellText(cells[index] ?? null);
     // A figure is never cut short, and the last column has nothing to run into.
-    return right ? text.padStart(width) : index === last ? text : text.slice(0, width).padEnd(width);
+    return right ? text.padStart(width) : index === last ? text : fitted(text, width);
   });
   return fields.join(' ');
 }

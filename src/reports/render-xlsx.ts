@@ -1,4 +1,5 @@
 import { strToU8, Zip, ZipDeflate } from 'fflate';
+import { startOf } from '../records/text.ts';
 import type { Report, ReportCell } from './table.ts';
 
 // Written straight into a zip stream, because the workbook libraries hold every row in memory.
@@ -13,8 +14,7 @@ const STYLE = { text: 1, header: 2, money: 3, percent: 4 } as const;
 const STYLES = `<styleSheet ${MAIN}><numFmts><numFmt numFmtId="164" formatCode="0.0"/></numFmts><fonts><font/><font><b/></font></fonts><fills><fill><patternFill patternType="none"/></fill><fill><patternFill patternType="gray125"/></fill></fills><borders><border/></borders><cellStyleXfs><xf/></cellStyleXfs><cellXfs><xf/><xf numFmtId="49" applyNumberFormat="1"/><xf fontId="1" applyFont="1"/><xf numFmtId="4" applyNumberFormat="1"/><xf numFmtId="164" applyNumberFormat="1"/></cellXfs></styleSheet>`;
 
 function textCell(reference: string, text: string, style: number): string {
-  const fitting =
-    text.length > CELL_CHARACTERS ? `${text.slice(0, CELL_CHARACTERS - 1).replace(/\p{Cs}$/u, '')}…` : text;
+  const fitting = text.length > CELL_CHARACTERS ? `${startOf(text, CELL_CHARACTERS - 1)}…` : text;
   const escaped = fitting
     .replace(/[\p{Cc}\uFFFE\uFFFF]/gu, ' ')
     .replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`)

@@ -18,6 +18,7 @@ export const BALANCES_REPLACED = 'balances-replaced';
 /** The receipt's warnings that change no quantity, date or identity, or that a run finds out for itself. */
 const NOT_PASSED_ON = [
   'encoding-assumed',
+  'name-shortened',
   'unreadable-quantity',
   'repeated-interchange',
   'exercise-set',

@@ -66,6 +66,15 @@ describe('text', () => {
     expect(lines.join('')).not.toMatch(/\p{Cc}/u);
   });
 
+  test.for(['😀', 'e\u0301', '🇩🇪', '👩‍🔧', '𠮷', 'कि'])('cuts and pads %s as one character', async (character) => {
+    const names = [`ELEVEN LONG${character}${character}`, character];
+    const text = String(await bytesOf(render(tableOf(names.map((name) => ['', name, 1])), 'text')));
+    expect(text.split('\n').slice(6, 8)).toEqual([
+      `${' '.repeat(16)}ELEVEN LONG${character}        1`,
+      `${' '.repeat(16)}${character}${' '.repeat(11)}        1`,
+    ]);
+  });
+
   test('breaks into numbered pages, and loses no row', async () => {
     const pages = String(await bytesOf(render(tableOf(Array(120).fill(['ROW'])), 'text'))).split('\f');
     expect(pages.map((page) => [/PAGE (\d+)/.exec(page)?.[1], page.match(/^ROW/gm)?.length])).toEqual([

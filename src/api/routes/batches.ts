@@ -8,6 +8,7 @@ import { inspectBatch } from '../../intake/inspect.ts';
 import { toIso } from '../../records/dates.ts';
 import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
 import { refusal } from '../../records/refusal.ts';
+import { LONGEST_NAME } from '../../records/text.ts';
 import { today } from '../../runs/today.ts';
 import type { Principal } from '../../service/admin/keys.ts';
 import { acknowledgementOf } from '../../service/batches/acknowledgement.ts';
@@ -149,7 +150,7 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
               .describe(
                 'For the first part of owner balances: even if it was sent before, it replaces the parts that were appended to it',
               ),
-            name: words(200).optional().describe("The file's name, for people"),
+            name: words(LONGEST_NAME).optional().describe("The file's name, for people"),
           }),
           response: { 200: batchSchema, 202: batchSchema },
         },

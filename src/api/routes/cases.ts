@@ -5,6 +5,7 @@ import * as z from 'zod';
 import { describeError } from '../../../db/client.ts';
 import { CASE_STATUSES } from '../../../db/schema/index.ts';
 import { toIso } from '../../records/dates.ts';
+import { LONGEST_NAME } from '../../records/text.ts';
 import { today } from '../../runs/today.ts';
 import { caseList } from '../../service/inquiry/exports.ts';
 import {
@@ -67,7 +68,7 @@ const caseFilters = {
   runId: identifier.optional(),
   inventoryId: identifier.optional(),
   nsn: nsnSchema.optional(),
-  assignee: z.string().max(200).optional().describe("Empty for nobody's"),
+  assignee: z.string().max(LONGEST_NAME).optional().describe("Empty for nobody's"),
   mine: flag.optional().describe('Only those assigned to the caller'),
   cause: cause.optional(),
   control: control.optional(),
@@ -86,7 +87,7 @@ const filterOf = (
 ): CaseFilter => (query.mine ? { ...query, assignee: actorOf(request).name } : query);
 
 const caseChanges = z.strictObject({
-  assignee: words(200).nullable().optional().describe('One of /v1/people, though any name is taken'),
+  assignee: words(LONGEST_NAME).nullable().optional().describe('One of /v1/people, though any name is taken'),
   status: z.enum(['open', 'in-progress', 'closed']).optional().describe('Only corrections make a case resolved'),
   reason: words(2000).optional().describe('Why it is closed. Needed once controls are on'),
   errorClass: words(40)

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { STREAMS } from '../../records/streams.ts';
+import { LONGEST_NAME } from '../../records/text.ts';
 import { ATTACHMENT_LIMITS, attach, readAttachment } from '../../service/research/attachments.ts';
 import { readEvidence } from '../../service/research/evidence.ts';
 import { readSources } from '../../service/research/sources.ts';
@@ -46,7 +47,9 @@ export async function evidenceRoutes(app: App, { db, idleSeconds }: Context): Pr
           ...about('Evidence', WHO.caseWorkers, 'Attach a file to a case, for good; 200 if it is attached already'),
           description: `A file may have ${ATTACHMENT_LIMITS.mebibytes} MiB, and a case ${ATTACHMENT_LIMITS.aCase} files.`,
           params: idParams,
-          querystring: z.strictObject({ name: words(200).regex(/^\P{Cc}+$/u, 'must hold no control character') }),
+          querystring: z.strictObject({
+            name: words(LONGEST_NAME).regex(/^\P{Cc}+$/u, 'must hold no control character'),
+          }),
           response: { 200: attachment, 201: attachment },
         },
       },

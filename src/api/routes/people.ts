@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { ROLES, type Role } from '../../../db/schema/index.ts';
 import { toIso } from '../../records/dates.ts';
+import { LONGEST_NAME } from '../../records/text.ts';
 import { today } from '../../runs/today.ts';
 import { listAudit } from '../../service/admin/audit.ts';
 import { AUDIT_ACTIONS } from '../../service/admin/audit-sentences.ts';
@@ -83,10 +84,10 @@ function keyRoutes(app: App, { db }: Context): void {
       schema: {
         ...about('People', WHO.admins, 'Make a key. It is shown this once'),
         body: z.strictObject({
-          name: words(200).optional(),
+          name: words(LONGEST_NAME).optional(),
           role,
           ric: ricSchema.optional().describe("A depot's"),
-          person: words(200)
+          person: words(LONGEST_NAME)
             .optional()
             .describe("Whose it is. One person's keys and sessions count as one for approval"),
           expiresAt: z
@@ -167,7 +168,7 @@ export function peopleRoutes(app: App, context: Context): void {
           ...paging,
           ...formats,
           subject: words(100).optional().describe('Such as runs/12'),
-          person: words(200).optional().describe("A person, or a key's name"),
+          person: words(LONGEST_NAME).optional().describe("A person, or a key's name"),
           action: z
             .enum([...AUDIT_ACTIONS, ...AUDIT_GROUPS])
             .optional()

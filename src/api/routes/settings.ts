@@ -3,6 +3,7 @@ import { AUTO_RUNS } from '../../../db/schema/index.ts';
 import { monthsSchema, policySchema } from '../../qlr/policy.ts';
 import { layoutsSchema, partnersSchema, x12OverridesSchema } from '../../qlr/request.ts';
 import { OPERATORS } from '../../records/model.ts';
+import { LONGEST_NAME } from '../../records/text.ts';
 import { goalFor } from '../../reports/summaries.ts';
 import { saveActivity } from '../../service/admin/activities.ts';
 import { type KnownActivity, readActivities, readPolicy, setPolicy } from '../../service/admin/settings.ts';
@@ -10,7 +11,7 @@ import { type App, about, actorOf, type Context, WHO } from '../route.ts';
 import { page, paging, ricSchema, slicePage, words } from '../schemas/common.ts';
 
 const activityFields = z.strictObject({
-  name: words(200),
+  name: words(LONGEST_NAME),
   accountable: z.boolean(),
   operator: z.enum(OPERATORS),
   dds: z.boolean(),

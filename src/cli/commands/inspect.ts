@@ -10,6 +10,7 @@ import type { BatchKind } from '../../records/kinds.ts';
 import type { LayoutOverrides } from '../../records/layouts.ts';
 import { type Mapping, mappingSchema } from '../../records/mapping.ts';
 import { refusal } from '../../records/refusal.ts';
+import { characterCount, fitted } from '../../records/text.ts';
 
 export interface InspectFlags {
   kind?: BatchKind;
@@ -69,11 +70,13 @@ function renderRecord({ line, record, fields, problem }: InspectedRecord, isX12:
     `[${raw}]`,
     value ?? '-',
   ]);
-  const widths = [0, 1, 2].map((at) => Math.max(...rows.map((row) => row[at]?.length ?? 0)));
+  const widths = [0, 1, 2].map((at) => Math.max(...rows.map((row) => characterCount(row[at] ?? ''))));
   return [
     `${isX12 ? 'Segment' : 'Line'} ${line}: ${problem ? `rejected (${problem.code}). ${problem.message}` : 'accepted'}`,
     ...(isX12 ? record.split('\n') : [record]),
-    ...rows.map((row) => `  ${row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  ')}`.trimEnd()),
+    ...rows.map((row) =>
+      `  ${row.map((cell, at) => (widths[at] === undefined ? cell : fitted(cell, widths[at]))).join('  ')}`.trimEnd(),
+    ),
     '',
   ];
 }

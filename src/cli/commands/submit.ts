@@ -3,6 +3,7 @@ import { readCopies } from '../../hosting/files.ts';
 import type { Proof } from '../../qlr/proof-summary.ts';
 import { KIND_RULES } from '../../records/kinds.ts';
 import { Refusal, refusal } from '../../records/refusal.ts';
+import { endOf, LONGEST_NAME } from '../../records/text.ts';
 import { Client, type Work } from '../client.ts';
 import { type BatchFile, type Folder, readFolder } from '../folder.ts';
 import { jsonList, print, proofText, remarksText } from '../output.ts';
@@ -36,7 +37,7 @@ async function loadFiles(
     }
     const { records, announces, namesActivity } = KIND_RULES[kind];
     const query = {
-      name: name.slice(-200),
+      name: endOf(name, LONGEST_NAME),
       asOf: records ? request.postingDate : undefined,
       cutoff,
       append: append || undefined,

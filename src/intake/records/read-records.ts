@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { type Day, toIso } from '../../records/dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { FLAG, FLAGS_OFFSET, LACKS_OFFSET } from '../../records/rows.ts';
+import { sliceWhole } from '../../records/text.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault, quote } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
@@ -193,7 +194,7 @@ class RecordReader {
     if (mayHaveMoved && shift !== 0 && (onlyRic === null || onlyRic === clues.ric)) fault = shifted(shift);
     else if (found.field === 'ricFrom' && length < RIC_END) fault = tooShort(length);
     if (fault !== found) positions = LAYOUTS.dzh.ricFrom;
-    const value = positions && record.slice(positions[0] - 1, positions[1]);
+    const value = positions && sliceWhole(record, positions[0] - 1, positions[1]);
     this.batch.reject(
       fault,
       { line: this.line, positions: positions && positionsOf(positions), column: null, value, record },

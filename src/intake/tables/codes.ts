@@ -1,4 +1,5 @@
 import type { Day } from '../../records/dates.ts';
+import { LONGEST_NAME, startOf } from '../../records/text.ts';
 import { type BatchReader, isRic } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { isScientific } from './numbers.ts';
@@ -104,14 +105,24 @@ export function readFlag(row: Row, field: string): boolean {
   return flag;
 }
 
-/** A name, put on one line and otherwise as it was written. */
-export function readName(row: Row): string {
-  const name = String(row.cell('name')).trim();
-  if (/^[ -~]*$/.test(name)) return name;
-  return name
+function onOneLine(text: string): string {
+  if (/^[ -~]*$/.test(text)) return text;
+  return text
     .replace(/[\p{Cc}\u2028\u2029]+/gu, ' ')
     .replace(/\p{Cs}/gu, '\uFFFD')
     .trim();
+}
+
+/** No rule reads a name, so one that is too long is cut, and its row still counts. */
+export function readName(row: Row, batch: BatchReader): string {
+  const name = onOneLine(String(row.cell('name')).trim());
+  if (name.length <= LONGEST_NAME || [...name].length <= LONGEST_NAME) return name;
+  batch.warn(
+    'name-shortened',
+    row.line,
+    `A name of over ${LONGEST_NAME} characters was cut short. The file as sent keeps it whole`,
+  );
+  return `${startOf(name, LONGEST_NAME - 1)}…`;
 }
 
 export function readDocumentNumber(row: Row, width: number): string {

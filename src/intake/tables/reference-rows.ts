@@ -78,7 +78,7 @@ export function takeItem(row: Row, batch: BatchReader, conventions: Conventions)
   if (either === null) throw row.missing(row.has('acquisition_cost') ? 'acquisition_cost' : 'standard_price');
   const item: Item = {
     nsn,
-    name: readName(row),
+    name: readName(row, batch),
     unit: required(row, 'unit_of_issue', readUnit(row, 'unit_of_issue')),
     standardPriceCents: either,
     acquisitionCostCents: cost ?? either,
@@ -134,7 +134,7 @@ export function takeActivity(row: Row, batch: BatchReader): void {
   if (!operator) throw row.fault('bad-operator', 'operator', `is not an operator. Write ${OPERATORS.join(', ')}.`);
   const accountable = readFlag(row, 'accountable');
   const lacks = OPTIONAL_ACTIVITY_FIELDS.filter((field) => !row.has(field));
-  batch.sink.activity({ ric, name: readName(row), accountable, operator, dds: readFlag(row, 'dds') }, lacks);
+  batch.sink.activity({ ric, name: readName(row, batch), accountable, operator, dds: readFlag(row, 'dds') }, lacks);
   batch.accepted++;
 }
 

@@ -1,6 +1,7 @@
 import { Parser } from 'saxen';
 import { type Entry, fromBufferPromise, type ZipFile } from 'yauzl';
 import { Refusal } from '../../records/refusal.ts';
+import { startOf } from '../../records/text.ts';
 import { damagedFile } from '../fault.ts';
 import { workbookTooLarge } from '../file/open.ts';
 import { LIMITS } from '../limits.ts';
@@ -26,7 +27,7 @@ function encodingOf([first, second]: Buffer): string {
 
 function asRefusal(error: unknown): Refusal {
   if (error instanceof Refusal) return error;
-  return damagedFile(`The workbook is damaged (${error instanceof Error ? error.message.slice(0, 100) : error}).`);
+  return damagedFile(`The workbook is damaged (${error instanceof Error ? startOf(error.message, 100) : error}).`);
 }
 
 /** The XML parts of a workbook's zip file. */

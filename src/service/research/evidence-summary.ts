@@ -2,6 +2,7 @@ import { signed } from '../../records/collections.ts';
 import { dollars, toCents } from '../../records/money.ts';
 import type { Posting, SideRollForward } from '../../records/result.ts';
 import { SIDES } from '../../records/sides.ts';
+import { endOf } from '../../records/text.ts';
 import type { AuditEntry } from '../admin/audit.ts';
 import type { Approval } from '../approvals/gate.ts';
 import type { CompleteRun } from '../runs/runs.ts';
@@ -21,7 +22,7 @@ export interface Dossier {
 
 /** A user's name for a file, made safe to unpack on any system. The id keeps equal names apart. */
 export const fileNameOf = ({ id, name }: Attachment): string =>
-  `attachments/${id}-${[...name.replace(/[^\p{L}\p{N}._ -]/gu, '_').replace(/[. ]+$/, '_')].slice(-60).join('')}`;
+  `attachments/${id}-${endOf(name.replace(/[^\p{L}\p{M}\p{N}._ -]/gu, '_').replace(/[. ]+$/, '_'), 60)}`;
 
 const moment = (at: Date): string => `${at.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
 const money = (value: string): string => dollars(toCents(value));

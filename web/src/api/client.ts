@@ -1,6 +1,7 @@
 import createClient from 'openapi-fetch';
 import createHooks from 'openapi-react-query';
 import type { Glance } from '../../../src/intake/glance-types.ts';
+import { endOf, LONGEST_NAME } from '../../../src/records/text.ts';
 import { onScreen } from '../lib/on-screen.ts';
 import type { components, paths } from './generated/schema.ts';
 import { credentialHeader, forgetCredential } from './key.ts';
@@ -118,7 +119,10 @@ export function glance(file: Blob, query: { columns?: string }): Promise<Glance>
 
 export function attach(id: number, file: File) {
   return dataOf(
-    api.POST('/v1/cases/{id}/attachments', { params: { path: { id }, query: { name: file.name } }, ...withFile(file) }),
+    api.POST('/v1/cases/{id}/attachments', {
+      params: { path: { id }, query: { name: endOf(file.name, LONGEST_NAME) } },
+      ...withFile(file),
+    }),
   );
 }
 

@@ -84,6 +84,7 @@ export const WARNINGS: Record<string, Meaning> = {
   'column-assumed': ['Column assumed', 'An amount may have been read from the wrong column.'],
   'total-disagrees': ['A total disagrees', "A report's rows do not come to its own total."],
   'negative-decreases': ['Negative decreases', 'Every issue and loss has a minus, and was read as a reversal.'],
+  'name-shortened': ['A name was cut short', 'It was too long to keep. The file as sent has it whole.'],
   'item-repeated': ['An item given twice', 'The catalog gives an item again with another price, unit or code.'],
   'rows-in-a-cell': ['Rows inside a cell', 'A quoted cell holds what look like whole rows.'],
   'far-posting-date': ['No posting date', 'Text after position 80 was not taken as a date.'],

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { sliceWhole } from '../../../src/records/text.ts';
 
 const RECORD_LENGTH = 80;
 
@@ -30,9 +31,9 @@ export function Ruler({ record, positions, children }: RulerProps): ReactNode {
       {from ? (
         <>
           <pre>
-            {text.slice(0, from - 1)}
-            <mark>{text.slice(from - 1, to)}</mark>
-            {text.slice(to)}
+            {sliceWhole(text, 0, from - 1)}
+            <mark>{sliceWhole(text, from - 1, to)}</mark>
+            {sliceWhole(text, to)}
           </pre>
           <pre className="carets" aria-hidden>
             {' '.repeat(from - 1) + '^'.repeat(to - from + 1)}

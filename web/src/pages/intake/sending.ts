@@ -1,6 +1,7 @@
 import { inSendingOrder } from '../../../../src/folders/placing.ts';
 import { requestOf } from '../../../../src/folders/run-file.ts';
 import { KIND_RULES } from '../../../../src/records/kinds.ts';
+import { endOf, LONGEST_NAME } from '../../../../src/records/text.ts';
 import { api, dataOf, type Schemas, sendBatch } from '../../api/client.ts';
 import { isWorking, POLL_MS } from '../../api/session.ts';
 import type { Values } from '../../ui/fields.tsx';
@@ -40,7 +41,7 @@ export async function sendAll({ files, runFile, change }: Staging, particulars: 
     const append = isLaterPart || values.checked(records && rejectsHoldLines ? 'append' : `append-${id}`);
     const options = {
       ...readingOptions(fit, particulars),
-      name: name.slice(-200),
+      name: endOf(name, LONGEST_NAME),
       expectedCount: values.number(`count-${id}`),
       append: append || undefined,
       restart: (needsCutoff && !append) || undefined,

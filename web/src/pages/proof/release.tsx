@@ -1,4 +1,5 @@
 import type { ReactElement, ReactNode } from 'react';
+import { endOf } from '../../../../src/records/text.ts';
 import { api, dataOf, type Schemas } from '../../api/client.ts';
 import { useMay } from '../../api/session.ts';
 import { money, nsn, plural, sumMoney } from '../../lib/format.ts';
@@ -19,7 +20,7 @@ function joined(earlier: Release | null, added: Release): Release {
   const reasons = earlier.reason.split('\n').includes(added.reason) ? [earlier.reason] : [earlier.reason, added.reason];
   return {
     lines: earlier.lines === 'all' || added.lines === 'all' ? 'all' : [...earlier.lines, ...added.lines],
-    reason: reasons.join('\n').slice(-LONGEST_REASON),
+    reason: endOf(reasons.join('\n'), LONGEST_REASON),
   };
 }
 

@@ -1,5 +1,6 @@
 import { Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { LONGEST_NAME } from '../../../../src/records/text.ts';
 import { api, type Schemas } from '../../api/client.ts';
 import { useActivities, useMay } from '../../api/session.ts';
 import { monthName } from '../../lib/format.ts';
@@ -60,7 +61,7 @@ function ActivityDialog({ activity }: { activity?: Activity }): ReactNode {
       act={save}
     >
       {!activity && <Input label="RIC" name="ric" required pattern="[0-9A-Za-z]{3}" hint={TERMS.RIC} />}
-      <Input label="Name" name="name" required maxLength={200} defaultValue={activity?.name} />
+      <Input label="Name" name="name" required maxLength={LONGEST_NAME} defaultValue={activity?.name} />
       <div className="pair-of-fields">
         <Select label="Operator" name="operator" choices={OPERATORS} defaultValue={activity?.operator} />
         <Select

@@ -1,5 +1,6 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
+import { LONGEST_NAME } from '../../../../src/records/text.ts';
 import { api, dataOf, type Schemas, useApi } from '../../api/client.ts';
 import { useMe } from '../../api/session.ts';
 import { moment } from '../../lib/format.ts';
@@ -26,13 +27,13 @@ function KeyFields(): ReactNode {
         label="Name"
         name="name"
         required
-        maxLength={200}
+        maxLength={LONGEST_NAME}
         hint="What it is for. The audit trail shows this if it names no person."
       />
       <Input
         label="Person (optional)"
         name="person"
-        maxLength={200}
+        maxLength={LONGEST_NAME}
         hint="One person's keys and sign-ins count as one for approval. Spell it as their account does."
       />
       <Select
