@@ -3,11 +3,11 @@ import { date, index, integer, json, jsonb, pgTable, primaryKey, text } from 'dr
 import type { Warning } from '../../src/records/result.ts';
 import { SIDES } from '../../src/records/sides.ts';
 import type { Pins } from '../../src/runs/pins.ts';
-import { WATCH_ITEM_STATUSES } from '../../src/watch/items.ts';
 import type { WatchOutcome } from '../../src/watch/outcome.ts';
 import type { WatchPlan } from '../../src/watch/plan.ts';
 import type { WatchTotals } from '../../src/watch/shard.ts';
 import { WATCH_CAUSES } from '../../src/watch/sightings.ts';
+import { WATCH_ITEM_STATUSES } from '../../src/watch/statuses.ts';
 import { code, dollars, id, now, quantity } from './columns.ts';
 import { type PastPins, runs } from './runs.ts';
 

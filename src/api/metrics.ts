@@ -12,7 +12,7 @@ import {
 } from '../../db/schema/index.ts';
 import { accuracyOf } from '../reports/accuracy.ts';
 import { type MeasuredRun, readMeasured } from '../service/inquiry/accuracy.ts';
-import { WATCH_ITEM_STATUSES } from '../watch/items.ts';
+import { WATCH_ITEM_STATUSES } from '../watch/statuses.ts';
 import type { App, Context } from './route.ts';
 
 const COUNTED = [
@@ -28,6 +28,8 @@ const COUNTED = [
 
 /** Of each activity's last posted run. A measure with nothing to measure is absent, since 0 would be false. */
 function addAccuracy(registry: Registry, db: Db): void {
+  // A scrape collects its gauges side by side, so they share one reading.
+  let reading: Promise<MeasuredRun[]> | undefined;
   const gauge = (
     name: string,
     help: string,
@@ -37,7 +39,10 @@ function addAccuracy(registry: Registry, db: Db): void {
     new Gauge({
       ...{ name, help, labelNames, registers: [registry] },
       async collect() {
-        const latest = await readMeasured(db, { latest: true });
+        reading ??= readMeasured(db, { latest: true }).finally(() => {
+          reading = undefined;
+        });
+        const latest = await reading;
         this.reset();
         for (const run of latest) set(this, run);
       },

@@ -51,3 +51,5 @@ export function fieldsOf({ image }: { image: string }): Omit<OwnerRecord, 'quant
     date: read('date'),
   };
 }
+
+export const inventoryTypeOf = (image: string): string => readField(image, LAYOUTS.transaction.inventoryType);

@@ -2,6 +2,9 @@ const OVERPUNCH = '}JKLMNOPQR';
 
 export const LARGEST_PLAIN_QUANTITY = 99_999;
 export const LARGEST_THOUSANDS = 9_999_000;
+export const LARGEST_BALANCE = 9_999_999_999;
+/** The most records that a sender may say it sends. */
+export const MOST_ANNOUNCED = 9_999_999;
 
 /** Null unless the text is all digits. */
 export function readDigits(text: string, from = 0, to = text.length): number | null {

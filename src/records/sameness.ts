@@ -1,5 +1,6 @@
 import { LAYOUTS, readField } from './layouts.ts';
 import type { Dzh, Transaction } from './model.ts';
+import { inventoryTypeOf } from './owner-record.ts';
 import { LACKS } from './rows.ts';
 
 // Two records are the same when every field that both carry is equal. So a table without the optional columns repeats
@@ -15,7 +16,7 @@ export interface Sameness<T> {
   meaningOf(record: T): string;
 }
 
-const { unit: UNIT, date: DATE, inventoryType: INVENTORY_TYPE } = LAYOUTS.transaction;
+const { unit: UNIT, date: DATE } = LAYOUTS.transaction;
 
 /** Gaps beyond those of `LACKS`. A blank unit or purpose says nothing, where a blank suffix says that there is none. */
 const [NO_UNIT, NO_PURPOSE, NO_POSTING_DATE] = [1 << 8, 1 << 9, 1 << 10];
@@ -23,8 +24,7 @@ const [NO_UNIT, NO_PURPOSE, NO_POSTING_DATE] = [1 << 8, 1 << 9, 1 << 10];
 const DAYS_IN_A_YEAR = 365;
 
 const unitOf = ({ image }: Transaction): string => readField(image, UNIT);
-const inventoryTypeOf = ({ side, image }: Transaction): string =>
-  side === 'owner' ? readField(image, INVENTORY_TYPE) : '';
+const ownersInventoryType = ({ side, image }: Transaction): string => (side === 'owner' ? inventoryTypeOf(image) : '');
 const dayOfYear = ({ side, image }: Transaction): string =>
   side === 'depot' ? readField(image, LAYOUTS.dzk.date).slice(-3) : readField(image, DATE);
 
@@ -32,7 +32,7 @@ const dayOfYear = ({ side, image }: Transaction): string =>
 export function meaningOf(t: Transaction): string {
   const identity = `${t.nsn}|${t.dic}|${t.documentNumber}|${t.suffix}|${t.lineItem}|${t.quantity}|${t.day}`;
   const codes = `${t.advice}|${t.purpose}${t.condition}${t.newCondition}${t.managementCode}`;
-  return `${identity}|${codes}|${unitOf(t)}|${dayOfYear(t)}|${inventoryTypeOf(t)}`;
+  return `${identity}|${codes}|${unitOf(t)}|${dayOfYear(t)}|${ownersInventoryType(t)}`;
 }
 
 function gapsOf(t: Transaction): number {
@@ -74,7 +74,7 @@ export function isSameTransaction(a: Transaction, b: Transaction): boolean {
     agree(NO_PURPOSE, a.purpose, b.purpose) &&
     agree(LACKS.advice, a.advice, b.advice) &&
     agree(LACKS.managementCode, a.managementCode, b.managementCode) &&
-    agree(LACKS.inventoryType, inventoryTypeOf(a), inventoryTypeOf(b))
+    agree(LACKS.inventoryType, ownersInventoryType(a), ownersInventoryType(b))
   );
 }
 

@@ -3,14 +3,7 @@ import { toIso } from '../records/dates.ts';
 import type { Doubted } from './doubts.ts';
 import type { WatchPlan } from './plan.ts';
 import { identityOfSighting, type Sighting } from './sightings.ts';
-
-export const WATCH_ITEM_STATUSES = ['open', 'set-aside', 'sent', 'mended', 'reached-cutoff'] as const;
-export type WatchItemStatus = (typeof WATCH_ITEM_STATUSES)[number];
-
-/** Those that the next run would still adjust for. */
-export const UNMENDED = ['open', 'set-aside'] as const satisfies WatchItemStatus[];
-export const isUnmended = ({ status }: { status: WatchItemStatus }): boolean =>
-  (UNMENDED as readonly string[]).includes(status);
+import { isUnmended, type WatchItemStatus } from './statuses.ts';
 
 /** An item as earlier watches, and people, have left it. */
 export interface KnownItem

@@ -85,7 +85,11 @@ function unansweredOn(books: StockBooks, condition: string): Unanswered[] {
 const documentOf = ({ transaction, lineItem }: ComparedLeg): string => `${transaction.documentNumber} ${lineItem}`;
 
 /** Gives each leg's caution. A stock number can have very many legs, so they are filed once. */
-function cautionsAmong(books: StockBooks, found: readonly Unanswered[], item: Item | undefined) {
+function cautionsAmong(
+  books: StockBooks,
+  found: readonly Unanswered[],
+  item: Item | undefined,
+): (leg: ComparedLeg) => Warning | null {
   const { history } = books;
   const conditions = [...new Set(found.map(({ leg }) => leg.condition))];
   const conflicting = conditions.filter((condition) => history.hasConflict('period', condition));
@@ -105,7 +109,7 @@ function cautionsAmong(books: StockBooks, found: readonly Unanswered[], item: It
     (leg) => deliveryOf(leg.side, leg),
   );
   const documents = groupBy(found, ({ leg }) => documentOf(leg));
-  return (leg: ComparedLeg): Warning | null => {
+  return (leg) => {
     if (!item) return { code: 'uncatalogued', message: 'The stock number is not in the catalog.' };
     if (conflicting.includes(leg.condition))
       return {

@@ -1,7 +1,6 @@
 import { type Day, resolveShortDate } from '../records/dates.ts';
-import { LAYOUTS, readField } from '../records/layouts.ts';
 import type { Activity } from '../records/model.ts';
-import { fieldsOf } from '../records/owner-record.ts';
+import { fieldsOf, inventoryTypeOf } from '../records/owner-record.ts';
 import type { Outbound } from '../records/result.ts';
 import { CODE_LISTS, type Partners, toX12Unit, type X12Settings, x12Settings } from '../records/x12.ts';
 import { type Element, type InterchangeHeading, InterchangeWriter, x12Date } from './writing.ts';
@@ -16,7 +15,18 @@ export interface PostingHeading {
   date: Day;
 }
 
-const inventoryTypeOf = (image: string): string => readField(image, LAYOUTS.transaction.inventoryType);
+/** Whether a 947I can say all that the record does. The others stay 80-column records. */
+export function fitsX12({ to, dic, image }: Outbound, settings: X12Settings): boolean {
+  if (to !== 'owner' || !/^D[89]/.test(dic) || !settings.reasons[dic.charAt(2)]) return false;
+  const { nsn, unit, documentNumber, suffix, lineItem, advice, purpose, condition, managementCode } = fieldsOf({
+    image,
+  });
+  const needed = [nsn, unit, documentNumber, condition];
+  const isPlain = /^[A-Z0-9]*$/.test(
+    [...needed, suffix, advice.trim(), purpose, managementCode, inventoryTypeOf(image)].join(''),
+  );
+  return isPlain && lineItem === '' && !needed.includes('') && toX12Unit(unit, settings.units) !== null;
+}
 
 /** Writes gains and losses as 947I, a set for each. */
 export class AdjustmentWriter {
@@ -25,19 +35,6 @@ export class AdjustmentWriter {
 
   constructor(private readonly heading: PostingHeading) {
     this.settings = x12Settings(heading.activity.layouts?.x12);
-  }
-
-  /** Whether a 947I can say all that the record does. The others stay 80-column records. */
-  takes({ to, dic, image }: Outbound): boolean {
-    if (to !== 'owner' || !/^D[89]/.test(dic) || !this.settings.reasons[dic.charAt(2)]) return false;
-    const { nsn, unit, documentNumber, suffix, lineItem, advice, purpose, condition, managementCode } = fieldsOf({
-      image,
-    });
-    const needed = [nsn, unit, documentNumber, condition];
-    const isPlain = /^[A-Z0-9]*$/.test(
-      [...needed, suffix, advice.trim(), purpose, managementCode, inventoryTypeOf(image)].join(''),
-    );
-    return isPlain && lineItem === '' && !needed.includes('') && toX12Unit(unit, this.settings.units) !== null;
   }
 
   /** `issue` is called once, when the first record is there to be written. */
@@ -53,7 +50,7 @@ export class AdjustmentWriter {
     let writer: InterchangeWriter | undefined;
     for await (const records of pages) {
       for (const record of records) {
-        if (!this.takes(record)) continue;
+        if (!fitsX12(record, this.settings)) continue;
         writer ??= new InterchangeWriter({
           sender,
           receiver,

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { BLANK } from '../records/ascii.ts';
 
 /** Stands for the component separator, whichever an interchange uses. */
 export const COMPONENT = 0x1f;
@@ -6,8 +7,6 @@ export const COMPONENT = 0x1f;
 /** The key of an element that is empty or absent, and of one too long to be a code. */
 export const EMPTY = 0;
 export const TOO_LONG = -1;
-
-const BLANK = 0x20;
 
 export const upperByte = (byte: number): number => (byte >= 0x61 && byte <= 0x7a ? byte - 0x20 : byte);
 

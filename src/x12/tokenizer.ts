@@ -1,3 +1,4 @@
+import { BLANK } from '../records/ascii.ts';
 import { refusal } from '../records/refusal.ts';
 import { ISA_ROOM, type Isa, readIsa } from './isa.ts';
 import { X12_LIMITS } from './limits.ts';
@@ -13,7 +14,6 @@ export interface SegmentHandler {
 const [DATA, SEPARATOR, SUB_SEPARATOR, TERMINATOR, DROPPED, LEAD] = [0, 1, 2, 3, 4, 5];
 
 const IEA = codeKey('IEA');
-const BLANK = 0x20;
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 
 /** Splits X12 into segments, however it is cut into chunks. Each interchange has its own delimiters. */

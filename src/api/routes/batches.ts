@@ -7,6 +7,7 @@ import { glanceAt } from '../../intake/glance.ts';
 import { inspectBatch } from '../../intake/inspect.ts';
 import { toIso } from '../../records/dates.ts';
 import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
+import { MOST_ANNOUNCED } from '../../records/quantity.ts';
 import { refusal } from '../../records/refusal.ts';
 import { LONGEST_NAME } from '../../records/text.ts';
 import { today } from '../../runs/today.ts';
@@ -135,7 +136,7 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
           params: z.object({ kind: kindSchema }),
           querystring: z.strictObject({
             ...readingOptions,
-            expectedCount: integer(0, 9_999_999)
+            expectedCount: integer(0, MOST_ANNOUNCED)
               .optional()
               .describe(
                 'How many records are sent, in this batch or in it and its appended parts. For a depot, how many DZH the cutoff has in all its batches',

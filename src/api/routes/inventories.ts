@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { INVENTORY_SOURCES, INVENTORY_STATUSES } from '../../inventory/model.ts';
 import { SCHEDULE_GROUNDS } from '../../inventory/schedule.ts';
 import { toIso } from '../../records/dates.ts';
+import { LARGEST_BALANCE } from '../../records/quantity.ts';
 import { inventoryList } from '../../reports/inventories.ts';
 import { today } from '../../runs/today.ts';
 import {
@@ -255,7 +256,7 @@ export function inventoryRoutes(app: App, context: Context): void {
           quantity: z
             .int()
             .min(0)
-            .max(9_999_999_999)
+            .max(LARGEST_BALANCE)
             .optional()
             .describe("In the catalog's unit. Default: the one that was counted"),
           reason,

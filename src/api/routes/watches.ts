@@ -19,8 +19,8 @@ import {
 } from '../../service/watch/items.ts';
 import { sendItem } from '../../service/watch/sending.ts';
 import { createWatch, getReadyWatch, getWatch, listWatches } from '../../service/watch/watches.ts';
-import { UNMENDED, WATCH_ITEM_STATUSES } from '../../watch/items.ts';
 import { WATCH_CAUSES } from '../../watch/sightings.ts';
+import { UNMENDED, WATCH_ITEM_STATUSES } from '../../watch/statuses.ts';
 import { type App, about, actorOf, type Context, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   amount,

@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { WATCH_STATUSES } from '../../../db/schema/index.ts';
 import type { Watch } from '../../service/watch/watches.ts';
-import { WATCH_ITEM_STATUSES } from '../../watch/items.ts';
 import type { WatchOutcome } from '../../watch/outcome.ts';
 import { WATCH_CAUSES } from '../../watch/sightings.ts';
+import { WATCH_ITEM_STATUSES } from '../../watch/statuses.ts';
 import { day, money, note } from './common.ts';
 import { showsAllOf } from './complete.ts';
 import { question, writtenNote } from './research.ts';

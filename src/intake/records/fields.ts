@@ -1,9 +1,9 @@
+import { BLANK } from '../../records/ascii.ts';
 import { type Day, parseIso, resolveShortDate } from '../../records/dates.ts';
 import type { Positions } from '../../records/layouts.ts';
 
 // Checks of one field of a row. They run millions of times, so they read bytes and build no string.
 
-export const BLANK = 0x20;
 const HYPHEN = 0x2d;
 const ZERO = 0x30;
 const THOUSANDS = 0x4d;

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { BLANK, TILDE } from '../../records/ascii.ts';
 import { type Day, toIso } from '../../records/dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { FLAG, FLAGS_OFFSET, LACKS_OFFSET } from '../../records/rows.ts';
@@ -9,7 +10,7 @@ import type { Chunks } from '../file/bytes.ts';
 import { afterLineEnd, CR, LF, wholeLines } from '../file/line-ends.ts';
 import { positionsOf } from '../overrides.ts';
 import { diagnose } from './clues.ts';
-import { BLANK, NO_DAY, skipBlanks } from './fields.ts';
+import { NO_DAY, skipBlanks } from './fields.ts';
 import { RecordRules } from './rules.ts';
 import { isHistory, type RecordLayout, recordsOnLine } from './shape.ts';
 import { type Transcoder, transcoder } from './transcode.ts';
@@ -17,7 +18,6 @@ import { type Transcoder, transcoder } from './transcode.ts';
 const TAB = 0x09;
 const LOWER_A = 0x61;
 const LOWER_Z = 0x7a;
-const TILDE = 0x7e;
 const CASE_BIT = 0x20;
 const RIC_END = LAYOUTS.dzh.ricFrom[1];
 

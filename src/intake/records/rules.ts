@@ -1,3 +1,4 @@
+import { BLANK } from '../../records/ascii.ts';
 import { isCountDic } from '../../records/counts.ts';
 import { type Day, resolveShortDate, toYddd } from '../../records/dates.ts';
 import { KIND_RULES } from '../../records/kinds.ts';
@@ -9,7 +10,6 @@ import type { BatchReader } from '../batch-reader.ts';
 import { Fault, OtherSideFault, otherCutoff, quote } from '../fault.ts';
 import { acceptCount, readCount } from './counts.ts';
 import {
-  BLANK,
   DayReader,
   isBlank,
   isCode,

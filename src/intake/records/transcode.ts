@@ -1,3 +1,4 @@
+import { BLANK } from '../../records/ascii.ts';
 import { resolveShortDate, toYddd } from '../../records/dates.ts';
 import { LAYOUTS, type LayoutOverrides, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { readQuantity, writeQuantity } from '../../records/quantity.ts';
@@ -5,7 +6,7 @@ import { FLAG, FLAGS_OFFSET, LACKS_OFFSET, lackedFields } from '../../records/ro
 import type { IntakeOptions } from '../contract.ts';
 import { layoutOf, widthOf } from '../overrides.ts';
 import { resolveCutoff } from './counts.ts';
-import { BLANK, keyAt, keyOf, rangesOf } from './fields.ts';
+import { keyAt, keyOf, rangesOf } from './fields.ts';
 import { isHistory, type RecordLayout } from './shape.ts';
 
 /** Rewrites a row from an activity's own layout into the standard one. */

@@ -1,3 +1,4 @@
+import { BLANK } from '../../records/ascii.ts';
 import { refusal } from '../../records/refusal.ts';
 import { damagedFile } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
@@ -5,7 +6,6 @@ import { lineTooLong } from '../file/line-ends.ts';
 import { LIMITS } from '../limits.ts';
 
 const [QUOTE, BACKSLASH, COMMA, OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
-const BLANK = 0x20;
 
 /** Follows strings and brackets, and no more: JSON.parse judges each element once its end is found. */
 export class Nesting {

@@ -1,3 +1,4 @@
+import { LARGEST_BALANCE } from '../../records/quantity.ts';
 import type { Conventions } from './conventions.ts';
 import type { Row } from './row.ts';
 
@@ -17,7 +18,6 @@ interface Decimal {
   fraction: string;
 }
 
-export const LARGEST_BALANCE = 9_999_999_999;
 const LARGEST_PRICE_CENTS = 999_999_999;
 const LONGEST_NUMBER = 64;
 

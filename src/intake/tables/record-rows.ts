@@ -1,6 +1,7 @@
+import { BLANK } from '../../records/ascii.ts';
 import { type Day, toDdd, toYddd } from '../../records/dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
-import { readQuantity } from '../../records/quantity.ts';
+import { LARGEST_BALANCE, readQuantity } from '../../records/quantity.ts';
 import {
   FLAG,
   FLAGS_OFFSET,
@@ -13,7 +14,7 @@ import {
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault } from '../fault.ts';
 import { widthOf } from '../overrides.ts';
-import { BLANK, NO_DAY, rangesOf, saysNoHistory } from '../records/fields.ts';
+import { NO_DAY, rangesOf, saysNoHistory } from '../records/fields.ts';
 import { RecordRules } from '../records/rules.ts';
 import { notCarried } from '../records/transcode.ts';
 import { balanceField } from './balance-rows.ts';
@@ -31,7 +32,7 @@ import { columnName } from './columns.ts';
 import type { Conventions } from './conventions.ts';
 import type { DateReader } from './dates.ts';
 import type { Header } from './header.ts';
-import { LARGEST_BALANCE, readInteger } from './numbers.ts';
+import { readInteger } from './numbers.ts';
 import type { Row } from './row.ts';
 
 const { dzh: DZH, dzk: DZK, transaction: TRANSACTION } = LAYOUTS;

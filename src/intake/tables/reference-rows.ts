@@ -1,4 +1,5 @@
 import { type Activity, type Item, OPERATORS, UNKNOWN_UNIT } from '../../records/model.ts';
+import { LARGEST_BALANCE } from '../../records/quantity.ts';
 import { absentItemColumns, BORROWED, OPTIONAL_ACTIVITY_FIELDS } from '../../records/updates.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { otherCutoff } from '../fault.ts';
@@ -15,7 +16,7 @@ import {
 import type { Conventions } from './conventions.ts';
 import type { DateReader } from './dates.ts';
 import type { Header } from './header.ts';
-import { LARGEST_BALANCE, readInteger, readPrice } from './numbers.ts';
+import { readInteger, readPrice } from './numbers.ts';
 import type { Row } from './row.ts';
 import { RowHash, RowsSeen } from './seen.ts';
 import { unitCode } from './units.ts';

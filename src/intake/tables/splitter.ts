@@ -1,8 +1,8 @@
+import { BLANK } from '../../records/ascii.ts';
 import { CR, LF, lineTooLong } from '../file/line-ends.ts';
 import { LIMITS } from '../limits.ts';
 
 const QUOTE = 0x22;
-const BLANK = 0x20;
 const INCOMPLETE = -1;
 const BROKEN = -2;
 

@@ -37,7 +37,7 @@ function spell(key: number): string {
 /** The DIC that the set's own codes stand for, if any. */
 function implied(elements: Elements, profile: Profile, field: string): string | undefined {
   const { scope } = elements;
-  const { code, type } = scope.rules;
+  const { code } = scope.rules;
   const from = (dics: Map<number, string>, segment: number, element: number, isAssumed = false): string | undefined => {
     if (segment !== NONE) elements.note(field, segment, element, isAssumed);
     return dics.get(elements.key(segment, element));
@@ -46,7 +46,7 @@ function implied(elements: Elements, profile: Profile, field: string): string | 
   if (code === 527)
     return from(profile.dics[elements.key(scope.find(CONTRACT), 1) === EMPTY ? 'D6' : 'D4'], scope.find(LIN), 1);
   if (code !== 947)
-    return from(ORDERS, 1, type || profile.shipment.type, code === 945 && profile.isAssumed(945, 'type'));
+    return from(ORDERS, 1, profile.elementOf('type', scope.rules), code === 945 && profile.isAssumed(945, 'type'));
   const series = ADJUSTMENTS.get(elements.key(scope.record, 16));
   if (series === 'DA') {
     elements.note(field, scope.record, 16);
@@ -59,7 +59,7 @@ function implied(elements: Elements, profile: Profile, field: string): string | 
 /** A transaction's DIC: the one that it gives, or else the one that its codes stand for. '' after a fault. */
 export function dicOf(elements: Elements, profile: Profile, field: string): string {
   const { rules, record } = elements.scope;
-  const segment = elements.only(OLD_DIC, 2, field);
+  const segment = elements.soleSegment(OLD_DIC, 2, field);
   const key = elements.key(segment, 2);
   if (key === EMPTY || key === DZK) {
     const dic = implied(elements, profile, field);

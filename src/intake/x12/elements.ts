@@ -1,8 +1,9 @@
+import { BLANK, TILDE } from '../../records/ascii.ts';
 import { calendarDay, type Day } from '../../records/dates.ts';
 import type { Positions } from '../../records/layouts.ts';
 import { upperByte } from '../../x12/segments.ts';
 import { Fault, quote } from '../fault.ts';
-import { BLANK, NO_DAY } from '../records/fields.ts';
+import { NO_DAY } from '../records/fields.ts';
 import { NONE, type RecordScope } from './scope.ts';
 
 /** Where a field was read from. */
@@ -13,7 +14,6 @@ export interface Origin {
   isAssumed: boolean;
 }
 
-const TILDE = 0x7e;
 const WHOLE_NUMBER = /^-?\d{1,15}(\.0*)?$/;
 
 /**
@@ -54,7 +54,7 @@ export class Elements {
   }
 
   /** The segment of that name. Two that differ in `element` are a fault, since either could be meant. */
-  only(name: number, element: number, field: string): number {
+  soleSegment(name: number, element: number, field: string): number {
     const found = this.scope.find(name);
     const { second } = this.scope;
     if (second !== NONE && this.text(second, element) !== this.text(found, element)) {

@@ -1,5 +1,6 @@
 import { type Day, toDdd, toYddd } from '../../records/dates.ts';
 import { LAYOUTS, type Positions } from '../../records/layouts.ts';
+import { LARGEST_BALANCE } from '../../records/quantity.ts';
 import { FLAG, FLAGS_OFFSET, LACKS, LACKS_OFFSET, LARGEST_WIDE_QUANTITY, putQuantity } from '../../records/rows.ts';
 import { CODE_LISTS } from '../../records/x12.ts';
 import { codeKey, EMPTY } from '../../x12/segments.ts';
@@ -21,11 +22,11 @@ const LISTS = Object.fromEntries(
 
 const [LIN, CONTRACT, DOCUMENT, CONSECUTIVE] = [nameOf('LIN'), nameOf('CS'), nameOf('N9', 'TN'), nameOf('REF', 'FJ')];
 const [NATIONAL, LOCAL, LINE_ITEM, REF, LOSS] = ['FS', 'SW', 'C7', 'REF', 'AD'].map(codeKey);
-const BALANCE_DIGITS = 10;
+const BALANCE_DIGITS = String(LARGEST_BALANCE).length;
 
 /** Returns whether the record has that code. */
 function code(elements: Elements, field: string, list: number, positions: Positions): boolean {
-  return elements.copy(field, positions, elements.only(list, 2, field), 2);
+  return elements.copy(field, positions, elements.soleSegment(list, 2, field), 2);
 }
 
 function purpose(elements: Elements): void {
@@ -41,7 +42,7 @@ export function stockNumber(elements: Elements, profile: Profile): void {
   const { scope } = elements;
   const { code: set } = scope.rules;
   const { item } = profile.places[set];
-  const segment = item ? scope.record : elements.only(LIN, 3, 'nsn');
+  const segment = item ? scope.record : elements.soleSegment(LIN, 3, 'nsn');
   const last = item || (segment === NONE ? 0 : scope.set.segments.width(segment));
   let found = 0;
   for (let element = item || 2; element <= last; element += 2) {
@@ -85,11 +86,11 @@ function unit(elements: Elements, profile: Profile): void {
 /** NO_DAY where the set gives none. */
 export function cutoff(elements: Elements, profile: Profile): Day {
   const isAssumed = elements.origins !== null && profile.isAssumed(846, 'cutoff');
-  return elements.day('cutoff', elements.only(profile.dates[846], 2, 'cutoff'), 2, isAssumed);
+  return elements.day('cutoff', elements.soleSegment(profile.dates[846], 2, 'cutoff'), 2, isAssumed);
 }
 
 export function consecutiveNumber(elements: Elements): void {
-  const segment = elements.only(CONSECUTIVE, 2, 'consecutiveNumber');
+  const segment = elements.soleSegment(CONSECUTIVE, 2, 'consecutiveNumber');
   if (segment === NONE) return;
   const number = elements.integer('consecutiveNumber', segment, 2);
   if (number >= 0 && number < 1e7) elements.put(DZH.consecutiveNumber, String(number).padStart(7, '0'));
@@ -106,7 +107,7 @@ export function fillBalance(elements: Elements, profile: Profile, row: Buffer): 
   stockNumber(elements, profile);
   const quantity = elements.integer('quantity', elements.scope.record, 2, isAssumed);
   // As in a DZH, a quantity that cannot be read leaves its line uncompared.
-  const isReadable = quantity >= 0 && quantity < 10 ** BALANCE_DIGITS;
+  const isReadable = quantity >= 0 && quantity <= LARGEST_BALANCE;
   elements.put(DZH.quantity, isReadable ? String(quantity).padStart(BALANCE_DIGITS, '0') : '*'.repeat(BALANCE_DIGITS));
   unit(elements, profile);
   condition(elements, true);
@@ -127,8 +128,8 @@ export function fillBalance(elements: Elements, profile: Profile, row: Buffer): 
 /** Returns the `LACKS` bits. A receipt from a vendor is known by its contract, and all else by its document. */
 function identity(elements: Elements, dic: string): number {
   const { segments } = elements.scope.set;
-  const document = elements.only(DOCUMENT, 2, 'documentNumber');
-  const contract = elements.only(CONTRACT, 1, 'documentNumber');
+  const document = elements.soleSegment(DOCUMENT, 2, 'documentNumber');
+  const contract = elements.soleSegment(CONTRACT, 1, 'documentNumber');
   const isByContract = elements.key(contract, 1) !== EMPTY && (document === NONE || dic.startsWith('D4'));
   elements.copy('documentNumber', DZK.documentNumber, isByContract ? contract : document, isByContract ? 1 : 2);
   const composite = segments.tags[document] === REF ? 4 : 7;
@@ -175,8 +176,8 @@ function bothConditions(elements: Elements, profile: Profile): void {
     return;
   }
   const [from, to] = [nameOf('LQ', oldCondition), nameOf('LQ', newCondition)];
-  const old = from === to ? scope.find(from) : elements.only(from, 2, 'condition');
-  const changed = from === to ? scope.second : elements.only(to, 2, 'newCondition');
+  const old = from === to ? scope.find(from) : elements.soleSegment(from, 2, 'condition');
+  const changed = from === to ? scope.second : elements.soleSegment(to, 2, 'newCondition');
   elements.copy('condition', DZK.condition, old, 2);
   elements.copy('newCondition', DZK.newCondition, changed, 2);
   if (elements.key(old, 2) === EMPTY || elements.key(changed, 2) === EMPTY)
@@ -193,9 +194,14 @@ function dates(elements: Elements, profile: Profile, row: Buffer, isHistory: boo
   const isReceipt = rules.code === 527;
   const isAssumed = (name: string): boolean => elements.origins !== null && profile.isAssumed(rules.code, name);
   const field = isReceipt ? 'postingDate' : 'date';
-  const processed = elements.day(field, elements.only(profile.dates[rules.code], 2, field), 2, isAssumed('date'));
+  const processed = elements.day(
+    field,
+    elements.soleSegment(profile.dates[rules.code], 2, field),
+    2,
+    isAssumed('date'),
+  );
   let own = isReceipt
-    ? elements.day('date', elements.only(profile.offLoaded, 2, 'date'), 2, isAssumed('offLoaded'))
+    ? elements.day('date', elements.soleSegment(profile.offLoaded, 2, 'date'), 2, isAssumed('offLoaded'))
     : processed;
   if (isReceipt && processed !== NO_DAY) {
     (row[FLAGS_OFFSET] as number) |= FLAG.POSTING_DATE_GIVEN;

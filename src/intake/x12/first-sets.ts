@@ -21,7 +21,7 @@ export interface FirstSets {
 /** Whose file it is, told from its start: a depot's has balances, or transactions that are marked as history. */
 export function firstSets(head: string): FirstSets {
   const found: FirstSets = { kind: null, other: null, date: null };
-  const { shipment } = new Profile(undefined);
+  const profile = new Profile(undefined);
   const envelope = new Envelope({
     set(set) {
       const date = (set.group.elements[4] ?? '').replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
@@ -30,7 +30,7 @@ export function firstSets(head: string): FirstSets {
       if (!rules) found.other ??= describeOther(set);
       else if (
         rules.code === 846 ||
-        (set.end > 1 && set.segments.key(1, rules.action || shipment.action) === codeKey('W1'))
+        (set.end > 1 && set.segments.key(1, profile.elementOf('action', rules)) === codeKey('W1'))
       )
         found.kind = 'depot';
       else found.kind ??= 'owner-history';

@@ -27,7 +27,7 @@ export class Profile {
   readonly dates: Record<SetRules['code'], number>;
   readonly offLoaded: number;
   readonly quantities: { onHand: number; count: number; ignored: number[] };
-  readonly shipment: { type: number; action: number };
+  private readonly shipment: { type: number; action: number };
   readonly dics: Record<'D4' | 'D6' | 'D7' | 'D8' | 'D9', Map<number, string>>;
   private readonly units = new Map<number, string | null>();
 
@@ -68,6 +68,11 @@ export class Profile {
       D8: dicsOf('D8', reasons),
       D9: dicsOf('D9', reasons),
     };
+  }
+
+  /** Which element of a set's beginning holds that code. Only an activity's settings can say, for a 945. */
+  elementOf(code: 'type' | 'action', rules: SetRules): number {
+    return rules[code] || this.shipment[code];
   }
 
   /** DoD's code for the key of X12's, or null. */

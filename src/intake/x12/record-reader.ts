@@ -1,10 +1,12 @@
+import { BLANK } from '../../records/ascii.ts';
 import type { Day } from '../../records/dates.ts';
 import { KIND_RULES } from '../../records/kinds.ts';
 import { LAYOUTS, RECORD_LENGTH } from '../../records/layouts.ts';
+import { MOST_ANNOUNCED } from '../../records/quantity.ts';
 import { codeKey, EMPTY } from '../../x12/segments.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { OtherSideFault, otherCutoff } from '../fault.ts';
-import { BLANK, keyAt, NO_DAY, rangesOf, textAt } from '../records/fields.ts';
+import { keyAt, NO_DAY, rangesOf, textAt } from '../records/fields.ts';
 import { RecordRules } from '../records/rules.ts';
 import { overridesFor } from '../records/transcode.ts';
 import { Elements } from './elements.ts';
@@ -17,7 +19,6 @@ const DEPOT = rangesOf(DZH).ricFrom;
 const [OWNER, STORAGE, RECEIVER] = ['Z4', 'SB', 'RC'].map((code) => nameOf('N1', code)) as [number, number, number];
 const [REAL, EXERCISE, OTHER_UNIT, HISTORY, COPY] = ['00', '77', 'ZZ', 'W1', 'FI'].map(codeKey);
 const [BALANCES, DZH_COUNT, NO_HISTORY, ISSUED, RETAINED] = ['LC', 'X4', 'AD', 'V3', 'V1'].map(codeKey);
-const MOST_ANNOUNCED = 9_999_999;
 
 /** What a record is. The last four never load. */
 export type Nature =
@@ -67,8 +68,8 @@ export class X12Records {
     this.parties();
     const profile = this.profile();
     const beginning = hasBeginning ? 1 : NONE;
-    const type = elements.key(beginning, rules.type || profile.shipment.type);
-    const action = elements.key(beginning, rules.action || profile.shipment.action);
+    const type = elements.key(beginning, profile.elementOf('type', rules));
+    const action = elements.key(beginning, profile.elementOf('action', rules));
     const purpose = rules.purpose ? elements.key(beginning, rules.purpose) : REAL;
     if (purpose === EXERCISE) return 'exercise';
     if (action === COPY) return 'copy';
@@ -110,11 +111,11 @@ export class X12Records {
     const { elements, scope } = this;
     // Where both are named, the other is at the far end of a shipment.
     const [first, second] = scope.rules.code === 527 ? [RECEIVER, STORAGE] : [STORAGE, RECEIVER];
-    let depot = elements.only(first, 4, 'ricFrom');
-    if (depot === NONE) depot = elements.only(second, 4, 'ricFrom');
+    let depot = elements.soleSegment(first, 4, 'ricFrom');
+    if (depot === NONE) depot = elements.soleSegment(second, 4, 'ricFrom');
     if (!elements.copy('ricFrom', DZH.ricFrom, depot, 4))
       elements.fail('missing-value', 'ricFrom', 'The record names no depot. Give its RIC as in N1*SB**M4*SMS.');
-    if (!elements.copy('ricTo', DZH.ricTo, elements.only(OWNER, 4, 'ricTo'), 4))
+    if (!elements.copy('ricTo', DZH.ricTo, elements.soleSegment(OWNER, 4, 'ricTo'), 4))
       elements.fail(
         'missing-value',
         'ricTo',
@@ -137,7 +138,7 @@ export class X12Records {
     const { elements } = this;
     const { rules } = this.scope;
     if (isDepots !== this.isDepots) {
-      const action = rules.code === 846 ? rules.type : rules.action || profile.shipment.action;
+      const action = rules.code === 846 ? rules.type : profile.elementOf('action', rules);
       const message = isDepots
         ? `This ${rules.name} is a depot's ${rules.code === 846 ? 'own report' : 'history'}. Send it in a depot batch.`
         : `This ${rules.name} is not marked as history. Give it the action code W1, or send it with the owner's history.`;
@@ -145,7 +146,7 @@ export class X12Records {
       elements.fault ??= new OtherSideFault('wrong-record-type', message, 'action');
     }
     if (type === EMPTY) {
-      elements.note('type', 1, rules.type || profile.shipment.type);
+      elements.note('type', 1, profile.elementOf('type', rules));
       elements.fail('missing-value', 'type', `The set does not say that it is a ${rules.name}. Fill in its type code.`);
     }
     if (purpose === REAL) return;

@@ -5,7 +5,8 @@ import { feed, ledger, runs } from '../../../db/schema/index.ts';
 import { issueControlNumber } from '../../../db/x12.ts';
 import { type Day, dayOf, toDay } from '../../records/dates.ts';
 import type { Outbound } from '../../records/result.ts';
-import { AdjustmentWriter } from '../../x12/adjustments.ts';
+import { x12Settings } from '../../records/x12.ts';
+import { AdjustmentWriter, fitsX12 } from '../../x12/adjustments.ts';
 import { readActivities, readOwner } from '../admin/settings.ts';
 import type { CompleteRun } from '../runs/runs.ts';
 import type { FeedPosition, FeedRecord } from './feed.ts';
@@ -15,7 +16,7 @@ import type { FeedPosition, FeedRecord } from './feed.ts';
 type InPages<T> = AsyncIterable<T[]>;
 
 /** Gives the writer of an activity's records, for a posting on a day. */
-export async function adjustmentWriters(db: Db): Promise<(ric: string, date: Day) => AdjustmentWriter> {
+async function adjustmentWriters(db: Db): Promise<(ric: string, date: Day) => AdjustmentWriter> {
   const { ric: owner } = await readOwner(db);
   const activities = await readActivities(db);
   return (ric, date) => {
@@ -85,13 +86,9 @@ export async function* exceptX12<T extends Outbound>(
   pages: InPages<T>,
   ricOf: (record: T) => string,
 ): InPages<T> {
-  const writerFor = await adjustmentWriters(db);
-  const writers = new Map<string, AdjustmentWriter>();
-  for await (const records of pages) {
-    yield records.filter((record) => {
-      const ric = ricOf(record);
-      if (!writers.has(ric)) writers.set(ric, writerFor(ric, 0));
-      return !writers.get(ric)?.takes(record);
-    });
-  }
+  const activities = await readActivities(db);
+  const settings = new Map([...activities].map(([ric, { layouts }]) => [ric, x12Settings(layouts?.x12)]));
+  const usual = x12Settings(undefined);
+  for await (const records of pages)
+    yield records.filter((record) => !fitsX12(record, settings.get(ricOf(record)) ?? usual));
 }

@@ -3,7 +3,7 @@ import type { BooksTx } from '../../../db/locks.ts';
 import { approvals, questions, watchItems } from '../../../db/schema/index.ts';
 import { handItemsToCases, settleWatchItems } from '../../../db/watch-items.ts';
 import { toIso } from '../../records/dates.ts';
-import type { WatchItemStatus } from '../../watch/items.ts';
+import type { WatchItemStatus } from '../../watch/statuses.ts';
 import { lapse } from '../approvals/gate.ts';
 import type { CompleteRun } from '../runs/runs.ts';
 

@@ -4,7 +4,8 @@ import { type WatchInputs, watchItems } from '../../../db/schema/index.ts';
 import { insertWatchItems, updateWatchItems } from '../../../db/watch-items.ts';
 import { toIso } from '../../records/dates.ts';
 import type { Doubted } from '../../watch/doubts.ts';
-import { followItems, UNMENDED } from '../../watch/items.ts';
+import { followItems } from '../../watch/items.ts';
+import { UNMENDED } from '../../watch/statuses.ts';
 import { closeItems, stopWaitingOnItems } from './closing.ts';
 
 /** Opens, updates and closes an activity's items by what a watch has sighted. Gives those that it lists. */

@@ -1,6 +1,7 @@
 import { Plus } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { Link, useNavigate } from 'react-router';
+import { LARGEST_BALANCE } from '../../../../src/records/quantity.ts';
 import { type Schemas, sendBatch } from '../../api/client.ts';
 import { useAction } from '../../api/session.ts';
 import { date, nsn, plural } from '../../lib/format.ts';
@@ -37,7 +38,7 @@ async function sendCounts({ id, ric, nsn: stockNumber, cutoff }: Inventory, valu
 }
 
 function Quantity({ label, hint }: { label: string; hint?: string }): ReactNode {
-  return <Input {...{ label, hint }} name="quantity" type="number" inputMode="numeric" min={0} max={9_999_999_999} />;
+  return <Input {...{ label, hint }} name="quantity" type="number" inputMode="numeric" min={0} max={LARGEST_BALANCE} />;
 }
 
 function CountFields({ inventory: { lines, condition: only } }: { inventory: Inventory }): ReactNode {

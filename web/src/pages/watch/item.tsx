@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { Link, useParams } from 'react-router';
+import { isUnmended } from '../../../../src/watch/statuses.ts';
 import { useApi } from '../../api/client.ts';
 import { useMay } from '../../api/session.ts';
 import { date, linePath, money, nsn, plural, prose } from '../../lib/format.ts';
@@ -22,7 +23,6 @@ export function WatchItemPage(): ReactNode {
   const item = query.data;
   if (!item) return <PendingPage title="Watch item" trail={[['Watch', '/watch']]} query={query} />;
   const { ric, status, runId } = item;
-  const isUnmended = status === 'open' || status === 'set-aside';
   const [approval] = approvals.data?.items ?? [];
   return (
     <Page
@@ -34,7 +34,7 @@ export function WatchItemPage(): ReactNode {
       badges={<ItemBadges item={item} />}
       about={prose(item.summary)}
       actions={
-        isUnmended &&
+        isUnmended(item) &&
         may('PATCH /v1/watch-items/{id}') && (
           <>
             <ChangeItem item={item} to="note" />
@@ -45,11 +45,11 @@ export function WatchItemPage(): ReactNode {
         )
       }
     >
-      {isUnmended && approval && (isOpen(approval) || approval.status === 'declined') && (
+      {isUnmended(item) && approval && (isOpen(approval) || approval.status === 'declined') && (
         <ApprovalNotice approval={approval} />
       )}
-      {isUnmended && item.caution && <Warnings title="It may not be what it seems" warnings={[item.caution]} />}
-      <Card title={`Watch item ${id}`} about={isUnmended && `Next step: ${item.nextStep}`}>
+      {isUnmended(item) && item.caution && <Warnings title="It may not be what it seems" warnings={[item.caution]} />}
+      <Card title={`Watch item ${id}`} about={isUnmended(item) && `Next step: ${item.nextStep}`}>
         <div className="stack">
           <Facts
             facts={{

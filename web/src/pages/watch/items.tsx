@@ -1,5 +1,6 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { isUnmended } from '../../../../src/watch/statuses.ts';
 import { api, type Schemas, useApi } from '../../api/client.ts';
 import { count, date, money } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
@@ -16,12 +17,11 @@ const { 'missing-at-owner': atOwner, 'missing-at-depot': atDepot, violated, 'lat
 const WATCHED_CAUSES = { 'missing-at-owner': atOwner, 'missing-at-depot': atDepot, violated, 'late-posting': late };
 
 export function ItemBadges({ item: { status, caution, waiting, answered } }: { item: Item }): ReactNode {
-  const isUnmended = status === 'open' || status === 'set-aside';
   return (
     <>
       <Badge of={WATCH_ITEM_STATUSES[status]} />{' '}
-      {isUnmended && caution && <Badge of={['In doubt', caution.message, 'bad']} />}{' '}
-      {isUnmended && (waiting || answered) && (
+      {isUnmended({ status }) && caution && <Badge of={['In doubt', caution.message, 'bad']} />}{' '}
+      {isUnmended({ status }) && (waiting || answered) && (
         <Badge of={waiting ? ['Waits on depot', undefined, 'info'] : ['Answered', undefined, 'good']} />
       )}
     </>
