@@ -174,6 +174,6 @@ test.each(Object.entries(EXAMPLES))(
 
 test('every command has examples', async () => {
   const [usage] = (await qlr(['--help'])).stdout.split('Examples:');
-  const commands = [...usage.matchAll(/^ {2}([a-z]+) \[options\]/gm)].map(([, name]) => name);
+  const commands = [...usage.matchAll(/^ {2}([a-z-]+) \[options\]/gm)].map(([, name]) => name);
   expect(commands.sort()).toEqual(Object.keys(EXAMPLES).sort());
 });

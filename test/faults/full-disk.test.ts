@@ -7,10 +7,10 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { embeddedUrl, startEmbeddedPostgres } from '../../db/embedded.ts';
 import { MOST_ATTEMPTS } from '../../src/workers/tasks.ts';
-import { CATALOG } from '../service/support.ts';
+import { Activity, CATALOG, FEB, nsn } from '../service/support.ts';
 import { createDatabase, query } from '../support/postgres.ts';
-import { ADMIN_KEY, Api, BIN, qlr, type Service, startService, until } from '../support/service.ts';
-import { smallDisk, smallDiskAvailable } from '../support/small-disk.ts';
+import { ADMIN_KEY, Api, BIN, type Json, qlr, type Service, startService, until } from '../support/service.ts';
+import { type SmallDisk, smallDisk, smallDiskAvailable } from '../support/small-disk.ts';
 import { allowRefusal, browserAvailable, open, textOf } from '../workbench/browser.ts';
 import { holdTable, logOf, newFolder, QUICK, readiness } from './support.ts';
 
@@ -28,11 +28,22 @@ async function serve(args: string[], env = {}) {
   return service;
 }
 
+/** Has the server begin another 16 MiB of its write-ahead log. */
+const startNewLog = (url: string) =>
+  query(url, "select pg_switch_wal(); select pg_logical_emit_message(true, '', 'x')");
+
+/** Its log has room for a whole test, so a full disk fails statements and does not stop it. */
+async function postgresOn({ path }: SmallDisk) {
+  const { url, stop } = await startEmbeddedPostgres(join(path, 'data'), { durable: false });
+  onTestFinished(stop);
+  await startNewLog(url);
+  return url;
+}
+
 describe.skipIf(!smallDiskAvailable)('a full disk', () => {
   test('under a PostgreSQL of your own is named, fails readiness, and costs a task no attempt', async () => {
     const disk = await smallDisk(128);
-    const { url, stop } = await startEmbeddedPostgres(join(disk.path, 'data'), { durable: false });
-    onTestFinished(stop);
+    const url = await postgresOn(disk);
     const service = await serve([], { DATABASE_URL: url });
     const { api } = service;
     expect(await readiness(api)).toBe('ok');
@@ -58,6 +69,40 @@ describe.skipIf(!smallDiskAvailable)('a full disk', () => {
     expect(await api.load('supply-classes', file)).toMatchObject({ status: 'loaded', accepted: 1 });
   });
 
+  test('in the middle of a large upload, load or shard loses nothing', async () => {
+    const disk = await smallDisk(192);
+    const url = await postgresOn(disk);
+    const service = await serve([], { DATABASE_URL: url, QLR_SHARDS: '1' });
+    const { api } = service;
+    const waits = () => logOf(service).filter(({ msg }) => msg.endsWith('the task waits for room')).length;
+    /** The disk fills just as the work comes to write to that table. */
+    async function interrupted(table: string, start: () => Promise<Json>) {
+      const [held, before] = [await holdTable(url, table), waits()];
+      const { id } = await start();
+      await held.reached();
+      disk.fill(100_000);
+      await held.release();
+      await until(`${table} to find no room`, () => waits() > before);
+      disk.free();
+      return id;
+    }
+
+    const items = Array.from({ length: 20_000 }, (_, at) => at + 1);
+    const rows = items.map((item) => `${nsn(item)},${randomBytes(60).toString('hex')},EA,10`);
+    const catalog = ['nsn,name,unit_of_issue,standard_price', ...rows].join('\n');
+    disk.fill(100_000);
+    expect((await api.request('POST', '/v1/batches/items', catalog)).body.code).toBe('disk-full');
+    disk.free();
+    const batch = await interrupted('chunks', () => api.upload('items', catalog));
+    expect(await api.settled(`/v1/batches/${batch}`)).toMatchObject({ status: 'loaded', accepted: items.length });
+
+    const depot = await Activity.create(api);
+    await depot.send(FEB, { balances: items.map((item) => [item, 5, 5]) });
+    const run = await interrupted('run_lines', () => api.post('/v1/runs', depot.request(FEB)));
+    expect(await api.settled(`/v1/runs/${run}`)).toMatchObject({ status: 'ready' });
+    expect(await query(url, 'select count(*)::int from run_lines')).toEqual([{ count: items.length }]);
+  });
+
   test('that stops the embedded PostgreSQL is named, and the service comes back by itself', async () => {
     const disk = await smallDisk(160);
     const data = join(disk.path, 'data');
@@ -65,8 +110,8 @@ describe.skipIf(!smallDiskAvailable)('a full disk', () => {
     const { id } = await api.load('items', CATALOG);
     const url = (await embeddedUrl(data)) as string;
     disk.fill();
-    // It needs a new piece of its log, and stops for want of room.
-    await query(url, "select pg_switch_wal(); select pg_logical_emit_message(true, '', 'x')").catch(() => {});
+    // It stops for want of room.
+    await startNewLog(url).catch(() => {});
     const refused = await until('a request to fail', async () => {
       const answer = await api.request('GET', '/v1/batches');
       return answer.status === 200 ? undefined : answer;
