@@ -130,7 +130,7 @@ describe.skipIf(!smallDiskAvailable)('a full disk', () => {
     expect(backup).toMatchObject({ code: 1, stderr: expect.stringMatching(/disk .*is full/) });
   });
 
-  test.for([8, 44])('of %i MiB is named by a restore, which leaves nothing behind', async (size) => {
+  test.for([8, 40])('of %i MiB is named by a restore, which leaves nothing behind', async (size) => {
     const data = join((await smallDisk(size)).path, 'data');
     const { code, stderr } = await qlr(['restore', 'test/fixtures/0.4.0.qlrbackup', '--data', data]);
     expect([code, stderr]).toEqual([1, expect.stringMatching(/disk .*is full/)]);
