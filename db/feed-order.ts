@@ -10,5 +10,5 @@ export async function moveEntriesToEnd(tx: Db, own: readonly number[]): Promise<
   const overtaking = await sql`select from feed where seq > ${first} and seq <> all(${own}::bigint[]) limit 1`;
   if (overtaking.length === 0) return;
   // One statement for all would number them in no certain order.
-  for (const seq of own) await sql`update feed set seq = default, ledger_seq = seq where seq = ${seq}`;
+  for (const seq of own) await sql`update feed set seq = default, stamp = default, ledger_seq = seq where seq = ${seq}`;
 }

@@ -1,4 +1,5 @@
-import { boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
+import { sql } from 'drizzle-orm';
+import { bigint, boolean, date, index, integer, jsonb, pgTable, primaryKey, smallint, text } from 'drizzle-orm/pg-core';
 import { CAUSES, type Evidence, type Outbound } from '../../src/records/result.ts';
 import type { Correction } from '../../src/research/correction-entries.ts';
 import { code, dollars, id, now, quantity } from './columns.ts';
@@ -20,6 +21,8 @@ export const feed = pgTable(
     postedAt: now(),
     /** Set if it took a new `seq` as it was committed: its first, under which the ledger has its records. */
     ledgerSeq: integer(),
+    /** The microsecond of its making, which tells it from an entry of the same number that a restore forgot. Null before 0.5.0. */
+    stamp: bigint({ mode: 'number' }).default(sql`(extract(epoch from clock_timestamp()) * 1000000)::bigint`),
   },
   (t) => [index('feed_activity').on(t.ric, t.seq)],
 );

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import cors from '@fastify/cors';
 import helmet from '@fastify/helmet';
 import fastifyStatic from '@fastify/static';
-import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRequest } from 'fastify';
+import Fastify, { type FastifyBaseLogger, type FastifyError, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import type * as z from 'zod';
 import { refusal } from '../records/refusal.ts';
@@ -94,6 +94,8 @@ export async function buildApp(
       /^[\w.-]{1,64}$/.test(String(headers['x-request-id'] ?? '')) ? String(headers['x-request-id']) : randomUUID(),
     connectionTimeout: (context.idleSeconds + 300) * 1000,
     http: { connectionsCheckingInterval: 1000 },
+    // In UTF-16 units. A name that is too long is then refused by its own rule, which says how long it may be.
+    routerOptions: { maxParamLength: 1000 },
     frameworkErrors: sendProblem,
     return503OnClosing: false,
   });
@@ -105,7 +107,7 @@ export async function buildApp(
       (data) =>
         JSON.stringify((schema as z.ZodType).parse(data)),
   );
-  app.setErrorHandler(sendProblem);
+  app.setErrorHandler((error: FastifyError, request, reply) => sendProblem(error, request, reply, context.disk));
   app.addHook('onRequest', async (request, reply) => void reply.header('x-request-id', request.id));
   acceptJson(app, context.idleSeconds);
 

@@ -4,11 +4,12 @@ import { join } from 'node:path';
 import { Command, CommanderError, Option } from 'commander';
 import { isLitter, isZip } from '../folders/contents.ts';
 import { SecondThread } from '../hosting/second-thread.ts';
+import { isDiskFull } from '../records/disk-full.ts';
 import { BATCH_KINDS } from '../records/kinds.ts';
 import { Refusal } from '../records/refusal.ts';
 import { EXAMPLES, examplesText } from './examples.ts';
 import { plain } from './output.ts';
-import { type OwnerFlags, SETTINGS, wholeNumber } from './settings.ts';
+import { type OwnerFlags, pastTime, SETTINGS, wholeNumber } from './settings.ts';
 
 // Each command imports its own code, so that `qlr reconcile` does not wait for the server's.
 
@@ -148,6 +149,10 @@ command('restore <file>', 'restore a backup into a new data folder', SETTINGS.da
   (await import('./commands/backup.ts')).restoreCommand(file, flags),
 );
 
+command('record-restore', 'audit a restore that was made by other means', SETTINGS.data(), SETTINGS.databaseUrl())
+  .option('--taken-at <time>', 'when the backup was taken, such as 2026-06-01T02:00:00Z', pastTime)
+  .action(async (flags) => (await import('./commands/backup.ts')).recordRestoreCommand(flags));
+
 for (const each of program.commands) each.addHelpText('after', examplesText(EXAMPLES[each.name()] ?? []));
 const firstSteps = ['demo', 'reconcile', 'serve', 'submit'].flatMap((name) => EXAMPLES[name]?.slice(0, 1) ?? []);
 program.addHelpText('after', examplesText(firstSteps));
@@ -162,6 +167,7 @@ const FILE_PROBLEMS: Record<string, string> = {
 
 function explain(error: unknown): string {
   if (error instanceof Refusal) return `${error.message} (${error.code})`;
+  if (isDiskFull(error)) return 'The disk is full. Make room, and run the command again. (disk-full)';
   const { code = '', path, stack } = error as NodeJS.ErrnoException;
   return path && FILE_PROBLEMS[code] ? `${path} ${FILE_PROBLEMS[code]}.` : String(stack ?? error);
 }

@@ -7,7 +7,9 @@ import { glanceAt } from '../../intake/glance.ts';
 import { inspectBatch } from '../../intake/inspect.ts';
 import { toIso } from '../../records/dates.ts';
 import { type BatchKind, KIND_RULES } from '../../records/kinds.ts';
+import { MOST_ANNOUNCED } from '../../records/quantity.ts';
 import { refusal } from '../../records/refusal.ts';
+import { LONGEST_NAME } from '../../records/text.ts';
 import { today } from '../../runs/today.ts';
 import type { Principal } from '../../service/admin/keys.ts';
 import { acknowledgementOf } from '../../service/batches/acknowledgement.ts';
@@ -134,7 +136,7 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
           params: z.object({ kind: kindSchema }),
           querystring: z.strictObject({
             ...readingOptions,
-            expectedCount: integer(0, 9_999_999)
+            expectedCount: integer(0, MOST_ANNOUNCED)
               .optional()
               .describe(
                 'How many records are sent, in this batch or in it and its appended parts. For a depot, how many DZH the cutoff has in all its batches',
@@ -149,7 +151,7 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
               .describe(
                 'For the first part of owner balances: even if it was sent before, it replaces the parts that were appended to it',
               ),
-            name: words(200).optional().describe("The file's name, for people"),
+            name: words(LONGEST_NAME).optional().describe("The file's name, for people"),
           }),
           response: { 200: batchSchema, 202: batchSchema },
         },

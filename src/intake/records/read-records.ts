@@ -1,14 +1,16 @@
 import { isUtf8 } from 'node:buffer';
+import { BLANK, TILDE } from '../../records/ascii.ts';
 import { type Day, toIso } from '../../records/dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH } from '../../records/layouts.ts';
 import { FLAG, FLAGS_OFFSET, LACKS_OFFSET } from '../../records/rows.ts';
+import { sliceWhole } from '../../records/text.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { Fault, quote } from '../fault.ts';
 import type { Chunks } from '../file/bytes.ts';
 import { afterLineEnd, CR, LF, wholeLines } from '../file/line-ends.ts';
 import { positionsOf } from '../overrides.ts';
 import { diagnose } from './clues.ts';
-import { BLANK, NO_DAY, skipBlanks } from './fields.ts';
+import { NO_DAY, skipBlanks } from './fields.ts';
 import { RecordRules } from './rules.ts';
 import { isHistory, type RecordLayout, recordsOnLine } from './shape.ts';
 import { type Transcoder, transcoder } from './transcode.ts';
@@ -16,7 +18,6 @@ import { type Transcoder, transcoder } from './transcode.ts';
 const TAB = 0x09;
 const LOWER_A = 0x61;
 const LOWER_Z = 0x7a;
-const TILDE = 0x7e;
 const CASE_BIT = 0x20;
 const RIC_END = LAYOUTS.dzh.ricFrom[1];
 
@@ -193,7 +194,7 @@ class RecordReader {
     if (mayHaveMoved && shift !== 0 && (onlyRic === null || onlyRic === clues.ric)) fault = shifted(shift);
     else if (found.field === 'ricFrom' && length < RIC_END) fault = tooShort(length);
     if (fault !== found) positions = LAYOUTS.dzh.ricFrom;
-    const value = positions && record.slice(positions[0] - 1, positions[1]);
+    const value = positions && sliceWhole(record, positions[0] - 1, positions[1]);
     this.batch.reject(
       fault,
       { line: this.line, positions: positions && positionsOf(positions), column: null, value, record },

@@ -1,4 +1,5 @@
 import { type Activity, type Item, OPERATORS, UNKNOWN_UNIT } from '../../records/model.ts';
+import { LARGEST_BALANCE } from '../../records/quantity.ts';
 import { absentItemColumns, BORROWED, OPTIONAL_ACTIVITY_FIELDS } from '../../records/updates.ts';
 import type { BatchReader } from '../batch-reader.ts';
 import { otherCutoff } from '../fault.ts';
@@ -15,7 +16,7 @@ import {
 import type { Conventions } from './conventions.ts';
 import type { DateReader } from './dates.ts';
 import type { Header } from './header.ts';
-import { LARGEST_BALANCE, readInteger, readPrice } from './numbers.ts';
+import { readInteger, readPrice } from './numbers.ts';
 import type { Row } from './row.ts';
 import { RowHash, RowsSeen } from './seen.ts';
 import { unitCode } from './units.ts';
@@ -78,7 +79,7 @@ export function takeItem(row: Row, batch: BatchReader, conventions: Conventions)
   if (either === null) throw row.missing(row.has('acquisition_cost') ? 'acquisition_cost' : 'standard_price');
   const item: Item = {
     nsn,
-    name: readName(row),
+    name: readName(row, batch),
     unit: required(row, 'unit_of_issue', readUnit(row, 'unit_of_issue')),
     standardPriceCents: either,
     acquisitionCostCents: cost ?? either,
@@ -134,7 +135,7 @@ export function takeActivity(row: Row, batch: BatchReader): void {
   if (!operator) throw row.fault('bad-operator', 'operator', `is not an operator. Write ${OPERATORS.join(', ')}.`);
   const accountable = readFlag(row, 'accountable');
   const lacks = OPTIONAL_ACTIVITY_FIELDS.filter((field) => !row.has(field));
-  batch.sink.activity({ ric, name: readName(row), accountable, operator, dds: readFlag(row, 'dds') }, lacks);
+  batch.sink.activity({ ric, name: readName(row, batch), accountable, operator, dds: readFlag(row, 'dds') }, lacks);
   batch.accepted++;
 }
 

@@ -9,6 +9,7 @@ import { type ActivityTx, checkHolds, lockBatchOrder } from '../../../db/locks.t
 import { type BatchRow, batches, batchFacts, batchParts } from '../../../db/schema/index.ts';
 import { writeUpload } from '../../../db/uploads.ts';
 import { findAppendedRepeat, writeEnvelopeFacts } from '../../../db/x12.ts';
+import type { Chunk } from '../../chunks/chunk.ts';
 import { bucketRanges } from '../../chunks/hash.ts';
 import { readItemRows } from '../../chunks/text.ts';
 import type { IntakeOptions, Receipt } from '../../intake/contract.ts';
@@ -172,7 +173,7 @@ export async function readOneRecord(
   db: Db,
   batch: Parameters<typeof intakeOptions>[1],
   bytes: Buffer,
-): Promise<MemoryBatch> {
+): Promise<MemoryBatch<Chunk>> {
   const loaded = await loadIntoMemory(
     (async function* () {
       yield bytes;

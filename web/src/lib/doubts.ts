@@ -84,6 +84,7 @@ export const WARNINGS: Record<string, Meaning> = {
   'column-assumed': ['Column assumed', 'An amount may have been read from the wrong column.'],
   'total-disagrees': ['A total disagrees', "A report's rows do not come to its own total."],
   'negative-decreases': ['Negative decreases', 'Every issue and loss has a minus, and was read as a reversal.'],
+  'name-shortened': ['A name was cut short', 'It was too long to keep. The file as sent has it whole.'],
   'item-repeated': ['An item given twice', 'The catalog gives an item again with another price, unit or code.'],
   'rows-in-a-cell': ['Rows inside a cell', 'A quoted cell holds what look like whole rows.'],
   'far-posting-date': ['No posting date', 'Text after position 80 was not taken as a date.'],
@@ -106,6 +107,7 @@ export const WARNINGS: Record<string, Meaning> = {
 
 /** Why the service will not post, void, correct or send again. */
 export const REFUSALS: Record<string, Meaning> = {
+  'disk-full': ['The disk is full', 'Uploads and runs wait until whoever runs the service has made room.'],
   'inputs-changed': ['The inputs have changed', 'Something arrived after the preview. Run it again.'],
   'already-posted': ['Its cutoff is already posted', 'A cutoff has one posted run. Void that one to post another.'],
   'later-run-posted': ['A later run is posted', 'Runs are posted in cutoff order, and voided latest first.'],
