@@ -27,11 +27,11 @@ export function copyText(db: Db, target: string, rows: readonly string[]): Promi
 const PIECE_BYTES = 1 << 18;
 
 /** `rows` are in COPY's text format. */
-export async function copyRows(db: Db, target: string, rows: Buffer): Promise<void> {
+export async function copyRows(db: Db, target: string, rows: Buffer, options = ''): Promise<void> {
   function* pieces(): Generator<Buffer> {
     for (let at = 0; at < rows.length; at += PIECE_BYTES) yield rows.subarray(at, at + PIECE_BYTES);
   }
-  if (rows.length > 0) await copy(db, `copy ${target} from stdin`, pieces());
+  if (rows.length > 0) await copy(db, `copy ${target} from stdin ${options}`, pieces());
 }
 
 export type BinaryField = boolean | number | { smallint: number } | string | Buffer;

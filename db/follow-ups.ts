@@ -12,7 +12,7 @@ export function readRequestsOf(
     cross join lateral (
       select coalesce(max(detail->>'name'), '') as name, min(unit_of_issue) as unit
       from run_lines
-      where run_id = r.run_id and nsn = r.nsn) l
+      where run_id = ${runId} and nsn = r.nsn) l
     where r.run_id = ${runId} and r.dic in ('DJA', 'ZJA')
     order by r.nsn`;
 }

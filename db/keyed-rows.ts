@@ -59,8 +59,8 @@ export class KeyedRows {
     return this.text(typeof value === 'number' ? String(value) : null);
   }
 
-  async write(db: Db): Promise<void> {
-    await copyRows(db, `${this.table} (run_id, nsn, ${this.columns})`, this.sorted());
+  async write(db: Db, partitionSuffix = ''): Promise<void> {
+    await copyRows(db, `${this.table}${partitionSuffix} (run_id, nsn, ${this.columns})`, this.sorted());
   }
 
   sorted(): Buffer {

@@ -3,13 +3,21 @@ import type { Db } from './client.ts';
 
 /** Advisory locks, under one class so that they meet no other application's. */
 export const LOCK_CLASS = 0x716c72;
-export const LOCKS = { migrations: 1, books: 2, listings: 3, feed: 4 } as const;
+export const LOCKS = { migrations: 1, books: 2, listings: 3, feed: 4, clearing: 9 } as const;
 
 /** A transaction that holds an advisory lock until it ends. */
 export function withLock<T>(db: Db, lock: keyof typeof LOCKS, work: (tx: Db) => Promise<T>): Promise<T> {
   return db.transaction(async (tx) => {
     await tx.execute(sql`select pg_advisory_xact_lock(${LOCK_CLASS}, ${LOCKS[lock]})`);
     return work(tx);
+  });
+}
+
+/** Does the work unless another process is at it. The work uses the pool, so it may have transactions of its own. */
+export function unlessLocked(db: Db, lock: keyof typeof LOCKS, work: () => Promise<void>): Promise<void> {
+  return db.transaction(async (tx) => {
+    const [taken] = await tx.execute(sql`select pg_try_advisory_xact_lock(${LOCK_CLASS}, ${LOCKS[lock]}) as ours`);
+    if (taken?.ours) await work();
   });
 }
 

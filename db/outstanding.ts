@@ -40,7 +40,11 @@ export function readFoundOutstanding(
     ), found as (
       select distinct u.record_id, latest.id as run_id, latest.cutoff
       from latest
-      join run_unapplied u on u.run_id = latest.id and u.outstanding
+      cross join lateral (
+        select record_id, nsn
+        from run_unapplied
+        where run_id = latest.id and outstanding
+        offset 0) u
       where u.record_id > ${after}
         ${nsn ? sql`and u.nsn = ${nsn}` : sql``}
         ${id ? sql`and u.record_id = ${id}` : sql``}

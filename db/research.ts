@@ -89,7 +89,7 @@ export async function insertCases(
       coalesce(l.detail->>'name', ''),
       (select cause
         from run_findings f
-        where (f.run_id, f.nsn, f.condition) = (l.run_id, l.nsn, l.condition)
+        where (f.run_id, f.nsn, f.condition) = (${runId}::int, l.nsn, l.condition)
         group by cause
         order by sum(units) desc, cause
         limit 1),
@@ -136,7 +136,7 @@ export async function insertCauseTotals(tx: Db, runId: number, earlierRunIds: re
       select f.nsn, f.cause, f.dic, f.findings, f.units,
         (select f.units * value / abs(adjustment)
           from run_lines
-          where (run_id, nsn, condition) = (f.run_id, f.nsn, f.condition)) as value,
+          where (run_id, nsn, condition) = (${runId}::int, f.nsn, f.condition)) as value,
         coalesce((
           select true
           from run_findings e

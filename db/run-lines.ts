@@ -2,7 +2,7 @@ import type { ISql, PendingQuery, Row } from 'postgres';
 import type { EarlierLine } from '../src/proof/opening.ts';
 import type { Cause, ErrorKind, Line, LineList, Outcome } from '../src/records/result.ts';
 import { type Db, forbidScans, only, raw } from './client.ts';
-
+import { partitionSuffix } from './partitions.ts';
 import type { LineDetail } from './schema/index.ts';
 
 export const FREEZE_TAG = 'freeze';
@@ -102,7 +102,7 @@ function candidates(sql: ISql, runId: number, tag: string | undefined): { from: 
     cross join lateral (
       select *
       from run_lines
-      where run_id = t.run_id and nsn = t.nsn and condition = t.condition
+      where run_id = ${runId} and nsn = t.nsn and condition = t.condition
       limit 1) l
     where t.run_id = ${runId} and t.tag = ${tag}`;
   return { k: sql`t`, from };
@@ -155,24 +155,26 @@ export async function countLines(db: Db, runId: number): Promise<number> {
 /** Stores the lists of lines that were drawn for the sample, and moves their tags from F-024F to F-024D part 2. */
 export async function writeSampled(tx: Db, runId: number, lines: readonly Line[]): Promise<void> {
   const drawn = JSON.stringify(lines.map(({ nsn, condition, value, reports }) => ({ nsn, condition, value, reports })));
+  const suffix = await partitionSuffix(tx, runId);
+  const [ownLines, ownTags] = [raw(tx)(`run_lines${suffix}`), raw(tx)(`run_line_tags${suffix}`)];
   await forbidScans(tx);
   await raw(tx)`
     with drawn as materialized (
       select d.*,
         (select ctid
-          from run_lines
+          from ${ownLines}
           where (run_id, nsn, condition) = (${runId}::int, d.nsn, d.condition)) as line,
         (select ctid
-          from run_line_tags
+          from ${ownTags}
           where (run_id, tag, nsn, condition) = (${runId}::int, 'F-024F', d.nsn, d.condition)) as tag
       from json_to_recordset(${drawn}::text::json) d (nsn text, condition text, value numeric, reports text[])),
     listed as (
-      update run_lines l
+      update ${ownLines} l
       set reports = drawn.reports
       from drawn
       where l.ctid = drawn.line),
     unlisted as (
-      delete from run_line_tags
+      delete from ${ownTags}
       where ctid = any(array(select tag from drawn)))
     insert into run_line_tags (run_id, nsn, condition, tag, value)
     select ${runId}::int, nsn, condition, 'F-024D-2', value

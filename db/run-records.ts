@@ -2,6 +2,7 @@ import type { Listed } from '../src/qlr/open-lines.ts';
 import type { Day } from '../src/records/dates.ts';
 import { type Db, forbidScans, raw } from './client.ts';
 import { bucketsOf, type Reach } from './ledger.ts';
+import { partitionSuffix } from './partitions.ts';
 
 export interface RecordFilter {
   /** `anyone` is all that is sent. `listing` is all of F-024A, with the rows that send nothing. */
@@ -44,13 +45,14 @@ export const withoutSeq = ({ seq: _seq, ...record }: StoredRecord): Listed => re
 
 export async function writeImages(tx: Db, runId: number, records: readonly StoredRecord[]): Promise<void> {
   const column = <Name extends keyof StoredRecord>(name: Name): StoredRecord[Name][] => records.map((r) => r[name]);
+  const partition = raw(tx)(`run_records${await partitionSuffix(tx, runId)}`);
   await forbidScans(tx);
   // By ctid, so that each row is found through the key whatever the statistics say.
   await raw(tx)`
-    update run_records r
+    update ${partition} r
     set image = n.image
     from (
-      select u.image, (select ctid from run_records where run_id = ${runId} and nsn = u.nsn and seq = u.seq) as place
+      select u.image, (select ctid from ${partition} where run_id = ${runId} and nsn = u.nsn and seq = u.seq) as place
       from unnest(${column('nsn')}::text[], ${column('seq')}::int[], ${column('image')}::text[]) u (nsn, seq, image)
       offset 0) n
     where r.ctid = n.place`;

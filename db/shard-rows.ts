@@ -4,6 +4,7 @@ import type { Finding, Line } from '../src/records/result.ts';
 import type { Worked } from '../src/runs/shard.ts';
 import type { Db } from './client.ts';
 import { KeyedRows } from './keyed-rows.ts';
+import { partitionSuffix } from './partitions.ts';
 import { FREEZE_TAG, HELD_FOR_RESEARCH_TAG, isCommon } from './run-lines.ts';
 import type { LineDetail } from './schema/index.ts';
 
@@ -27,7 +28,7 @@ export class ShardRows {
   private readonly records: KeyedRows;
   private readonly unapplied: KeyedRows;
 
-  constructor(runId: number) {
+  constructor(private readonly runId: number) {
     const rows = (table: string, columns: string): KeyedRows => new KeyedRows(table, columns, runId);
     this.plainLines = rows('run_lines', BALANCES);
     this.lines = rows('run_lines', `${BALANCES}, outcome, adjustment, value, errors, reports, detail`);
@@ -51,8 +52,9 @@ export class ShardRows {
   }
 
   async write(db: Db): Promise<void> {
+    const partition = await partitionSuffix(db, this.runId);
     for (const rows of [this.plainLines, this.lines, this.tags, this.findings, this.records, this.unapplied])
-      await rows.write(db);
+      await rows.write(db, partition);
   }
 
   private addLine(line: Line): void {

@@ -1,5 +1,6 @@
 import { promisify } from 'node:util';
 import { brotliCompress, brotliDecompressSync, constants } from 'node:zlib';
+import { type Refusal, refusal } from '../src/records/refusal.ts';
 import { awaitedLater, type Db, raw } from './client.ts';
 import { type BinaryField, copyBinary } from './copy.ts';
 
@@ -69,17 +70,29 @@ export async function writeUpload(
   }
 }
 
-/** A batch's file as it came. */
+export function fileRemoved(batchId: number): Refusal {
+  return refusal('file-removed', `The file of batch ${batchId} was removed under the rules for retention.`);
+}
+
+/** Gives one batch the file that was stored for another. */
+export async function moveUpload(tx: Db, from: number, to: number): Promise<void> {
+  await raw(tx)`delete from uploads where batch_id = ${to}`;
+  await raw(tx)`update uploads set batch_id = ${to} where batch_id = ${from}`;
+}
+
+/** A batch's file as it came. One that is removed meanwhile ends in a refusal, so that no part passes for the whole. */
 export async function* readUpload(db: Db, batchId: number): AsyncGenerator<Buffer> {
   for (let first = 0; ; first += PIECES_AT_ONCE) {
-    const rows = await raw(db)<{ compressed: boolean; data: Buffer }[]>`
-      select compressed, data
-      from uploads
-      where batch_id = ${batchId} and piece >= ${first} and piece < ${first + PIECES_AT_ONCE}
-      order by piece`;
+    const rows = await raw(db)<{ removed: string | null; compressed: boolean; data: Buffer | null }[]>`
+      select b.removed, u.compressed, u.data
+      from batches b
+      left join uploads u on u.batch_id = b.id and u.piece >= ${first} and u.piece < ${first + PIECES_AT_ONCE}
+      where b.id = ${batchId}
+      order by u.piece`;
+    if (rows[0]?.removed) throw fileRemoved(batchId);
     // One byte to spare, or zlib would start a second buffer and then join the two.
     for (const { compressed, data } of rows)
-      yield compressed ? brotliDecompressSync(data, { chunkSize: PIECE_BYTES + 1 }) : data;
+      if (data) yield compressed ? brotliDecompressSync(data, { chunkSize: PIECE_BYTES + 1 }) : data;
     if (rows.length < PIECES_AT_ONCE) return;
   }
 }

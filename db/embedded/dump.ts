@@ -2,6 +2,7 @@ import { json } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import postgres, { type TransactionSql } from 'postgres';
 import { refusal } from '../../src/records/refusal.ts';
+import type { RunRange } from '../partitions.ts';
 import { readArchive, type Section, writeArchive } from './archive.ts';
 
 /** A backup's first section. The rows of each table follow in this order, as COPY text. */
@@ -13,6 +14,8 @@ export interface Manifest {
   lastMigration: string | null;
   tables: { name: string; columns: { name: string; type: string }[] }[];
   sequences: { name: string; value: string; used: boolean }[];
+  /** The runs that have partitions. Absent from a backup of release 0.4.0 or earlier. */
+  runRanges?: RunRange[];
 }
 
 /** Writes schema `public` as it stood at one instant, while others go on writing to it. */
@@ -43,6 +46,8 @@ export function loadDatabase(
     await inTransaction(url, 'read write', async (sql) => {
       await checkMigrations(sql, manifest, file);
       await addUsersOwn(sql, manifest);
+      for (const { first, beyond } of manifest.runRanges ?? [])
+        await sql`select make_run_partitions(${first}, ${beyond - 1})`;
       // The rows were valid together, so triggers and foreign keys stay out of it and any order serves.
       await sql`set local session_replication_role = replica`;
       for (const { name } of manifest.tables) await sql.unsafe(`truncate public.${quote(name)} cascade`);
@@ -72,7 +77,12 @@ async function describe(sql: TransactionSql): Promise<Manifest> {
     const [state] = await sql.unsafe(`select last_value::text as value, is_called from public.${quote(name)}`);
     sequences.push({ name, value: state?.value, used: state?.is_called });
   }
-  return { takenAt, ...(await appliedMigrations(sql)), tables, sequences };
+  return { takenAt, ...(await appliedMigrations(sql)), tables, sequences, runRanges: await listRunRanges(sql) };
+}
+
+async function listRunRanges(sql: TransactionSql): Promise<RunRange[]> {
+  const [found] = await sql`select to_regproc('public.run_ranges') is not null as present`;
+  return found?.present ? sql<RunRange[]>`select * from public.run_ranges() order by first` : [];
 }
 
 async function listTables(sql: TransactionSql): Promise<Manifest['tables']> {

@@ -65,6 +65,11 @@ export const batches = pgTable(
     error: jsonb().$type<Warning>(),
     /** A later items batch that has every stock number of this one, so that runs need not read this one. */
     coveredBy: integer(),
+    /** What retention has taken: the file as it was sent, or the records that were read from it too. */
+    removed: text({ enum: ['original', 'all'] }),
+    removedAt: moment(),
+    /** A worker has yet to delete what was removed. */
+    hasLeftovers: boolean().notNull().default(false),
     createdBy: text().notNull(),
     createdAt: now(),
     updatedAt: now(),
@@ -73,6 +78,7 @@ export const batches = pgTable(
     index('batches_fingerprint').on(t.fingerprint),
     index('batches_kind').on(t.kind, t.status),
     index('batches_parent').on(t.parentId),
+    index('batches_leftovers').on(t.id).where(sql`${t.hasLeftovers}`),
   ],
 );
 

@@ -5,6 +5,7 @@ export * from './follow-through.ts';
 export * from './inventories.ts';
 export * from './ledger.ts';
 export * from './people.ts';
+export * from './retention.ts';
 export * from './runs.ts';
 export * from './settings.ts';
 export * from './tasks.ts';

@@ -125,6 +125,7 @@ export const runShards = pgTable(
 );
 
 // The next four tables are written by COPY, a million rows at a time, so they have no foreign key to check per row.
+// They and `run_unapplied` are partitioned by run, which Drizzle cannot say. See db/partitions.ts.
 const lineKey = () => ({ runId: integer().notNull(), nsn: code().notNull(), condition: code().notNull() });
 
 type LineColumn =

@@ -34,6 +34,7 @@ import { questionRoutes } from './routes/questions.ts';
 import { rejectRoutes } from './routes/rejects.ts';
 import { reportRoutes } from './routes/reports.ts';
 import { researchRoutes } from './routes/research.ts';
+import { retentionRoutes } from './routes/retention.ts';
 import { runRoutes } from './routes/runs.ts';
 import { settingRoutes } from './routes/settings.ts';
 import { signInRoutes } from './routes/sign-in.ts';
@@ -141,6 +142,7 @@ export async function buildApp(
     outstandingRoutes,
     itemRoutes,
     settingRoutes,
+    retentionRoutes,
     webhookRoutes,
     peopleRoutes,
     signInRoutes,

@@ -15,6 +15,8 @@ export const STATUS_OF = {
   'not-found': 404,
   'no-such-route': 404,
   'not-accountable': 404,
+  'run-removed': 410,
+  'file-removed': 410,
   'upload-too-slow': 408,
   'too-many-requests': 429,
   'invalid-dates': 422,

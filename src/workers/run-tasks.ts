@@ -2,6 +2,7 @@ import { eq } from 'drizzle-orm';
 import { DatabaseSource } from '../../db/chunks.ts';
 import type { Db } from '../../db/client.ts';
 import { withBooksLock } from '../../db/locks.ts';
+import { makePartitionsFor } from '../../db/partitions.ts';
 import { deleteShardRows, readLinesOf, writeSampled } from '../../db/run-lines.ts';
 import { readRecords, type StoredRecord, writeImages } from '../../db/run-records.ts';
 import { runInputs, runPlans, runShards, runs, tasks } from '../../db/schema/index.ts';
@@ -38,6 +39,7 @@ export async function planTask(db: Db, task: Task, shardsWanted?: number): Promi
   const { pins } = inputs;
   const plan = await preparePlan(terms, request, inputs, new DatabaseSource(db, pins, extentOf(terms)));
   const shards = shardsWanted ?? shardCount(pins);
+  await makePartitionsFor(db, runId);
   await db.transaction(async (tx) => {
     await completeTask(tx, task);
     await tx.update(runs).set({ status: 'running', terms, pins, past, fingerprint, shards }).where(eq(runs.id, runId));

@@ -3,11 +3,11 @@ import { type Db, describeError, isUnavailable } from '../../db/client.ts';
 import { runnableTasks } from '../../db/tasks.ts';
 import { Refusal } from '../records/refusal.ts';
 import { Stopped } from '../runs/stopped.ts';
-import { sweep } from '../service/admin/sweep.ts';
 import { ArrivalCounter } from '../service/cycle/arrivals.ts';
 import { startDueRuns } from '../service/cycle/auto-runs.ts';
 import { startDueWatches } from '../service/watch/auto-watches.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
+import { startHousekeeping } from './housekeeping.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
 import { resolveTask } from './resolve-task.ts';
@@ -83,7 +83,7 @@ export function startTaskRunner(
     10_000,
     log,
   );
-  const sweeper = new Repeater('sweeping', () => sweep(db), 3_600_000, log);
+  const sweeper = startHousekeeping(db, log);
 
   queue.consume(async (taskId) => {
     try {

@@ -47,6 +47,7 @@ const PAGES = {
   '/research/approvals': 'No approvals here',
   '/reports/error-classes': 'No case was finished',
   '/settings/controls': 'A second person',
+  '/settings/retention': 'Nothing would go',
   '/outstanding': 'Nothing is outstanding',
   '/inventories': 'ZJA',
   '/inventories/1': 'It lapsed after',

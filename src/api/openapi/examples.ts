@@ -35,6 +35,7 @@ export const REQUEST_EXAMPLES: Record<string, object> = {
   'PUT /v1/activities/{ric}': { name: 'Central depot', accountable: true, operator: 'dla', autoWatch: true },
   'PATCH /v1/policy': { infloatDays: 7 },
   'PUT /v1/policy': { infloatDays: 7 },
+  'PUT /v1/retention': { previewDays: 90, withdrawnDays: 90 },
   'POST /v1/keys': { role: 'depot', ric: 'SMS' },
 };
 

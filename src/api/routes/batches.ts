@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import * as z from 'zod';
 import { BATCH_STATUSES } from '../../../db/schema/index.ts';
-import { readUpload } from '../../../db/uploads.ts';
+import { fileRemoved, readUpload } from '../../../db/uploads.ts';
 import { columnsSchema, mappingsOf } from '../../folders/run-file.ts';
 import { glanceAt } from '../../intake/glance.ts';
 import { inspectBatch } from '../../intake/inspect.ts';
@@ -87,6 +87,7 @@ const batchSchema = z
     error: note.nullable(),
     createdBy: z.string(),
     createdAt: z.date(),
+    removedAt: z.date().nullable().describe('When retention removed its file'),
   })
   .meta({ id: 'Batch' });
 
@@ -267,7 +268,8 @@ export async function batchRoutes(app: App, { db, dispatch, idleSeconds }: Conte
       },
     },
     async (request, reply) => {
-      const { id, name } = await getBatch(db, request.params.id, request.principal.ric);
+      const { id, name, removed } = await getBatch(db, request.params.id, request.principal.ric);
+      if (removed) throw fileRemoved(id);
       return sendStream(reply, 'application/octet-stream', name ?? `batch-${id}`, readUpload(db, id));
     },
   );

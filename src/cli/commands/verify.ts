@@ -28,7 +28,7 @@ export async function verifyCommand(runId: number, flags: { data: string; databa
     running.add(close);
     const progress = new Progress();
     running.add(() => progress.clear());
-    const { lines, records, differences, explainedAnew } = await verifyRun(db, runId, (fraction) =>
+    const { lines, records, differences, explainedAnew, withoutFile } = await verifyRun(db, runId, (fraction) =>
       progress.show('Verifying', fraction),
     );
     progress.clear();
@@ -39,6 +39,7 @@ export async function verifyCommand(runId: number, flags: { data: string; databa
       ...explainedAnew.map(
         (line) => `Line ${line} has the same adjustment, but this release gives it other findings.\n`,
       ),
+      ...withoutFile.map((id) => `The file of batch ${id} could not be checked: retention had removed it.\n`),
     ]);
   });
 }

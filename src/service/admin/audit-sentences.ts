@@ -12,6 +12,7 @@ const ofCutoff = ({ ric, cutoff }: Detail): string => clause(ric, (name) => ` of
 const onLine = ({ nsn, condition, runId }: Detail): string =>
   clause(nsn, (stock) => ` on ${stock}${clause(condition, (code) => ` in condition ${code}`)} of run ${runId}`);
 const approved = ({ approvedBy }: Detail): string => clause(approvedBy, (name) => `, approved by ${name}`);
+const keptFor = (days: unknown): string => `, under a retention of ${plural(Number(days), 'day')}`;
 const settings = (changes: unknown): string =>
   Object.entries(changes ?? {})
     .map(([name, value]) => `${name} to ${typeof value === 'string' ? value : JSON.stringify(value)}`)
@@ -42,6 +43,9 @@ const PREDICATES = {
     `declined ${it}${clause(note, (text) => `, noting “${text}”`)}: ${summary}`,
   'batch.received': (it, { kind, name }) =>
     `sent ${it} of the kind ${kind}${clause(name, (file) => `, named ${file}`)}`,
+  'batch.removed': (it, { sort, days }) =>
+    `removed the ${sort === 'originals' ? 'original file' : 'file and the records'} of ${it}${keptFor(days)}`,
+  'batch.restored': (it) => `sent the removed file of ${it} again`,
   'batch.retried': (it) => `had ${it} loaded again`,
   'batch.withdrawn': (it) => `withdrew ${it}`,
   'case.opened': (it, detail) => `opened ${it}${onLine(detail)}`,
@@ -88,6 +92,8 @@ const PREDICATES = {
   'reject.dismissed': (it, { count, reason }) =>
     `dismissed ${it.startsWith('batch') ? `${plural(Number(count), 'reject')} of ${it}` : it}${because(reason)}`,
   'release.withdrawn': (it) => `held the released lines of ${it} again`,
+  'retention.changed': (_, detail) => `changed retention, setting ${settings(detail)}`,
+  'run.removed': (it, detail) => `removed ${it}${ofCutoff(detail)}${keptFor(detail.days)}`,
   'run.created': (it, detail) => `started ${it}${ofCutoff(detail)}${detail.policy ? ', with a policy of its own' : ''}`,
   'run.retried': (it) => `had ${it} worked out again`,
   'run.discarded': (it, detail) => `discarded ${it}${ofCutoff(detail)}`,

@@ -12,7 +12,7 @@ import {
   runs,
   tasks,
 } from '../../../db/schema/index.ts';
-import { writeUpload } from '../../../db/uploads.ts';
+import { fileRemoved, moveUpload, writeUpload } from '../../../db/uploads.ts';
 import type { Part } from '../../chunks/chunk.ts';
 import { LIMITS } from '../../intake/limits.ts';
 import { groupBy } from '../../records/collections.ts';
@@ -92,6 +92,15 @@ async function queue(tx: BooksTx, id: number, changes: Partial<BatchRow> = {}): 
   await tx.insert(tasks).values({ kind: 'load', batchId: id });
 }
 
+/** A file that retention removed has been sent again, as the batch `sent`. Its days are counted anew. */
+async function restoreFile(tx: BooksTx, actor: Actor, id: number, sent: number): Promise<void> {
+  // The row goes first, so that a worker which is deleting the leftovers finishes before the file is back.
+  await tx.update(batches).set({ hasLeftovers: false, updatedAt: new Date() }).where(eq(batches.id, id));
+  await moveUpload(tx, sent, id);
+  await tx.update(batches).set({ removed: null, removedAt: null }).where(eq(batches.id, id));
+  await record(tx, actor, 'batch.restored', `batches/${id}`);
+}
+
 /** Returns only once the file is durable. The same file sent again is the batch that it was the first time. */
 export async function receiveBatch(
   db: Db,
@@ -112,13 +121,15 @@ export async function receiveBatch(
     return await withBooksLock(db, async (tx) => {
       const same = and(eq(batches.fingerprint, fingerprint), ne(batches.status, 'withdrawn'));
       const [original] = await tx.select().from(batches).where(same).orderBy(desc(batches.seq)).limit(1);
-      if (original?.status === 'failed') {
-        // What failed it, such as an unknown activity, may have been mended since.
-        await queue(tx, original.id, { asOf: asOf ?? toIso(today()) });
-        await record(tx, actor, 'batch.retried', `batches/${original.id}`);
-      }
-      if (original && (original.status === 'failed' || !(await isSuperseded(tx, original, restart))))
+      if (original && (original.status === 'failed' || !(await isSuperseded(tx, original, restart)))) {
+        if (original.removed) await restoreFile(tx, actor, original.id, id);
+        if (original.status === 'failed') {
+          // What failed it, such as an unknown activity, may have been mended since.
+          await queue(tx, original.id, { asOf: asOf ?? toIso(today()) });
+          await record(tx, actor, 'batch.retried', `batches/${original.id}`);
+        }
         return { id: original.id, repeated: true };
+      }
       await queue(tx, id, { bytes, fingerprint });
       await record(tx, actor, 'batch.received', `batches/${id}`, { ...parameters, bytes, sha256: digest });
       return { id, repeated: false };
@@ -177,15 +188,16 @@ export async function getBatch(db: Db, id: number, onlyRic: string | null = null
 
 export function retryBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
   return withBooksLock(db, async (tx) => {
-    const { status } = await getBatch(tx, id, onlyRic);
+    const { status, removed } = await getBatch(tx, id, onlyRic);
     if (status !== 'failed')
       throw refusal('not-failed', `Batch ${id} is ${status}. Only a failed batch can be retried.`);
+    if (removed) throw fileRemoved(id);
     await queue(tx, id);
     await record(tx, actor, 'batch.retried', `batches/${id}`);
   });
 }
 
-/** The file stays stored, but no later run reads it or its re-entered rejects. */
+/** The file stays stored until retention takes it, but no later run reads it or its re-entered rejects. */
 export function withdrawBatch(db: Db, actor: Actor, id: number, onlyRic: string | null): Promise<void> {
   return withBooksLock(db, async (tx) => {
     const batch = await getBatch(tx, id, onlyRic);

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { DatabaseSource } from '../../../db/chunks.ts';
 import type { Db } from '../../../db/client.ts';
-import { readUpload } from '../../../db/uploads.ts';
+import { fileRemoved, readUpload } from '../../../db/uploads.ts';
 import { seekSlot } from '../../chunks/chunk.ts';
 import { bucketOf, slotOf } from '../../chunks/hash.ts';
 import { stockNumbersIn } from '../../chunks/text.ts';
@@ -10,6 +10,7 @@ import { Refusal } from '../../records/refusal.ts';
 import { isText, listsByStream, STREAMS } from '../../records/streams.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { readBucket } from '../../runs/source.ts';
+import { listAudit } from '../admin/audit.ts';
 import { type Batch, getBatch } from '../batches/batches.ts';
 import { intakeOptions } from '../batches/loading.ts';
 import { currentPins, extentOf } from '../runs/inputs.ts';
@@ -23,7 +24,7 @@ export interface SourceBatch extends Pick<Batch, 'id' | 'kind' | 'name' | 'creat
   sha256: string;
   /** False for history that arrived after the run. */
   readByRun: boolean;
-  /** Why today's rules cannot read the file, so that its records are not listed. */
+  /** Why the file cannot be read today, so that its records are not listed. */
   unreadable: string | null;
 }
 
@@ -55,6 +56,10 @@ async function trace(
   where: LineName,
   batch: Batch,
 ): Promise<{ found: Traced[]; sha256: string; unreadable: string | null }> {
+  if (batch.removed) {
+    const [received] = await listAudit(db, { subjects: [`batches/${batch.id}`], action: 'batch.received' }, 1);
+    return { found: [], sha256: String(received?.detail.sha256), unreadable: fileRemoved(batch.id).message };
+  }
   const hash = createHash('sha256');
   for await (const piece of readUpload(db, batch.id)) hash.update(piece);
   const sha256 = hash.digest('hex');

@@ -2,7 +2,7 @@ import { and, desc, eq, getTableColumns, lt, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import { deleteRunRows } from '../../../db/run-lines.ts';
-import { approvals, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
+import { approvals, type PastPins, type RUN_STATUSES, removedRuns, runs, tasks } from '../../../db/schema/index.ts';
 import { changePolicy } from '../../qlr/policy.ts';
 import type { Release, RunRequest } from '../../qlr/request.ts';
 import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
@@ -94,8 +94,9 @@ export function listRuns(
 
 export async function getRun(db: Db, id: number): Promise<Run> {
   const [run] = await listRuns(db, { id }, 1);
-  if (!run) throw notFound(`Run ${id}`);
-  return run;
+  if (run) return run;
+  if ((await db.$count(removedRuns, eq(removedRuns.id, id))) === 0) throw notFound(`Run ${id}`);
+  throw refusal('run-removed', `Run ${id} was never posted, and was removed under the rules for retention.`);
 }
 
 export function asComplete(run: Run): CompleteRun {

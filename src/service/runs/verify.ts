@@ -9,6 +9,7 @@ import type { Unapplied } from '../../ledger/sent.ts';
 import type { Listed } from '../../qlr/open-lines.ts';
 import type { Plan } from '../../qlr/plan.ts';
 import { sum } from '../../records/collections.ts';
+import { isRefusal } from '../../records/refusal.ts';
 import type { Line } from '../../records/result.ts';
 import { CAUSE_RULES } from '../../research/findings.ts';
 import { byStockNumber, conclude, markSampled, Numbering } from '../../runs/finish.ts';
@@ -24,6 +25,8 @@ export interface Verification {
   differences: string[];
   /** Lines of a run made under earlier rules for causes, which today's rules explain in another way. */
   explainedAnew: string[];
+  /** Batches whose file retention had removed before the run read their records. */
+  withoutFile: number[];
 }
 
 const MOST_DIFFERENCES = 50;
@@ -40,16 +43,13 @@ async function digestOf(db: Db, batchId: number): Promise<string> {
   return hash.digest('hex');
 }
 
-/** The run's batches whose stored file is not the one that the audit trail recorded. */
-async function changedFiles(db: Db, runId: number): Promise<number[]> {
-  const changed: number[] = [];
+/** Compares each of the run's files with the digest that the audit trail recorded. */
+async function compareFiles(db: Db, runId: number, differences: Differences): Promise<void> {
   for (const { id, sha256 } of await readRecordedDigests(db, runId)) {
-    const digest = await digestOf(db, id).catch((error) => {
-      if (isUnavailable(error)) throw error;
-    });
-    if (digest !== sha256) changed.push(id);
+    const digest = await digestOf(db, id).catch((error) => (isUnavailable(error) ? Promise.reject(error) : error));
+    if (isRefusal(digest, 'file-removed')) differences.withoutFile.push(id);
+    else if (digest !== sha256) differences.found.push(`The file of batch ${id} differs.`);
   }
-  return changed;
 }
 
 const keyOf = ({ nsn, condition }: Line): string => `${nsn} ${condition}`;
@@ -58,6 +58,7 @@ const keyOf = ({ nsn, condition }: Line): string => `${nsn} ${condition}`;
 class Differences {
   readonly found: string[] = [];
   readonly explainedAnew: string[] = [];
+  readonly withoutFile: number[] = [];
   readonly linesSeen = new Set<string>();
 
   constructor(private readonly plan: Plan) {}
@@ -82,7 +83,8 @@ class Differences {
   }
 
   verification(records: number): Verification {
-    return { lines: this.linesSeen.size, records, differences: this.found, explainedAnew: this.explainedAnew };
+    const { found, explainedAnew, withoutFile } = this;
+    return { lines: this.linesSeen.size, records, differences: found, explainedAnew, withoutFile };
   }
 }
 
@@ -95,7 +97,7 @@ export async function verifyRun(
   const run = await getCompleteRun(db, runId);
   const plan = await readPlan(db, runId);
   const differences = new Differences(plan);
-  for (const id of await changedFiles(db, runId)) differences.found.push(`The file of batch ${id} differs.`);
+  await compareFiles(db, runId, differences);
   // Lines are compared a shard at a time, before the sample can be drawn again. So the stored one stands in until then.
   const storedSample = new Set<string>();
   for await (const { nsn } of everyLine(db, runId, { report: 'F-024D-2' })) storedSample.add(nsn);

@@ -44,6 +44,7 @@ import { ControlsPage } from '../pages/settings/controls.tsx';
 import { Deliveries } from '../pages/settings/deliveries.tsx';
 import { Keys } from '../pages/settings/keys.tsx';
 import { PolicyPage } from '../pages/settings/policy.tsx';
+import { RetentionPage } from '../pages/settings/retention.tsx';
 import { Settings } from '../pages/settings/settings.tsx';
 import { Webhooks } from '../pages/settings/webhooks.tsx';
 import { Interfaces } from '../pages/watch/interfaces.tsx';
@@ -153,6 +154,7 @@ export function Pages(): ReactNode {
         <Route path="settings" element={<Settings />}>
           <Route path="keys" element={<Keys />} />
           <Route path="controls" element={<ControlsPage />} />
+          <Route path="retention" element={<RetentionPage />} />
           <Route path="webhooks" element={<Webhooks />} />
           <Route path="webhooks/:id" element={<Deliveries />} />
         </Route>

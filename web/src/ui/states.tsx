@@ -32,11 +32,11 @@ export function Loading(): ReactNode {
 
 export function Failed({ error, retry }: { error: unknown; retry(): void }): ReactNode {
   const known = error instanceof ApiError ? error : undefined;
-  const missing = known?.status === 404;
+  const missing = { 404: 'Not found', 410: 'Removed' }[known?.status ?? 0];
   return (
     <div className="state" role="alert">
       {missing ? <SearchX aria-hidden /> : <CircleAlert aria-hidden />}
-      <strong>{missing ? 'Not found' : 'This could not be loaded'}</strong>
+      <strong>{missing ?? 'This could not be loaded'}</strong>
       <p>{error instanceof Error ? error.message : 'The cause is not known.'}</p>
       {known && known.status >= 500 && known.requestId && <small>Request {known.requestId}</small>}
       {!missing && (

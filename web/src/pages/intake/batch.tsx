@@ -33,6 +33,7 @@ export function BatchPage(): ReactNode {
   const trail: [string, string][] = [['Intake', '/intake']];
   const batch = query.data;
   if (!batch) return <PendingPage title={`Batch ${id || ''}`} trail={trail} query={query} />;
+  const { removedAt } = batch;
   const isX12 = batch.form === 'x12';
   // A batch that failed has no form, so only the service can tell whether it was X12.
   const has997 =
@@ -47,15 +48,17 @@ export function BatchPage(): ReactNode {
       about={`Batch ${id} · ${BATCH_KINDS[batch.kind][0]}${batch.append ? ', added to what came before' : ''} · Sent ${moment(batch.createdAt)} by ${batch.createdBy}`}
       actions={
         <>
-          <DownloadButton fetch={() => api.GET('/v1/batches/{id}/file', { params, parseAs: 'blob' })}>
-            The file as sent
-          </DownloadButton>
-          {has997 && (
+          {!removedAt && (
+            <DownloadButton fetch={() => api.GET('/v1/batches/{id}/file', { params, parseAs: 'blob' })}>
+              The file as sent
+            </DownloadButton>
+          )}
+          {has997 && !removedAt && (
             <DownloadButton fetch={() => api.GET('/v1/batches/{id}/997', { params, parseAs: 'blob' })}>
               {isX12 ? '997 acknowledgement' : '997, if it is X12'}
             </DownloadButton>
           )}
-          {batch.status === 'failed' && may('POST /v1/batches/{id}/retry') && (
+          {batch.status === 'failed' && !removedAt && may('POST /v1/batches/{id}/retry') && (
             <Button busy={retry.isPending} onClick={() => retry.mutate()}>
               Load again
             </Button>
@@ -78,6 +81,12 @@ export function BatchPage(): ReactNode {
       {batch.error && (
         <Notice tone="bad" title="The file was not loaded">
           {batch.error.message}
+        </Notice>
+      )}
+      {removedAt && (
+        <Notice tone="info" title="The file has been removed">
+          Retention removed it on {moment(removedAt)}.{' '}
+          {batch.status === 'loaded' ? 'Its records are still held.' : 'To load it, send it again.'}
         </Notice>
       )}
       <Warnings warnings={batch.warnings} />

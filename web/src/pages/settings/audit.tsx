@@ -29,6 +29,7 @@ const ACTIONS = {
   activity: 'Activities',
   policy: 'Policy',
   controls: 'Controls',
+  retention: 'Retention',
   key: 'Keys',
   webhook: 'Webhooks',
   person: 'Signing in and out',

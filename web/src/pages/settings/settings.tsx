@@ -15,6 +15,7 @@ export function Settings(): ReactNode {
           may('GET /v1/controls') && ['Controls', '/settings/controls'],
           may('GET /v1/keys') && ['People and keys', '/settings/keys'],
           may('GET /v1/webhooks') && ['Webhooks', '/settings/webhooks'],
+          may('GET /v1/retention') && ['Retention', '/settings/retention'],
           may('GET /v1/audit') && ['Audit trail', '/settings/audit'],
         ]}
       />
