@@ -13,7 +13,7 @@ import { moveEntriesToEnd } from './feed-order.ts';
 /** Advisory locks, under classes of our own so that they meet no other application's. */
 export const LOCK_CLASS = 0x716c72;
 const [ACTIVITY_CLASS, SERIALS_CLASS] = [LOCK_CLASS + 1, LOCK_CLASS + 2];
-export const LOCKS = { migrations: 1, books: 2, listings: 3, feed: 4, batchOrder: 5, keys: 6 } as const;
+export const LOCKS = { migrations: 1, books: 2, listings: 3, feed: 4, batchOrder: 5, keys: 6, clearing: 7 } as const;
 
 async function take(tx: Db, lockClass: number, key: number, shared = false): Promise<void> {
   const sql = raw(tx);
@@ -26,6 +26,14 @@ export function withLock<T>(db: Db, lock: 'listings' | 'keys', work: (tx: Db) =>
   return db.transaction(async (tx) => {
     await take(tx, LOCK_CLASS, LOCKS[lock]);
     return work(tx);
+  });
+}
+
+/** Does the work unless another process is at it. The work uses the pool, so it may have transactions of its own. */
+export function unlessLocked(db: Db, lock: 'clearing', work: () => Promise<void>): Promise<void> {
+  return db.transaction(async (tx) => {
+    const [taken] = await raw(tx)`select pg_try_advisory_xact_lock(${LOCK_CLASS}::int, ${LOCKS[lock]}::int) as ours`;
+    if (taken?.ours) await work();
   });
 }
 

@@ -67,6 +67,11 @@ export const batches = pgTable(
     coveredBy: integer(),
     /** Set if it has been read, and must wait to be loaded: the only activities that need wait for it. */
     bearsOn: text().array(),
+    /** What retention has taken: the file as it was sent, or the records that were read from it too. */
+    removed: text({ enum: ['original', 'all'] }),
+    removedAt: moment(),
+    /** A worker has yet to delete what was removed. */
+    hasLeftovers: boolean().notNull().default(false),
     createdBy: text().notNull(),
     createdAt: now(),
     updatedAt: now(),
@@ -75,6 +80,7 @@ export const batches = pgTable(
     index('batches_fingerprint').on(t.fingerprint),
     index('batches_kind').on(t.kind, t.status),
     index('batches_parent').on(t.parentId),
+    index('batches_leftovers').on(t.id).where(sql`${t.hasLeftovers}`),
   ],
 );
 

@@ -12,7 +12,7 @@ export async function verifyCommand(runId: number, flags: DatabaseFlags): Promis
     const db = await openDatabase(flags, running);
     const progress = new Progress();
     running.add(() => progress.clear());
-    const { lines, records, differences, explainedAnew } = await verifyRun(db, runId, (fraction) =>
+    const { lines, records, differences, explainedAnew, withoutFile } = await verifyRun(db, runId, (fraction) =>
       progress.show('Verifying', fraction),
     );
     progress.clear();
@@ -23,6 +23,7 @@ export async function verifyCommand(runId: number, flags: DatabaseFlags): Promis
       ...explainedAnew.map(
         (line) => `Line ${line} has the same adjustment, but this release gives it other findings.\n`,
       ),
+      ...withoutFile.map((id) => `The file of batch ${id} could not be checked: retention had removed it.\n`),
     ]);
   });
 }
