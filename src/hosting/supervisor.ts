@@ -1,10 +1,17 @@
 import { type ChildProcess, fork } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import type { Logger } from 'pino';
 
+/** The least time from a worker's start to its replacement's, so that one that cannot start does not take a core. */
 const RESTART_MS = 1000;
 /** Longer than a worker gives its job in hand. */
 const PATIENCE_MS = 30_000;
+
+const NAME_VARIABLE = 'QLR_SUPERVISED_AS';
+
+/** In a worker: the name that its supervisor knows it by, if it has one. */
+export const supervisedName = (): string | undefined => process.send && process.env[NAME_VARIABLE];
 
 /** How a worker process is started. It sends its parent a message once it is ready. */
 export interface WorkerLaunch {
@@ -13,10 +20,14 @@ export interface WorkerLaunch {
   env: NodeJS.ProcessEnv;
 }
 
-/** Workers as processes of their own, so that no run ever holds up a request. One that dies is replaced. */
+/**
+ * Workers as processes of their own, so that no run ever holds up a request. One that dies is replaced, and `onDeath` is
+ * given its name.
+ */
 export function superviseWorkers(
   count: number,
   { program, args, env }: WorkerLaunch,
+  onDeath: (name: string) => void,
   log: Logger,
 ): { started: Promise<unknown>; stop(): Promise<void> } {
   const children = new Set<ChildProcess>();
@@ -24,8 +35,9 @@ export function superviseWorkers(
 
   function start(): Promise<unknown> {
     if (stopping) return Promise.resolve();
+    const [name, startedAt] = [randomUUID(), performance.now()];
     const child = fork(program, args, {
-      env,
+      env: { ...env, [NAME_VARIABLE]: name },
       // Each worker has about one core, so the collector's helper threads would only take it from another.
       execArgv: ['--max-semi-space-size=32', '--single-threaded-gc'],
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
@@ -37,7 +49,8 @@ export function superviseWorkers(
         children.delete(child);
         if (stopping) return;
         if (code !== 0) log.warn({ workerPid: child.pid, code, signal }, 'a worker stopped, and will be replaced');
-        setTimeout(start, RESTART_MS).unref();
+        onDeath(name);
+        setTimeout(start, Math.max(0, startedAt + RESTART_MS - performance.now())).unref();
       });
     return new Promise((resolve) => child.once('message', resolve).once('exit', resolve));
   }

@@ -11,10 +11,14 @@ export interface QueueSettings {
   redisUrl?: string | undefined;
   /** The installation's id. */
   name: string;
+  /** Marks the jobs that this process takes, for `takeBackFrom`. */
+  workerName?: string | undefined;
 }
 
 const DEADLINE_MS = 3000;
 const RETRY_MS = 500;
+/** The token with which BullMQ moves a job whoever holds its lock. */
+const ANY_LOCK = '0';
 const ON_POSTGRES = withBackend(createPostgresBackend);
 
 /** BullMQ waits for ever on a Redis that is down. */
@@ -30,7 +34,7 @@ export async function withDeadline<T>(work: Promise<T>, milliseconds = DEADLINE_
   }
 }
 
-type Producer = Pick<Queue, 'addBulk' | 'getWaitingCount' | 'waitUntilReady' | 'close'>;
+type Producer = Pick<Queue, 'addBulk' | 'getActive' | 'getWaitingCount' | 'waitUntilReady' | 'close'>;
 type Consumer = Pick<Worker, 'run' | 'waitUntilReady' | 'close'>;
 
 /** pg also emits a lost connection as an event, which ends the process if the client is in use and nobody listens. */
@@ -73,9 +77,23 @@ export class TaskQueue {
     return withDeadline(this.producer.getWaitingCount());
   }
 
+  /**
+   * Queues a worker's jobs again without waiting for its locks to run out. The worker must be known to be dead. It never
+   * rejects, since the locks run out in any case.
+   */
+  async takeBackFrom(workerName: string): Promise<void> {
+    try {
+      for (const job of await withDeadline(this.producer.getActive()))
+        if (job?.processedBy === workerName) await withDeadline(job.moveToWait(ANY_LOCK));
+    } catch (error) {
+      this.complain(error);
+    }
+  }
+
   /** By default one job at a time: where the work is computing, more would only share one core. */
   consume(work: (taskId: number) => Promise<void>, lockSeconds: number, concurrency = 1): void {
     const options = {
+      ...(this.settings.workerName && { name: this.settings.workerName }),
       concurrency,
       autorun: false,
       runRetryDelay: RETRY_MS,

@@ -11,6 +11,7 @@ import { refusal } from '../../records/refusal.ts';
 import { ensureAdminKey } from '../../service/admin/keys.ts';
 import { claimDatabase, readInstallationId } from '../../service/admin/settings.ts';
 import { ArrivalCounter } from '../../service/cycle/arrivals.ts';
+import { takeBackDeliveries } from '../../workers/courier.ts';
 import { startDispatcher } from '../../workers/dispatcher.ts';
 import { TaskQueue } from '../../workers/queue.ts';
 import type { ServeFlags, SignInFlags, WorkerFlags } from '../settings.ts';
@@ -67,14 +68,16 @@ export async function startService(flags: ServeFlags, running: Running, provider
   running.add(close);
   await claimDatabase(db, { ric: flags.owner, addressCode: flags.ownerAddress });
 
-  const count = flags.worker ? (flags.workers ?? Math.min(MOST_DEFAULT_WORKERS, availableParallelism())) : 0;
-  const workers = superviseWorkers(count, workerLaunch({ ...flags, databaseUrl }), log);
-  running.add(workers.stop);
-  const queue = new TaskQueue(
-    { databaseUrl, redisUrl: flags.redisUrl, name: (await readInstallationId(db)) as string },
-    log,
-  );
+  const queueSettings = { databaseUrl, redisUrl: flags.redisUrl, name: (await readInstallationId(db)) as string };
+  const queue = new TaskQueue(queueSettings, log);
   running.add(() => queue.close(0));
+  function takeBackJobs(workerName: string): void {
+    queue.takeBackFrom(workerName);
+    if (flags.webhookHosts?.length) takeBackDeliveries(queueSettings, workerName, log);
+  }
+  const count = flags.worker ? (flags.workers ?? Math.min(MOST_DEFAULT_WORKERS, availableParallelism())) : 0;
+  const workers = superviseWorkers(count, workerLaunch({ ...flags, databaseUrl }), takeBackJobs, log);
+  running.add(workers.stop);
   const dispatcher = startDispatcher(() => runnableTasks(db), queue, log);
   running.add(() => dispatcher.stop());
 

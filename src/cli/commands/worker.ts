@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { connect } from '../../../db/client.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
+import { supervisedName } from '../../hosting/supervisor.ts';
 import { tuneForReconciling } from '../../hosting/v8-settings.ts';
 import { refusal } from '../../records/refusal.ts';
 import { readInstallationId } from '../../service/admin/settings.ts';
@@ -35,7 +36,7 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
       if (!name) log.info('waiting for qlr serve to start on this database');
       for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
       if (!name) return;
-      const queue = { databaseUrl, redisUrl: flags.redisUrl, name };
+      const queue = { databaseUrl, redisUrl: flags.redisUrl, name, workerName: supervisedName() };
       running.add(startTaskRunner(db, new TaskQueue(queue, log), flags, log).stop);
       const { webhookHosts = [] } = flags;
       if (webhookHosts.length > 0) running.add(startCourier(db, queue, { ...flags, webhookHosts }, log).stop);
