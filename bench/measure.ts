@@ -66,12 +66,13 @@ function statusField(pid: number, name: string): number {
 /** The highest resident size so far, in MiB. Linux only. */
 export const peakMemory = (pid: number): number => statusField(pid, 'VmHWM') / 1024;
 
-export function descendants(pid: number): number[] {
-  const children = readdirSync('/proc')
+export function children(pid: number): number[] {
+  return readdirSync('/proc')
     .map(Number)
     .filter((other) => other && statusField(other, 'PPid') === pid);
-  return children.flatMap((child) => [child, ...descendants(child)]);
 }
+
+export const descendants = (pid: number): number[] => children(pid).flatMap((child) => [child, ...descendants(child)]);
 
 export interface Timed {
   seconds: number;

@@ -1,3 +1,5 @@
+import { strictEqual } from 'node:assert';
+import { setTimeout as delay } from 'node:timers/promises';
 import type { Client } from '../src/cli/client.ts';
 import { median, quantile, report, reportAtMost, seconds, spread } from './measure.ts';
 import type { Service } from './service.ts';
@@ -23,7 +25,7 @@ interface Run {
   cutoff: string;
 }
 
-/** The lists whose first request sorts a batch. */
+/** The lists that read a sorted copy of a batch. */
 const listingsOf = ({ cutoff }: Run): [string, Query][] => [
   ['/v1/balances', {}],
   ['/v1/reports/F-203B', { cutoff }],
@@ -79,7 +81,11 @@ function reportSlowest(measure: string, run: Run, rounds: number[][], most: numb
 export interface PageTimes {
   run: Run;
   posting: number;
-  sorting: number[];
+  /** Seconds from the posting until the workers had sorted the listings. */
+  sorting: number;
+  first: number[];
+  /** Seconds to the 202 for each listing, when it is not sorted. */
+  unsorted: number[];
   idle: number[];
   busy: number[];
   exports: number[];
@@ -90,20 +96,48 @@ const EXPORTS = [
   ['reports/F-024F', 'xlsx'],
 ];
 
+/** Longer than a worker waits before it begins to sort. */
+const STILL_MS = 5000;
+
+/** The seconds until the workers, unasked, have done all the sorting that they are going to. */
+function timeSorting(service: Service): Promise<number> {
+  return service.withSql(async (sql) => {
+    const started = performance.now();
+    let [sorted, changed] = ['', started];
+    for (; performance.now() - changed < STILL_MS; await delay(250)) {
+      const [row] = await sql`select coalesce(sum(lines), 0)::text as lines from listings`;
+      if (row?.lines !== sorted) [sorted, changed] = [row?.lines, performance.now()];
+    }
+    return (changed - started) / 1000;
+  });
+}
+
+/** It leaves the service sorting, so it comes last. */
+async function timeUnsorted(service: Service, run: Run): Promise<number[]> {
+  await service.withSql((sql) => sql`truncate listings, listing_blocks`);
+  const times: number[] = [];
+  for (const [path, query] of listingsOf(run)) {
+    const ask = async (): Promise<void> => strictEqual(await service.askWithoutWaiting(path, query), 202);
+    times.push(await seconds(ask));
+  }
+  return times;
+}
+
 /** Pages of 100 from each list of a posted run, first on an idle service and then while another run is working. */
 export async function timePages(service: Service, id: number, folder: string): Promise<PageTimes> {
   const { client } = service;
   const posting = await seconds(() => client.call('POST', `/v1/runs/${id}/post`, { acknowledge: true }));
   const run = await client.get<Run>(`/v1/runs/${id}`);
-  const sorting: number[] = [];
-  for (const [path, query] of listingsOf(run)) sorting.push(await seconds(() => client.send('GET', path, query)));
+  const sorting = await timeSorting(service);
+  const first: number[] = [];
+  for (const [path, query] of listingsOf(run)) first.push(await seconds(() => client.send('GET', path, query)));
   const idle = await sweep(client, run, REQUESTS, async () => false);
   const exports: number[] = [];
   for (const [path, format] of EXPORTS)
     exports.push(await seconds(() => client.send('GET', `/v1/runs/${id}/${path}`, { format })));
   const other = await service.start(folder);
   const busy = await sweep(client, run, 5, () => service.isAtWork(other));
-  return { run, posting, sorting, idle, busy, exports };
+  return { run, posting, sorting, first, idle, busy, exports, unsorted: await timeUnsorted(service, run) };
 }
 
 export function reportPages(rounds: readonly PageTimes[]): void {
@@ -127,9 +161,18 @@ export function reportPages(rounds: readonly PageTimes[]): void {
     rounds.map((round) => round.busy),
     100,
   );
+  report(
+    'An idle worker sorts the listings, large',
+    spread(
+      rounds.map((round) => round.sorting),
+      's',
+    ),
+  );
   for (const [index, [path]] of listingsOf(run).entries()) {
-    const times = rounds.map((round) => round.sorting[index] as number);
-    report(`The first request for ${path}, large`, spread(times, 's'));
+    const middle = (times: 'first' | 'unsorted'): number =>
+      median(rounds.map((round) => round[times][index] as number));
+    reportAtMost(`The first request for ${path} once the service is idle, large`, middle('first'), 1, 's');
+    reportAtMost('Before it is sorted, the answer that it is being prepared', middle('unsorted'), 1, 's');
   }
   for (const [index, [path, format]] of EXPORTS.entries()) {
     report(

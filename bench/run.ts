@@ -1,10 +1,11 @@
-// npm run bench -- [usual] [workers] [year] [proof] [watch] [skew] [bulk] [inventories] [x12] [large] [--rounds N] [--against RELEASE]
+// npm run bench -- [usual] [workers] [year] [proof] [watch] [skew] [bulk] [inventories] [x12] [resume] [large] [--rounds N] [--against RELEASE]
 
 import { cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
 import { measureBulk } from './bulk.ts';
 import { measureInventories } from './inventories.ts';
 import { measureProof } from './proof.ts';
+import { measureResume } from './resume.ts';
 import { measureSkew } from './skew.ts';
 import { measureLarge, measureUsual } from './throughput.ts';
 import { measureWatch } from './watch.ts';
@@ -12,7 +13,7 @@ import { measureWorkers } from './workers.ts';
 import { measureX12 } from './x12.ts';
 import { measureYear } from './year.ts';
 
-const PARTS = ['usual', 'workers', 'year', 'proof', 'watch', 'skew', 'bulk', 'inventories', 'x12', 'large'];
+const PARTS = ['usual', 'workers', 'year', 'proof', 'watch', 'skew', 'bulk', 'inventories', 'x12', 'resume', 'large'];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { rounds: { type: 'string', default: '5' }, against: { type: 'string' } },
@@ -37,4 +38,5 @@ if (wanted('skew')) await measureSkew(rounds);
 if (wanted('bulk')) await measureBulk();
 if (wanted('inventories')) await measureInventories(rounds);
 if (wanted('x12')) await measureX12(rounds);
+if (wanted('resume')) await measureResume(rounds);
 if (wanted('large')) await measureLarge(rounds, usual);

@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { createReadStream, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import postgres from 'postgres';
+import postgres, { type Sql } from 'postgres';
 import { embeddedUrl } from '../db/embedded.ts';
 import { Client, type Work } from '../src/cli/client.ts';
 import { readFolder } from '../src/cli/folder.ts';
 import { KIND_RULES } from '../src/records/kinds.ts';
-import { BIN, descendants, FOLDER, peakMemory, seconds } from './measure.ts';
+import { BIN, children, descendants, FOLDER, peakMemory, seconds } from './measure.ts';
 
 const KEY = 'benchmark-admin-key';
 const ENVIRONMENT = { PATH: process.env.PATH, HOME: process.env.HOME, QLR_ADMIN_KEY: KEY, QLR_RATE_LIMIT: '10000000' };
@@ -41,6 +41,7 @@ export class Service {
   private constructor(
     private readonly child: ChildProcess,
     private readonly data: string,
+    private readonly url: string,
     readonly client: Client,
   ) {}
 
@@ -50,7 +51,7 @@ export class Service {
     const data = mkdtempSync(join(FOLDER, 'data-'));
     const { child, match } = await started(['serve', '--port', '0', '--data', data, ...flags], /Workbench: (\S+)/, bin);
     try {
-      return await work(new Service(child, data, new Client(match[1] as string, KEY)));
+      return await work(new Service(child, data, match[1] as string, new Client(match[1] as string, KEY)));
     } finally {
       await stop(child);
       rmSync(data, { recursive: true, force: true });
@@ -106,6 +107,26 @@ export class Service {
     return seconds(() => this.run(folder, more));
   }
 
+  /** The status of an answer to a client that would rather not wait. */
+  async askWithoutWaiting(path: string, query: Record<string, string>): Promise<number> {
+    const headers = { authorization: `Bearer ${KEY}`, prefer: 'respond-async' };
+    const answer = await fetch(new URL(`${path}?${new URLSearchParams(query)}`, this.url), { headers });
+    await answer.arrayBuffer();
+    return answer.status;
+  }
+
+  killWorkers(): void {
+    const isWorker = (pid: number): boolean => readFileSync(`/proc/${pid}/cmdline`, 'utf8').endsWith('\0worker\0');
+    for (const pid of children(this.child.pid as number).filter(isWorker)) process.kill(pid, 'SIGKILL');
+  }
+
+  async withSql<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+    const url = await embeddedUrl(this.data);
+    if (!url) throw new Error("The service's PostgreSQL is not running");
+    const sql = postgres(url);
+    return work(sql).finally(() => sql.end());
+  }
+
   /** The largest of the API, the workers and PostgreSQL's processes. */
   peakMemory(): number {
     const pid = this.child.pid as number;
@@ -114,11 +135,12 @@ export class Service {
 
   /** The history's share of the table of chunks, with its indexes and all of PostgreSQL's overhead. */
   async bytesPerRecord(): Promise<number> {
-    const sql = postgres((await embeddedUrl(this.data)) as string);
-    const [row] = await sql`
+    const [row] = await this.withSql(
+      (sql) => sql`
       select pg_total_relation_size('chunks') * sum(length(data)) filter (where stream like '%-history') / sum(length(data))::float
         / (select sum(count) from batch_parts where stream like '%-history') as bytes
-      from chunks`.finally(() => sql.end());
+      from chunks`,
+    );
     return row?.bytes;
   }
 }

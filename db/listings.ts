@@ -1,6 +1,10 @@
+import { and, eq, sql } from 'drizzle-orm';
 import { compareText, sum } from '../src/records/collections.ts';
-import { type Db, raw } from './client.ts';
+import type { PartKey } from './chunks.ts';
+import { type Db, only, raw } from './client.ts';
 import { copyBinary } from './copy.ts';
+import { LOCK_CLASS, LOCKS } from './locks.ts';
+import { listings } from './schema/index.ts';
 
 /*
  * A listing is lines of printable ASCII, more than memory holds. They are stored as strands, each sorted on its own and
@@ -30,6 +34,60 @@ export interface Listing {
   strands: number;
 }
 
+type ListingProgress = typeof listings.$inferSelect;
+
+/** Takes the listings lock for the rest of a transaction, unless another has it. */
+export async function tryListingsLock(tx: Db): Promise<boolean> {
+  return only(await raw(tx)`select pg_try_advisory_xact_lock(${LOCK_CLASS}, ${LOCKS.listings}) as taken`).taken;
+}
+
+/** A part's listing, begun now if it has none. The caller must hold the listings lock. */
+export async function openListing(tx: Db, part: PartKey, buckets: number): Promise<ListingProgress> {
+  const { batchId, stream, ric, cutoff } = part;
+  const same = and(
+    eq(listings.batchId, batchId),
+    eq(listings.stream, stream),
+    eq(listings.ric, ric),
+    eq(listings.cutoff, cutoff),
+  );
+  const [begun] = await tx.update(listings).set({ usedAt: sql`now()` }).where(same).returning();
+  if (begun) return begun;
+  return only(await tx.insert(listings).values({ batchId, stream, ric, cutoff, bucketsLeft: buckets }).returning());
+}
+
+export async function addStrand(
+  tx: Db,
+  listing: ListingProgress,
+  lines: string[],
+  bucketsLeft: number,
+): Promise<Listing> {
+  await writeStrand(tx, listing.id, listing.strands, lines);
+  const progress = { strands: listing.strands + 1, lines: listing.lines + lines.length, bucketsLeft };
+  return only(await tx.update(listings).set(progress).where(eq(listings.id, listing.id)).returning());
+}
+
+/** Each part's listing, where that is whole. It marks them as used, now and then, so that none is removed under its reader. */
+export async function findListings(db: Db, parts: readonly PartKey[]): Promise<(Listing | undefined)[]> {
+  const column = <Name extends keyof PartKey>(name: Name): PartKey[Name][] => parts.map((part) => part[name]);
+  const rows = await raw(db)<(Listing & { place: number })[]>`
+    with whole as (
+      select p.place::int, l.id, l.strands, l.used_at > now() - interval '1 hour' as is_recent
+      from unnest(${column('batchId')}::int[], ${column('stream')}::text[], ${column('ric')}::text[], ${column('cutoff')}::int[])
+        with ordinality as p (batch_id, stream, ric, cutoff, place)
+      join listings l using (batch_id, stream, ric, cutoff)
+      where l.buckets_left = 0
+    ), marked as (
+      update listings
+      set used_at = now()
+      where id in (select id from listings where id in (select id from whole where not is_recent) order by id for update)
+      returning id)
+    select place, id, strands
+    from whole
+    where is_recent or id in (select id from marked)`;
+  const byPlace = new Map(rows.map((row) => [row.place, row]));
+  return parts.map((_, at) => byPlace.get(at + 1));
+}
+
 export interface ListingRange {
   /** Keys lie between these two, which are not included. */
   after: string;
@@ -55,11 +113,11 @@ interface Block {
 /** Of every strand, the next `count` blocks that may hold a wanted line. */
 function nextBlocks(
   db: Db,
-  listings: readonly Listing[],
+  listed: readonly Listing[],
   { after, holding }: ListingRange,
   count: number,
 ): Promise<Block[]> {
-  const [ids, strands] = [listings.map(({ id }) => id), listings.map(({ strands }) => strands)];
+  const [ids, strands] = [listed.map(({ id }) => id), listed.map(({ strands }) => strands)];
   return raw(db)<Block[]>`
     select l.id as "listingId", b.last_key as "lastKey", b.lines, b.place = ${count}::int as "isLastRead"
     from unnest(${ids}::int[], ${strands}::int[]) l (id, strands)
@@ -99,7 +157,7 @@ function linesIn(blocks: readonly Block[], { after, before, holding }: ListingRa
 /** The first `limit` wanted lines of some listings, in order of key. No two may have the same key. */
 export async function readSorted(
   db: Db,
-  listings: readonly Listing[],
+  listed: readonly Listing[],
   wanted: ListingRange,
   limit: number,
 ): Promise<ListingLine[]> {
@@ -108,10 +166,10 @@ export async function readSorted(
   // The first round reads enough if all strands share the page evenly. Each further round assumes that fewer do.
   let strandsSharing = Math.max(
     1,
-    sum(listings, ({ strands }) => strands),
+    sum(listed, ({ strands }) => strands),
   );
   while (found.length < limit && range.after < range.before) {
-    const blocks = await nextBlocks(db, listings, range, 1 + Math.ceil(limit / (BLOCK_LINES * strandsSharing)));
+    const blocks = await nextBlocks(db, listed, range, 1 + Math.ceil(limit / (BLOCK_LINES * strandsSharing)));
     const through = completeThrough(blocks, range.before);
     found = found.concat(linesIn(blocks, range, through));
     range = { ...range, after: through };

@@ -1,4 +1,4 @@
-import { type Db, raw } from './client.ts';
+import { type Db, only, raw } from './client.ts';
 import { TASK_KINDS, type TaskKind } from './schema/index.ts';
 
 /**
@@ -73,4 +73,12 @@ export async function runnableTasks(db: Db): Promise<number[]> {
     order by t.id
     limit 300`;
   return rows.map(({ id }) => id);
+}
+
+/** Whether any task is unfinished, or a file is arriving. An upload that was cut off soon stops counting. */
+export async function isAtWork(db: Db): Promise<boolean> {
+  const found = await raw(db)`
+    select exists (select from tasks)
+      or exists (select from batches where status = 'receiving' and created_at > now() - interval '5 minutes') as busy`;
+  return only(found).busy;
 }

@@ -15,6 +15,9 @@ export interface Manifest {
   sequences: { name: string; value: string; used: boolean }[];
 }
 
+/** Large, and made again when they are needed, so a backup holds none of their rows. */
+const CACHES = ['listings', 'listing_blocks'];
+
 /** Writes schema `public` as it stood at one instant, while others go on writing to it. */
 export function dumpDatabase(url: string, file: string, signal: AbortSignal): Promise<Manifest> {
   return inTransaction(url, 'isolation level repeatable read read only', async (sql) => {
@@ -22,7 +25,10 @@ export function dumpDatabase(url: string, file: string, signal: AbortSignal): Pr
     async function* sections(): AsyncGenerator<Section> {
       yield [Buffer.from(JSON.stringify(manifest))];
       for (const { name, columns } of manifest.tables) {
-        yield await sql.unsafe(`copy (select ${list(columns)} from public.${quote(name)}) to stdout`).readable();
+        const limit = CACHES.includes(name) ? 'limit 0' : '';
+        yield await sql
+          .unsafe(`copy (select ${list(columns)} from public.${quote(name)} ${limit}) to stdout`)
+          .readable();
       }
     }
     await writeArchive(file, sections(), signal);

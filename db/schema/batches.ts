@@ -218,11 +218,14 @@ export const rejects = pgTable(
   (t) => [index('rejects_batch').on(t.batchId, t.id), index('rejects_open').on(t.id).where(sql`${t.status} = 'open'`)],
 );
 
-/** Chunks are in no order of stock number. A part that someone lists is copied here, sorted. */
+/** Chunks are in no order of stock number. A part that is listed is copied here, sorted. */
 export const listings = pgTable('listings', {
   id: id(),
   ...partKey(),
   strands: integer().notNull().default(0),
+  /** It is sorted a strand at a time. These say how far that has come, and it can be read once no bucket is left. */
+  lines: integer().notNull().default(0),
+  bucketsLeft: integer().notNull().default(0),
   usedAt: now(),
 });
 

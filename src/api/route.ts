@@ -14,6 +14,7 @@ import type { Principal } from '../service/admin/keys.ts';
 import { readOwner } from '../service/admin/settings.ts';
 import type { Caller } from '../service/approvals/deciding.ts';
 import type { ArrivalCounter } from '../service/cycle/arrivals.ts';
+import type { Sorter } from '../service/inquiry/sorting.ts';
 import { everyItem } from '../service/runs/results.ts';
 import type { Provider } from './provider.ts';
 import { type Page, readPageById } from './schemas/common.ts';
@@ -29,6 +30,7 @@ export type App = FastifyInstance<
 export interface Context {
   db: Db;
   counter: ArrivalCounter;
+  sorter: Sorter;
   /** Says that there is new work, so that it is queued now and not at the next tick. */
   dispatch(): void;
   /** Rejects when the queue cannot be reached. */

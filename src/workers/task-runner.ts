@@ -8,6 +8,7 @@ import { ArrivalCounter } from '../service/cycle/arrivals.ts';
 import { startDueRuns } from '../service/cycle/auto-runs.ts';
 import { startDueWatches } from '../service/watch/auto-watches.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
+import { startIdleSorting } from './idle-sorting.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
 import { resolveTask } from './resolve-task.ts';
@@ -84,6 +85,7 @@ export function startTaskRunner(
     log,
   );
   const sweeper = new Repeater('sweeping', () => sweep(db), 3_600_000, log);
+  const sorting = startIdleSorting(db, log);
 
   queue.consume(async (taskId) => {
     try {
@@ -97,6 +99,7 @@ export function startTaskRunner(
       // The task is still in the database, so the dispatcher queues it again.
       if (!(error instanceof Superseded)) log.warn({ taskId, error: describeError(error) }, 'task interrupted');
     } finally {
+      sorting.putOff();
       dispatcher.nudge();
     }
   }, settings.lockSeconds);
@@ -104,7 +107,7 @@ export function startTaskRunner(
   return {
     async stop() {
       await Promise.all([dispatcher.stop(), autoRuns.stop(), autoWatches.stop(), sweeper.stop()]);
-      await queue.close(GRACE_MS);
+      await Promise.all([sorting.stop(), queue.close(GRACE_MS)]);
     },
   };
 }

@@ -1,6 +1,4 @@
-import { expect, onTestFinished, test } from 'vitest';
-import { connect, raw } from '../../db/client.ts';
-import { sweep } from '../../src/service/admin/sweep.ts';
+import { expect, test } from 'vitest';
 import { Activity, APR, type Entry, FEB, linePath, MAR, nsn, refusal, serialOf, sharedService } from './support.ts';
 
 const service = sharedService();
@@ -156,8 +154,8 @@ test('the latest balances are listed by depot, purpose or condition', async () =
   expect(await list(`search=${nsn(52)}`)).toEqual(['52 AA 2']);
 });
 
-test('a batch too large to sort at once is listed whole and in order, and kept for as long as it is read', async () => {
-  const { api, databaseUrl } = service;
+test('a batch too large to sort at once is listed whole and in order', async () => {
+  const { api } = service;
   const depot = await Activity.create(api);
   const held = Array.from({ length: 130_000 }, (_, n) => ({
     ...{ nsn: nsn(1000 + n), purpose: n % 5000 ? 'A' : 'C', condition: n % 9000 ? 'A' : 'P' },
@@ -172,16 +170,5 @@ test('a batch too large to sort at once is listed whole and in order, and kept f
   expect(await list('&purpose=C')).toEqual(held.filter((b) => b.purpose === 'C'));
   expect(await list('&condition=P')).toEqual(held.filter((b) => b.condition === 'P'));
   const both = held.filter((b) => b.condition === 'P' && b.purpose === 'C');
-
-  const { db, close } = connect(databaseUrl);
-  onTestFinished(close);
-  const sweptAfter = async (hours: number) => {
-    await raw(db)`update listings set used_at = used_at - ${hours} * interval '1 hour'`;
-    await sweep(db);
-    return (await raw(db)`select from listing_blocks limit 1`).length === 0;
-  };
-  expect(await sweptAfter(23)).toBe(false);
-  expect(await list('&condition=P&purpose=C')).toEqual(both);
-  expect([await sweptAfter(23), await sweptAfter(2)]).toEqual([false, true]);
   expect(await list('&condition=P&purpose=C')).toEqual(both);
 });

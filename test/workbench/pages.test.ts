@@ -1,7 +1,9 @@
 import { parse } from 'csv-parse/sync';
 import type { Route } from 'playwright-core';
 import { readSheet } from 'read-excel-file/node';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { holdTable } from '../faults/support.ts';
+import { query } from '../support/postgres.ts';
 import { ADDED_PAIRS, BUSY_LINE, FORMULA, MARKUP, startWithBooks } from './books.ts';
 import {
   allowRefusal,
@@ -101,6 +103,20 @@ describe.skipIf(!browserAvailable)('the workbench', () => {
     await expect.poll(() => held.length, { timeout: 30_000 }).toBe(1);
     await held[0]?.continue();
     await textOf(page.getByRole('main')).toContain('It lapsed after');
+  });
+
+  test('a list that is being prepared says so, and then appears by itself', async () => {
+    const page = await open(books.api, '/codes');
+    // Without its chunks nobody can sort it again.
+    const held = await holdTable(books.databaseUrl, 'chunks', 'access exclusive');
+    onTestFinished(held.release);
+    await query(books.databaseUrl, 'delete from listings');
+    for (const path of ['/items', '/reports/F-203B?cutoff=1996-08-13', '/reports/F-467']) {
+      await page.goto(path);
+      await textOf(page.getByRole('main').getByRole('status'), path).toContain('being prepared');
+    }
+    await held.release();
+    await textOf(rows(page, 'DZK').first()).toContain('DZKS9C');
   });
 
   test('a run that does not exist is said to be missing', async () => {

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { LAST_DAY, toDay, toIso } from '../../records/dates.ts';
 import { explainLine } from '../../research/steps.ts';
-import { inquire, listBalances, readItemHistory } from '../../service/inquiry/items.ts';
+import { balanceListing, inquire, readItemHistory } from '../../service/inquiry/items.ts';
 import { MOST_FOUND, searchDocuments, searchItems } from '../../service/inquiry/search.ts';
+import { beingPrepared, listingHeaders, whenSorted } from '../listings.ts';
 import { type App, about, type Context, WHO } from '../route.ts';
 import {
   codeSchema,
@@ -47,7 +48,8 @@ const transaction = z
   })
   .meta({ id: 'Transaction' });
 
-export function itemRoutes(app: App, { db }: Context): void {
+export function itemRoutes(app: App, context: Context): void {
+  const { db } = context;
   const params = z.object({ nsn: nsnSchema });
 
   app.get(
@@ -162,15 +164,13 @@ export function itemRoutes(app: App, { db }: Context): void {
           condition: codeSchema.optional(),
           search: searchSchema,
         }),
-        response: { 200: page(balance) },
+        headers: listingHeaders,
+        response: { 200: page(balance), 202: beingPrepared },
       },
     },
-    ({ query }) =>
-      readPage(
-        query,
-        POSITIONS.text,
-        (limit, after) => listBalances(db, query, limit, after),
-        ({ key }) => key,
+    async (request, reply) =>
+      whenSorted(context, request, reply, await balanceListing(db, request.query), (read) =>
+        readPage(request.query, POSITIONS.text, read, ({ key }) => key),
       ),
   );
 }

@@ -11,6 +11,7 @@ import { accuracyList } from '../../service/inquiry/exports.ts';
 import { FIGURE_NAMES, linesBehind } from '../../service/inquiry/figures.ts';
 import { countDzh, dzhListing, dzkListing } from '../../service/inquiry/received.ts';
 import { everyItem } from '../../service/runs/results.ts';
+import { beingPrepared, listingHeaders, whenSorted } from '../listings.ts';
 import { type App, about, type Context, pageOrTable, reportHeading, sendTable, WHO } from '../route.ts';
 import {
   day,
@@ -64,7 +65,8 @@ const quarter = quarterSchema.optional().describe('Default: this one');
 
 const keyOf = ({ key }: { key: string }): string => key;
 
-export function reportRoutes(app: App, { db, counter }: Context): void {
+export function reportRoutes(app: App, context: Context): void {
+  const { db, counter } = context;
   app.get(
     '/v1/accuracy',
     {
@@ -252,13 +254,16 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
       schema: {
         ...about('Reports', WHO.readers, 'The DZH that have arrived; by default, for cutoffs not yet posted'),
         querystring: z.strictObject({ ...listingQuery, cutoff: isoDate.optional() }),
-        response: { 200: page(received) },
+        headers: listingHeaders,
+        response: { 200: page(received), 202: beingPrepared },
       },
     },
-    async ({ query }, reply) => {
-      const read = await dzhListing(db, query);
-      if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
-      return sendTable(reply, dzhDetail(await reportHeading(db), everyItem(read, keyOf)), query.format);
+    async (request, reply) => {
+      const { query } = request;
+      return whenSorted(context, request, reply, await dzhListing(db, query), async (read) => {
+        if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
+        return sendTable(reply, dzhDetail(await reportHeading(db), everyItem(read, keyOf)), query.format);
+      });
     },
   );
 
@@ -271,13 +276,16 @@ export function reportRoutes(app: App, { db, counter }: Context): void {
           ...listingQuery,
           received: isoDate.optional().describe('Default: the latest day on which any arrived'),
         }),
-        response: { 200: page(received) },
+        headers: listingHeaders,
+        response: { 200: page(received), 202: beingPrepared },
       },
     },
-    async ({ query }, reply) => {
-      const read = await dzkListing(db, query);
-      if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
-      return sendTable(reply, historyTransmittals(await reportHeading(db), everyItem(read, keyOf)), query.format);
+    async (request, reply) => {
+      const { query } = request;
+      return whenSorted(context, request, reply, await dzkListing(db, query), async (read) => {
+        if (query.format === 'json') return readPage(query, POSITIONS.text, read, keyOf);
+        return sendTable(reply, historyTransmittals(await reportHeading(db), everyItem(read, keyOf)), query.format);
+      });
     },
   );
 }

@@ -11,6 +11,7 @@ import { refusal } from '../../records/refusal.ts';
 import { ensureAdminKey } from '../../service/admin/keys.ts';
 import { claimDatabase, readInstallationId } from '../../service/admin/settings.ts';
 import { ArrivalCounter } from '../../service/cycle/arrivals.ts';
+import { Sorter } from '../../service/inquiry/sorting.ts';
 import { takeBackDeliveries } from '../../workers/courier.ts';
 import { startDispatcher } from '../../workers/dispatcher.ts';
 import { TaskQueue } from '../../workers/queue.ts';
@@ -85,6 +86,7 @@ export async function startService(flags: ServeFlags, running: Running, provider
   const context = {
     db,
     counter: new ArrivalCounter(),
+    sorter: new Sorter(db),
     dispatch: () => dispatcher.nudge(),
     queueDepth: () => queue.waiting(),
     idleSeconds,

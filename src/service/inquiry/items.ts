@@ -17,7 +17,7 @@ import { currentBalances } from '../../runs/balance-batches.ts';
 import { readHeldRows } from '../batches/parts.ts';
 import { postedIn } from '../research/causes.ts';
 import { balanceIn, codesText } from './listing-format.ts';
-import { readListing } from './listings.ts';
+import type { Selection } from './listings.ts';
 
 // Appendix E-143P: inquiries of the inventory record.
 
@@ -40,7 +40,7 @@ export interface Inquiry {
 }
 
 /** Each activity's owner balances at its latest cutoff. */
-async function latestBalanceParts(db: Db, ric?: string): Promise<LoadedPart[]> {
+export async function latestBalanceParts(db: Db, ric?: string): Promise<LoadedPart[]> {
   const parts = await loadedParts(db, { ric, streams: ['owner-balances'] });
   return [...groupBy(parts, (part) => part.ric).values()].flatMap((own) => {
     const latest = own.reduce((cutoff, part) => Math.max(cutoff, part.cutoff), 0);
@@ -136,13 +136,11 @@ export interface BalanceFilter {
 }
 
 /** The latest owner balances in order of stock number. */
-export async function listBalances(
-  db: Db,
-  filter: BalanceFilter,
-  limit: number,
-  after?: string,
-): Promise<(Balance & { key: string })[]> {
-  const wanted = { search: filter.search, holding: codesText(filter) };
-  const rows = await readListing(db, await latestBalanceParts(db, filter.ric), wanted, limit, after);
-  return rows.map((row) => ({ ...balanceIn(row), ric: row.part.ric, cutoff: toIso(row.part.cutoff), key: row.key }));
+export async function balanceListing(db: Db, filter: BalanceFilter): Promise<Selection<Balance>> {
+  return {
+    parts: await latestBalanceParts(db, filter.ric),
+    search: filter.search,
+    holding: codesText(filter),
+    show: (row) => ({ ...balanceIn(row), ric: row.part.ric, cutoff: toIso(row.part.cutoff) }),
+  };
 }

@@ -6,7 +6,7 @@ import type { ReceivedRecord } from '../../reports/listings.ts';
 import type { ArrivalCounter, Arrived } from '../cycle/arrivals.ts';
 import { lastPostedRun } from '../runs/last-posted.ts';
 import { imageIn } from './listing-format.ts';
-import { readListing } from './listings.ts';
+import type { Selection } from './listings.ts';
 
 // What depots have sent: F-203A, F-203B and F-467.
 
@@ -20,8 +20,6 @@ interface ReceivedFilter {
   /** The start of a stock number. */
   search?: string | undefined;
 }
-
-type PageReader = (limit: number, after?: string) => Promise<(ReceivedRecord & { key: string })[]>;
 
 /** With no cutoff named, the DZH that no posted run has dealt with. */
 async function dzhParts(db: Db, { ric, cutoff }: ReceivedFilter): Promise<LoadedPart[]> {
@@ -45,27 +43,41 @@ export async function countDzh(db: Db, counter: ArrivalCounter, filter: Received
   return counts;
 }
 
-function pageReader(db: Db, parts: readonly LoadedPart[], { batchId, search }: ReceivedFilter): PageReader {
-  const chosen = parts.filter((part) => !batchId || part.family === batchId);
-  return async (limit, after) => {
-    const rows = await readListing(db, chosen, { search }, limit, after);
-    return rows.map((row) => ({ key: row.key, batchId: row.part.batchId, ric: row.part.ric, ...imageIn(row) }));
+function selectionOf(parts: readonly LoadedPart[], { batchId, search }: ReceivedFilter): Selection<ReceivedRecord> {
+  return {
+    parts: parts.filter((part) => !batchId || part.family === batchId),
+    search,
+    show: (row) => ({ batchId: row.part.batchId, ric: row.part.ric, ...imageIn(row) }),
   };
 }
 
-export async function dzhListing(db: Db, filter: ReceivedFilter): Promise<PageReader> {
+export async function dzhListing(db: Db, filter: ReceivedFilter): Promise<Selection<ReceivedRecord>> {
   const parts = await (filter.batchId ? loadedParts(db, { ric: filter.ric, streams: ['dzh'] }) : dzhParts(db, filter));
-  return pageReader(db, parts, filter);
+  return selectionOf(parts, filter);
 }
 
 /** With neither a day nor a batch named, those of the latest day on which any arrived. */
-export async function dzkListing(db: Db, filter: ReceivedFilter): Promise<PageReader> {
+export async function dzkListing(db: Db, filter: ReceivedFilter): Promise<Selection<ReceivedRecord>> {
   const parts = await loadedParts(db, { ric: filter.ric, streams: ['depot-history'] });
   const days = parts.map((part) => part.receivedOn).sort();
   const day = filter.received ?? (filter.batchId ? undefined : days.at(-1));
-  return pageReader(
-    db,
+  return selectionOf(
     parts.filter((part) => !day || part.receivedOn === day),
     filter,
   );
+}
+
+/** Of each activity, the parts that are latest by some date. */
+function latestBy(parts: readonly LoadedPart[], dateOf: (part: LoadedPart) => string): LoadedPart[] {
+  return [...groupBy(parts, (part) => part.ric).values()].flatMap((own) => {
+    const latest = own.map(dateOf).sort().at(-1);
+    return own.filter((part) => dateOf(part) === latest);
+  });
+}
+
+/** What F-203B and F-467 list by default, for all activities or for one, and the DZH of each one's latest cutoff. */
+export async function latestReceivedParts(db: Db): Promise<LoadedPart[]> {
+  const latestDzh = latestBy(await loadedParts(db, { streams: ['dzh'] }), (part) => toIso(part.cutoff));
+  const latestDzk = latestBy(await loadedParts(db, { streams: ['depot-history'] }), (part) => part.receivedOn);
+  return [...(await dzhParts(db, {})), ...latestDzh, ...latestDzk];
 }

@@ -19,6 +19,15 @@ export class ApiError extends Error {
   }
 }
 
+/** The answer to `Prefer: respond-async` for a listing that is not sorted yet. */
+export class BeingPrepared extends Error {
+  constructor(readonly retrySeconds: number) {
+    super('The list is being prepared.');
+  }
+}
+
+export const RESPOND_ASYNC = { prefer: 'respond-async' };
+
 const unreachable = (): ApiError =>
   new ApiError('The service did not answer. Check the connection, then try again.', 0);
 
@@ -38,7 +47,9 @@ api.use({
   onRequest({ request }) {
     if (!request.headers.has('authorization')) request.headers.set(...credentialHeader());
   },
-  async onResponse({ response }) {
+  async onResponse({ request, response }) {
+    if (response.status === 202 && request.headers.has('prefer'))
+      throw new BeingPrepared(Number(response.headers.get('retry-after') ?? 1));
     if (!response.ok) throw refusal(response.status, await response.text());
   },
   onError: ({ request }) => (request.signal.aborted ? undefined : unreachable()),

@@ -2,7 +2,7 @@ import * as Tooltip from '@radix-ui/react-tooltip';
 import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
 import { type ReactNode, useState, useSyncExternalStore } from 'react';
 import { BrowserRouter } from 'react-router';
-import { ApiError, useApi } from '../api/client.ts';
+import { ApiError, BeingPrepared, useApi } from '../api/client.ts';
 import { credential, watchKey } from '../api/key.ts';
 import { Session } from '../api/session.ts';
 import { Pending } from '../ui/states.tsx';
@@ -11,6 +11,12 @@ import { Pages } from './pages.tsx';
 import { SignIn } from './sign-in.tsx';
 
 const isRefusal = (error: Error): boolean => error instanceof ApiError && error.status >= 400 && error.status < 500;
+
+/** A listing that is being prepared is asked for until it comes. Any other failure but a refusal is tried once more. */
+const RETRIES = {
+  retry: (failures: number, error: Error) => error instanceof BeingPrepared || (failures < 1 && !isRefusal(error)),
+  retryDelay: (_failures: number, error: Error) => 1000 * (error instanceof BeingPrepared ? error.retrySeconds : 1),
+};
 
 function SignedIn(): ReactNode {
   const me = useApi('get', '/v1/me');
@@ -36,7 +42,7 @@ function Cache({ children }: { children: ReactNode }): ReactNode {
     () =>
       new QueryClient({
         defaultOptions: {
-          queries: { networkMode: 'always', retry: (failures, error) => failures < 1 && !isRefusal(error) },
+          queries: { networkMode: 'always', ...RETRIES },
           mutations: { networkMode: 'always' },
         },
       }),

@@ -1,10 +1,12 @@
-import { CircleAlert, Inbox, SearchX } from 'lucide-react';
+import { CircleAlert, Hourglass, Inbox, SearchX } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { ApiError } from '../api/client.ts';
+import { ApiError, BeingPrepared } from '../api/client.ts';
 
 export interface Asked<Data> {
   data: Data | undefined;
   error: unknown;
+  /** Why it is being asked again. */
+  failureReason?: unknown;
   isPlaceholderData?: boolean;
   refetch(): unknown;
 }
@@ -26,6 +28,16 @@ export function Loading(): ReactNode {
       <span />
       <span />
       <span />
+    </div>
+  );
+}
+
+function Preparing(): ReactNode {
+  return (
+    <div className="state" role="status" aria-busy>
+      <Hourglass aria-hidden />
+      <strong>This list is being prepared</strong>
+      <p>A large file can take a minute to sort. The list will appear here by itself.</p>
     </div>
   );
 }
@@ -53,8 +65,9 @@ export function Pending({ query }: { query: Asked<unknown> }): ReactNode {
   return query.error ? <Failed error={query.error} retry={() => query.refetch()} /> : <Loading />;
 }
 
-/** Loading, failed, or the children. */
+/** Being prepared, loading, failed, or the children. */
 export function Loaded<Data>({ query, children }: { query: Asked<Data>; children(data: Data): ReactNode }): ReactNode {
+  if (query.failureReason instanceof BeingPrepared) return <Preparing />;
   return query.data === undefined ? <Pending query={query} /> : children(query.data);
 }
 

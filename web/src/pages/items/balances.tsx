@@ -1,7 +1,7 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { useApi } from '../../api/client.ts';
+import { RESPOND_ASYNC, useApi } from '../../api/client.ts';
 import { count, date } from '../../lib/format.ts';
 import { CONDITIONS } from '../../lib/supply-codes.ts';
 import { useUrl } from '../../lib/url.ts';
@@ -19,7 +19,7 @@ export function Balances(): ReactNode {
   const query = useApi(
     'get',
     '/v1/balances',
-    { params: { query: { ...filters, ...url.paging } } },
+    { params: { query: { ...filters, ...url.paging }, header: RESPOND_ASYNC } },
     { placeholderData: keepPreviousData },
   );
   return (

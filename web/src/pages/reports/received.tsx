@@ -1,7 +1,7 @@
 import { keepPreviousData } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import { Link } from 'react-router';
-import { api, type Schemas, useApi } from '../../api/client.ts';
+import { api, RESPOND_ASYNC, type Schemas, useApi } from '../../api/client.ts';
 import { count, date } from '../../lib/format.ts';
 import { useUrl } from '../../lib/url.ts';
 import { BATCH_KINDS, REJECT_STATUSES } from '../../lib/vocabulary.ts';
@@ -128,7 +128,8 @@ export function DzhCounts(): ReactNode {
 export function DzhDetail(): ReactNode {
   const url = useUrl();
   const filters = { ric: url.text('ric'), cutoff: url.text('cutoff'), search: url.text('search') };
-  const query = useApi('get', '/v1/reports/F-203B', { params: { query: { ...filters, ...url.paging } } }, keepRows);
+  const params = { query: { ...filters, ...url.paging }, header: RESPOND_ASYNC };
+  const query = useApi('get', '/v1/reports/F-203B', { params }, keepRows);
   return (
     <Card
       flush
@@ -155,7 +156,8 @@ export function DzhDetail(): ReactNode {
 export function HistoryTransmittals(): ReactNode {
   const url = useUrl();
   const filters = { ric: url.text('ric'), received: url.text('received'), search: url.text('search') };
-  const query = useApi('get', '/v1/reports/F-467', { params: { query: { ...filters, ...url.paging } } }, keepRows);
+  const params = { query: { ...filters, ...url.paging }, header: RESPOND_ASYNC };
+  const query = useApi('get', '/v1/reports/F-467', { params }, keepRows);
   return (
     <Card
       flush
