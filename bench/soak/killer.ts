@@ -4,8 +4,8 @@ import type { Installation, Target } from './installation.ts';
 import { DISTURBED_BY, type StepKind, type Steps, type Victim } from './steps.ts';
 
 /** How likely each process is to be chosen. The API takes longest to come back. */
-const WEIGHTS: Record<Victim, number> = { worker: 4, API: 1, PostgreSQL: 1, Redis: 2 };
-/** A kill falls up to this long after a step has begun, as often in its first tenth as in the rest. */
+const WEIGHTS: Record<Victim, number> = { worker: 4, API: 1, PostgreSQL: 2, Redis: 3 };
+/** A kill falls up to this long after a step has begun, and most fall early, since most steps are short. */
 const LONGEST_WAIT_MS = 400;
 
 function add<Key>(counts: Map<Key, number>, key: Key): void {
@@ -32,10 +32,11 @@ export class Killer {
     while (this.kills < wanted) {
       // A depot begins a step only when it has finished one, so the work goes on however quick the kills are.
       const kind = await this.steps.nextBegun(failure.signal).catch(() => Promise.reject(failure.signal.reason));
-      if (kind === 'webhook') continue;
+      // Deliveries show no such progress, so they may call for only a tenth of the kills.
+      if (kind === 'webhook' && this.hits(kind) * 10 >= this.kills) continue;
       await delay(this.random.magnitude(4, LONGEST_WAIT_MS));
       this.installation.checkNoneCrashed();
-      const target = this.choose(kind);
+      const target = this.choose();
       if (!target) continue;
       this.kills++;
       add(this.byVictim, target.victim);
@@ -46,10 +47,14 @@ export class Killer {
     failure.signal.throwIfAborted();
   }
 
-  /** A process that the step needs or, if that is over, that another step does. */
-  private choose(kind: StepKind): Target | undefined {
-    const { underWay } = this.steps;
-    const victims = (underWay.includes(kind) ? [kind] : underWay).flatMap((step) => DISTURBED_BY[step]);
+  private hits(step: StepKind): number {
+    return this.byStep.get(step) ?? 0;
+  }
+
+  /** A process that is needed by whichever step under way has been hit least. */
+  private choose(): Target | undefined {
+    const [rarest] = this.steps.underWay.sort((a, b) => this.hits(a) - this.hits(b));
+    const victims = rarest ? DISTURBED_BY[rarest] : [];
     const choices = this.installation.targets
       .filter((target) => victims.includes(target.victim) && target.isUp())
       .flatMap((target) => Array<Target>(WEIGHTS[target.victim]).fill(target));

@@ -4,8 +4,15 @@ import { withBalancesCutShort } from '../../src/cli/demo/mishaps.ts';
 import { historySoFar } from '../../src/cli/demo/watch.ts';
 import { toDay, toIso } from '../../src/records/dates.ts';
 import type { Activity } from '../../src/records/model.ts';
-import { recordFile } from '../../src/simulator/files.ts';
-import { ACTIVITIES, CountingDepot, DAYS_TO_COUNT, type SimulatedBatch, World } from '../../src/simulator/index.ts';
+import { activitiesFile, recordFile } from '../../src/simulator/files.ts';
+import {
+  ACTIVITIES,
+  CountingDepot,
+  DAYS_TO_COUNT,
+  type SimulatedBatch,
+  type SimulatedCycle,
+  World,
+} from '../../src/simulator/index.ts';
 import { Random } from '../../src/simulator/random.ts';
 import { cutoffBeyond, DAYS_TO_POSTING } from '../../src/simulator/schedule.ts';
 import type { Json } from '../../test/support/service.ts';
@@ -14,6 +21,7 @@ import type { Office } from './office.ts';
 /** All depots of a kind have the same cutoffs, so they draw on the same document serials. */
 const START = '2021-01-01';
 const STOCK_NUMBERS = 60;
+const ROWS_LOST = 5;
 const NOTICE_DAYS = 10;
 const RELEASE = { lines: 'all', reason: 'Taken for the usual recounts.' };
 
@@ -33,31 +41,43 @@ interface Scene {
   load(...batches: SimulatedBatch[]): Promise<void>;
 }
 
-/** A run is posted, and a watch finds what has been lost since. The next run is posted in error, voided and posted again. */
-async function reconcileAndWatch({ office, world, activity, random, load }: Scene): Promise<void> {
+async function postCycle({ office, random, load }: Scene, { batches, request }: SimulatedCycle): Promise<void> {
+  await load(...batches);
+  await office.reconcile({ ...request, post: random.chance(0.5) });
+}
+
+/** A run is posted on balances that are cut short, voided, and posted again on the whole file. */
+async function postInErrorFirst(scene: Scene, { batches, ...cycle }: SimulatedCycle): Promise<void> {
+  const { office, load } = scene;
+  await load(...withBalancesCutShort(batches, ROWS_LOST));
+  const id = await office.reconcile({ ...cycle.request, release: RELEASE, post: false });
+  await office.change('void', `/v1/runs/${id}/void`, { reason: 'Cut short.', date: cycle.request.postingDate });
+  await postCycle(scene, { ...cycle, batches: batches.filter(({ kind }) => kind === 'owner-balances') });
+}
+
+/** Two cycles. Between them a watch finds what has been lost, and two of its items are sent. */
+async function reconcileAndWatch(
+  scene: Scene,
+  postFirst: typeof postCycle,
+  postSecond: typeof postCycle,
+): Promise<void> {
+  const { office, world, activity, random, load } = scene;
   const { ric } = activity;
   const setting = { start: START, stockNumbers: STOCK_NUMBERS, catalog: world.catalog, activities: [activity] };
   const depot = new World({ ...setting, seed: random.between(0, 2 ** 31) }).depot(ric);
-  const first = depot.next({ faultRate: random.pick([0.03, 0.2]), itemErrors: 2 });
-  await load(...first.batches);
-  await office.reconcile({ ...first.request, post: random.chance(0.5) });
+  await postFirst(scene, depot.next({ faultRate: random.pick([0.03, 0.2]), itemErrors: 2 }));
   depot.post((await office.feedOf(ric)).map(({ image }) => image));
 
-  const { batches, request } = depot.next({ faultRate: 0.3, causes: ['missing-at-owner', 'missing-at-depot'] });
-  const watched = toDay(request.cutoff) - 1;
-  await load(...historySoFar(batches, watched));
+  const second = depot.next({ faultRate: 0.3, causes: ['missing-at-owner', 'missing-at-depot'] });
+  const watched = toDay(second.request.cutoff) - 1;
+  await load(...historySoFar(second.batches, watched));
   const watch = await office.watch(ric, toIso(watched));
   const items = await office.api.all(`/v1/watches/${watch.id}/items?sort=-value`);
   const sending = { date: toIso(watched), acknowledge: true };
   // One that was sent, and whose answer was lost, is closed when it is sent again.
   for (const { id } of items.filter(({ sendable }) => sendable).slice(0, 2))
     await office.change('watch item', `/v1/watch-items/${id}/send`, sending, 'item-closed');
-
-  await load(...withBalancesCutShort(batches, 5));
-  const mistaken = await office.reconcile({ ...request, release: RELEASE, post: false });
-  await office.change('void', `/v1/runs/${mistaken}/void`, { reason: 'Cut short.', date: request.postingDate });
-  await load(...batches.filter(({ kind }) => kind === 'owner-balances'));
-  await office.reconcile({ ...request, post: random.chance(0.5) });
+  await postSecond(scene, second);
 }
 
 /** A run and the monitor ask for inventories. The depot counts, and the monitor posts. */
@@ -94,17 +114,21 @@ async function takeInventories({ office, world, activity, random, load }: Scene)
     await office.approve('inventory', id);
 }
 
+const STORIES: [Activity, (scene: Scene) => Promise<void>][] = [
+  [ACTIVITIES.monthly, (scene) => reconcileAndWatch(scene, postInErrorFirst, postCycle)],
+  [ACTIVITIES.monthly, (scene) => reconcileAndWatch(scene, postCycle, postInErrorFirst)],
+  [ACTIVITIES.service, takeInventories],
+];
+
 export async function tell(office: Office, seed: number, number: number): Promise<Told> {
-  const [story, kind] =
-    number % 3 === 2 ? [takeInventories, ACTIVITIES.service] : [reconcileAndWatch, ACTIVITIES.monthly];
+  const [kind, story] = STORIES[number % STORIES.length] as (typeof STORIES)[number];
   const ric = `D${number.toString(36).toUpperCase().padStart(2, '0')}`;
-  const { ric: _ric, ...settings } = kind;
-  await office.api.call('PUT', `/v1/activities/${ric}`, settings);
-  const batchIds: number[] = [];
+  const activity = { ...kind, ric };
+  const batchIds = await office.load([activitiesFile([activity])]);
   await story({
     office,
     world: worldOf(seed),
-    activity: { ...kind, ric },
+    activity,
     random: new Random(seed * 10_000 + number),
     load: async (...batches) => void batchIds.push(...(await office.load(batches))),
   });
