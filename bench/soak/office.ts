@@ -7,12 +7,20 @@ import { type StepKind, Steps } from './steps.ts';
 /** Some postings fall below it, and some above. */
 const APPROVAL_VALUE = '2000.00';
 
+/** Nothing can be posted while other depots' files are loading, and on a busy machine kills can draw that out. */
+const PATIENCE_SECONDS = 600;
+
 /** Repeats a request whose answer is lost, or says to try again, as a client should. */
 class InsistentApi extends Api {
   override request(method: string, path: string, body?: unknown): ReturnType<Api['request']> {
-    return until(`${method} ${path}`, async () => {
+    let last = '';
+    const ask = async (): Promise<Awaited<ReturnType<Api['request']>> | undefined> => {
       const answer = await super.request(method, path, body).catch(() => undefined);
-      return answer?.status === 503 || answer?.body?.code === 'batches-loading' ? undefined : answer;
+      last = answer?.body?.code ?? 'no answer';
+      return answer?.status === 503 || last === 'batches-loading' ? undefined : answer;
+    };
+    return until(`${method} ${path}`, ask, PATIENCE_SECONDS).catch((error: Error) => {
+      throw new Error(`${error.message}. The last try got ${last}.`);
     });
   }
 }
@@ -84,7 +92,10 @@ export class Office {
   watch(ric: string, asOf: string): Promise<Json> {
     return this.steps.take('watch', async () => {
       for (;;) {
-        const watch = await this.api.settled(`/v1/watches/${(await this.api.post('/v1/watches', { ric, asOf })).id}`);
+        const watch = await this.api.settled(
+          `/v1/watches/${(await this.api.post('/v1/watches', { ric, asOf })).id}`,
+          PATIENCE_SECONDS,
+        );
         if (watch.status === 'failed') this.countRetry(watch);
         else if (!sawFailedBatch(watch)) return watch;
       }
@@ -127,7 +138,7 @@ export class Office {
 
   private async finish(path: string): Promise<void> {
     for (;;) {
-      const work = await this.api.settled(path);
+      const work = await this.api.settled(path, PATIENCE_SECONDS);
       if (work.status !== 'failed' || work.error.code === 'already-posted') return;
       this.countRetry(work);
       await this.api.request('POST', `${path}/retry`);

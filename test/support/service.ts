@@ -120,11 +120,12 @@ export class Api {
   }
 
   /** A batch or a run, once it has come to rest. */
-  settled(path: string): Promise<Json> {
-    return until(path, async () => {
+  settled(path: string, seconds?: number): Promise<Json> {
+    const atRest = async () => {
       const work = await this.get(path);
       return ['queued', 'loading', 'running'].includes(work.status) ? undefined : work;
-    });
+    };
+    return until(path, atRest, seconds);
   }
 
   upload(kind: string, source: string | Uint8Array, query: Record<string, unknown> = {}) {
