@@ -1,4 +1,4 @@
-import { type Db, raw } from './client.ts';
+import { type Db, only, raw } from './client.ts';
 import { TASK_KINDS, type TaskKind } from './schema/index.ts';
 
 /** Whether the pending batch `e` may have records of an activity. */
@@ -86,4 +86,12 @@ export async function putBackTask(db: Db, { id, attempts }: { id: number; attemp
     update tasks
     set id = default, attempts = attempts - 1, not_before = now() + interval '0.5 seconds'
     where id = ${id} and attempts = ${attempts}`;
+}
+
+/** Whether any task is unfinished, or a file is arriving. An upload that was cut off soon stops counting. */
+export async function isAtWork(db: Db): Promise<boolean> {
+  const found = await raw(db)`
+    select exists (select from tasks)
+      or exists (select from batches where status = 'receiving' and created_at > now() - interval '5 minutes') as busy`;
+  return only(found).busy;
 }

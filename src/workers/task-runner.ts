@@ -11,6 +11,7 @@ import { startDueWatches } from '../service/watch/auto-watches.ts';
 import { Repeater, startDispatcher } from './dispatcher.ts';
 import { waitForRoom } from './full-disk.ts';
 import { startHousekeeping } from './housekeeping.ts';
+import { startIdleSorting } from './idle-sorting.ts';
 import { loadBatchTask } from './load-batch.ts';
 import type { TaskQueue } from './queue.ts';
 import { resolveTask } from './resolve-task.ts';
@@ -89,6 +90,7 @@ export function startTaskRunner(
     log,
   );
   const sweeper = startHousekeeping(db, log);
+  const sorting = startIdleSorting(db, log);
 
   queue.consume(async (taskId) => {
     try {
@@ -108,6 +110,7 @@ export function startTaskRunner(
       // The task is still in the database, so the dispatcher queues it again.
       if (!(error instanceof Superseded)) log.warn({ taskId, error: describeError(error) }, 'task interrupted');
     } finally {
+      sorting.putOff();
       dispatcher.nudge();
     }
   }, settings.lockSeconds);
@@ -116,7 +119,7 @@ export function startTaskRunner(
     async stop() {
       stopping.abort();
       await Promise.all([dispatcher.stop(), autoRuns.stop(), autoWatches.stop(), sweeper.stop()]);
-      await queue.close(GRACE_MS);
+      await Promise.all([sorting.stop(), queue.close(GRACE_MS)]);
     },
   };
 }

@@ -3,6 +3,7 @@ import { connect } from '../../../db/client.ts';
 import { Disk } from '../../../db/disk.ts';
 import { embeddedUrl } from '../../../db/embedded.ts';
 import { createLogger, exitSoon, prepareDatabase, Running, stopSignal } from '../../hosting/lifecycle.ts';
+import { supervisedName } from '../../hosting/supervisor.ts';
 import { tuneForBuffers, tuneForReconciling } from '../../hosting/v8-settings.ts';
 import { refusal } from '../../records/refusal.ts';
 import { readInstallationId } from '../../service/admin/settings.ts';
@@ -38,7 +39,7 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
       if (!name) log.info('waiting for qlr serve to start on this database');
       for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
       if (!name) return;
-      const queue = { databaseUrl, redisUrl: flags.redisUrl, name };
+      const queue = { databaseUrl, redisUrl: flags.redisUrl, name, workerName: supervisedName() };
       const isEmbedded = databaseUrl === (await embeddedUrl(flags.data).catch(() => null));
       const disk = new Disk(db, isEmbedded ? flags.data : undefined);
       running.add(startTaskRunner(db, disk, new TaskQueue(queue, log), flags, log).stop);
