@@ -1,6 +1,7 @@
 import type { PgDatabase } from 'drizzle-orm/pg-core';
 import { drizzle, type PostgresJsQueryResultHKT } from 'drizzle-orm/postgres-js';
-import postgres, { type ISql } from 'postgres';
+import type { ISql } from 'postgres';
+import { openSql } from './connection/drivers.ts';
 
 /** The pool, or a transaction on it. */
 export type Db = PgDatabase<PostgresJsQueryResultHKT>;
@@ -10,26 +11,11 @@ export interface Connection {
   close(): Promise<void>;
 }
 
-/** Whatever the server's own defaults are. */
-const SESSION = {
-  application_name: 'qlr',
-  DateStyle: 'ISO',
-  TimeZone: 'UTC',
-  // A transaction that has waited for a lock must see what was committed meanwhile.
-  default_transaction_isolation: 'read committed',
-  // A machine that vanishes would otherwise keep its locks for two hours.
-  tcp_keepalives_idle: 30,
-  tcp_keepalives_interval: 10,
-  tcp_keepalives_count: 3,
-} as const;
+/** Short, because a request may be waiting. */
+const CONNECT_SECONDS = 5;
 
 export function connect(url: string, max = 10): Connection {
-  const client = postgres(url, {
-    max,
-    connect_timeout: 5,
-    onnotice: () => {},
-    connection: SESSION,
-  });
+  const client = openSql(url, max, CONNECT_SECONDS);
   return { db: drizzle(client, { casing: 'snake_case' }), close: () => client.end({ timeout: 5 }) };
 }
 

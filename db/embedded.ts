@@ -1,6 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { accountFor, clusterName, clusterPath, connectionUrl, prepareCluster } from './embedded/cluster.ts';
+import type { Programs } from './embedded/build.ts';
+import { accountFor, clusterName, clusterPath, connectionUrl, majorOf, prepareCluster } from './embedded/cluster.ts';
 import { explainFolder, readIfThere, writePrivately } from './embedded/files.ts';
 import { lockFolder } from './embedded/lock.ts';
 import { freePort, isFree } from './embedded/port.ts';
@@ -10,25 +11,30 @@ import { keepRunning, launch, type Server, type ServerSettings } from './embedde
 
 export interface EmbeddedPostgres {
   url: string;
+  /** Its version and where its programs are, for people. */
+  build: string;
   stop(): Promise<void>;
 }
 
-/**
- * Runs PostgreSQL on loopback with its data under `dataDir`, and keeps it running until `stop`.
- * `durable: false` turns fsync off, and is for tests.
- */
-export async function startEmbeddedPostgres(
-  dataDir: string,
-  options: { durable?: boolean } = {},
-): Promise<EmbeddedPostgres> {
+/** For tests. */
+interface StartOptions {
+  /** False turns fsync off. */
+  durable?: boolean;
+  /** True starts and stops it as on Windows. */
+  throughPgCtl?: boolean;
+}
+
+/** Runs PostgreSQL on loopback with its data under `dataDir`, and keeps it running until `stop`. */
+export async function startEmbeddedPostgres(dataDir: string, options: StartOptions = {}): Promise<EmbeddedPostgres> {
+  dropShellSettings();
   const folder = resolve(dataDir);
   let unlock: (() => Promise<void>) | undefined;
   try {
     await mkdir(folder, { recursive: true, mode: 0o700 });
     unlock = await lockFolder(folder);
-    const { url, stop } = await startLocked(folder, options.durable ?? true);
+    const { stop, ...server } = await startLocked(folder, options);
     let stopped: Promise<void> | undefined;
-    return { url, stop: () => (stopped ??= stop().finally(unlock)) };
+    return { ...server, stop: () => (stopped ??= stop().finally(unlock)) };
   } catch (error) {
     await unlock?.();
     throw explainFolder(error, folder);
@@ -37,6 +43,7 @@ export async function startEmbeddedPostgres(
 
 /** The URL of the server now running on a data folder, or null if none takes connections. */
 export async function embeddedUrl(dataDir: string): Promise<string | null> {
+  dropShellSettings();
   const folder = resolve(dataDir);
   try {
     const server = await readPidFile(clusterPath(folder));
@@ -48,9 +55,16 @@ export async function embeddedUrl(dataDir: string): Promise<string | null> {
   }
 }
 
-async function startLocked(dataDir: string, durable: boolean): Promise<EmbeddedPostgres> {
+/** PGSSLMODE and its kind are meant for some other server. They go for this process, and for the workers it starts. */
+function dropShellSettings(): void {
+  for (const name of Object.keys(process.env)) if (name.startsWith('PG')) delete process.env[name];
+}
+
+async function startLocked(dataDir: string, { durable = true, ...way }: StartOptions): Promise<EmbeddedPostgres> {
   const account = await accountFor(dataDir);
-  const programs = await findPrograms(account);
+  const find = async (): Promise<Programs> => ({ ...(await findPrograms(account, await majorOf(dataDir))), ...way });
+  const programs = await find();
+  const build = `PostgreSQL ${programs.version}, from ${programs.bin}`;
   await prepareCluster(dataDir, programs, durable);
   const name = await clusterName(dataDir);
   await stopLeftovers(name, programs);
@@ -64,10 +78,10 @@ async function startLocked(dataDir: string, durable: boolean): Promise<EmbeddedP
     await writePrivately(portFile, `${port} ${name}`);
     const plan: ServerSettings = { dataDir, name, port, durable, programs };
     try {
-      const relaunch = async (): Promise<Server> => launch({ ...plan, programs: await findPrograms(account) });
+      const relaunch = async (): Promise<Server> => launch({ ...plan, programs: await find() });
       const stop = keepRunning(await launch(plan), relaunch);
       // A server killed just now leaves children behind.
-      return { url, stop: () => stop().then(() => stopLeftovers(name, programs)) };
+      return { url, build, stop: () => stop().then(() => stopLeftovers(name, programs)) };
     } catch (error) {
       // Another program can take the port between our look and the server's start.
       if (attempt === 3 || (await isFree(port))) throw error;

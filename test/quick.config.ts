@@ -10,6 +10,7 @@ export default defineConfig({
       'test/simulation/{causes,examples,invariance,simulator}.test.ts',
       'test/storage/{chunks,copies}.test.ts',
       'test/watch/sieve.test.ts',
+      'test/connections/url.test.ts',
     ],
     exclude: ['test/intake/processes.test.ts'],
     testTimeout: 120_000,

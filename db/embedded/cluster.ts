@@ -1,10 +1,13 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { chmod, lchown, mkdir, mkdtemp, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
 import { refusal } from '../../src/records/refusal.ts';
+import { type Programs, type SystemUser, spawnOn } from './build.ts';
 import { ignore, readIfThere, renameDurably, writePrivately } from './files.ts';
-import { type Programs, run, type SystemUser, spawnOptions } from './programs.ts';
 
 const NOBODY = { uid: 65534, gid: 65534 };
 const DRAFT = 'postgres.new-';
@@ -21,12 +24,9 @@ export async function accountFor(dataDir: string): Promise<SystemUser> {
   return cluster && cluster.uid !== 0 ? { uid: cluster.uid, gid: cluster.gid } : NOBODY;
 }
 
-/**
- * How a program started inside `cluster` names it. The account may be unable to enter the folders above, but root
- * enters for it, and Linux lets a process name its own working folder without them.
- */
-export function nameFromInside(cluster: string, account: SystemUser): string {
-  return account && existsSync('/proc/self/cwd') ? '/proc/self/cwd' : cluster;
+/** The major version that made a data folder's cluster, if it has one. */
+export async function majorOf(dataDir: string): Promise<number | undefined> {
+  return Number.parseInt((await readIfThere(join(clusterPath(dataDir), 'PG_VERSION'))) ?? '', 10) || undefined;
 }
 
 /** Shown in the title of each server process. It follows the folder through a move, and a copy gets another. */
@@ -63,7 +63,7 @@ export async function prepareCluster(dataDir: string, programs: Programs, durabl
   await chmod(cluster, 0o700);
 }
 
-async function initialise(dataDir: string, { bin, account }: Programs, durable: boolean): Promise<void> {
+async function initialise(dataDir: string, programs: Programs, durable: boolean): Promise<void> {
   const password = randomBytes(24).toString('hex');
   await writePrivately(passwordPath(dataDir), password);
   const draft = await mkdtemp(join(dataDir, DRAFT));
@@ -71,16 +71,15 @@ async function initialise(dataDir: string, { bin, account }: Programs, durable: 
   try {
     await mkdir(cluster, { mode: 0o700 });
     await writeFile(join(draft, 'password'), password, { mode: 0o600 });
-    if (account) await handOver(draft, account);
-    const flags = ['--username=qlr', '--pwfile=../password', '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C'];
-    if (!durable) flags.push('--no-sync');
-    await run(join(bin, 'initdb'), ['-D', nameFromInside(cluster, account), ...flags], {
-      ...spawnOptions(account),
-      cwd: cluster,
-    }).catch((error: Error & { stderr?: string }) => {
-      const why = error.stderr?.trim() || error.message;
-      throw refusal('postgres-failed', `PostgreSQL could not make its database in ${dataDir}: ${why}`);
-    });
+    if (programs.account) await handOver(draft, programs.account);
+    const flags = (path: string): string[] => [
+      ...['--username=qlr', `--pwfile=${path}/../password`, '--auth=scram-sha-256', '--encoding=UTF8', '--locale=C'],
+      ...(durable ? [] : ['--no-sync']),
+    ];
+    const initdb = spawnOn(cluster, programs, 'initdb', flags, { output: ['ignore', 'pipe'] });
+    const [said, [code]] = await Promise.all([text(initdb.stderr as Readable), once(initdb, 'exit')]);
+    if (code !== 0)
+      throw refusal('postgres-failed', `PostgreSQL could not make its database in ${dataDir}: ${said.trim()}`);
     await renameDurably(cluster, clusterPath(dataDir));
   } finally {
     await rm(draft, { recursive: true, force: true });

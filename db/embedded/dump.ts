@@ -1,7 +1,9 @@
 import { json } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
-import postgres, { type TransactionSql } from 'postgres';
+import type { TransactionSql } from 'postgres';
 import { refusal } from '../../src/records/refusal.ts';
+import { openSql } from '../connection/drivers.ts';
+import { readJournal } from '../journal.ts';
 import { readArchive, type Section, writeArchive } from './archive.ts';
 
 /** A backup's first section. The rows of each table follow in this order, as COPY text. */
@@ -87,10 +89,8 @@ async function listTables(sql: TransactionSql): Promise<Manifest['tables']> {
 }
 
 async function appliedMigrations(sql: TransactionSql): Promise<Pick<Manifest, 'migrations' | 'lastMigration'>> {
-  const [journal] = await sql`select to_regclass('drizzle.__drizzle_migrations') is not null as present`;
-  if (!journal?.present) return { migrations: 0, lastMigration: null };
-  const [applied] = await sql`select count(*)::int, max(created_at)::text from drizzle.__drizzle_migrations`;
-  return { migrations: applied?.count, lastMigration: applied?.max };
+  const applied = await readJournal(sql);
+  return { migrations: applied.length, lastMigration: applied.at(-1)?.toString() ?? null };
 }
 
 async function checkMigrations(sql: TransactionSql, manifest: Manifest, file: string): Promise<void> {
@@ -116,7 +116,7 @@ async function addUsersOwn(sql: TransactionSql, manifest: Manifest): Promise<voi
 }
 
 async function inTransaction<T>(url: string, mode: string, work: (sql: TransactionSql) => Promise<T>): Promise<T> {
-  const sql = postgres(url, { max: 1, onnotice: () => {} });
+  const sql = openSql(url, 1);
   try {
     return (await sql.begin(mode, work)) as T;
   } finally {

@@ -2,8 +2,8 @@ import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { refusal } from '../../src/records/refusal.ts';
+import { type Programs, run, spawnOptions } from './build.ts';
 import { errorCode, readIfThere } from './files.ts';
-import { type Programs, run } from './programs.ts';
 
 /** How long a server gets to write its checkpoint before it is told to quit; its log then keeps every commit. */
 export const PATIENCE_MS = 60_000;
@@ -24,7 +24,7 @@ export async function findProcesses(name: string): Promise<{ servers: number[]; 
   const all = await listProcesses();
   const matching = (title: RegExp): number[] => all.filter(({ command }) => title.test(command)).map(({ pid }) => pid);
   return {
-    servers: matching(new RegExp(`[/\\\\]postgres(\\.exe)?"? --cluster_name=${name} -D `)),
+    servers: matching(new RegExp(`[/\\\\]postgres(\\.exe)?"? +--cluster_name=${name} `)),
     children: matching(new RegExp(`^postgres: ${name}: `)),
   };
 }
@@ -47,8 +47,9 @@ export async function stopLeftovers(name: string, programs: Programs): Promise<v
 
 /** INT is PostgreSQL's orderly stop and QUIT its immediate one. */
 export function signal(programs: Programs, pid: number, name: 'INT' | 'QUIT'): void {
-  if (process.platform === 'win32') {
-    run(join(programs.bin, 'pg_ctl'), ['kill', name, String(pid)], { windowsHide: true }).catch(() => {});
+  if (programs.throughPgCtl) {
+    const options = { ...spawnOptions(programs.account), cwd: '/' };
+    run(join(programs.bin, 'pg_ctl'), ['kill', name, String(pid)], options).catch(() => {});
     return;
   }
   try {
@@ -58,13 +59,26 @@ export function signal(programs: Programs, pid: number, name: 'INT' | 'QUIT'): v
   }
 }
 
+export async function isAlive(pid: number): Promise<boolean> {
+  // In a container nobody may collect an orphan that has ended, and a signal would still find it.
+  if (process.platform === 'linux') return (await commandOf(pid)) !== '';
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return errorCode(error) !== 'ESRCH';
+  }
+}
+
+/** Linux only. Empty for a process that has ended. */
+async function commandOf(pid: number): Promise<string> {
+  return (await readFile(`/proc/${pid}/cmdline`, 'utf8').catch(() => '')).replaceAll('\0', ' ');
+}
+
 async function listProcesses(): Promise<Process[]> {
   if (process.platform === 'linux') {
     const found: Process[] = [];
     for (const pid of (await readdir('/proc')).filter((entry) => /^\d+$/.test(entry))) {
-      // A process can end between the listing and the reading.
-      const command = await readFile(`/proc/${pid}/cmdline`, 'utf8').catch(() => '');
-      found.push({ pid: Number(pid), command: command.replaceAll('\0', ' ') });
+      found.push({ pid: Number(pid), command: await commandOf(Number(pid)) });
     }
     return found;
   }

@@ -1,13 +1,13 @@
-import { spawn } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { readFile, rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { refusal } from '../../src/records/refusal.ts';
-import { clusterPath, nameFromInside } from './cluster.ts';
+import type { Programs } from './build.ts';
+import { clusterPath } from './cluster.ts';
 import { ignore } from './files.ts';
 import { PATIENCE_MS, readPidFile, signal, stopLeftovers } from './processes.ts';
-import { type Programs, spawnOptions } from './programs.ts';
+import { spawnServer } from './spawning.ts';
 
 const LARGEST_LOG = 5 * 2 ** 20;
 
@@ -59,39 +59,32 @@ export async function launch(plan: ServerSettings): Promise<Server> {
   const logStart = await rotate(logPath);
   const settings = Object.entries({ ...SETTINGS, port, fsync: durable }).map(([key, value]) => `--${key}=${value}`);
   const log = openSync(logPath, 'a', 0o600);
-  const child = spawn(
-    join(programs.bin, 'postgres'),
-    [`--cluster_name=${name}`, '-D', nameFromInside(cluster, programs.account), ...settings],
-    // In its own process group, so that Ctrl-C reaches only qlr, which stops its workers first.
-    { ...spawnOptions(programs.account), cwd: cluster, detached: true, stdio: ['ignore', log, log] },
-  );
+  const child = spawnServer(programs, cluster, [`--cluster_name=${name}`, ...settings], log);
   closeSync(log);
 
   let running = true;
   let failure = '';
   const tell = (what: 'INT' | 'QUIT'): void => {
-    if (running && child.pid) signal(programs, child.pid, what);
+    const pid = child.pid();
+    if (running && pid) signal(programs, pid, what);
   };
   const interrupt = (): void => tell('INT');
   const status = async (): Promise<string | undefined> => (await readPidFile(cluster).catch(() => null))?.status;
   // A plain `kill` makes the server refuse new clients while it waits for ours, who never leave.
   const watch = setInterval(async () => (await status()) === 'stopping' && interrupt(), 500);
   process.on('exit', interrupt);
-  const ended = new Promise<void>((resolve) => {
-    const end = (): void => {
+  const ended = child.ended
+    .catch((error: Error) => {
+      failure = error.message;
+    })
+    .then(() => {
       running = false;
       clearInterval(watch);
       process.off('exit', interrupt);
-      resolve();
-    };
-    child.once('exit', end).once('error', (error) => {
-      failure = error.message;
-      end();
     });
-  });
 
   // No deadline: recovery after a crash takes as long as its log, and a failure ends the process.
-  while ((await status()) !== 'ready') {
+  while ((await status()) !== 'ready' || !child.pid()) {
     if (!running) {
       const said = (await readFile(logPath)).subarray(logStart).toString().trim().split('\n').slice(-5).join('\n');
       throw refusal('postgres-failed', `PostgreSQL did not start in ${dataDir}:\n${failure || said}`);

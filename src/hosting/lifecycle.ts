@@ -1,8 +1,12 @@
 import { DrizzleQueryError } from 'drizzle-orm';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { describeError, isUnavailable } from '../../db/client.ts';
+import { settleUrl } from '../../db/connection/settle.ts';
 import { migrate } from '../../db/migrate.ts';
+import { checkDatabase } from '../../db/requirements.ts';
 import { Refusal, refusal } from '../records/refusal.ts';
+
+const DUPLICATE_TABLE = '42P07';
 
 /** JSON lines on standard error. Errors are cut down to what `describeError` keeps, whoever logs them. */
 export function createLogger(level: string, name: string): Logger {
@@ -52,12 +56,21 @@ export class Running {
   }
 }
 
-export async function prepareDatabase(url: string): Promise<void> {
+/** Finds the server, checks the database and migrates it. Every later connection takes the URL that this returns. */
+export async function prepareDatabase(given: string, log?: Logger): Promise<string> {
   try {
+    const url = await settleUrl(given);
+    for (const warning of await checkDatabase(url)) log?.warn(warning);
     await migrate(url);
+    return url;
   } catch (error) {
     if (error instanceof Refusal) throw error;
     const { message, code } = describeError(error);
+    if (code === DUPLICATE_TABLE)
+      throw refusal(
+        'database-unsuitable',
+        `A name that qlr needs is taken: ${message}. Give qlr a database of its own.`,
+      );
     throw refusal('database-unavailable', `The database could not be opened: ${message || code}. Check DATABASE_URL.`);
   }
 }

@@ -151,6 +151,8 @@ export const STATUS_OF = {
   'no-database': 422,
   'database-error': 422,
   'newer-database': 422,
+  'database-unsuitable': 422,
+  'queue-unsuitable': 422,
   'run-differs': 422,
   'not-a-demo': 422,
   'demo-failed': 422,

@@ -1,12 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { createPostgresBackend, Queue, Worker, withBackend } from 'bullmq';
 import { Redis } from 'ioredis';
-import pg from 'pg';
 import type { Logger } from 'pino';
 import { describeError } from '../../db/client.ts';
-import { refusal } from '../records/refusal.ts';
+import { QueuePool } from '../../db/connection/queue-pool.ts';
 
 export interface QueueSettings {
+  /** From `prepareDatabase`. */
   databaseUrl: string;
   redisUrl?: string | undefined;
   /** The installation's id. */
@@ -32,20 +32,16 @@ export async function withDeadline<T>(work: Promise<T>, milliseconds = DEADLINE_
 
 type Producer = Pick<Queue, 'addBulk' | 'getWaitingCount' | 'waitUntilReady' | 'close'>;
 type Consumer = Pick<Worker, 'run' | 'waitUntilReady' | 'close'>;
+type QueueSide = 'producer' | 'consumer';
 
-/** pg also emits a lost connection as an event, which ends the process if the client is in use and nobody listens. */
-class QuietClient extends pg.Client {
-  constructor(config?: pg.ClientConfig) {
-    super(config);
-    this.on('error', () => {});
-  }
-}
+export const queueName = ({ name }: QueueSettings): string => `qlr-${name}`;
 
 /** BullMQ, on Redis or on PostgreSQL. A job is the id of a task or a delivery, and nothing more. */
 export class TaskQueue {
   private producer: Producer;
   private consumer: Consumer | undefined;
-  private readonly connections: Partial<Record<'producer' | 'consumer', Redis>> = {};
+  /** BullMQ leaves open a connection that it was given. */
+  private readonly disconnect: Partial<Record<QueueSide, () => unknown>> = {};
   private closing = false;
   private lastComplaint = 0;
 
@@ -53,8 +49,6 @@ export class TaskQueue {
     private readonly settings: QueueSettings,
     private readonly log: Logger,
   ) {
-    if (settings.redisUrl && !/^rediss?:\/\//.test(settings.redisUrl))
-      throw refusal('invalid-url', 'REDIS_URL must start with redis:// or rediss://.');
     this.producer = this.openProducer();
   }
 
@@ -90,7 +84,7 @@ export class TaskQueue {
             'error',
             this.complain,
           )
-        : new ON_POSTGRES.Worker(this.name, processor, { ...options, connection: this.postgres() }).on(
+        : new ON_POSTGRES.Worker(this.name, processor, { ...options, connection: this.postgres('consumer') }).on(
             'error',
             this.complain,
           );
@@ -109,13 +103,13 @@ export class TaskQueue {
     this.closing = true;
     await withDeadline(this.consumer?.close() ?? Promise.resolve(), graceMilliseconds).catch(() => {});
     await withDeadline(this.producer.close()).catch(() => {});
-    for (const connection of Object.values(this.connections)) connection.disconnect();
+    await withDeadline(Promise.all(Object.values(this.disconnect).map((end) => end()))).catch(() => {});
   }
 
   private openProducer(): Producer {
     const producer: Producer = this.settings.redisUrl
       ? new Queue(this.name, { connection: this.redis('producer') }).on('error', this.complain)
-      : new ON_POSTGRES.Queue(this.name, { connection: this.postgres() }).on('error', this.complain);
+      : new ON_POSTGRES.Queue(this.name, { connection: this.postgres('producer') }).on('error', this.complain);
     producer.waitUntilReady().catch(() =>
       this.replace(producer, () => {
         this.producer = this.openProducer();
@@ -132,20 +126,22 @@ export class TaskQueue {
   }
 
   private get name(): string {
-    return `qlr-${this.settings.name}`;
+    return queueName(this.settings);
   }
 
-  private postgres(): { connectionString: string; migrate: boolean; max: number; Client: typeof QuietClient } {
-    const patience = { connectionTimeoutMillis: 10_000, keepAlive: true };
-    return { connectionString: this.settings.databaseUrl, migrate: true, max: 3, Client: QuietClient, ...patience };
+  private postgres(side: QueueSide): QueuePool {
+    const pool = new QueuePool(this.settings.databaseUrl);
+    this.disconnect[side]?.();
+    this.disconnect[side] = () => pool.end();
+    return pool;
   }
 
   /** A worker waits for Redis to come back. The producer does not, or its commands would pile up meanwhile. */
-  private redis(side: 'producer' | 'consumer'): Redis {
+  private redis(side: QueueSide): Redis {
     const options = { maxRetriesPerRequest: side === 'consumer' ? null : 1, retryStrategy: () => RETRY_MS };
     const connection = new Redis(this.settings.redisUrl as string, options).on('error', this.complain);
-    this.connections[side]?.disconnect();
-    this.connections[side] = connection;
+    this.disconnect[side]?.();
+    this.disconnect[side] = () => connection.disconnect();
     return connection;
   }
 

@@ -72,7 +72,7 @@ test('an older backup comes back as it was, and the next start migrates it', asy
 
 test('a backup from a later release is refused and leaves the folder empty', async () => {
   const { url, file } = await backupOf();
-  await query(url, "insert into drizzle.__drizzle_migrations (hash, created_at) values ('later', 9e12)");
+  await query(url, 'insert into qlr_migrations.applied values (9e12)');
   await dumpDatabase(url, file, new AbortController().signal);
   const data = scratch();
   await expect(restoreCommand(file, { data })).rejects.toThrow(/later release/);

@@ -26,9 +26,9 @@ const STEPS = [
 const TABLES = ['"Odd ""name"""', '"A child"', 'seeded', 'empty'];
 
 async function migrate(url: string, upTo: number) {
-  await query(url, 'create schema drizzle; create table drizzle.__drizzle_migrations (created_at serial)');
+  await query(url, 'create schema qlr_migrations; create table qlr_migrations.applied (created_at serial)');
   for (const step of STEPS.slice(0, upTo)) {
-    await query(url, `${step}; insert into drizzle.__drizzle_migrations default values`);
+    await query(url, `${step}; insert into qlr_migrations.applied default values`);
   }
 }
 
@@ -113,7 +113,7 @@ test('a file cut at any length or changed in any byte is refused by name', async
 
 test('a backup made under other migrations is refused', async () => {
   const { url, file } = await source(2);
-  await query(url, 'update drizzle.__drizzle_migrations set created_at = created_at + 5');
+  await query(url, 'update qlr_migrations.applied set created_at = created_at + 5');
   await dumpDatabase(url, file, never);
   await expect(restored(file)).rejects.toMatchObject({ code: 'backup-incompatible' });
 });

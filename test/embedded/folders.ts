@@ -21,8 +21,8 @@ export function scratch(mode = 0o700) {
   return folder;
 }
 
-export async function start(dataDir: string, durable = false) {
-  const server = await startEmbeddedPostgres(dataDir, { durable });
+export async function start(dataDir: string, durable = false, throughPgCtl = false) {
+  const server = await startEmbeddedPostgres(dataDir, { durable, throughPgCtl });
   onTestFinished(server.stop);
   return server;
 }
@@ -31,7 +31,7 @@ export async function start(dataDir: string, durable = false) {
 export function startNode(words: string[], options: SpawnOptions = {}) {
   const child = spawn(process.execPath, words, { ...options, detached: true, stdio: ['ignore', 'pipe', 'inherit'] });
   const ended = once(child, 'exit').then(([code]) => code as number | null);
-  const said = new Promise<{ url: string; code?: string }>((resolve) =>
+  const said = new Promise<{ url: string; build?: string; code?: string; message?: string }>((resolve) =>
     createInterface({ input: child.stdout }).once('line', (line) => resolve(JSON.parse(line))),
   );
   const kill = (signal: NodeJS.Signals) => {
@@ -42,7 +42,7 @@ export function startNode(words: string[], options: SpawnOptions = {}) {
   return { pid: child.pid as number, said, ended, kill };
 }
 
-export const startOwner = (dataDir: string) => startNode(['--import', 'tsx', 'test/embedded/owner.ts', dataDir]);
+export const startOwner = (...words: string[]) => startNode(['--import', 'tsx', 'test/embedded/owner.ts', ...words]);
 
 export const serverPid = (dataDir: string) =>
   Number.parseInt(readFileSync(join(dataDir, 'postgres', 'postmaster.pid'), 'utf8'), 10);

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import postgres from 'postgres';
@@ -40,6 +40,27 @@ test('serves durably and privately from a deep, private folder, and keeps its da
   const second = await start(data);
   expect(second.url).toBe(first.url);
   await kept(second.url);
+});
+
+test('through pg_ctl, as on Windows, it takes over from a killed owner, stops in order, and says why it fails', async () => {
+  const data = join(scratch(), `depot's "books" $HOME é`);
+  const owner = startOwner(data, 'pg_ctl');
+  await query((await owner.said).url, KEEP);
+  const leftover = serverPid(data);
+  expect(readFileSync(`/proc/${leftover}/status`, 'utf8')).not.toContain(`PPid:\t${owner.pid}\n`);
+  await owner.kill('SIGKILL');
+
+  const { url, stop } = await start(data, false, true);
+  expect(await processesOn(data)).not.toContain(leftover);
+  expect(await embeddedUrl(data)).toBe(url);
+  await kept(url);
+  expect(await query(url, 'show wal_level')).toEqual([{ wal_level: 'minimal' }]);
+  await stop();
+  expect(await processesOn(data)).toEqual([]);
+  expect(readFileSync(join(data, 'postgres.log'), 'utf8')).toMatch(/database system is shut down\n$/);
+
+  appendFileSync(join(data, 'postgres', 'postgresql.conf'), 'no_such_setting = 1\n');
+  await expect(start(data, false, true)).rejects.toThrow(/did not start.*no_such_setting/s);
 });
 
 test('Ctrl-C reaches the owner first, and then everything stops', async () => {
@@ -130,9 +151,9 @@ test("a copy of a running folder starts without touching the original's server",
   expect(serverPid(data)).toBe(pid);
 });
 
-test('a server killed or stopped from outside comes back at the same address', async () => {
+test.for(['directly', 'through pg_ctl'])('a server started %s comes back when it is killed or stopped', async (way) => {
   const data = scratch();
-  const { url, stop } = await start(data);
+  const { url, stop } = await start(data, false, way !== 'directly');
   await query(url, KEEP);
   for (const signal of ['SIGKILL', 'SIGTERM', 'SIGINT', 'SIGQUIT']) {
     // A busy client, which a server waits for after SIGTERM and which outlives it after SIGKILL.
@@ -156,8 +177,10 @@ test('a folder that cannot serve is refused with the cause, and is not left lock
   const data = scratch();
   await (await start(data)).stop();
   await expect(start(join(data, 'password'))).rejects.toThrow(/cannot be used: it is a file/);
+  const version = readFileSync(join(data, 'postgres', 'PG_VERSION'));
   writeFileSync(join(data, 'postgres', 'PG_VERSION'), '12\n');
-  await expect(start(data)).rejects.toThrow(/database files are incompatible/);
+  await expect(start(data)).rejects.toThrow(/made by PostgreSQL 12, and opens in no other/);
+  writeFileSync(join(data, 'postgres', 'PG_VERSION'), version);
   rmSync(join(data, 'password'));
   await expect(start(data)).rejects.toThrow(/password is missing/);
 });

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MIGRATIONS_FOLDER, migrate } from '../../db/migrate.ts';
+import { MIGRATIONS_FOLDER } from '../../db/journal.ts';
+import { migrate } from '../../db/migrate.ts';
 import { createDatabase, query } from '../support/postgres.ts';
 import { qlr } from '../support/service.ts';
 
@@ -10,9 +11,7 @@ const journal: { when: number; tag: string }[] = JSON.parse(
 ).entries;
 
 const applied = async (url: string) =>
-  (await query(url, 'select created_at from drizzle.__drizzle_migrations order by id')).map((row) =>
-    Number(row.created_at),
-  );
+  (await query(url, 'select created_at from qlr_migrations.applied order by 1')).map((row) => Number(row.created_at));
 
 test('the journal names every migration, and its stamps rise', () => {
   const files = readdirSync(MIGRATIONS_FOLDER).filter((name) => name.endsWith('.sql'));
@@ -35,7 +34,7 @@ test.for([0, 1])('six at once, on a database that has %i, apply each migration o
 test("a later release's database is refused, and left alone", async () => {
   const url = await createDatabase();
   await migrate(url);
-  await query(url, "insert into drizzle.__drizzle_migrations (hash, created_at) values ('later', 9999999999999)");
+  await query(url, 'insert into qlr_migrations.applied values (9999999999999)');
   for (const command of [['serve', '--port', '0'], ['worker'], ['verify', '1']]) {
     const { code, stderr } = await qlr(command, { DATABASE_URL: url });
     expect([code, stderr]).toEqual([1, expect.stringContaining('(newer-database)')]);

@@ -18,7 +18,7 @@ type Env = Record<string, string | undefined>;
 /** Of the developer's own settings, only the choice of PostgreSQL reaches a test's processes. */
 function environment(env: Env): Env {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(QLR_(?!POSTGRES_BIN)|DATABASE_URL|REDIS_URL)/.test(name),
+    ([name]) => !/^(QLR_(?!POSTGRES_)|DATABASE_URL|REDIS_URL)/.test(name),
   );
   return { ...Object.fromEntries(inherited), ...env };
 }

@@ -11,18 +11,18 @@ import { playTeam } from '../demo/team.ts';
 import { DEMO_SENDER, playYear } from '../demo/year.ts';
 import { print } from '../output.ts';
 import type { ServeFlags } from '../settings.ts';
-import { announce, startService } from './serve.ts';
+import { announce, type Service, startService } from './serve.ts';
 
 const SECOND_PERSON = 'Second person (demo)';
 
-async function show(client: Client, url: string, keys: string): Promise<void> {
+async function show(client: Client, service: Service, keys: string): Promise<void> {
   const { items } = await client.get<{ items: { id: number; accountable: boolean }[] }>('/v1/runs', {
     status: 'posted',
   });
   const latest = items.find((run) => run.accountable);
   const report = latest ? await client.send('GET', `/v1/runs/${latest.id}/reports/F-024E`, { format: 'text' }) : '';
   await print([`${report}\nAll of this data is made up: simulated depots, with planted faults.\n\n`]);
-  announce(url, keys);
+  announce(service, keys);
 }
 
 export async function demoCommand(flags: Omit<ServeFlags, 'data' | 'worker'> & { data?: string }): Promise<void> {
@@ -32,7 +32,8 @@ export async function demoCommand(flags: Omit<ServeFlags, 'data' | 'worker'> & {
     .during(async () => {
       const data = flags.data ?? (await mkdtemp(join(tmpdir(), 'qlr-demo-')));
       if (!flags.data) running.add(() => rm(data, { recursive: true, force: true }));
-      const { url, db, newKey } = await startService({ ...flags, data, worker: true }, running);
+      const service = await startService({ ...flags, data, worker: true }, running);
+      const { url, db, newKey } = service;
       const [first] = await db.select({ createdBy: batches.createdBy }).from(batches).orderBy(batches.id).limit(1);
       if (first && first.createdBy !== DEMO_SENDER) {
         throw refusal('not-a-demo', `${data} holds data that the demo did not make. Name another folder, or none.`);
@@ -60,7 +61,7 @@ export async function demoCommand(flags: Omit<ServeFlags, 'data' | 'worker'> & {
           `Approver:  ${second.key}`,
           ...(depot ? [`Depot ${ric}: ${depot.key}`] : []),
         ];
-        await show(client, url, keys.join('\n'));
+        await show(client, service, keys.join('\n'));
       };
       await Promise.race([loading(), stopped]);
       await stopped;

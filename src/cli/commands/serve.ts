@@ -13,6 +13,7 @@ import { claimDatabase, readInstallationId } from '../../service/admin/settings.
 import { ArrivalCounter } from '../../service/cycle/arrivals.ts';
 import { startDispatcher } from '../../workers/dispatcher.ts';
 import { TaskQueue } from '../../workers/queue.ts';
+import { checkQueue } from '../../workers/queue-checks.ts';
 import type { ServeFlags, SignInFlags, WorkerFlags } from '../settings.ts';
 
 const MOST_DEFAULT_WORKERS = 4;
@@ -23,6 +24,8 @@ export interface Service {
   db: Db;
   /** Set when this start had to make the first admin key. */
   newKey: string | undefined;
+  /** Which PostgreSQL it started, if any. */
+  postgres: string | undefined;
 }
 
 /** Runs `qlr worker`. Its settings go through the environment, where other users cannot read the passwords. */
@@ -57,23 +60,24 @@ function providerOf(flags: SignInFlags): Provider | undefined {
 export async function startService(flags: ServeFlags, running: Running, provider?: Provider): Promise<Service> {
   const log = createLogger(flags.logLevel, 'api');
   let { databaseUrl } = flags;
+  let postgres: string | undefined;
   if (!databaseUrl) {
     const embedded = await startEmbeddedPostgres(flags.data);
     running.add(embedded.stop);
     databaseUrl = embedded.url;
+    postgres = embedded.build;
   }
-  await prepareDatabase(databaseUrl);
+  databaseUrl = await prepareDatabase(databaseUrl, log);
   const { db, close } = connect(databaseUrl, 16);
   running.add(close);
   await claimDatabase(db, { ric: flags.owner, addressCode: flags.ownerAddress });
+  const queueSettings = { databaseUrl, redisUrl: flags.redisUrl, name: (await readInstallationId(db)) as string };
+  await checkQueue(queueSettings);
 
   const count = flags.worker ? (flags.workers ?? Math.min(MOST_DEFAULT_WORKERS, availableParallelism())) : 0;
   const workers = superviseWorkers(count, workerLaunch({ ...flags, databaseUrl }), log);
   running.add(workers.stop);
-  const queue = new TaskQueue(
-    { databaseUrl, redisUrl: flags.redisUrl, name: (await readInstallationId(db)) as string },
-    log,
-  );
+  const queue = new TaskQueue(queueSettings, log);
   running.add(() => queue.close(0));
   const dispatcher = startDispatcher(() => runnableTasks(db), queue, log);
   running.add(() => dispatcher.stop());
@@ -113,13 +117,12 @@ export async function startService(flags: ServeFlags, running: Running, provider
   const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
   // Last, so that a start that fails does not make a key that nobody sees.
   const newKey = flags.adminKey ? undefined : await ensureAdminKey(db, undefined);
-  return { url: `http://${shown}:${(app.server.address() as AddressInfo).port}`, db, newKey };
+  return { url: `http://${shown}:${(app.server.address() as AddressInfo).port}`, db, newKey, postgres };
 }
 
-export function announce(url: string, keyLine: string | undefined): void {
-  process.stdout.write(
-    `${keyLine ? `${keyLine}\n` : ''}API:       ${url}/docs\nWorkbench: ${url}/\nCtrl-C stops it.\n`,
-  );
+export function announce({ url, postgres }: Service, keyLine: string | undefined): void {
+  const lines = [keyLine, postgres && `Database:  ${postgres}`, `API:       ${url}/docs`, `Workbench: ${url}/`];
+  process.stdout.write(`${lines.filter(Boolean).join('\n')}\nCtrl-C stops it.\n`);
 }
 
 export async function serveCommand(flags: ServeFlags & SignInFlags): Promise<void> {
@@ -128,8 +131,11 @@ export async function serveCommand(flags: ServeFlags & SignInFlags): Promise<voi
   const running = new Running();
   await running
     .during(async () => {
-      const { url, newKey } = await startService(flags, running, provider);
-      announce(url, newKey && `Admin key: ${newKey}\n           It is shown only this once. Keep it.`);
+      const service = await startService(flags, running, provider);
+      announce(
+        service,
+        service.newKey && `Admin key: ${service.newKey}\n           It is shown only this once. Keep it.`,
+      );
       await stopped;
     })
     .finally(exitSoon);

@@ -23,8 +23,7 @@ export async function verifyCommand(runId: number, flags: { data: string; databa
       running.add(embedded.stop);
       url = embedded.url;
     }
-    await prepareDatabase(url);
-    const { db, close } = connect(url, 2);
+    const { db, close } = connect(await prepareDatabase(url), 2);
     running.add(close);
     const progress = new Progress();
     running.add(() => progress.clear());

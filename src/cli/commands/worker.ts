@@ -6,6 +6,7 @@ import { refusal } from '../../records/refusal.ts';
 import { readInstallationId } from '../../service/admin/settings.ts';
 import { startCourier } from '../../workers/courier.ts';
 import { TaskQueue } from '../../workers/queue.ts';
+import { checkQueue } from '../../workers/queue-checks.ts';
 import { startTaskRunner } from '../../workers/task-runner.ts';
 import type { WorkerFlags } from '../settings.ts';
 
@@ -27,8 +28,7 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
   const running = new Running();
   await running
     .during(async () => {
-      const databaseUrl = await databaseOf(flags);
-      await prepareDatabase(databaseUrl);
+      const databaseUrl = await prepareDatabase(await databaseOf(flags));
       const { db, close } = connect(databaseUrl, 4);
       running.add(close);
       let name = await readInstallationId(db);
@@ -36,6 +36,7 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
       for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
       if (!name) return;
       const queue = { databaseUrl, redisUrl: flags.redisUrl, name };
+      await checkQueue(queue);
       running.add(startTaskRunner(db, new TaskQueue(queue, log), flags, log).stop);
       const { webhookHosts = [] } = flags;
       if (webhookHosts.length > 0) running.add(startCourier(db, queue, { ...flags, webhookHosts }, log).stop);
