@@ -1,4 +1,5 @@
-// Run by .ci/package in a folder where qlr has just been installed.
+// Run by .ci/package in a folder where qlr has just been installed. Its argument says whose PostgreSQL the demo
+// must take: `machine` or `npm`.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -43,6 +44,9 @@ async function runDemo() {
   try {
     const died = ended.then(() => assert.fail('The demo ended by itself.'));
     await within(600, 'start', Promise.race([ready, died]));
+    const build = said.find((line) => line.startsWith('Database:'));
+    assert.equal(/(embedded|qlr)-postgres/.test(build) ? 'npm' : 'machine', process.argv[2], build);
+    console.log(build);
     await checkWorkbench(`http://127.0.0.1:${port}/`);
     const postgres = Number.parseInt(readFileSync('data/postgres/postmaster.pid', 'utf8'), 10);
     process.kill(-demo.pid, 'SIGINT');
