@@ -23,8 +23,7 @@ export async function openDatabase(flags: DatabaseFlags, running: Running): Prom
     running.add(embedded.stop);
     url = embedded.url;
   }
-  await prepareDatabase(url);
-  const { db, close } = connect(url, 2);
+  const { db, close } = connect(await prepareDatabase(url), 2);
   running.add(close);
   return db;
 }

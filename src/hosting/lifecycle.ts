@@ -1,9 +1,13 @@
 import { DrizzleQueryError } from 'drizzle-orm';
 import { type DestinationStream, destination, type Logger, pino, stdTimeFunctions } from 'pino';
 import { describeError, isUnavailable } from '../../db/client.ts';
+import { settleUrl } from '../../db/connection/settle.ts';
 import { migrate } from '../../db/migrate.ts';
+import { checkDatabase } from '../../db/requirements.ts';
 import { databaseDiskFull, isDiskFull } from '../records/disk-full.ts';
 import { Refusal, refusal } from '../records/refusal.ts';
+
+const DUPLICATE_TABLE = '42P07';
 
 /** A log file on a full disk must not end the process. Its lines are dropped until there is room. */
 function standardError(): DestinationStream {
@@ -66,13 +70,22 @@ export class Running {
   }
 }
 
-export async function prepareDatabase(url: string): Promise<void> {
+/** Finds the server, checks the database and migrates it. Every later connection takes the URL that this returns. */
+export async function prepareDatabase(given: string, log?: Logger): Promise<string> {
   try {
+    const url = await settleUrl(given);
+    for (const warning of await checkDatabase(url)) log?.warn(warning);
     await migrate(url);
+    return url;
   } catch (error) {
     if (error instanceof Refusal) throw error;
     if (isDiskFull(error)) throw databaseDiskFull();
     const { message, code } = describeError(error);
+    if (code === DUPLICATE_TABLE)
+      throw refusal(
+        'database-unsuitable',
+        `A name that qlr needs is taken: ${message}. Give qlr a database of its own.`,
+      );
     throw refusal('database-unavailable', `The database could not be opened: ${message || code}. Check DATABASE_URL.`);
   }
 }

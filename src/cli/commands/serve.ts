@@ -17,6 +17,7 @@ import { Sorter } from '../../service/inquiry/sorting.ts';
 import { takeBackDeliveries } from '../../workers/courier.ts';
 import { startDispatcher } from '../../workers/dispatcher.ts';
 import { TaskQueue } from '../../workers/queue.ts';
+import { checkQueue } from '../../workers/queue-checks.ts';
 import type { ServeFlags, SignInFlags, WorkerFlags } from '../settings.ts';
 
 const MOST_DEFAULT_WORKERS = 4;
@@ -27,6 +28,8 @@ export interface Service {
   db: Db;
   /** Set when this start had to make the first admin key. */
   newKey: string | undefined;
+  /** Which PostgreSQL it started, if any. */
+  postgres: string | undefined;
 }
 
 /** Runs `qlr worker`. Its settings go through the environment, where other users cannot read the passwords. */
@@ -63,17 +66,20 @@ export async function startService(flags: ServeFlags, running: Running, provider
   tuneForBuffers();
   const log = createLogger(flags.logLevel, 'api');
   let { databaseUrl } = flags;
+  let postgres: string | undefined;
   if (!databaseUrl) {
     const embedded = await startEmbeddedPostgres(flags.data);
     running.add(embedded.stop);
     databaseUrl = embedded.url;
+    postgres = embedded.build;
   }
-  await prepareDatabase(databaseUrl);
+  databaseUrl = await prepareDatabase(databaseUrl, log);
   const { db, close } = connect(databaseUrl, 16);
   running.add(close);
   await claimDatabase(db, { ric: flags.owner, addressCode: flags.ownerAddress });
-
   const queueSettings = { databaseUrl, redisUrl: flags.redisUrl, name: (await readInstallationId(db)) as string };
+  await checkQueue(queueSettings);
+
   const queue = new TaskQueue(queueSettings, log);
   running.add(() => queue.close(0));
   function takeBackJobs(workerName: string): void {
@@ -123,13 +129,12 @@ export async function startService(flags: ServeFlags, running: Running, provider
   const shown = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host.includes(':') ? `[${host}]` : host;
   // Last, so that a start that fails does not make a key that nobody sees.
   const newKey = flags.adminKey ? undefined : await ensureAdminKey(db, undefined);
-  return { url: `http://${shown}:${(app.server.address() as AddressInfo).port}`, db, newKey };
+  return { url: `http://${shown}:${(app.server.address() as AddressInfo).port}`, db, newKey, postgres };
 }
 
-export function announce(url: string, keyLine: string | undefined): void {
-  process.stdout.write(
-    `${keyLine ? `${keyLine}\n` : ''}API:       ${url}/docs\nWorkbench: ${url}/\nCtrl-C stops it.\n`,
-  );
+export function announce({ url, postgres }: Service, keyLine: string | undefined): void {
+  const lines = [keyLine, postgres && `Database:  ${postgres}`, `API:       ${url}/docs`, `Workbench: ${url}/`];
+  process.stdout.write(`${lines.filter(Boolean).join('\n')}\nCtrl-C stops it.\n`);
 }
 
 export async function serveCommand(flags: ServeFlags & SignInFlags): Promise<void> {
@@ -138,8 +143,11 @@ export async function serveCommand(flags: ServeFlags & SignInFlags): Promise<voi
   const running = new Running();
   await running
     .during(async () => {
-      const { url, newKey } = await startService(flags, running, provider);
-      announce(url, newKey && `Admin key: ${newKey}\n           It is shown only this once. Keep it.`);
+      const service = await startService(flags, running, provider);
+      announce(
+        service,
+        service.newKey && `Admin key: ${service.newKey}\n           It is shown only this once. Keep it.`,
+      );
       await stopped;
     })
     .finally(exitSoon);

@@ -9,6 +9,7 @@ import { refusal } from '../../records/refusal.ts';
 import { readInstallationId } from '../../service/admin/settings.ts';
 import { startCourier } from '../../workers/courier.ts';
 import { TaskQueue } from '../../workers/queue.ts';
+import { checkQueue } from '../../workers/queue-checks.ts';
 import { startTaskRunner } from '../../workers/task-runner.ts';
 import type { WorkerFlags } from '../settings.ts';
 
@@ -31,8 +32,7 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
   const running = new Running();
   await running
     .during(async () => {
-      const databaseUrl = await databaseOf(flags);
-      await prepareDatabase(databaseUrl);
+      const databaseUrl = await prepareDatabase(await databaseOf(flags));
       const { db, close } = connect(databaseUrl, 4);
       running.add(close);
       let name = await readInstallationId(db);
@@ -40,6 +40,7 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
       for (; !name && !stopping; name = await readInstallationId(db)) await delay(500);
       if (!name) return;
       const queue = { databaseUrl, redisUrl: flags.redisUrl, name, workerName: supervisedName() };
+      await checkQueue(queue);
       const isEmbedded = databaseUrl === (await embeddedUrl(flags.data).catch(() => null));
       const disk = new Disk(db, isEmbedded ? flags.data : undefined);
       running.add(startTaskRunner(db, disk, new TaskQueue(queue, log), flags, log).stop);
