@@ -33,11 +33,11 @@ export interface Service {
 }
 
 /** Runs `qlr worker`. Its settings go through the environment, where other users cannot read the passwords. */
-function workerLaunch(flags: WorkerFlags): WorkerLaunch {
+function workerLaunch(flags: WorkerFlags, databaseUrl: string): WorkerLaunch {
   const env = {
     ...process.env,
-    QLR_DATA: flags.data,
-    DATABASE_URL: flags.databaseUrl,
+    QLR_DATA: flags.databaseUrl ? undefined : flags.data,
+    DATABASE_URL: databaseUrl,
     REDIS_URL: flags.redisUrl,
     QLR_SHARDS: flags.shards?.toString(),
     QLR_LOCK_SECONDS: String(flags.lockSeconds),
@@ -87,7 +87,7 @@ export async function startService(flags: ServeFlags, running: Running, provider
     if (flags.webhookHosts?.length) takeBackDeliveries(queueSettings, workerName, log);
   }
   const count = flags.worker ? (flags.workers ?? Math.min(MOST_DEFAULT_WORKERS, availableParallelism())) : 0;
-  const workers = superviseWorkers(count, workerLaunch({ ...flags, databaseUrl }), takeBackJobs, log);
+  const workers = superviseWorkers(count, workerLaunch(flags, databaseUrl), takeBackJobs, log);
   running.add(workers.stop);
   const dispatcher = startDispatcher(() => runnableTasks(db), queue, log);
   running.add(() => dispatcher.stop());

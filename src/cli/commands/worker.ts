@@ -19,6 +19,12 @@ async function databaseOf({ databaseUrl, data }: WorkerFlags): Promise<string> {
   throw refusal('no-database', `A worker needs DATABASE_URL, or a qlr serve that is running on ${data}.`);
 }
 
+/** Undefined unless the database is the embedded one. `qlr serve` names its folder to its workers only then. */
+function dataFolderOf({ databaseUrl, data }: WorkerFlags): string | undefined {
+  if (supervisedName()) return process.env.QLR_DATA;
+  return databaseUrl ? undefined : data;
+}
+
 export async function workerCommand(flags: WorkerFlags): Promise<void> {
   tuneForReconciling();
   tuneForBuffers();
@@ -41,8 +47,7 @@ export async function workerCommand(flags: WorkerFlags): Promise<void> {
       if (!name) return;
       const queue = { databaseUrl, redisUrl: flags.redisUrl, name, workerName: supervisedName() };
       await checkQueue(queue);
-      const isEmbedded = databaseUrl === (await embeddedUrl(flags.data).catch(() => null));
-      const disk = new Disk(db, isEmbedded ? flags.data : undefined);
+      const disk = new Disk(db, dataFolderOf(flags));
       running.add(startTaskRunner(db, disk, new TaskQueue(queue, log), flags, log).stop);
       const { webhookHosts = [] } = flags;
       if (webhookHosts.length > 0) running.add(startCourier(db, queue, { ...flags, webhookHosts }, log).stop);
