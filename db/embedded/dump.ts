@@ -2,9 +2,9 @@ import { json } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import type { TransactionSql } from 'postgres';
 import { refusal } from '../../src/records/refusal.ts';
-import type { RunRange } from '../partitions.ts';
 import { openSql } from '../connection/drivers.ts';
 import { readJournal } from '../journal.ts';
+import type { RunRange } from '../partitions.ts';
 import { readArchive, type Section, writeArchive } from './archive.ts';
 
 /** A backup's first section. The rows of each table follow in this order, as COPY text. */

@@ -33,6 +33,14 @@ test('dbname wins over the path for the queue too, and options and settings reac
   expect(await askBoth(url, settings)).toEqual(Array(2).fill({ all: '5MB 7min UTC' }));
 });
 
+test('a password in PGPASSWORD reaches the workers too', async () => {
+  const where = await createDatabase();
+  const url = new URL(where);
+  const PGPASSWORD = url.password;
+  url.password = '';
+  await expectWork({ DATABASE_URL: url.href, PGPASSWORD }, where);
+});
+
 describe('a server with a certificate that nobody trusts', () => {
   let server: Awaited<ReturnType<typeof makeServer>>;
   const certificates = {};

@@ -181,6 +181,7 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     'questions',
     'people',
     'controls',
+    'retention',
     'watches',
     'watch-items',
   ])
@@ -191,7 +192,8 @@ export async function readBooks(api: Api): Promise<Record<string, Json>> {
     await keep(`/v1/inventories/${id}?asOf=2026-06-01`);
   for (const report of ['F-335?quarter=2026-Q2&asOf=2026-06-01', 'F-240A', 'awaited-receipts?asOf=2026-06-01'])
     await keep(`/v1/reports/${report}`);
-  for (const { id, form } of await keep('/v1/batches')) {
+  for (const { id, form, removedAt } of await keep('/v1/batches')) {
+    if (removedAt) continue;
     await keep(`/v1/batches/${id}/file`);
     if (form === 'x12') await keep(`/v1/batches/${id}/997`);
   }

@@ -1,7 +1,7 @@
-import { isAmong } from '../../../db/lists.ts';
 import { eq, sql } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
 import { BATCH_TABLES, deleteLeftoversOf, readEmptiedRanges, sizeOf, vacuum } from '../../../db/leftovers.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { unlessLocked } from '../../../db/locks.ts';
 import { partitionsOf, rangeOf, rewritePartition } from '../../../db/partitions.ts';
 import { deleteShardRows } from '../../../db/run-lines.ts';

@@ -1,6 +1,6 @@
-import { isAmong } from '../../../db/lists.ts';
 import { eq } from 'drizzle-orm';
 import type { Db } from '../../../db/client.ts';
+import { isAmong } from '../../../db/lists.ts';
 import { type BooksTx, withBooksLock } from '../../../db/locks.ts';
 import {
   isAnythingPinning,
