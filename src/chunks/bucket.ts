@@ -1,3 +1,4 @@
+import { NSN_LENGTH } from '../records/layouts.ts';
 import type { Dzh, Item, OwnerBalance } from '../records/model.ts';
 import { readDigits } from '../records/quantity.ts';
 import { decodeDzh, ROW_WIDTH } from '../records/rows.ts';
@@ -25,10 +26,8 @@ export interface Stock {
   dzh: { batch: number; record: Dzh }[];
 }
 
-const NSN_DIGITS = 13;
-
 /** A map finds a number several times as quickly as a piece cut from a longer text. */
-const keyOf = (nsn: string): string | number => (nsn.length === NSN_DIGITS ? (readDigits(nsn) ?? nsn) : nsn);
+const keyOf = (nsn: string): string | number => (nsn.length === NSN_LENGTH ? (readDigits(nsn) ?? nsn) : nsn);
 
 /** Every stock number that has a DZH or an owner balance, or just the one named. */
 export function stocksIn(bucket: Bucket, only?: string): Stock[] {

@@ -1,3 +1,4 @@
+import { BLANK } from '../records/ascii.ts';
 import { type Day, LAST_DAY } from '../records/dates.ts';
 import { LAYOUTS } from '../records/layouts.ts';
 import type { Transaction } from '../records/model.ts';
@@ -46,7 +47,6 @@ function joinBatches(batches: Batches, copies: Copies): Transaction[] {
   return joined;
 }
 
-const BLANK = 32;
 const [DOCUMENT_FROM, DOCUMENT_TO] = LAYOUTS.transaction.documentNumber;
 
 /** The second character of a gain's or a loss's DIC: D8_ or D9_. */

@@ -1,9 +1,12 @@
+import { BLANK } from './ascii.ts';
 import type { X12Overrides } from './x12.ts';
 
 /** First and last position of a field, counted from 1. */
 export type Positions = readonly [from: number, to: number];
 
 export const RECORD_LENGTH = 80;
+/** Of a national stock number. A local one may have up to 15 characters. */
+export const NSN_LENGTH = 13;
 
 const common = {
   dic: [1, 3],
@@ -83,9 +86,9 @@ export type LayoutOverrides = Partial<Record<LayoutName, Record<string, Position
 export function readField(text: string, positions: Positions, at = 0): string {
   let start = at + positions[0] - 1;
   let end = Math.min(at + positions[1], text.length);
-  while (end > start && text.charCodeAt(end - 1) === 32) end--;
+  while (end > start && text.charCodeAt(end - 1) === BLANK) end--;
   if (end <= start) return '';
-  while (text.charCodeAt(start) === 32) start++;
+  while (text.charCodeAt(start) === BLANK) start++;
   return end - start === 1 ? text.charAt(start) : text.slice(start, end);
 }
 
@@ -98,8 +101,6 @@ function widthFor(value: string, [from, to]: Positions): number {
 export function withField(image: string, positions: Positions, value: string): string {
   return image.slice(0, positions[0] - 1) + value.padEnd(widthFor(value, positions)) + image.slice(positions[1]);
 }
-
-const BLANK = 32;
 
 export function writeRecord<Name extends LayoutName>(
   name: Name,

@@ -1,3 +1,4 @@
+import { BLANK } from './ascii.ts';
 import type { Day } from './dates.ts';
 import { LAYOUTS, type Positions, RECORD_LENGTH, readField, withField } from './layouts.ts';
 import type { Dzh, Transaction } from './model.ts';
@@ -55,7 +56,7 @@ const [NSN_FROM, NSN_TO] = LAYOUTS.transaction.nsn;
 export function isRowOf(nsn: string, rows: string, at: number): boolean {
   const start = at + NSN_FROM - 1;
   for (let i = 0; i < nsn.length; i++) if (rows.charCodeAt(start + i) !== nsn.charCodeAt(i)) return false;
-  return nsn.length > NSN_TO - NSN_FROM || rows.charCodeAt(start + nsn.length) === 32;
+  return nsn.length > NSN_TO - NSN_FROM || rows.charCodeAt(start + nsn.length) === BLANK;
 }
 
 export function decodeDzh(rows: string, at = 0): Dzh {

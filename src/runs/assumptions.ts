@@ -1,10 +1,10 @@
 import { stocksIn } from '../chunks/bucket.ts';
 import { bucketOf } from '../chunks/hash.ts';
 import type { ReceiptWarning } from '../intake/contract.ts';
-import { NSN_LENGTH } from '../intake/tables/codes.ts';
 import type { Terms } from '../qlr/terms.ts';
 import { groupBy } from '../records/collections.ts';
 import type { Day } from '../records/dates.ts';
+import { NSN_LENGTH } from '../records/layouts.ts';
 import type { Warning } from '../records/result.ts';
 import { listsByStream, STREAMS } from '../records/streams.ts';
 import type { Pins } from './pins.ts';

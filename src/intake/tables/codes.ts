@@ -1,4 +1,5 @@
 import type { Day } from '../../records/dates.ts';
+import { NSN_LENGTH } from '../../records/layouts.ts';
 import { readDigits } from '../../records/quantity.ts';
 import { LONGEST_NAME, startOf } from '../../records/text.ts';
 import { type BatchReader, isRic } from '../batch-reader.ts';
@@ -7,7 +8,6 @@ import { isScientific } from './numbers.ts';
 import type { Row } from './row.ts';
 import { unitCode } from './units.ts';
 
-export const NSN_LENGTH = 13;
 /** What exports write for a missing value, and what a sum under a table is labelled. */
 const NO_STOCK_NUMBER = /^(NA|NAN|NULL|NONE|INF|INFINITY|UNDEFINED|UNKNOWN|(SUB|GRAND)?TOTALS?)$/;
 

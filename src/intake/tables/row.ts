@@ -1,3 +1,4 @@
+import { BLANK, TILDE } from '../../records/ascii.ts';
 import { Fault, quote } from '../fault.ts';
 import type { Cell, Header } from './header.ts';
 import { widened } from './header.ts';
@@ -9,8 +10,6 @@ export interface Damage {
   fault: Fault;
   text: string;
 }
-
-const [BLANK, TILDE] = [0x20, 0x7e];
 
 export function isBlankCell(cell: Cell | undefined): boolean {
   if (typeof cell !== 'string') return cell === undefined;
