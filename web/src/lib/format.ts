@@ -1,3 +1,5 @@
+import { NSN_LENGTH } from '../../../src/records/layouts.ts';
+
 const MINUS = '−';
 const whole = new Intl.NumberFormat('en-US');
 const dollars = new Intl.NumberFormat('en-US', { style: 'currency', currency: 'USD' });
@@ -68,7 +70,6 @@ export const bareNsn = (text: string): string =>
     .toUpperCase()
     .slice(0, 15);
 
-const NSN_LENGTH = 13;
 /** Blank until all of it has been typed. */
 export const wholeNsn = (text: string): string => (bareNsn(text).length >= NSN_LENGTH ? bareNsn(text) : '');
 
