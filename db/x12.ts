@@ -29,7 +29,7 @@ export async function readAnnouncements(db: Db, ric: string, cutoff: Day): Promi
     join batches b on b.id = a.batch_id and b.status = 'loaded'
     left join batches parent on parent.id = b.parent_id
     where a.ric = ${ric} and a.cutoff = ${cutoff}
-    order by place, b.seq`;
+    order by place, b.seq, a.stream`;
 }
 
 /** An interchange of this batch that another of its kind holds too, where the later of the two is appended. */

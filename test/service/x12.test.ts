@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { withField } from '../../src/records/layouts.ts';
 import { NSN, read } from '../intake/support.ts';
+import { query } from '../support/postgres.ts';
 import { qlr } from '../support/service.ts';
 import { balance, edited, interchange, SETS, secondReading, status } from '../x12/support.ts';
 import { Activity, FEB, linePath, nsn, refusal, sharedService } from './support.ts';
@@ -76,6 +77,14 @@ test('history that has lost a segment holds every line, until its reject is dism
   await send(depot, [SETS[947]], {}, undefined, 102);
   await service.api.post(`/v1/batches/${batch.id}/rejects/dismiss`, { reason: 'It was sent again.' });
   expect((await depot.outcomes(await preview(depot, 170)))['1A']).toMatch(/^infloat/);
+});
+
+test('a preview with two announcements can be posted after PostgreSQL has changed its plan for reading them', async () => {
+  const depot = await Activity.create(service.api);
+  await send(depot, [SETS[846], status('X4', 'QTY*46*1'), status('LN', 'QTY*46*0')]);
+  const { id } = await preview(depot, 120);
+  await query(service.databaseUrl, 'analyze announcements');
+  expect((await service.api.post(`/v1/runs/${id}/post`, { acknowledge: true })).status).toBe('posted');
 });
 
 test('an announcement in a file of its own is the expected count, until it is withdrawn', async () => {
