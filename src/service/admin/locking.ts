@@ -9,11 +9,12 @@ import {
   inventories,
   pairings,
   questions,
+  removedRuns,
   runs,
   watches,
   watchItems,
 } from '../../../db/schema/index.ts';
-import { notFound } from '../../records/refusal.ts';
+import { notFound, type Refusal, refusal } from '../../records/refusal.ts';
 
 /** What belongs to one activity for good, by the name that a refusal gives it. */
 const OWNED = {
@@ -31,11 +32,17 @@ const OWNED = {
 
 export type Owned = keyof typeof OWNED;
 
+/** The refusal for something that is not there. A run may have been. */
+export async function missing(db: Db, what: Owned, id: number): Promise<Refusal> {
+  if (what !== 'Run' || (await db.$count(removedRuns, eq(removedRuns.id, id))) === 0) return notFound(`${what} ${id}`);
+  return refusal('run-removed', `Run ${id} was never posted, and was removed under the rules for retention.`);
+}
+
 export async function ricOf(db: Db, what: Owned, id: number): Promise<string> {
   const table = OWNED[what];
   const ric: SQL<string> = 'ric' in table ? sql`${table.ric}` : sql`(select ric from runs where id = run_id)`;
   const [found] = await db.select({ ric }).from(table).where(eq(table.id, id));
-  if (!found) throw notFound(`${what} ${id}`);
+  if (!found) throw await missing(db, what, id);
   return found.ric;
 }
 

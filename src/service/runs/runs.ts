@@ -2,17 +2,17 @@ import { and, desc, eq, getTableColumns, lt, sql } from 'drizzle-orm';
 import { type Db, only } from '../../../db/client.ts';
 import { type ActivityTx, withActivityLock } from '../../../db/locks.ts';
 import { deleteRunRows } from '../../../db/run-lines.ts';
-import { approvals, type PastPins, type RUN_STATUSES, removedRuns, runs, tasks } from '../../../db/schema/index.ts';
+import { approvals, type PastPins, type RUN_STATUSES, runs, tasks } from '../../../db/schema/index.ts';
 import { changePolicy } from '../../qlr/policy.ts';
 import type { Release, RunRequest } from '../../qlr/request.ts';
 import { type Tally, tallyFromJson } from '../../qlr/tally.ts';
 import { settleTerms, type Terms } from '../../qlr/terms.ts';
 import { toIso } from '../../records/dates.ts';
-import { notFound, refusal } from '../../records/refusal.ts';
+import { refusal } from '../../records/refusal.ts';
 import type { Pins } from '../../runs/pins.ts';
 import { today } from '../../runs/today.ts';
 import { type Actor, record } from '../admin/audit.ts';
-import { withLockOf } from '../admin/locking.ts';
+import { missing, withLockOf } from '../admin/locking.ts';
 import { readOwner, readPolicy } from '../admin/settings.ts';
 import { lapse } from '../approvals/gate.ts';
 import { awaitedActivity, latestSeq } from '../batches/pending.ts';
@@ -95,9 +95,8 @@ export function listRuns(
 
 export async function getRun(db: Db, id: number): Promise<Run> {
   const [run] = await listRuns(db, { id }, 1);
-  if (run) return run;
-  if ((await db.$count(removedRuns, eq(removedRuns.id, id))) === 0) throw notFound(`Run ${id}`);
-  throw refusal('run-removed', `Run ${id} was never posted, and was removed under the rules for retention.`);
+  if (!run) throw await missing(db, 'Run', id);
+  return run;
 }
 
 export function asComplete(run: Run): CompleteRun {
