@@ -19,7 +19,7 @@ export const STEPS = {
   posting: 'cause_totals',
 } as const;
 
-/** Stops whoever next writes to a table, until it is released. */
+/** Stops whoever next writes to a table or one of its partitions, until it is released. */
 export async function holdTable(url: string, table: string, mode = 'share') {
   const sql = postgres(url, { max: 2, onnotice: () => {} });
   const holder = await sql.reserve();
@@ -27,7 +27,8 @@ export async function holdTable(url: string, table: string, mode = 'share') {
   await holder.unsafe(`lock table ${table} in ${mode} mode`);
   const waiting = () => sql`
     select from pg_locks l join pg_database d on d.oid = l.database
-    where not granted and datname = current_database() and relation = ${table}::regclass`;
+    where not granted and datname = current_database()
+      and (relation = ${table}::regclass or relation in (select inhrelid from pg_inherits where inhparent = ${table}::regclass))`;
   return {
     reached: () => until(`a write to ${table}`, async () => (await waiting()).length > 0),
     release: () => sql.end({ timeout: 0 }),
