@@ -1,21 +1,8 @@
-import { statfsSync } from 'node:fs';
 import { isDiskFull } from '../src/records/disk-full.ts';
 import { type Db, isUnavailable, raw } from './client.ts';
+import { lacksRoom } from './embedded/room.ts';
 
-/** PostgreSQL stops when it cannot add 16 MiB to its log, and needs as much to start again. */
-const LEAST_FREE_BYTES = 32 * 2 ** 20;
 const ANSWER_KEPT_MS = 1000;
-
-/** Whether the disk under a data folder is as good as full. */
-export function lacksRoom(dataDir: string): boolean {
-  try {
-    const { blocks, bavail, bsize } = statfsSync(dataDir);
-    // Some network file systems give no figures.
-    return blocks > 0 && bavail * bsize < LEAST_FREE_BYTES;
-  } catch {
-    return false;
-  }
-}
 
 /** SQL cannot ask for the free space, so this has the server spill 1 MiB to a temporary file. It changes nothing. */
 async function tryWriting(db: Db): Promise<void> {

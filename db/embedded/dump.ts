@@ -30,9 +30,9 @@ export function dumpDatabase(url: string, file: string, signal: AbortSignal): Pr
     async function* sections(): AsyncGenerator<Section> {
       yield [Buffer.from(JSON.stringify(manifest))];
       for (const { name, columns } of manifest.tables) {
-        const limit = CACHES.includes(name) ? 'limit 0' : '';
+        const limit = CACHES.includes(name) ? ' limit 0' : '';
         yield await sql
-          .unsafe(`copy (select ${list(columns)} from public.${quote(name)} ${limit}) to stdout`)
+          .unsafe(`copy (select ${list(columns)} from public.${quote(name)}${limit}) to stdout`)
           .readable();
       }
     }

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { isDiskFull } from '../../src/records/disk-full.ts';
 import { isRefusal, refusal } from '../../src/records/refusal.ts';
 import type { RefusalCode } from '../../src/records/refusal-codes.ts';
-import { lacksRoom } from '../disk.ts';
+import { lacksRoom } from './room.ts';
 
 const FAULTS: Record<string, string> = {
   EACCES: 'this user lacks permission',

@@ -32,7 +32,9 @@ export function startNode(words: string[], options: SpawnOptions = {}) {
   const child = spawn(process.execPath, words, { ...options, detached: true, stdio: ['ignore', 'pipe', 'inherit'] });
   const ended = once(child, 'exit').then(([code]) => code as number | null);
   const said = new Promise<{ url: string; build?: string; code?: string; message?: string }>((resolve) =>
-    createInterface({ input: child.stdout }).once('line', (line) => resolve(JSON.parse(line))),
+    createInterface({ input: child.stdout })
+      .once('line', (line) => resolve(JSON.parse(line)))
+      .once('close', () => resolve({ url: '', code: 'ended-silently' })),
   );
   const kill = (signal: NodeJS.Signals) => {
     child.kill(signal);

@@ -36,7 +36,10 @@ async function booksIn(zone: string, dateStyle: string) {
   }
   const [{ createdAt }] = await api.all('/v1/runs');
   expect(Math.abs(Date.parse(createdAt) - Date.now())).toBeLessThan(30 * 60_000);
-  return JSON.parse(JSON.stringify([await readBooks(api), texts]).replace(MOMENT, 'a moment'));
+  const books = await readBooks(api);
+  // A feed record's id holds the moment of its posting.
+  for (const record of books['/v1/feed']) delete record.id;
+  return JSON.parse(JSON.stringify([books, texts]).replace(MOMENT, 'a moment'));
 }
 
 test('results are the same at UTC−11 and UTC+14, across a year end, a decade end and day 366', async () => {

@@ -21,7 +21,7 @@ export async function readRetention(db: Db, changes: RetentionChanges = {}): Pro
 export function setRetention(db: Db, actor: Actor, changes: RetentionChanges): Promise<Retention> {
   return withBooksLock(db, async (tx) => {
     const rules = await readRetention(tx, changes);
-    await tx.insert(retention).values(rules);
+    await tx.insert(retention).values({ ...rules });
     await record(tx, actor, 'retention.changed', 'retention', rules);
     return rules;
   });
