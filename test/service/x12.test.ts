@@ -79,14 +79,6 @@ test('history that has lost a segment holds every line, until its reject is dism
   expect((await depot.outcomes(await preview(depot, 170)))['1A']).toMatch(/^infloat/);
 });
 
-test('a preview with two announcements can be posted after PostgreSQL has changed its plan for reading them', async () => {
-  const depot = await Activity.create(service.api);
-  await send(depot, [SETS[846], status('X4', 'QTY*46*1'), status('LN', 'QTY*46*0')]);
-  const { id } = await preview(depot, 120);
-  await query(service.databaseUrl, 'analyze announcements');
-  expect((await service.api.post(`/v1/runs/${id}/post`, { acknowledge: true })).status).toBe('posted');
-});
-
 test('an announcement in a file of its own is the expected count, until it is withdrawn', async () => {
   const { api } = service;
   const depot = await Activity.create(api);
@@ -234,4 +226,13 @@ test('`qlr reconcile --out` reads a folder of X12, and writes the 947I', async (
   expect([code, secondReading(x12)[0].isa[6]]).toEqual([0, 'SC0700']);
   expect(records.length).toBeGreaterThan(5);
   expect(records.map(({ image }) => image)).toEqual(text.split('\n').filter((line) => /^D[89]/.test(line)));
+});
+
+// It posts, so it comes after the test that reads the whole feed.
+test('a preview with two announcements can be posted after PostgreSQL has changed its plan for reading them', async () => {
+  const depot = await Activity.create(service.api);
+  await send(depot, [SETS[846], status('X4', 'QTY*46*1'), status('LN', 'QTY*46*0')]);
+  const { id } = await preview(depot, 120);
+  await query(service.databaseUrl, 'analyze announcements');
+  expect((await service.api.post(`/v1/runs/${id}/post`, { acknowledge: true })).status).toBe('posted');
 });
