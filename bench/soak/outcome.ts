@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { compareText } from '../../src/records/collections.ts';
 import { LAYOUTS, readField } from '../../src/records/layouts.ts';
 import type { Json } from '../../test/support/service.ts';
 import type { Office } from './office.ts';
@@ -42,6 +43,7 @@ export async function outcomeOf(office: Office, { ric, batchIds }: Told): Promis
     runs.push({ status, audit: actions.filter((action) => /posted|voided/.test(action)), ...(await api.result(id)) });
   }
   const [watch] = await list('watches', '&status=ready');
+  const items = watch ? await api.all(`/v1/watches/${watch.id}/items`) : [];
   const feed = await office.feedOf(ric);
   const found = {
     batches,
@@ -52,7 +54,8 @@ export async function outcomeOf(office: Office, { ric, batchIds }: Told): Promis
       .map(({ action, nsn, value }) => `${action} ${nsn} ${value}`)
       .sort(),
     inventories: await list('inventories'),
-    watchItems: watch ? await api.all(`/v1/watches/${watch.id}/items?sort=-value`) : [],
+    // The list is in order of id where items of one line and day tie, and ids are not compared.
+    watchItems: items.toSorted((a, b) => compareText(a.image, b.image) || compareText(a.condition, b.condition)),
   };
   return comparable(found, feed);
 }
